@@ -1,0 +1,52 @@
+"""Exact generalized polykays for crossed and nested designs.
+
+The names in ``__all__`` are the public interface. Submodules are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from polykay_gen._version import __version__
+from polykay_gen.errors import InputError
+
+if TYPE_CHECKING:
+    from polykay_gen.algebra.expressions import polykay, product, show
+    from polykay_gen.analysis.estimation import estimate
+    from polykay_gen.analysis.matrices import design_matrices
+    from polykay_gen.analysis.ratio import variance_ratio
+    from polykay_gen.compiler import generate, load
+
+__all__ = [
+    "InputError",
+    "__version__",
+    "design_matrices",
+    "estimate",
+    "generate",
+    "load",
+    "polykay",
+    "product",
+    "show",
+    "variance_ratio",
+]
+
+# Imported on first use, so that `polykay-gen --help` does not wait for pandas or SciPy.
+_HOMES = {
+    "design_matrices": "analysis.matrices",
+    "estimate": "analysis.estimation",
+    "generate": "compiler",
+    "load": "compiler",
+    "polykay": "algebra.expressions",
+    "product": "algebra.expressions",
+    "show": "algebra.expressions",
+    "variance_ratio": "analysis.ratio",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

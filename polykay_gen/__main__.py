@@ -1,0 +1,4 @@
+from polykay_gen.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="polykay-gen")

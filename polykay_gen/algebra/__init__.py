@@ -1,0 +1,1 @@
+"""Exact formulas: changes of basis, products, sampling moments, variance components."""

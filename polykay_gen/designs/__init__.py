@@ -1,0 +1,1 @@
+"""Design matrices (Mikos) and the ratio of two variances (Thompson)."""

@@ -1,0 +1,100 @@
+"""Keep users' text as text in terminals, source code and LaTeX."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+_LATEX_SPECIALS = {
+    **{character: "\\" + character for character in "#$%&_{}"},
+    **{character: "{" + character + "}" for character in "[]*-,'!?"},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\textquotedbl{}",
+    "`": r"\textasciigrave{}",
+    "×": r"\ensuremath{\times}",
+    "µ": r"\ensuremath{\mu}",
+    "°": r"\textdegree{}",
+    **{
+        unicodedata.lookup(f"GREEK {case} LETTER {name.replace('mbda', 'mda')}"): (
+            rf"\ensuremath{{\{name}}}"
+        )
+        for case, names in [
+            ("SMALL", "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi"),
+            ("SMALL", "pi rho sigma tau upsilon phi chi psi omega"),
+            ("CAPITAL", "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"),
+        ]
+        for name in names.split()
+    },
+}
+_NOT_IN_T1 = "×÷ĦħĸĿŀŉŦŧſ"
+
+
+def printable(text: str) -> str:
+    r"""Spell out control characters, which could drive a terminal or end a comment.
+
+    >>> print(printable("a\x1b[2Jé"))
+    a\x1b[2Jé
+    """
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def latex_text(text: str) -> str:
+    r"""Text-mode LaTeX for pdflatex with T1 fonts. What they lack appears as its code point.
+
+    >>> print(latex_text("50% é_1 日"))
+    50\% é\_1 U+65E5
+    """
+
+    def one(character: str) -> str:
+        if character in _LATEX_SPECIALS:
+            return _LATEX_SPECIALS[character]
+        if " " <= character <= "~" or ("À" <= character <= "ž" and character not in _NOT_IN_T1):
+            return character
+        return f"U+{ord(character):04X}"
+
+    return "".join(map(one, unicodedata.normalize("NFC", text)))
+
+
+def docstring_text(text: str) -> str:
+    """Text that is safe inside a triple-quoted Python string."""
+    return printable(text).replace("\\", "\\\\").replace('"""', r"\"\"\"")
+
+
+def c_comment(text: str) -> str:
+    """Text that neither ends a C comment, opens another, nor forms a trigraph."""
+    return re.sub(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)", " ", printable(text))
+
+
+def c_string(text: str) -> str:
+    """A C string literal that holds the text as UTF-8."""
+    plain = (
+        chr(byte) if 32 <= byte < 127 and chr(byte) not in '"\\?' else f"\\{byte:03o}"
+        for byte in text.encode()
+    )
+    return '"' + "".join(plain) + '"'
+
+
+def ascii_word(text: str) -> str:
+    """The ASCII letters, digits and underscores of a name, accents removed. May be empty."""
+    stripped = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return re.sub(r"\W+", "_", stripped)
+
+
+def identifiers(names: Sequence[str]) -> list[str]:
+    """Distinct suffixes for symbols such as ``n_A``, valid in Python and for SymPy's parser.
+
+    >>> identifiers(["Opérateur", "test day", "test_day"])
+    ['Opérateur', 'test_day', 'test_day_3']
+    """
+    result: list[str] = []
+    for number, name in enumerate(names, 1):
+        plain = unicodedata.normalize("NFKC", name)
+        word = "".join(c if f"_{c}".isidentifier() and c.isalnum() else "_" for c in plain)
+        while word in result:
+            word += f"_{number}"
+        result.append(word)
+    return result

@@ -1,0 +1,1 @@
+"""Set partitions, structures, admissible patterns and their orbits. Integers only."""

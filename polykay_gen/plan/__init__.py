@@ -1,0 +1,1 @@
+"""The evaluation plan, in no language: effects, contractions and linear stages."""
