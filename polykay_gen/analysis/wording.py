@@ -1,0 +1,30 @@
+"""Small pieces of English for messages and notes."""
+
+from collections.abc import Collection
+from itertools import islice
+
+
+def counted(number: int, noun: str) -> str:
+    """
+    >>> counted(1, "row"), counted(1200, "row")
+    ('1 row', '1,200 rows')
+    """
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def listed(items: Collection[object], most: int = 6, total: int | None = None) -> str:
+    """Name the first few items. `total` counts them all, where `items` is only their start.
+
+    >>> listed("abc"), listed(range(9), most=2)
+    ('a, b and c', '0, 1 and 7 more')
+    """
+    words = [str(item) for item in islice(items, most)]
+    if rest := (total or len(items)) - len(words):
+        words.append(f"{rest:,} more")
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def quoted(text: object, most: int = 40) -> str:
+    """A user's text in quotes, cut short where it would swamp a message."""
+    whole = str(text).replace("\n", r"\n")
+    return f"'{whole[:most]}{'...' * (len(whole) > most)}'"

@@ -1,0 +1,33 @@
+"""The options of every command that reads a table."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+_DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": " "}
+_OPTIONS = [
+    click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1250."),
+    click.option("--delimiter", metavar="CHAR", help="What separates the columns: , ; tab space."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+    click.option("--sheet", metavar="NAME", help="The sheet of an xlsx workbook."),
+]
+
+
+def reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options, and pass them on as one argument, ``reading``.
+
+    That is a dict of `ReadOptions`' fields, which the library's functions take as keywords.
+    """
+
+    @functools.wraps(command)
+    def gathered(**arguments: Any) -> None:
+        reading = {key: arguments.pop(key) for key in ("encoding", "delimiter", "decimal", "sheet")}
+        reading["delimiter"] = _DELIMITER_NAMES.get(reading["delimiter"], reading["delimiter"])
+        command(reading=reading, **arguments)
+
+    decorated: Callable[..., None] = gathered
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated
