@@ -1,0 +1,41 @@
+"""Enumerate the orbits of admissible patterns: Carney's f-dimensional partitions."""
+
+from itertools import combinations_with_replacement
+
+from polykay_gen.lattice.canonical import canonical
+from polykay_gen.lattice.intervals import interval
+from polykay_gen.lattice.partitions import Row, meet, set_partitions, singletons
+from polykay_gen.lattice.patterns import Pattern, response_row
+from polykay_gen.lattice.structure import Structure
+from polykay_gen.progress import track
+
+
+def orbits(structure: Structure, degree: int, responses: int = 1) -> list[Pattern]:
+    """The least spelling of each orbit of this degree, in lexicographic order.
+
+    Rows are added from the outermost factor inwards, each to one representative of the rows so
+    far, and only below the rows that nest it.
+    """
+    order = structure.outer_first
+    found: set[Pattern] = {()}
+    if responses > 1:
+        choices = combinations_with_replacement(range(responses), degree)
+        found = {(response_row(choice),) for choice in choices}
+    for place, k in enumerate(order):
+        outer = [order.index(j) for j in structure.nesting[k]]
+        found = {
+            canonical((*pattern[:place], row, *pattern[place:]))
+            for pattern in track(found, f"Patterns of degree {degree}")
+            for row in _rows_below(pattern, meet([pattern[j] for j in outer], degree))
+        }
+    if order != tuple(sorted(order)):
+        places = [order.index(k) for k in sorted(order)]
+        found = {canonical((*(p[place] for place in places), *p[len(order) :])) for p in found}
+    return sorted(found)
+
+
+def _rows_below(pattern: Pattern, upper: Row) -> tuple[Row, ...]:
+    degree = len(upper)
+    if degree <= 4 and upper == "0" * degree:
+        return set_partitions(degree)  # Too few to be worth looking for twins.
+    return tuple(step.row for step in interval((*pattern, upper), singletons(degree), upper))
