@@ -18,7 +18,9 @@ from polykay_gen.errors import InputError
 
 MISSING = frozenset(["", ".", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"])
 
-_NOT_PLAIN = re.compile(r"[^0-9.eE+\-]")
+_FLOAT_DIGITS = 15
+_HEAD = 1000
+_PLAIN = {mark: str.maketrans("", "", f"0123456789{mark}eE+-") for mark in ".,"}
 _SPACES_AND_SIGNS = str.maketrans("\u2212\u00a0\u202f\u2009’", "-   '")
 _MARK_NAMES = {".": "point", ",": "comma"}
 _EXACT = Context(prec=60)
@@ -70,6 +72,11 @@ def _without_common_part(
     known = values[present]
     if not known.size or known.max() / 2 - known.min() / 2 >= abs(known[0]) / 128:
         return values, Decimal(0)
+    short = exact.dtype.kind != "O" or max(map(len, exact.tolist())) <= _FLOAT_DIGITS
+    if short and (decimals := _decimal_places(known)) is not None:
+        units = np.rint(values * 10.0**decimals)
+        first = units[present][0]
+        return (units - first) / 10.0**decimals, _EXACT.scaleb(Decimal(first), -decimals)
     codes, distinct = pd.factorize(exact[present])
     numbers = distinct.tolist()
     # A float that 15 digits spell was typed as those digits. Any other is exact as it stands.
@@ -81,6 +88,17 @@ def _without_common_part(
     return values, offset
 
 
+def _decimal_places(values: NDArray[np.float64]) -> int | None:
+    """The decimals that spell every value in 15 digits, which floats subtract exactly."""
+    for decimals in range(_FLOAT_DIGITS):
+        scale = 10.0**decimals
+        if abs(values).max() >= 10.0**_FLOAT_DIGITS / scale:
+            break
+        if all((np.rint(part * scale) / scale == part).all() for part in (values[:_HEAD], values)):
+            return decimals
+    return None
+
+
 class _TextColumn:
     def __init__(self, name: str, column: NDArray[Any], cells: Cells) -> None:
         self.name, self.cells = name, cells
@@ -89,15 +107,9 @@ class _TextColumn:
 
     def read(self, decimal: str | None) -> tuple[NDArray[Any], NDArray[np.float64]]:
         """Each cell as Python spells numbers, and as a float."""
-        if decimal == "." or (decimal is None and self.cells.delimiter != ";"):
-            # The common case needs no look at each cell: plain numerals and empty cells.
-            texts = np.where((self.column == "") | (self.column == "NA"), "+0", self.column)
-            if not _NOT_PLAIN.search("".join(texts.tolist())):
-                texts[(self.column == "") | (self.column == "NA")] = "nan"
-                try:
-                    return texts, texts.astype(np.float64)
-                except ValueError:
-                    pass  # the careful reading below names the cell
+        likely = decimal or _settled_mark(self.column[:_HEAD])
+        if (likely or self.cells.delimiter != ";") and (found := self._read_plain(likely or ".")):
+            return found
         codes, distinct = pd.factorize(self.column)
         spellings = {cell: trimmed(cell).translate(_SPACES_AND_SIGNS) for cell in distinct}
         numerals = {cell: text for cell, text in spellings.items() if text.lower() not in MISSING}
@@ -109,15 +121,24 @@ class _TextColumn:
         texts = np.array(plain, dtype=object)
         return texts[codes], texts.astype(np.float64)[codes]
 
+    def _read_plain(self, mark: str) -> tuple[NDArray[Any], NDArray[np.float64]] | None:
+        """The common case, which needs no look at each cell: plain numerals and empty cells."""
+        absent = (self.column == "") | (self.column == "NA")
+        texts = self.column[~absent].tolist()
+        if "".join(texts).translate(_PLAIN[mark]):
+            return None
+        spelled = np.full(len(absent), "nan", object)
+        spelled[~absent] = texts if mark == "." else [text.replace(",", ".") for text in texts]
+        try:
+            return spelled, spelled.astype(np.float64)
+        except ValueError:
+            return None  # the careful reading names the cell
+
     def _decimal_mark(self, numerals: dict[str, str]) -> str:
-        """The mark of the first numeral that can be read in only one way."""
-        doubtful = None
-        for cell, text in numerals.items():
-            marks = [mark for mark, pattern in _NUMERALS.items() if pattern.fullmatch(text)]
-            if len(marks) == 1:
-                return marks[0]
-            if marks and doubtful is None and ("." in text or "," in text):
-                doubtful = cell
+        if settled := _settled_mark(numerals.values()):
+            return settled
+        marked = (cell for cell, text in numerals.items() if _marks(text) and {*text} & {*".,"})
+        doubtful = next(marked, None)
         if doubtful is None:
             return "."
         mark = "," if "," in doubtful else "."
@@ -135,7 +156,7 @@ class _TextColumn:
         return mark
 
     def _not_a_number(self, cell: str, text: str, mark: str) -> InputError:
-        if _matches_any(text, _NUMERALS.values()):
+        if _marks(text):
             return InputError(
                 f"{self._place(cell)}, but the column's decimal mark is a {_MARK_NAMES[mark]}. "
                 "Use one mark throughout, and name it with --decimal."
@@ -150,8 +171,14 @@ class _TextColumn:
         return f"Row {row} of {self.cells.source} has {quoted(cell)} in column '{self.name}'"
 
 
-def _matches_any(text: str, patterns: Iterable[re.Pattern[str]]) -> bool:
-    return any(pattern.fullmatch(text) for pattern in patterns)
+def _marks(text: str) -> list[str]:
+    """The decimal marks with which the text is a number."""
+    return [mark for mark, pattern in _NUMERALS.items() if pattern.fullmatch(text)]
+
+
+def _settled_mark(texts: Iterable[str]) -> str | None:
+    """The mark of the first numeral that can be read in only one way."""
+    return next((marks[0] for marks in map(_marks, texts) if len(marks) == 1), None)
 
 
 def _spelled(cell: Any) -> str:
