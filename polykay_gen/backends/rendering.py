@@ -46,6 +46,13 @@ def wrap(text: str, first: str = "", rest: str | None = None) -> str:
     )
 
 
+def wrap_options(command: str, prefix: str) -> str:
+    """A command on one line if it fits, and otherwise with each option on its own."""
+    if len(prefix + command) <= WIDTH:
+        return prefix + command
+    return prefix + command.replace(" --", f"\n{prefix}    --")
+
+
 @cache
 def _environment(latex: bool) -> jinja2.Environment:
     delimiters = ("<%", "%>", "<<", ">>", "<#", "#>") if latex else ()
@@ -63,6 +70,7 @@ def _environment(latex: bool) -> jinja2.Environment:
         c_string=escaping.c_string,
         docstring=escaping.docstring_text,
         latex=escaping.latex_text,
+        options=wrap_options,
         printable=escaping.printable,
         repr=repr,
         wrap=wrap,

@@ -168,7 +168,7 @@ def _fixed_patterns(
 
     @cache
     def tighten(bound: Row, row: Row) -> Row:
-        return meet([bound, row], degree)
+        return meet((bound, row), degree)
 
     bounds = Counter({("0" * degree,) * len(factors): 1})
     for place, k in enumerate(factors):

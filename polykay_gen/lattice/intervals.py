@@ -13,9 +13,12 @@ from math import comb, factorial, prod
 from typing import NamedTuple
 
 from polykay_gen.lattice.partitions import ABSENT, SYMBOLS, Row, blocks, chain_mobius
-from polykay_gen.lattice.patterns import Pattern
+from polykay_gen.lattice.patterns import Pattern, response_row
 
 _Counts = tuple[int, ...]
+
+# Up to here it is quicker to visit every partition than to look for twins.
+_FEW_POSITIONS = 4
 
 
 class Step(NamedTuple):
@@ -26,12 +29,23 @@ class Step(NamedTuple):
     mobius_to_upper: int
 
 
-def interval(pattern: Pattern, lower: Row, upper: Row, sides: Row = "") -> Iterator[Step]:
+def interval(pattern: Pattern, lower: Row, upper: Row, sides: Row = "") -> Iterable[Step]:
     """The partitions from `lower` to `upper`, up to symmetries of the pattern.
 
     Both bounds must be determined by the pattern. With `sides`, a row of two marks, only
     matchings are visited: a block holds at most one block of `lower` from each side.
     """
+    if len(lower) <= _FEW_POSITIONS:
+        return _whole_interval(lower, upper, sides)
+    return _walk(pattern, lower, upper, sides)
+
+
+@cache
+def _whole_interval(lower: Row, upper: Row, sides: Row) -> tuple[Step, ...]:
+    return tuple(_walk((response_row(range(len(lower))),), lower, upper, sides))
+
+
+def _walk(pattern: Pattern, lower: Row, upper: Row, sides: Row) -> Iterator[Step]:
     units = blocks(lower)
     containers: dict[str, list[str]] = {}
     for symbol, positions in units.items():
@@ -57,7 +71,7 @@ def interval(pattern: Pattern, lower: Row, upper: Row, sides: Row = "") -> Itera
 def withdrawals(pattern: Pattern, row: Row) -> Iterator[tuple[Row, int]]:
     """The row with any of its singletons marked ABSENT, and in how many symmetric ways."""
     alone = {symbol: positions for symbol, positions in blocks(row).items() if len(positions) == 1}
-    twins = _twins(pattern, alone)
+    twins = _twins(pattern, alone) if len(row) > _FEW_POSITIONS else [[s] for s in alone]
     for taken in product(*(range(len(twin) + 1) for twin in twins)):
         gone = "".join("".join(twin[:count]) for twin, count in zip(twins, taken))
         ways = prod(comb(len(twin), count) for twin, count in zip(twins, taken))

@@ -59,7 +59,9 @@ def parse_spelling(structure: Structure, key: str) -> Pattern:
             "for each position."
         )
     pattern = tuple(map(relabel, rows))
-    _check_degree(degree_of(pattern), len(SYMBOLS) if len(rows) == 1 else MAX_DEGREE_OF_SEVERAL_ROWS)
+    _check_degree(
+        degree_of(pattern), len(SYMBOLS) if len(rows) == 1 else MAX_DEGREE_OF_SEVERAL_ROWS
+    )
     _check_admissible(structure, pattern, key)
     return pattern
 

@@ -4,7 +4,7 @@ from itertools import combinations_with_replacement
 
 from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.intervals import interval
-from polykay_gen.lattice.partitions import Row, meet, set_partitions, singletons
+from polykay_gen.lattice.partitions import Row, meet, singletons
 from polykay_gen.lattice.patterns import Pattern, response_row
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.progress import track
@@ -26,7 +26,7 @@ def orbits(structure: Structure, degree: int, responses: int = 1) -> list[Patter
         found = {
             canonical((*pattern[:place], row, *pattern[place:]))
             for pattern in track(found, f"Patterns of degree {degree}")
-            for row in _rows_below(pattern, meet([pattern[j] for j in outer], degree))
+            for row in _rows_below(pattern, meet(tuple(pattern[j] for j in outer), degree))
         }
     if order != tuple(sorted(order)):
         places = [order.index(k) for k in sorted(order)]
@@ -34,8 +34,5 @@ def orbits(structure: Structure, degree: int, responses: int = 1) -> list[Patter
     return sorted(found)
 
 
-def _rows_below(pattern: Pattern, upper: Row) -> tuple[Row, ...]:
-    degree = len(upper)
-    if degree <= 4 and upper == "0" * degree:
-        return set_partitions(degree)  # Too few to be worth looking for twins.
-    return tuple(step.row for step in interval((*pattern, upper), singletons(degree), upper))
+def _rows_below(pattern: Pattern, upper: Row) -> list[Row]:
+    return [step.row for step in interval((*pattern, upper), singletons(len(upper)), upper)]

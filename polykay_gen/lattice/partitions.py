@@ -49,6 +49,7 @@ def blocks(row: Row) -> dict[str, list[int]]:
     return found
 
 
+@lru_cache(maxsize=1 << 16)
 def block_sizes(row: Row) -> tuple[int, ...]:
     return tuple(sorted(map(row.count, set(row) - {ABSENT}), reverse=True))
 
@@ -65,12 +66,14 @@ def is_finer(fine: Row, coarse: Row) -> bool:
     return len(set(zip(fine, coarse))) == len(set(fine))
 
 
-def meet(rows: Sequence[Row], degree: int) -> Row:
+@lru_cache(maxsize=1 << 16)
+def meet(rows: tuple[Row, ...], degree: int) -> Row:
     """The coarsest partition finer than all the rows: one block if there are none."""
     return from_labels(zip(*rows)) if rows else "0" * degree
 
 
-def join(rows: Iterable[Row], degree: int) -> Row:
+@lru_cache(maxsize=1 << 16)
+def join(rows: tuple[Row, ...], degree: int) -> Row:
     """The finest partition coarser than all the rows: singletons if there are none."""
     result = singletons(degree)
     for row in rows:

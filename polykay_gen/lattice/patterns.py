@@ -28,12 +28,12 @@ def with_row(pattern: Pattern, k: int, row: Row) -> Pattern:
 
 def nesting_meet(structure: Structure, pattern: Pattern, k: int) -> Row:
     """γ^k: the coarsest that row k may be."""
-    return meet([pattern[j] for j in structure.nesting[k]], degree_of(pattern))
+    return meet(tuple(pattern[j] for j in structure.nesting[k]), degree_of(pattern))
 
 
 def nested_join(structure: Structure, pattern: Pattern, k: int) -> Row:
     """δ^k: the finest that row k may be."""
-    return join((pattern[j] for j in structure.nested[k]), degree_of(pattern))
+    return join(tuple(pattern[j] for j in structure.nested[k]), degree_of(pattern))
 
 
 def falling_lengths(structure: Structure, pattern: Pattern, k: int) -> tuple[int, ...]:

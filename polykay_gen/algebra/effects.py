@@ -1,0 +1,52 @@
+"""Polykays in effect sums, one factor at a time.
+
+A polykay is multilinear in the arrays at its positions. If the array at a position does not vary
+with factor k, the polykay is zero unless that position is a singleton of row k, and then it is the
+polykay with the position ABSENT from that row. Writing each array as the sum of its effects
+therefore gives Carney's chain on rows with absent positions, ending at the effect sums [ρ]°: the
+sums in which every position that is present shares its block.
+
+Every path from a polykay to one effect sum has the same sign, (−1)^(blocks of α − blocks of ρ).
+So what cancels in the raw sums has cancelled exactly, and the stages can run in floating point.
+"""
+
+from collections.abc import Iterator
+
+from polykay_gen.lattice.intervals import interval, withdrawals
+from polykay_gen.lattice.partitions import ABSENT, Row, block_sizes, from_labels
+from polykay_gen.lattice.patterns import Pattern, nested_join, nesting_meet, with_row
+from polykay_gen.lattice.structure import Structure
+
+
+def polykay_to_means(
+    structure: Structure, pattern: Pattern, k: int
+) -> Iterator[tuple[Pattern, int]]:
+    """Withdraw singletons from row k and split the rest. The nesting rows have had their turn."""
+    row = pattern[k]
+    for j in structure.nesting[k]:
+        row = _masked(row, pattern[j])
+    finest, coarsest = nested_join(structure, pattern, k), nesting_meet(structure, pattern, k)
+    for present, ways in withdrawals(pattern, row):
+        if 1 in block_sizes(_masked(coarsest, present)):
+            continue  # That position could never share a block.
+        marked = with_row(pattern, k, present)
+        for step in interval(marked, _masked(finest, present), present):
+            yield with_row(pattern, k, step.row), ways * step.ways * step.mobius_to_upper
+
+
+def sum_to_effect_sums(
+    structure: Structure, pattern: Pattern, k: int
+) -> Iterator[tuple[Pattern, int]]:
+    """Merge the blocks of row k. An effect sums to zero, so no singleton may remain."""
+    for step in interval(pattern, pattern[k], nesting_meet(structure, pattern, k)):
+        if 1 not in block_sizes(step.row):
+            row = from_labels(
+                p if symbol == ABSENT else symbol for p, symbol in enumerate(step.row)
+            )
+            yield with_row(pattern, k, row), step.ways * step.mobius_from_lower
+
+
+def _masked(row: Row, mask: Row) -> Row:
+    if ABSENT not in mask:
+        return row
+    return "".join(ABSENT if mark == ABSENT else symbol for symbol, mark in zip(row, mask))

@@ -1,0 +1,2 @@
+def check_key(structure, pattern):
+    pass

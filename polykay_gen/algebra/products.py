@@ -1,0 +1,116 @@
+"""Products of polykays as linear combinations of polykays.
+
+A factor outside all nesting contributes its one-factor pattern functions (Rules 2 to 4). The others
+follow Rule 1 in three sweeps: expand both polykays in means, multiply the means by pairing their
+blocks, and write the result in polykays again.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
+
+from polykay_gen.algebra.bases import Terms, means_in_polykays, polykays_in_means
+from polykay_gen.algebra.pattern_functions import (
+    candidate_rows,
+    function_numerator,
+    links_of,
+    sides_row,
+)
+from polykay_gen.algebra.polynomials import (
+    Combination,
+    Polynomial,
+    expand,
+    falling,
+    lcm,
+    ring,
+    term_count,
+    total,
+    without_zeros,
+)
+from polykay_gen.lattice.canonical import canonical
+from polykay_gen.lattice.intervals import interval
+from polykay_gen.lattice.partitions import Row
+from polykay_gen.lattice.patterns import Pattern, degree_of, nesting_meet, side_by_side, with_row
+from polykay_gen.lattice.structure import Structure
+from polykay_gen.progress import track
+
+
+def multiply(structure: Structure, left: Pattern, right: Pattern) -> Combination:
+    """(left)(right) in polykays of the summed degree."""
+    first, second = _in_symmetric_sums(structure, left), _in_symmetric_sums(structure, right)
+    means: Counter[Pattern] = Counter()
+    for a, a_weight in first.numerators.items():
+        for b, b_weight in second.numerators.items():
+            weight = a_weight * b_weight
+            for pattern, numerator in _pair(structure, a, b).items():
+                means[pattern] += weight * numerator
+    factors, related = len(structure), _related(structure)
+    denominator = first.denominator * second.denominator
+    for k in set(range(factors)) - set(related):
+        denominator *= falling(factors, k, min(degree_of(left), degree_of(right)))
+    return Combination(means_in_polykays(structure, without_zeros(means), related), denominator)
+
+
+def multiply_all(structure: Structure, patterns: Sequence[Pattern]) -> Combination:
+    result = Combination.of(structure, {patterns[0]: 1})
+    for right in patterns[1:]:
+        result = total(
+            multiply(structure, left, right).times(numerator, result.denominator)
+            for left, numerator in track(result.numerators.items(), "Multiplying")
+        )
+    return result
+
+
+@cache
+def _related(structure: Structure) -> tuple[int, ...]:
+    """The factors that nest or are nested, outermost first."""
+    return tuple(k for k in structure.outer_first if structure.nesting[k] or structure.nested[k])
+
+
+def _related_count(structure: Structure, pattern: Pattern) -> Polynomial:
+    """The part of N(pattern) that comes from the related factors."""
+    related = _related(structure)
+    count = term_count(structure, pattern) if related else ((),) * len(structure)
+    return expand(tuple(lengths if k in related else () for k, lengths in enumerate(count)))
+
+
+@lru_cache(maxsize=1 << 12)
+def _in_symmetric_sums(structure: Structure, pattern: Pattern) -> Combination:
+    """The polykay expanded along the related factors only."""
+    means = polykays_in_means(structure, {pattern: 1}, _related(structure))
+    counts = {mean: _related_count(structure, mean) for mean in means}
+    common = lcm(counts.values())
+    return Combination({mean: common / counts[mean] * w for mean, w in means.items()}, common)
+
+
+@lru_cache(maxsize=1 << 12)
+def _pair(structure: Structure, left: Pattern, right: Pattern) -> Terms:
+    """|left| |right| = Σ N(ε) ⟨ε⟩ along the related factors; pattern functions along the rest."""
+    sides = sides_row(left, right)
+    partial = [(side_by_side(left, right), ring(len(structure)).constant(1))]
+    for k in structure.outer_first:
+        partial = [
+            (with_row(pattern, k, row), weight * factor)
+            for pattern, weight in partial
+            for row, factor in _paired_rows(structure, pattern, k, sides)
+        ]
+    merged: Counter[Pattern] = Counter()
+    for pattern, weight in partial:
+        merged[canonical(pattern)] += weight
+    return {p: weight * _related_count(structure, p) for p, weight in merged.items()}
+
+
+def _paired_rows(
+    structure: Structure, pattern: Pattern, k: int, sides: Row
+) -> Iterator[tuple[Row, Polynomial]]:
+    bound = nesting_meet(structure, pattern, k)
+    if k in _related(structure):
+        for step in interval(pattern, pattern[k], bound, sides):
+            yield step.row, step.ways
+        return
+    split = sides.count("L")
+    length = min(split, len(sides) - split)
+    for row, ways in candidate_rows(pattern, pattern[k], bound, sides):
+        links = links_of(pattern[k], row, split)
+        if links is not None:
+            yield row, function_numerator(links, len(structure), k, length) * ways

@@ -1,0 +1,68 @@
+"""The names of generated files."""
+
+import hashlib
+import keyword
+import re
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from polykay_gen.backends.files import check_writable
+from polykay_gen.errors import InputError
+from polykay_gen.escaping import ascii_word
+from polykay_gen.plan.request import Request
+
+SUFFIXES = {"python": (".py",), "c": (".h", ".c"), "latex": (".tex",), "json": (".json",)}
+"""The back ends, each a module beside this one, and the files that they write."""
+
+_MAX_NAME = 100
+
+
+def checked_formats(formats: Iterable[str]) -> list[str]:
+    chosen = [formats] if isinstance(formats, str) else list(dict.fromkeys(formats))
+    if not chosen or set(chosen) - set(SUFFIXES):
+        raise InputError(f"The formats must be among {', '.join(SUFFIXES)}, not {chosen}.")
+    return chosen
+
+
+def checked_name(name: str) -> str:
+    if not re.fullmatch(f"[A-Za-z][A-Za-z0-9_]{{0,{_MAX_NAME - 1}}}", name):
+        raise InputError(
+            f"The name '{name[:_MAX_NAME]}' cannot be both a Python module and a C prefix. Use up "
+            f"to {_MAX_NAME} ASCII letters, digits and underscores, and start with a letter."
+        )
+    if keyword.iskeyword(name) or name in sys.stdlib_module_names or name == "numpy":
+        raise InputError(
+            f"Python keeps the name '{name}' for a keyword or a module, so the generated one could "
+            f"not be imported. Try {name}_polykays."
+        )
+    return name
+
+
+def default_name(request: Request) -> str:
+    """The structure in words, with a digest where the words could also be another structure's.
+
+    >>> from polykay_gen.plan.request import make_request
+    >>> default_name(make_request("A x B / C", 4)), default_name(make_request("A x (B / C)", 4))
+    ('polykays_A_x_B_nest_C', 'polykays_A_x_B_nest_C_f87dd2')
+    """
+    spelling = str(request.structure)
+    words = ascii_word(spelling.replace("/", "nest")).strip("_")
+    name = "_".join(filter(None, ["polykays", words[: _MAX_NAME - 40].rstrip("_")]))
+    word = "[A-Za-z0-9]+"
+    if not re.fullmatch(f"{word}( [x/] {word})*", spelling) or len(words) > _MAX_NAME - 40:
+        name += "_" + _digest(spelling)
+    if request.responses > 1:
+        name += f"_joint{request.responses}"
+    return name
+
+
+def output_paths(folder: Path, name: str, formats: Iterable[str], force: bool) -> list[Path]:
+    """The files to write, checked now so that no long work ends in a refusal."""
+    paths = [folder / (name + suffix) for target in formats for suffix in SUFFIXES[target]]
+    check_writable(paths, force)
+    return paths
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:6]

@@ -1,0 +1,80 @@
+"""The compiler's stages in order: request, plan, source text, files."""
+
+import os
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+from polykay_gen.backends.files import write_files
+from polykay_gen.backends.naming import checked_formats, checked_name, default_name, output_paths
+from polykay_gen.backends.rendering import command_line
+from polykay_gen.lattice.structure import Structure
+from polykay_gen.plan.planner import Plan, make_plan
+from polykay_gen.plan.request import Request, make_request
+
+
+def generate(
+    structure: str,
+    degree: int | None = None,
+    *,
+    formats: Iterable[str] = ("python", "c", "latex"),
+    out: str | os.PathLike[str] = "generated",
+    name: str | None = None,
+    only: Iterable[str] = (),
+    responses: int = 1,
+    force: bool = False,
+) -> list[Path]:
+    """Write the polykays of degrees 1 to `degree`, or just the keys in `only`. Return the paths.
+
+    `formats` are among python, c, latex and json. Either every file is written or none is, and one
+    that polykay-gen did not generate is replaced only with `force`.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     [path.name for path in generate("A / B", 2, out=folder, name="nested")]
+    ['nested.py', 'nested.h', 'nested.c', 'nested.tex']
+    """
+    request = make_request(structure, degree, responses, only)
+    formats = checked_formats(formats)
+    named = [] if name is None else ["--name", checked_name(name)]
+    name = name or default_name(request)
+    paths = output_paths(Path(out), name, formats, force)
+    plan = make_plan(request)
+    files: dict[str, str] = {}
+    for target in formats:
+        command = command_line([*request.arguments, *named, "--format", target])
+        files |= _back_end(target)(plan, name, command)
+    return write_files({path: files[path.name] for path in paths}, force)
+
+
+def load(
+    structure: str | Structure,
+    degree: int | None = None,
+    *,
+    only: Iterable[str] = (),
+    responses: int = 1,
+) -> ModuleType:
+    """The Python module that `generate` would write, in memory. Recent ones are cached.
+
+    >>> load("A", 4).polykay("k2", [1, 2, 6])
+    7.0
+    """
+    return _load(make_request(structure, degree, responses, only))
+
+
+@lru_cache(maxsize=16)
+def _load(request: Request) -> ModuleType:
+    module = ModuleType(default_name(request))
+    files = _back_end("python")(
+        make_plan(request), module.__name__, command_line(request.arguments)
+    )
+    for filename, source in files.items():
+        exec(compile(source, f"<{filename}>", "exec"), module.__dict__)
+    return module
+
+
+def _back_end(target: str) -> Callable[[Plan, str, str], dict[str, str]]:
+    emit: Callable[..., dict[str, str]] = import_module(f"polykay_gen.backends.{target}").emit
+    return emit

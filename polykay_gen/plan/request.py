@@ -1,0 +1,130 @@
+"""What a user asked for, checked against the stated limits before any long work starts."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Integral
+
+from polykay_gen.algebra.limits import check_key
+from polykay_gen.errors import InputError, LimitError
+from polykay_gen.lattice.counting import count_orbits
+from polykay_gen.lattice.keys import key_of, parse_key
+from polykay_gen.lattice.parser import parse_structure
+from polykay_gen.lattice.patterns import RESPONSE_MARKS, Pattern, degree_of, responses_of
+from polykay_gen.lattice.structure import Structure
+from polykay_gen.plan import kronecker
+
+MAX_FACTORS = 20
+MAX_KRONECKER_KEYS = 600_000
+
+# The most polykays that a whole module may hold, and the most for which it holds their products.
+# Both fall with the degree, because each polykay has more terms.
+MAX_KEYS = {4: 50_000, 6: 12_000, 8: 3_000, 12: 1_000, 16: 1_000}
+MAX_KEYS_WITH_PRODUCTS = {4: 4_500, 6: 1_500, 8: 500, 12: 300, 16: 0}
+
+
+@dataclass(frozen=True)
+class Request:
+    structure: Structure
+    degree: int
+    responses: int
+    only: tuple[Pattern, ...]
+    """The wanted keys in order, or none for every key of degrees 1 to `degree`."""
+    with_products: bool
+
+    @property
+    def arguments(self) -> list[str]:
+        arguments = ["--structure", str(self.structure), "--degree", str(self.degree)]
+        if self.responses > 1:
+            arguments += ["--responses", str(self.responses)]
+        return arguments + [word for p in self.only for word in ("--only", key_of(p))]
+
+
+def make_request(
+    structure: str | Structure, degree: int | None, responses: int = 1, only: Iterable[str] = ()
+) -> Request:
+    if not isinstance(structure, Structure):
+        structure = parse_structure(structure)
+    responses = checked_responses(responses)
+    keys = [only] if isinstance(only, str) else list(only)
+    if not keys:
+        degree = checked_degree(degree)
+        size = _checked_size(structure, degree, responses)
+        tables = kronecker.suits(structure, degree, responses)
+        with_products = tables or size <= _limit(MAX_KEYS_WITH_PRODUCTS, degree)
+        return Request(structure, degree, responses, (), with_products)
+    _check_factors(structure)
+    found = {_wanted(structure, key, responses) for key in keys}
+    patterns = tuple(sorted(found, key=lambda pattern: (degree_of(pattern), pattern)))
+    highest = degree_of(patterns[-1])
+    if degree is not None and checked_degree(degree) < highest:
+        raise InputError(
+            f"The key {key_of(patterns[-1])} has degree {highest}, above the degree {degree} that "
+            "was given. Raise the degree or leave it out."
+        )
+    return Request(structure, highest, responses, patterns, with_products=False)
+
+
+def checked_degree(degree: object) -> int:
+    if not isinstance(degree, Integral) or isinstance(degree, bool) or int(degree) < 1:
+        raise InputError(
+            f"The degree must be a whole number of at least 1, not {degree!r}. Degree 2 gives "
+            "variance components, and degree 4 their standard errors."
+        )
+    return int(degree)
+
+
+def checked_responses(responses: object) -> int:
+    if not isinstance(responses, Integral) or not 1 <= int(responses) <= len(RESPONSE_MARKS):
+        raise InputError(
+            f"The number of responses must be a whole number from 1 to {len(RESPONSE_MARKS)}, "
+            f"not {responses!r}."
+        )
+    return int(responses)
+
+
+def _wanted(structure: Structure, key: str, responses: int) -> Pattern:
+    pattern = parse_key(structure, key)
+    needed = max(responses_of(structure, pattern)) + 1
+    if needed > responses:
+        raise InputError(f"The key {key} needs {needed} responses. Pass --responses {needed}.")
+    if responses > 1 and len(pattern) == len(structure):
+        raise InputError(
+            f"With {responses} responses a key must name each position's response. Add a suffix, "
+            f"as in {key}:{'0' * degree_of(pattern)}."
+        )
+    pattern = pattern if responses > 1 else pattern[: len(structure)]
+    check_key(structure, pattern)
+    return pattern
+
+
+def _limit(limits: dict[int, int], degree: int) -> int:
+    return next((size for highest, size in limits.items() if degree <= highest), 0)
+
+
+def _checked_size(structure: Structure, degree: int, responses: int) -> int:
+    """Count degree by degree, because a count far past the limit is itself slow."""
+    size = 0
+    for reached in range(1, degree + 1):
+        size += count_orbits(structure, reached, responses)
+        tables = kronecker.suits(structure, reached, responses)
+        limit = MAX_KRONECKER_KEYS if tables else _limit(MAX_KEYS, reached)
+        if size > limit:
+            bound = (
+                f"at most {limit:,} at that degree" if limit else f"degrees up to {max(MAX_KEYS)}"
+            )
+            lower = f"--degree {reached - 1}, " if reached > 2 else ""
+            raise LimitError(
+                f"Degree {degree:,} is past the limit for this structure. It has {size:,} polykays "
+                f"up to degree {reached}, and a whole module holds {bound}. Try {lower}fewer "
+                "factors or responses, or --only with the keys that you need."
+            )
+    _check_factors(structure)
+    return size
+
+
+def _check_factors(structure: Structure) -> None:
+    if len(structure) > MAX_FACTORS:
+        raise LimitError(
+            f"The structure has {len(structure)} factors, and generated code takes at most "
+            f"{MAX_FACTORS}. Try fewer factors, or `polykay-gen show` for a formula."
+        )
