@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from polykay_gen.analysis.headers import find_name
-from polykay_gen.analysis.reader import Data, ReadOptions, read_structured
-from polykay_gen.analysis.wording import counted, listed
+from polykay_gen.analysis.reader import Data, Labels, ReadOptions, read_structured
+from polykay_gen.analysis.wording import counted, listed, quoted
+from polykay_gen.designs.codes import strays
 from polykay_gen.designs.layout import MAX_ROWS, from_counts, from_labels
 from polykay_gen.designs.mikos import DesignMatrices
 from polykay_gen.designs.model import Model
@@ -96,7 +97,16 @@ def _from_table(
         arguments += [] if value is None else [f"--{option}", str(value).replace("\t", "tab")]
     arguments += ["--keep-empty"] * keep_empty + ["--sort-rows"] * sort_rows
     model = Model(structure, layout, keep_empty=keep_empty, rows=rows, arguments=arguments)
-    return DesignMatrices(model, table.notes)
+    return DesignMatrices(model, [*table.notes, *stray_labels(columns)])
+
+
+def stray_labels(columns: Sequence[Labels]) -> list[str]:
+    """No balance is expected here, so nothing else would show that a label is mistyped."""
+    return [
+        f"Only one row has {listed(odd)} as its {column.name}. Check the spelling."
+        for column in columns
+        if (odd := [quoted(column.levels[k]) for k in strays(column.codes)])
+    ]
 
 
 def _from_numbers(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from polykay_gen.analysis.labels import Labels, folded
+from polykay_gen.analysis.matrices import stray_labels
 from polykay_gen.analysis.ratio_result import Study, VarianceRatio, checked_ratio
 from polykay_gen.analysis.reader import Data, ReadOptions, Table, read_table
 from polykay_gen.analysis.wording import quoted
@@ -86,7 +87,7 @@ def variance_ratio(
         fixed={factor.name: class_count(factor.codes) for factor in factors},
         block=blocks.name,
         block_sizes=pd.Series(np.bincount(blocks.codes), _labels(blocks)),
-        notes=(*table.notes, *_restarting_labels(factors, blocks)),
+        notes=(*table.notes, *stray_labels(table.labels), *_restarting_labels(factors, blocks)),
     )
     return VarianceRatio(inference, study, level, side, mu0, ratios)
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from polykay_gen.analysis.figures import save_figure
 from polykay_gen.analysis.wording import quoted
 from polykay_gen.designs import wald
 from polykay_gen.designs.inference import Inference
@@ -116,11 +117,11 @@ class VarianceRatio:
 
     def plot(self, path: str | os.PathLike[str] | None = None, force: bool = False) -> "Figure":
         """Draw F(μ) with the interval, and save it if a .png, .svg or .pdf path is given."""
-        from polykay_gen.analysis.ratio_plot import draw, save
+        from polykay_gen.analysis.ratio_plot import draw
 
         figure = draw(self, self._inference.reduction, self._study)
         if path is not None:
-            save(figure, path, force)
+            save_figure(figure, path, force)
         return figure
 
     def __repr__(self) -> str:

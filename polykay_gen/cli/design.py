@@ -1,6 +1,7 @@
 """`polykay-gen design`: the matrix of each effect in a linear model."""
 
 import re
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -75,7 +76,10 @@ def design(
         **reading,
     )
     written = matrices.write(formats, out or "generated", name, force) if formats else []
-    click.echo(matrices)
+    # Windows pipes often have a code page that lacks the sign.
+    encoding = sys.stdout.encoding or "utf-8"
+    sign = "⊗" if "⊗".encode(encoding, "ignore") else "(x)"
+    click.echo(str(matrices).replace("⊗", sign).encode(encoding, "backslashreplace"))
     for path in written:
         click.echo(f"Wrote {printable(str(path))}", err=True)
 

@@ -1,6 +1,7 @@
 """`polykay-gen ratio`: Wald's exact interval for block variance over plot variance."""
 
 import json
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -90,7 +91,8 @@ def ratio(
     if plot is not None:
         result.plot(plot, force)
         click.echo(f"Wrote {printable(plot)}", err=True)
-    click.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result)
+    text = json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else str(result)
+    click.echo(text.encode(sys.stdout.encoding or "utf-8", "backslashreplace"))
 
 
 def _write_closed_forms(formats: Sequence[str], out: Path, name: str | None, force: bool) -> None:

@@ -6,10 +6,11 @@ from functools import partial
 
 import sympy as sp
 
+from polykay_gen.backends.naming import checked_name
 from polykay_gen.backends.rendering import WIDTH, command_line, render
 from polykay_gen.designs.closed_forms import closed_form
 from polykay_gen.designs.linked import LINKED, PARTIALLY_LINKED
-from polykay_gen.designs.requests import Files, check_formats, check_name, file_arguments
+from polykay_gen.designs.requests import Files, check_formats, file_arguments
 
 _LATEX_NAMES = {
     sp.Symbol(name): text
@@ -45,7 +46,7 @@ _TARGETS: dict[str, tuple[Sequence[str], _Printer]] = {
 
 def closed_form_files(formats: Sequence[str], name: str | None) -> Files:
     check_formats(formats, _TARGETS)
-    stem = "ratio" if name is None else check_name(name)
+    stem = "ratio" if name is None else checked_name(name)
     files: Files = {}
     for format in formats:
         endings, printer = _TARGETS[format]

@@ -68,6 +68,8 @@ class ClosedForm:
         }
         for symbol, value in self.steps(result):
             known[symbol] = value.xreplace(known)
+        if isinstance(result, sp.Piecewise):  # far quicker than rebuilding every branch
+            result = next(value for value, condition in result.args if condition.xreplace(known))
         return float(result.xreplace(known))
 
 

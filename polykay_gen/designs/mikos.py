@@ -105,7 +105,9 @@ class DesignMatrices(Mapping[str, Matrix]):
                 legend.append("With m in every cell, W (K) = K ⊗ J(m).")
         return "\n".join([*lines, "", *_wrapped(*legend, *(f"Note: {n}" for n in self.notes))])
 
-    def _repr_latex_(self) -> str:
+    def _repr_latex_(self) -> str | None:
+        if self.notes:
+            return None  # so that a notebook shows the text, which has them
         formulas = self._model.formulas
         lines = [
             f"{formulas.latex_matrix(stratum)} &= {formulas.latex(stratum)}"
@@ -116,7 +118,6 @@ class DesignMatrices(Mapping[str, Matrix]):
         if not formulas.has_plain_names:
             names = zip(formulas.latex_names, self._model.structure.names)
             lines += [rf"{symbol} &= \text{{{latex_text(name)}}}" for symbol, name in names]
-        lines += [rf"&\text{{{latex_text(note)}}}" for note in self.notes]
         return r"$$\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}$$"
 
     def _stratum(self, effect: str) -> Stratum:

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
@@ -13,6 +14,7 @@ from scipy.linalg import block_diag
 from support import run
 
 from polykay_gen import InputError, design_matrices
+from polykay_gen.cli import main
 
 STRUCTURES = ["A", "A x B", "A / B", "A x B x C", "A / B / C", "A x B / C", "A x (B / C)"]
 STRUCTURES += ["A / (B x C)", "A B C(A B) D(B)", "B(A) A"]
@@ -128,8 +130,8 @@ def test_rows_without_a_response_are_left_out_and_reported():
         ("--counts 1,2", "need the numbers of levels"),
         ("--format mtx", "no matrices"),
         ("--levels 200,200 --format csv", "use the format mtx"),
-        ("--format c --name 2x", "letter first"),
-        ("--format python --name numpy", "already uses"),
+        ("--format c --name 2x", "start with a letter"),
+        ("--format python --name numpy", "Python keeps the name"),
         ("--out folder", "--format"),
         ("--response y", "needs data"),
         ("table.csv --levels 2,2", "not both"),
@@ -150,6 +152,11 @@ def test_bad_input_is_explained(arguments, cause, tmp_path, monkeypatch):
 def test_the_library_checks_its_counts(counts):
     with pytest.raises(InputError, match="counts"):
         design_matrices("A x B", levels=(2, 3), counts=counts)
+
+
+def test_a_terminal_without_the_kronecker_sign_gets_a_stand_in():
+    done = CliRunner(charset="cp1252").invoke(main, ["design", "--structure", "A x B"])
+    assert "W (I(n_A) (x) J(n_B))" in done.stdout
 
 
 def test_too_many_effects_are_refused_before_they_are_listed():

@@ -77,6 +77,14 @@ def test_missing_responses_and_restarting_labels_are_pointed_out():
     assert "Note" not in words(run(*example, "variety", "rep", "--block", "rep:block"))
 
 
+def test_a_mistyped_label_is_pointed_out_by_both_commands():
+    frame = trial("Fano plane").astype({"block": str})
+    frame.loc[0, "block"] = "O"
+    design = run("design", "-", "--structure", "block x t", stdin=frame.to_csv(index=False))
+    for done in (ratio(frame), design):
+        assert "Only one row has 'O' as its block" in words(done)
+
+
 def test_the_example_is_what_its_script_simulates():
     script = ROOT / "examples/blocks.py"
     assert call(sys.executable, script) == script.with_suffix(".csv").read_text()

@@ -115,8 +115,9 @@ def test_simulated_coverage_and_power(name):
     assert_rate(mu < lower, 0.05)
     assert_rate([fit.pivot(mu0) > critical for fit in fits], stated.power(mu))
     # The dense statistic takes many draws at once, which pins the power more tightly.
+    dense = Dense(frame)
     for true in (0, mu0, mu):
-        f = Dense(frame).f(responses(frame, true, seed=3, draws=100_000), mu0)
+        f = dense.f(responses(frame, true, seed=3, draws=100_000), mu0)
         assert_rate(f > critical, stated.power(true))
 
 
