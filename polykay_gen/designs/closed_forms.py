@@ -68,8 +68,6 @@ class ClosedForm:
         }
         for symbol, value in self.steps(result):
             known[symbol] = value.xreplace(known)
-        if isinstance(result, sp.Piecewise):  # far quicker than rebuilding every branch
-            result = next(value for value, condition in result.args if condition.xreplace(known))
         return float(result.xreplace(known))
 
 
