@@ -46,13 +46,13 @@ class Balanced:
         result = self._module(len(responses)).variance_components(
             *arrays, population=self._population
         )
-        try:
-            covariance = result.covariance
-        except ValueError:
-            covariance = np.full_like(result.normal_covariance, np.nan)
-            self.notes.append(_TOO_LARGE)
         sums = (np.reshape(result.mean_squares, (len(self.df), -1)) * self.df[:, None]).ravel()
-        return Fit(result.estimates, covariance, result.normal_covariance, sums)
+        normal = result.normal_covariance
+        try:
+            return Fit(result.estimates, result.covariance, normal, sums, distribution_free=True)
+        except ValueError:
+            self.notes.append(_TOO_LARGE)
+            return Fit(result.estimates, normal * np.nan, normal, sums, distribution_free=False)
 
     def interval(self, fit: Fit, weights: Floats, level: float) -> tuple[float, float]:
         multipliers = np.linalg.solve(self.expectations.T, weights)

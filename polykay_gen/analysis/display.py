@@ -11,8 +11,8 @@ from polykay_gen.analysis.results import Estimate
 from polykay_gen.escaping import latex_text, printable
 
 WIDTH = 80
-_BREAKS = re.compile(r":(?=\S)|[^\s:]{8}(?=[^\s:]{10})|[^\0-\u03ff]")
 _LATEX_LINE = 92  # digits that fit across the page, each half an em
+_TIGHT_LINE = 110  # the same in a smaller font
 
 
 def as_text(result: Estimate) -> str:
@@ -104,17 +104,23 @@ def as_latex(result: Estimate) -> str:
 
 
 def _latex_table(section: Section) -> dict[str, object]:
+    columns = _latex_columns(section)
+    tight = columns != section.align
+
+    def cell(text: str, align: str) -> str:
+        if align == "r":
+            return _latex_number(text)
+        return _latex_words(text, longest=10) if tight else latex_text(printable(text))
+
     return {
         "caption": _latex_words(f"{section.title}. {section.caption}".strip()),
-        "columns": _latex_columns(section),
+        "columns": columns,
+        "tight": tight,
         "header": [
             rf"\shortstack[{align}]{{{_latex_lines(name)}}}" if "\n" in name else latex_text(name)
             for name, align in zip(section.header, section.align)
         ],
-        "rows": [
-            [(_latex_number if a == "r" else _latex_words)(c) for c, a in zip(row, section.align)]
-            for row in section.rows
-        ],
+        "rows": [list(map(cell, row, section.align)) for row in section.rows],
         "totalled": section.totalled,
     }
 
@@ -126,16 +132,16 @@ def _latex_lines(text: str) -> str:
 def _latex_columns(section: Section) -> str:
     """Natural widths where the table fits. Otherwise its text columns share what is left."""
     widths = [
-        3 + max(_typeset_length(line) for cell in column for line in cell.split("\n"))
+        max(_typeset_length(line) for cell in column for line in cell.split("\n"))
         for column in zip(section.header, *section.rows)
     ]
-    if sum(widths) <= _LATEX_LINE:
+    if sum(widths) + 3 * len(widths) <= _LATEX_LINE:
         return section.align
     wide = [a == "l" and width > 16 for width, a in zip(widths, section.align)]
-    free = _LATEX_LINE - sum(width for width, w in zip(widths, wide) if not w)
-    ems = (free / max(sum(wide), 1) - 3) / 2
+    free = _TIGHT_LINE - 1.5 * len(widths) - sum(n for n, w in zip(widths, wide) if not w)
+    ems = free / max(sum(wide), 1) / 2
     paragraph = rf">{{\raggedright\arraybackslash}}p{{{ems:.1f}em}}"
-    return "".join(paragraph if w else a for w, a in zip(wide, section.align))
+    return "@{}" + "".join(paragraph if w else a for w, a in zip(wide, section.align)) + "@{}"
 
 
 def _typeset_length(text: str) -> float:
@@ -144,9 +150,10 @@ def _typeset_length(text: str) -> float:
     return letters + 3 * bool(re.search(r"\de[+-]", text))
 
 
-def _latex_words(text: str) -> str:
-    """Text that may break after a colon, and inside a word too long for a column."""
-    pieces = _BREAKS.sub(lambda match: match[0] + "\n", printable(text)).split("\n")
+def _latex_words(text: str, longest: int = 24) -> str:
+    """Text that may break after a colon or a code point, and inside a word that is too long."""
+    breaks = rf":(?=\S)|[^\0-\u03ff]|[^\s:\u0400-\U0010ffff]{{4}}(?=[^\s:]{{{longest - 3}}})"
+    pieces = re.sub(breaks, "\\g<0>\n", printable(text)).split("\n")
     return r"\allowbreak{}".join(map(latex_text, pieces))
 
 

@@ -24,13 +24,15 @@ class Fit(NamedTuple):
     """Estimates and their estimated covariances, nan where there are none.
 
     There is an entry for each stratum. Two responses give three for each: the first's variance,
-    their covariance and the second's variance.
+    their covariance and the second's variance. `distribution_free` says whether `covariance` was
+    attempted at all.
     """
 
     estimates: Floats
     covariance: Floats
     normal_covariance: Floats
     sums_of_squares: Floats
+    distribution_free: bool
 
     def combined(self, weights: Floats) -> tuple[float, float, float]:
         """A weighted sum and its two variances. An entry of weight 0 cannot spoil them."""

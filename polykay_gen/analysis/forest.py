@@ -43,6 +43,8 @@ def _panel(axes: "Axes", lines: Sequence[Component], label: str) -> None:
         axes.plot(c.estimate, y, "o", color=_BLUE, zorder=3, label="estimate")
         if not math.isnan(c.lower + c.upper):
             axes.plot([max(c.lower, -reach), min(c.upper, reach)], [y, y], _BLUE, label=label)
+        elif not math.isnan(c.estimate):
+            axes.text(c.estimate, y, "   no interval", va="center", fontsize=8, color="0.4")
         if not math.isnan(c.se):
             ends = [c.estimate - c.se, c.estimate + c.se]
             axes.plot(ends, [y + 0.2] * 2, _ORANGE, label="± 1 distribution-free SE")

@@ -69,7 +69,7 @@ class Henderson:
             normal[np.ix_(kept, kept)] = _unbiased_covariance(
                 self._fourth_order, estimates[self._random], pairs
             )
-        return Fit(estimates.ravel(), unknown, normal, sums.ravel())
+        return Fit(estimates.ravel(), unknown, normal, sums.ravel(), distribution_free=False)
 
     def interval(self, fit: Fit, weights: Floats, level: float) -> tuple[float, float]:
         value, _, variance = fit.combined(weights)

@@ -23,7 +23,7 @@ def design_notes(layout: Layout, factors: Sequence[Factor], summary: Summary) ->
             f"Fixed, and left out of the total: {listed(fixed)}. "
             + (
                 "The estimate is the variance among the true effects; its normal-theory standard "
-                "error takes them for a sample, and is too large."
+                "error takes them for a sample, and errs high."
                 if layout.is_balanced
                 else "On an unbalanced table fixed effects get no estimate."
             )
@@ -69,21 +69,13 @@ def component_notes(
         lambda c: random[c.name] and math.isnan(c.lower + c.upper) and not math.isnan(c.se_normal),
         "No interval for {}: the estimate is too uncertain for the approximation.",
     )
-    if not layout.is_balanced:
+    if not fit.distribution_free:
         return
     counts = _independent_levels(layout, factors)
-    short = [name for name, count in counts.items() if count < _NEEDED_LEVELS]
-    if short or not np.isnan(fit.covariance).all():
-        yield from about(
-            lambda c: math.isnan(free[c.name]),
-            "No distribution-free standard error for {}: "
-            + (
-                f"it needs {_NEEDED_LEVELS} levels of {listed(short)}, or --fixed if there are "
-                "no others."
-                if short
-                else "the design has too few levels to estimate it."
-            ),
-        )
+    yield from about(
+        lambda c: math.isnan(free[c.name]),
+        f"No distribution-free standard error for {{}}: {_shortage(layout, factors, counts)}.",
+    )
     few = [f"{count} of {name}" for name, count in counts.items() if count < _FEW_LEVELS]
     if few and any(line.se >= 0 for line in lines):
         yield (
@@ -104,6 +96,14 @@ def _independent_levels(layout: Layout, factors: Sequence[Factor]) -> dict[str, 
         for factor, outer in zip(factors, layout.structure.nesting)
         if not factor.fixed and all(factors[k].fixed for k in outer)
     }
+
+
+def _shortage(layout: Layout, factors: Sequence[Factor], counts: dict[str, int]) -> str:
+    if short := [name for name, count in counts.items() if count < _NEEDED_LEVELS]:
+        hint = ", or --fixed if there are no others" * (set(short) <= set(layout.given.names))
+        return f"it needs {_NEEDED_LEVELS} levels of {listed(short)}{hint}"
+    short = [f.name for f in factors if not f.fixed and f.levels < _NEEDED_LEVELS]
+    return f"with these populations it needs up to {_NEEDED_LEVELS} levels of {listed(short)}"
 
 
 def matrix_notes(matrices: Sequence[Matrices]) -> Iterator[str]:

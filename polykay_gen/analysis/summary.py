@@ -12,8 +12,6 @@ from polykay_gen.analysis.layout import Floats, Layout, unused_name
 from polykay_gen.analysis.numerals import Response
 from polykay_gen.analysis.results import Component, Factor, Matrices, Source
 
-_NO_LIMITS = math.nan, math.nan
-
 
 class Summary:
     """Each line is a weighted sum of strata: one for each stratum, and last the total."""
@@ -45,10 +43,14 @@ class Summary:
         for name, weights, random, shape in zip(self.names, self.weights, self.random, shapes):
             value, free, normal = fit.combined(weights) if weights.any() else (math.nan,) * 3
             share = value / total if random and total > 0 else math.nan
-            limits = self._estimator.interval(fit, weights, level) if random else _NO_LIMITS
+            limits = (
+                self._estimator.interval(fit, weights, level) if random else (math.nan, math.nan)
+            )
             shape = shape if random else Shape()
             roots = _root(value), _root(free), _root(normal)
-            lines.append(Component(name, response.name, value, share, *roots, *limits, *shape))
+            lines.append(
+                Component._make([name, response.name, value, share, *roots, *limits, *shape])
+            )
         return lines
 
     def matrices(self, responses: Sequence[Response], fits: Sequence[Fit]) -> list[Matrices]:

@@ -1,5 +1,6 @@
 """`polykay-gen estimate`."""
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -96,7 +97,7 @@ def estimate(
         for note in result.notes:  # CSV has no place for them
             click.echo(f"Note: {printable(note)}", err=True)
     else:
-        click.echo(repr(result))
+        click.echo(repr(result).encode(sys.stdout.encoding or "utf-8", "backslashreplace"))
 
 
 def _population(settings: Sequence[str]) -> dict[str, float]:

@@ -235,3 +235,20 @@ def test_with_two_replicates_the_observed_effects_give_the_shape():
     assert residual.excess_kurtosis == pytest.approx(expected)
     assert np.isnan(residual.skewness)
     assert f"({expected:.2f})" in str(result)
+
+
+@given(
+    st.sampled_from(["A x B", "A / B"]),
+    st.tuples(*[st.integers(2, 5)] * 2, st.integers(1, 4)),
+    st.tuples(*[st.sampled_from([0, 3, np.inf])] * 2),
+    st.booleans(),
+)
+def test_every_missing_standard_error_has_a_reason(structure, shape, unsampled, lose_one):
+    drop = lose_one and unsampled == (np.inf, np.inf) and shape[2] > 1
+    population = {name: n + extra for name, n, extra in zip("AB", shape, unsampled)}
+    result = estimate(
+        table(structure, shape, drop=int(drop)), structure, "y", population=population
+    )
+    for c in result.components:
+        reason = rf"(?i)distribution-free standard error(s.* need| for.* {c.name}\b.*: .*\w\.$)"
+        assert c.se >= 0 or any(re.search(reason, note) for note in result.notes)
