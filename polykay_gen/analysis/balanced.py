@@ -13,14 +13,11 @@ from polykay_gen.analysis.layout import Floats, Layout
 from polykay_gen.analysis.numerals import Response
 from polykay_gen.compiler import load
 from polykay_gen.errors import LimitError
+from polykay_gen.lattice.counting import count_orbits
 from polykay_gen.lattice.structure import Stratum, Structure
-from polykay_gen.plan.request import make_request
 
+MAX_POLYKAYS = 4_200
 _ROUNDING = 1e-13
-_TOO_LARGE = (
-    "The structure is too large for polykays of degree 4, so distribution-free standard errors "
-    "are missing."
-)
 
 
 class Balanced:
@@ -51,7 +48,10 @@ class Balanced:
         try:
             return Fit(result.estimates, result.covariance, normal, sums, distribution_free=True)
         except ValueError:
-            self.notes.append(_TOO_LARGE)
+            self.notes.append(
+                "The structure has too many polykays of degree 4, so distribution-free standard "
+                f"errors{' of covariances and correlations' * (len(responses) > 1)} are missing."
+            )
             return Fit(result.estimates, normal * np.nan, normal, sums, distribution_free=False)
 
     def interval(self, fit: Fit, weights: Floats, level: float) -> tuple[float, float]:
@@ -82,9 +82,9 @@ class Balanced:
         return {key: float((whole if _holds_a_mean(key) else centred)[key]) for key in centred}
 
     def _module(self, responses: int) -> Any:
-        """Degree 4 is worth its cost only with the products that give standard errors."""
+        """Degree 2 gives the estimates at once, where degree 4 would take minutes to derive."""
         with suppress(LimitError):
-            if make_request(self._form, 4, responses).with_products:
+            if count_orbits(self._form, 4, responses) <= MAX_POLYKAYS:
                 return load(self._form, 4, responses=responses)
         return load(self._form, 2, responses=responses)
 

@@ -252,3 +252,14 @@ def test_every_missing_standard_error_has_a_reason(structure, shape, unsampled, 
     for c in result.components:
         reason = rf"(?i)distribution-free standard error(s.* need| for.* {c.name}\b.*: .*\w\.$)"
         assert c.se >= 0 or any(re.search(reason, note) for note in result.notes)
+
+
+def test_a_structure_past_the_limit_keeps_its_estimates(monkeypatch):
+    frame = table("A x B", (5, 4, 2))
+    whole = estimate(frame, "A x B", "y")
+    monkeypatch.setattr("polykay_gen.analysis.balanced.MAX_POLYKAYS", 10)
+    result = estimate(frame, "A x B", "y")
+    for field in "estimate", "se_normal", "upper":
+        assert_allclose(column(result.components, field), column(whole.components, field))
+    assert np.isnan(column(result.components, "se")).all()
+    assert "too many polykays" in result.notes[0]
