@@ -7,3 +7,8 @@ class InputError(ValueError):
 
 class LimitError(InputError):
     """A valid request that is past a stated limit."""
+
+
+def by_degree(limits: dict[int, int], degree: int) -> int:
+    """The limit at this degree, from limits that each hold up to a degree. Past them it is 0."""
+    return next((size for highest, size in limits.items() if degree <= highest), 0)

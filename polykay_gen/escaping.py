@@ -71,11 +71,20 @@ def c_comment(text: str) -> str:
 
 def c_string(text: str) -> str:
     """A C string literal that holds the text as UTF-8."""
+    if re.fullmatch("[0-9a-z/:]*", text):  # Keys, of which there may be half a million.
+        return f'"{text}"'
     plain = (
         chr(byte) if 32 <= byte < 127 and chr(byte) not in '"\\?' else f"\\{byte:03o}"
         for byte in text.encode()
     )
     return '"' + "".join(plain) + '"'
+
+
+def c_initializer(value: object) -> str:
+    """Nested sequences of numbers and text, in C's braces."""
+    if isinstance(value, tuple | list):
+        return "{" + ", ".join(map(c_initializer, value)) + "}"
+    return c_string(value) if isinstance(value, str) else str(value)
 
 
 def ascii_word(text: str) -> str:

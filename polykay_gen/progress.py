@@ -26,8 +26,11 @@ def reporting_to(listener: Listener) -> Iterator[None]:
 def track(items: Collection[T], task: str) -> Iterator[T]:
     listener = _listener.get()
     due = time.monotonic() + _INTERVAL_SECONDS
+    reported = False
     for done, item in enumerate(items):
         if listener and time.monotonic() > due:
             listener(task, done, len(items))
-            due = time.monotonic() + _INTERVAL_SECONDS
+            due, reported = time.monotonic() + _INTERVAL_SECONDS, True
         yield item
+    if listener and reported:
+        listener(task, len(items), len(items))

@@ -1,21 +1,33 @@
 """Dwyer and Tracy's general formulas: k(P) k(Q) for a given Q and any P."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import product
 from math import comb
 from typing import NamedTuple
 
+from polykay_gen.algebra.formula import Formula, Title
+from polykay_gen.algebra.limits import check_product
 from polykay_gen.algebra.pattern_functions import Links, function_numerator
 from polykay_gen.algebra.polynomials import Combination, Polynomial, falling, without_zeros
-from polykay_gen.errors import LimitError
+from polykay_gen.algebra.printing import Printer
+from polykay_gen.errors import InputError, LimitError
 from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.intervals import interval
+from polykay_gen.lattice.keys import parse_key
 from polykay_gen.lattice.orbits import orbits
 from polykay_gen.lattice.parser import parse_structure
-from polykay_gen.lattice.partitions import SYMBOLS, blocks, from_sizes, singletons
+from polykay_gen.lattice.partitions import (
+    SYMBOLS,
+    block_sizes,
+    blocks,
+    from_sizes,
+    integer_partitions,
+    singletons,
+)
 from polykay_gen.lattice.patterns import Pattern
+from polykay_gen.lattice.structure import ONE_FACTOR
 
 MAX_WEIGHT = 8
 
@@ -42,15 +54,37 @@ class Term(NamedTuple):
         return len(self.added) + sum(map(len, self.spread))
 
 
+def chosen_parts(keys: Sequence[str], weights: Sequence[int]) -> list[Parts]:
+    """The subscripts of these keys, and of every polykay of these weights."""
+    named = list(map(_parts, keys))
+    for weight in (*map(sum, named), *weights):
+        if not 1 <= weight <= MAX_WEIGHT:
+            raise LimitError(
+                f"General formulas take Q of weight 1 to {MAX_WEIGHT}, not {weight}. For a given P "
+                'try `polykay-gen show --structure A "k42 * k2"`.'
+            )
+    return list(dict.fromkeys(named + [q for w in weights for q in integer_partitions(w)]))
+
+
+def specialised_formula(q: Parts, key: str) -> Formula:
+    p = _parts(key)
+    check_product(ONE_FACTOR, [(from_sizes(p),), (from_sizes(q),)])
+    text, latex = (Printer(ONE_FACTOR, style).subscripted for style in ("text", "latex"))
+    title = Title(f"{text('k', p)} * {text('k', q)}", rf"{latex('k', p)}\,{latex('k', q)}")
+    return Formula(ONE_FACTOR, title, specialise(q, p), "polykays")
+
+
+def _parts(key: str) -> Parts:
+    pattern = parse_key(ONE_FACTOR, key)
+    if len(pattern) > 1:
+        raise InputError(f"General formulas are for one response. Leave out the suffix of {key}.")
+    return block_sizes(pattern[0])
+
+
 @cache
 def general_product(q: Parts) -> dict[Term, Polynomial]:
     """Each term of k(P) k(Q), with its coefficient times n^(term.rows)."""
     weight, parts = sum(q), from_sizes(q)
-    if weight > MAX_WEIGHT:
-        raise LimitError(
-            f"General formulas reach Q of weight {MAX_WEIGHT}, and this one has {weight}. "
-            'For a given P try `polykay-gen show --structure A "k42 * k2"`.'
-        )
     terms: Counter[Term] = Counter()
     for split in interval((parts,), singletons(weight), parts):
         for grouped in interval((parts, split.row), split.row, "0" * weight):

@@ -2,8 +2,15 @@
 
 from flint import fmpz_mat, fmpz_poly
 
-from polykay_gen.algebra.polynomials import Combination, falling, ring
-from polykay_gen.lattice.partitions import chain_mobius, from_sizes, integer_partitions, stirling
+from polykay_gen.algebra.polynomials import Combination, Polynomial, falling, ring
+from polykay_gen.lattice.partitions import (
+    chain_mobius,
+    from_sizes,
+    integer_partitions,
+    stirling,
+    ways_to_form,
+)
+from polykay_gen.lattice.patterns import Pattern
 
 
 def k_statistic_in_sums(degree: int) -> Combination:
@@ -30,9 +37,11 @@ def k_statistic_in_sums(degree: int) -> Combination:
         rest *= fmpz_poly([1 - r, 1])
 
     partitions = list(integer_partitions(degree))
-    table = fmpz_mat([product(sizes).coeffs()[:0:-1] for sizes in partitions]) * fmpz_mat(images)
+    table = fmpz_mat(
+        [(product(sizes) * ways_to_form(sizes)).coeffs()[:0:-1] for sizes in partitions]
+    ) * fmpz_mat(images)
     powers = [(i, 0) for i in range(degree)]
-    numerators = {
+    numerators: dict[Pattern, Polynomial] = {
         (from_sizes(sizes),): ring(1).from_dict({p: c for p, c in zip(powers, row) if c})
         for sizes, row in zip(partitions, table.tolist())
     }

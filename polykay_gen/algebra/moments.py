@@ -1,13 +1,18 @@
-"""Central moments in cumulants, and so h-statistics in polykays."""
+"""Moments in cumulants and back, and so h-statistics in polykays."""
 
 from collections import Counter
 from collections.abc import Sequence
 from itertools import product
 from math import prod
 
+from polykay_gen.algebra.bases import convert
+from polykay_gen.algebra.limits import check_key
+from polykay_gen.algebra.polynomials import Combination
+from polykay_gen.algebra.printing import Kind
+from polykay_gen.errors import InputError
 from polykay_gen.lattice.canonical import canonical
-from polykay_gen.lattice.partitions import from_sizes, integer_partitions, ways_to_form
-from polykay_gen.lattice.patterns import Pattern, stratum_pattern
+from polykay_gen.lattice.partitions import block_sizes, from_sizes, integer_partitions, ways_to_form
+from polykay_gen.lattice.patterns import RESPONSE_MARKS, Pattern, stratum_pattern
 from polykay_gen.lattice.structure import Stratum, Structure
 
 
@@ -34,3 +39,30 @@ def h_name(structure: Structure, stratum: Stratum, orders: Sequence[int]) -> str
     plain = len(orders) == 1 and orders[0] < 10
     name = f"h{orders[0]}" if plain else f"h({','.join(map(str, orders))})"
     return name if len(structure) == 1 else f"{name}[{structure.stratum_name(stratum)}]"
+
+
+def conversion(
+    structure: Structure, function: str, orders: Sequence[int], central: bool
+) -> tuple[Pattern, Kind, Kind, Combination]:
+    """A joint ``moment`` or ``central`` moment in cumulants, or a ``cumulant`` in moments.
+
+    Return its pattern, its kind, the other kind, and the terms. In an infinite population a
+    symmetric mean is a product of moments and a polykay is one of cumulants, so this is one link
+    of Carney's chain.
+    """
+    central = central or function == "central"
+    if (central and sum(orders) < 2) or len(orders) > len(RESPONSE_MARKS):
+        raise InputError("A central moment needs an order of at least 2, and at most 26 responses.")
+    pattern: Pattern = ("0" * sum(orders),)
+    if len(orders) > 1:
+        pattern += ("".join(mark * order for mark, order in zip(RESPONSE_MARKS, orders)),)
+    check_key(structure, pattern)
+    single = Combination.of(structure, {pattern: 1})
+    moments: Kind = "central" if central else "moments"
+    kinds: tuple[Kind, Kind]
+    if function == "cumulant":
+        kinds, terms = ("cumulants", moments), convert(structure, single, "polykays", "means")
+    else:
+        kinds, terms = (moments, "cumulants"), convert(structure, single, "means", "polykays")
+    kept = {p: w for p, w in terms.numerators.items() if not (central and 1 in block_sizes(p[0]))}
+    return pattern, kinds[0], kinds[1], Combination(kept, terms.denominator)

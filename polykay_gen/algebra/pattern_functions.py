@@ -22,7 +22,7 @@ from polykay_gen.algebra.polynomials import (
     total,
 )
 from polykay_gen.lattice.canonical import canonical
-from polykay_gen.lattice.intervals import interval
+from polykay_gen.lattice.intervals import PAIRED, interval
 from polykay_gen.lattice.partitions import (
     Row,
     blocks,
@@ -146,14 +146,29 @@ def function_numerator(links: Links, factors: int, k: int, length: int) -> Polyn
 
 
 def candidate_rows(
-    context: Pattern, parts: Row, bound: Row, sides: Row
+    context: Pattern, parts: Row, bound: Row, sides: Row, isolated: bool
 ) -> Iterator[tuple[Row, int]]:
-    """Rows below `bound` that split the parts and pair pieces across the sides, with counts."""
+    """Rows below `bound` that split the parts and pair pieces across the sides, with counts.
+
+    For a factor outside all nesting, Rule 3 leaves only the rows that pair every proper piece.
+    """
     degree = len(parts)
     context = (*context, parts, sides)
     for pieces in interval(context, singletons(degree), meet((parts, bound), degree)):
-        for paired in interval((*context, pieces.row), pieces.row, bound, sides):
+        marks = _marked_for_pairing(parts, pieces.row, sides) if isolated else sides
+        for paired in interval((*context, pieces.row), pieces.row, bound, marks) if marks else ():
             yield relabel(paired.row), pieces.ways * paired.ways
+
+
+def _marked_for_pairing(parts: Row, pieces: Row, sides: Row) -> Row:
+    """The sides, with proper pieces marked as needing a partner. Empty if there are too few."""
+    marks = "".join(
+        PAIRED[side] if pieces.count(piece) < parts.count(part) else side
+        for part, piece, side in zip(parts, pieces, sides)
+    )
+    count = Counter(dict(zip(pieces, marks)).values())
+    left, right = count[PAIRED["L"]], count[PAIRED["R"]]
+    return marks if left <= right + count["R"] and right <= left + count["L"] else ""
 
 
 def derivation(structure: Structure, left: Pattern, right: Pattern) -> list[Line]:
@@ -166,9 +181,8 @@ def derivation(structure: Structure, left: Pattern, right: Pattern) -> list[Line
             (with_row(gamma, k, row), ways * count)
             for gamma, ways in candidates
             for row, count in candidate_rows(
-                gamma + both, both[k], nesting_meet(structure, gamma, k), sides
+                gamma + both, both[k], nesting_meet(structure, gamma, k), sides, isolated
             )
-            if not isolated or links_of(both[k], row, degree_of(left)) is not None
         ]
     classes: dict[Pattern, tuple[Pattern, int]] = {}
     factors = len(structure)

@@ -110,7 +110,7 @@ def _paired_rows(
         return
     split = sides.count("L")
     length = min(split, len(sides) - split)
-    for row, ways in candidate_rows(pattern, pattern[k], bound, sides):
+    for row, ways in candidate_rows(pattern, pattern[k], bound, sides, isolated=True):
         links = links_of(pattern[k], row, split)
         if links is not None:
             yield row, function_numerator(links, len(structure), k, length) * ways

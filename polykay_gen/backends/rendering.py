@@ -67,6 +67,7 @@ def _environment(latex: bool) -> jinja2.Environment:
     environment.globals["mark"] = f"{MARK} {__version__}"
     environment.filters.update(
         c_comment=escaping.c_comment,
+        c_initializer=escaping.c_initializer,
         c_string=escaping.c_string,
         docstring=escaping.docstring_text,
         latex=escaping.latex_text,

@@ -4,26 +4,81 @@ import sys
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from polykay_gen._version import __version__
 from polykay_gen.cli.design import design
 from polykay_gen.cli.estimate import estimate
+from polykay_gen.cli.formulas import general, list_keys, show
+from polykay_gen.cli.progress_bar import progress_on_stderr
 from polykay_gen.cli.ratio import ratio
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import printable
+
+_EXAMPLES = """\b
+Examples:
+  polykay-gen --structure "A x B / C" --degree 4
+  polykay-gen --structure "Operator x Part / rep" --degree 4 --format c
+  polykay-gen --structure A --only "k(12,3)" --name high
+  polykay-gen show --structure "A / B" "00/01 * 00/00"
+  polykay-gen estimate pastes.csv --structure "batch / cask" --response strength
+
+\b
+Structures: x crosses, / nests, and both group to the left. Brackets group.
+"A B C(A B) D(B)" gives any partial order. Quote odd names with `backticks`.
+"""
 
 
 class _Group(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with progress_on_stderr():
+                return super().invoke(ctx)
         except InputError as error:
             message = "\n".join(map(printable, str(error).split("\n")))
-            click.echo(f"Error: {message}", err=True)
-            sys.exit(2)
+        except MemoryError:
+            message = "Out of memory. Try a lower degree, fewer factors or less data."
+        click.echo(f"Error: {message}", err=True)
+        sys.exit(2)
 
 
-@click.group(cls=_Group, commands=[design, estimate, ratio])
+@click.group(
+    cls=_Group,
+    commands=[design, estimate, general, list_keys, ratio, show],
+    invoke_without_command=True,
+    no_args_is_help=True,
+    epilog=_EXAMPLES,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.option("--structure", metavar="S", help='The factors, such as "A x B / C".')
+@click.option("--degree", type=int, metavar="M", help="Derive the polykays of degrees 1 to M.")
+@click.option(
+    "--format",
+    "formats",
+    metavar="python|c|latex|json",
+    multiple=True,
+    default=("python", "c", "latex"),
+    help="What to write. Repeat it for several. [default: python, c, latex]",
+)
+@click.option("--out", metavar="DIR", default="generated", show_default=True, help="The folder.")
+@click.option("--name", metavar="NAME", help="The files' name, and the C prefix.")
+@click.option("--only", metavar="KEY", multiple=True, help="Just this polykay. Repeat it for more.")
+@click.option(
+    "--responses", type=int, metavar="R", default=1, help="Joint polykays of R responses."
+)
+@click.option("--force", is_flag=True, help="Replace files that polykay-gen did not generate.")
 @click.version_option(__version__, prog_name="polykay-gen")
-def main() -> None:
-    """Derive the generalized polykays of a design."""
+@click.pass_context
+def main(context: click.Context, /, **options: Any) -> None:
+    """Derive a design's generalized polykays, and write them as Python, C and LaTeX."""
+    if context.invoked_subcommand:
+        if any(context.get_parameter_source(o) is ParameterSource.COMMANDLINE for o in options):
+            raise InputError(f"Put the options of `{context.invoked_subcommand}` after its name.")
+        return
+    if options["structure"] is None or (options["degree"] is None and not options["only"]):
+        raise InputError('Give a structure and a degree, as in --structure "A x B / C" --degree 4.')
+
+    from polykay_gen.compiler import generate
+
+    for path in generate(**options):
+        click.echo(printable(str(path)))

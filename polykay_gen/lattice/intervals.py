@@ -20,6 +20,9 @@ _Counts = tuple[int, ...]
 # Up to here it is quicker to visit every partition than to look for twins.
 _FEW_POSITIONS = 4
 
+PAIRED = {"L": "M", "R": "S"}
+"""For each side of a matching, the mark of a block on that side that must have a partner."""
+
 
 class Step(NamedTuple):
     row: Row
@@ -32,7 +35,7 @@ class Step(NamedTuple):
 def interval(pattern: Pattern, lower: Row, upper: Row, sides: Row = "") -> Iterable[Step]:
     """The partitions from `lower` to `upper`, up to symmetries of the pattern.
 
-    Both bounds must be determined by the pattern. With `sides`, a row of two marks, only
+    Both bounds must be determined by the pattern. With `sides`, a row of L and R, only
     matchings are visited: a block holds at most one block of `lower` from each side.
     """
     if len(lower) <= _FEW_POSITIONS:
@@ -133,6 +136,8 @@ def _first_parts(left: _Counts, sides: str) -> list[_Counts]:
         return []
     first = kinds[0]
     if sides:
-        partners = [first] + [kind for kind in kinds if sides[kind] != sides[first]]
+        on_left = [side in ("L", PAIRED["L"]) for side in sides]
+        partners = [kind for kind in kinds if on_left[kind] != on_left[first]]
+        partners += [first] if sides[first] in PAIRED else []
         return [tuple(int(k in (first, other)) for k in range(len(left))) for other in partners]
     return list(product(*(range(k == first, count + 1) for k, count in enumerate(left))))

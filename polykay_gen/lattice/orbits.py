@@ -2,12 +2,29 @@
 
 from itertools import combinations_with_replacement
 
+from polykay_gen.errors import LimitError, by_degree
 from polykay_gen.lattice.canonical import canonical
+from polykay_gen.lattice.counting import count_orbits
 from polykay_gen.lattice.intervals import interval
+from polykay_gen.lattice.keys import MAX_DEGREE_OF_SEVERAL_ROWS, key_of
 from polykay_gen.lattice.partitions import Row, meet, singletons
 from polykay_gen.lattice.patterns import Pattern, response_row
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.progress import track
+
+# The most keys in a list, by degree.
+MAX_LISTED = {4: 1_000_000, 6: 100_000, 8: 20_000, MAX_DEGREE_OF_SEVERAL_ROWS: 10_000}
+
+
+def listed_keys(structure: Structure, degree: int, responses: int) -> list[str]:
+    count = count_orbits(structure, degree, responses)
+    limit = count if len(structure) == responses == 1 else by_degree(MAX_LISTED, degree)
+    if count > limit:
+        raise LimitError(
+            f"There are {count:,} keys of degree {degree}, and a list of that degree holds at most "
+            f"{limit:,}. Try --count, or a lower degree."
+        )
+    return list(map(key_of, orbits(structure, degree, responses)))
 
 
 def orbits(structure: Structure, degree: int, responses: int = 1) -> list[Pattern]:

@@ -90,6 +90,9 @@ class Structure:
         )
 
 
+ONE_FACTOR = Structure(("A",), (frozenset(),))
+
+
 def _quoted(name: str) -> str:
     if PLAIN_NAME.fullmatch(name) and name != "x":
         return name

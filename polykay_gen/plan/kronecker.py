@@ -10,16 +10,14 @@ from dataclasses import dataclass
 from itertools import combinations, permutations
 
 from polykay_gen.algebra.effects import polykay_to_means, sum_to_effect_sums
-from polykay_gen.lattice.parser import parse_structure
 from polykay_gen.lattice.partitions import Row, block_sizes, set_partitions
 from polykay_gen.lattice.patterns import response_row, restrict
-from polykay_gen.lattice.structure import Structure
+from polykay_gen.lattice.structure import ONE_FACTOR, Structure
 from polykay_gen.plan.steps import Effect, Program
 
 DEGREE = 4
 MIN_FACTORS = 5
 ROWS = set_partitions(DEGREE)
-ONE_FACTOR = parse_structure("A")
 
 _SPLITS = ((0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 1, 2))
 

@@ -15,8 +15,8 @@ from polykay_gen.algebra.products import multiply
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.partitions import set_partitions
 from polykay_gen.lattice.patterns import Pattern, degree_of
-from polykay_gen.lattice.structure import Structure
-from polykay_gen.plan.kronecker import DEGREE, ONE_FACTOR
+from polykay_gen.lattice.structure import ONE_FACTOR, Structure
+from polykay_gen.plan.kronecker import DEGREE
 from polykay_gen.progress import track
 
 Monomials = tuple[tuple[int, tuple[int, ...]], ...]

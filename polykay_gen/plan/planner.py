@@ -46,6 +46,11 @@ class Plan:
     def keys(self) -> list[str]:
         return [*self.polykays, *(self.kronecker.keys if self.kronecker else ())]
 
+    def needs(self, key: str) -> tuple[int, ...]:
+        if key in self.polykays:
+            return self.polykays[key].needs
+        return (kronecker.DEGREE,) * len(self.request.structure)
+
 
 def make_plan(request: Request) -> Plan:
     structure, degree, responses = request.structure, request.degree, request.responses

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Integral
 
 from polykay_gen.algebra.limits import check_key
-from polykay_gen.errors import InputError, LimitError
+from polykay_gen.errors import InputError, LimitError, by_degree
 from polykay_gen.lattice.counting import count_orbits
 from polykay_gen.lattice.keys import key_of, parse_key
 from polykay_gen.lattice.parser import parse_structure
@@ -50,7 +50,7 @@ def make_request(
         degree = checked_degree(degree)
         size = _checked_size(structure, degree, responses)
         tables = kronecker.suits(structure, degree, responses)
-        with_products = tables or size <= _limit(MAX_KEYS_WITH_PRODUCTS, degree)
+        with_products = tables or size <= by_degree(MAX_KEYS_WITH_PRODUCTS, degree)
         return Request(structure, degree, responses, (), with_products)
     _check_factors(structure)
     found = {_wanted(structure, key, responses) for key in keys}
@@ -93,12 +93,8 @@ def _wanted(structure: Structure, key: str, responses: int) -> Pattern:
             f"as in {key}:{'0' * degree_of(pattern)}."
         )
     pattern = pattern if responses > 1 else pattern[: len(structure)]
-    check_key(structure, pattern)
+    check_key(structure, pattern, on_effects=True)
     return pattern
-
-
-def _limit(limits: dict[int, int], degree: int) -> int:
-    return next((size for highest, size in limits.items() if degree <= highest), 0)
 
 
 def _checked_size(structure: Structure, degree: int, responses: int) -> int:
@@ -107,7 +103,7 @@ def _checked_size(structure: Structure, degree: int, responses: int) -> int:
     for reached in range(1, degree + 1):
         size += count_orbits(structure, reached, responses)
         tables = kronecker.suits(structure, reached, responses)
-        limit = MAX_KRONECKER_KEYS if tables else _limit(MAX_KEYS, reached)
+        limit = MAX_KRONECKER_KEYS if tables else by_degree(MAX_KEYS, reached)
         if size > limit:
             bound = (
                 f"at most {limit:,} at that degree" if limit else f"degrees up to {max(MAX_KEYS)}"

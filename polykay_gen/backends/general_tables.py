@@ -1,0 +1,110 @@
+"""Dwyer and Tracy's general formulas and pattern functions, in their notation, as text or LaTeX."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from polykay_gen.algebra.general import Parts, Term, general_product, table_of_patterns, term_order
+from polykay_gen.algebra.pattern_functions import Links, function_numerator
+from polykay_gen.algebra.polynomials import falling, ratio
+from polykay_gen.algebra.printing import Printer, Signed, join_terms
+from polykay_gen.backends.rendering import render
+from polykay_gen.lattice.structure import ONE_FACTOR
+
+_PART_INDICES = "ijkl"
+# Products side by side in one table, by the weight of Q. Heavier ones have wider entries.
+_COLUMNS = {5: 4, 6: 3, 7: 2, 8: 2}
+
+_LEGEND = """\
+P ⊕ 21 adds 2 and 1 to two different parts of P, in every way. A number after P
+or after a comma is a new subscript. P_i|2 splits part i in two, in C(P_i|2)
+ways, and ⊕ then adds in every order. Σ runs over the splits, and over ordered
+choices of different parts. n^(r) = n (n - 1) ... (n - r + 1)."""
+
+
+class _Table(NamedTuple):
+    products: list[str]
+    rows: list[tuple[str, list[str], str]]
+    """A term, its entry under each product, and the divisor of those entries."""
+
+
+def formulas_as_text(all_q: Sequence[Parts]) -> str:
+    printer, blocks = Printer(ONE_FACTOR, "text"), []
+    for q in all_q:
+        terms: list[Signed] = [
+            printer.term(ratio(numerator, falling(1, 0, term.rows)), _term(term, latex=False))
+            for term, numerator in general_product(q).items()
+        ]
+        blocks.append(f"k(P) k({_digits(q)}) =\n    " + join_terms(terms, "\n  "))
+    return "\n\n".join([*blocks, _LEGEND])
+
+
+def patterns_as_text(most_rows: int) -> str:
+    printer = Printer(ONE_FACTOR, "text")
+    lines = [
+        f"{'; '.join(' '.join(row) for row in _matrix(links)):34}{function}"
+        for links, function in _pattern_functions(printer, most_rows)
+    ]
+    legend = (
+        "Entry (i, j) counts the pattern's rows that join part i of P to part j of Q.\n"
+        "n^(r) = n (n - 1) ... (n - r + 1)."
+    )
+    return "\n".join([f"{'pattern':34}pattern function", *lines, legend])
+
+
+def as_latex(all_q: Sequence[Parts], most_rows: int, command: str) -> str:
+    """A document of the pattern functions up to `most_rows` rows, and a table for each weight."""
+    printer = Printer(ONE_FACTOR, "latex")
+    tables = []
+    for weight in sorted(set(map(sum, all_q))):
+        own = [q for q in all_q if sum(q) == weight]
+        width = _COLUMNS.get(weight, len(own))
+        tables += [(weight, _table(printer, own[i : i + width])) for i in range(0, len(own), width)]
+    patterns = [(_matrix(links), text) for links, text in _pattern_functions(printer, most_rows)]
+    return render("latex/general.tex.j2", command=command, patterns=patterns, tables=tables)
+
+
+def _table(printer: Printer, all_q: Sequence[Parts]) -> _Table:
+    products = [general_product(q) for q in all_q]
+    rows = [
+        (
+            _term(term, latex=True),
+            [printer.polynomial(terms[term]) if term in terms else "" for terms in products],
+            ["1", "n", *[f"n^{{({term.rows})}}"] * term.rows][term.rows],
+        )
+        for term in sorted({term for terms in products for term in terms}, key=term_order)
+    ]
+    return _Table([f"k({_digits(q)})" for q in all_q], rows)
+
+
+def _term(term: Term, latex: bool) -> str:
+    plus, colon, sigma = (r" \oplus ", " : ", r"\sum ") if latex else (" ⊕ ", " : ", "Σ ")
+    subscript = "P"
+    if term.added:
+        subscript += plus + _digits(term.added) + (", " if term.appended else "")
+    subscript += _digits(term.appended)
+    splits = [f"P_{index}|{len(group)}" for index, group in zip(_PART_INDICES, term.spread)]
+    for split, group in zip(splits, term.spread):
+        subscript += colon + split + plus + _digits(group)
+    counts = "".join(f"C({split})" + (r"\,\allowbreak " if latex else " ") for split in splits)
+    return f"{sigma if splits else ''}{counts}k({subscript})"
+
+
+def _digits(parts: Parts) -> str:
+    return "".join(map(str, parts))
+
+
+def _pattern_functions(printer: Printer, most_rows: int) -> list[tuple[Links, str]]:
+    return [
+        (
+            links,
+            printer.coefficient(ratio(function_numerator(links, 1, 0, rows), falling(1, 0, rows))),
+        )
+        for rows in range(1, most_rows + 1)
+        for links in table_of_patterns(rows)
+    ]
+
+
+def _matrix(links: Links) -> list[list[str]]:
+    counts = dict(links)
+    height, width = (max(side) + 1 for side in zip(*counts))
+    return [[str(counts.get((i, j), 0)) for j in range(width)] for i in range(height)]

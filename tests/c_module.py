@@ -1,0 +1,67 @@
+"""Generate, compile and call a C module."""
+
+import ctypes
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from support import STRICT_C, call, tool
+
+import polykay_gen
+
+_FOLDER = tempfile.TemporaryDirectory()
+
+
+class CModule:
+    def __init__(self, source, python):
+        library = source.with_suffix(".so")
+        call(tool("gcc"), *STRICT_C, "-O1", "-shared", "-fPIC", source, "-o", library, "-lm")
+        self._library, self.python = ctypes.CDLL(str(library)), python
+
+    def status(self, function, *arguments):
+        """Call m_<function>. Tuples are levels, text is a key, and other sequences are doubles."""
+        held = [
+            np.array(a, np.uintp) if isinstance(a, tuple) else
+            np.ascontiguousarray(a, float) if isinstance(a, list | np.ndarray) else a
+            for a in arguments
+        ]  # fmt: skip
+        passed = [
+            ctypes.c_void_p(a.ctypes.data) if isinstance(a, np.ndarray) else
+            a.encode() if isinstance(a, str) else
+            ctypes.c_size_t(a) if isinstance(a, int) else a
+            for a in held
+        ]  # fmt: skip
+        return getattr(self._library, f"m_{function}")(*passed)
+
+    def result(self, function, shape, *arguments):
+        out = np.full(shape, -123.0)
+        assert self.status(function, *arguments, out) == 0
+        return out
+
+    def levels(self, y):
+        return y.shape[-len(self.python.FACTORS) :]
+
+    def polykays(self, y):
+        keys = self.python.KEYS
+        return dict(zip(keys, self.result("polykays", len(keys), y, self.levels(y))))
+
+    def key(self, spelling):
+        index = ctypes.c_size_t()
+        found = self.status("key_index", spelling, ctypes.byref(index)) == 0
+        return self.python.KEYS[index.value] if found else None
+
+    def variance_components(self, y, count, population=None):
+        out = np.zeros(count), np.zeros((count, count)), np.zeros((count, count))
+        sizes = None if population is None else list(population)
+        assert self.status("variance_components", y, self.levels(y), sizes, *out) == 0
+        return out
+
+
+def build(structure, degree, **options):
+    folder = Path(tempfile.mkdtemp(dir=_FOLDER.name))
+    polykay_gen.generate(structure, degree, formats="c", out=folder, name="m", **options)
+    return CModule(folder / "m.c", polykay_gen.load(structure, degree, **options))
+
+
+compiled = cache(build)
