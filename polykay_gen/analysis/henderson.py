@@ -55,6 +55,11 @@ class Henderson:
         traces = [[self._traces(p, v) for v in self._spreads] for p in self._projections]
         self.expectations = self._signs @ traces * self._reaches
         self.df = self._signs @ [layout.grouping(p.stratum).cells for p in self._projections]
+        if spent := [name for name, df in zip(layout.names, self.df) if df <= 0]:
+            self.notes.append(
+                f"The filled cells leave no degrees of freedom for {listed(spent)}, which can "
+                "therefore hardly be separated from the other components."
+            )
         self._solver = self._inverse(self.expectations[np.ix_(self._random, self._random)])
 
     def fit(self, *responses: Floats) -> Fit:

@@ -18,12 +18,14 @@ from polykay_gen.errors import InputError
 
 MISSING = frozenset(["", ".", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"])
 
+_Numbers = tuple[NDArray[Any], NDArray[np.float64]]
+"""Each cell as Python spells numbers, and as a float."""
+
 _FLOAT_DIGITS = 15
 _HEAD = 1000
-_PLAIN = {mark: str.maketrans("", "", f"0123456789{mark}eE+-") for mark in ".,"}
 _SPACES_AND_SIGNS = str.maketrans("\u2212\u00a0\u202f\u2009’", "-   '")
 _MARK_NAMES = {".": "point", ",": "comma"}
-_EXACT = Context(prec=60)
+_EXACT = Context(prec=60, traps=[])
 
 
 def _numeral(mark: str, separators: str) -> re.Pattern[str]:
@@ -58,8 +60,8 @@ def read_numbers(
     if np.isinf(values).any():
         row = int(np.isinf(values).argmax())
         raise InputError(
-            f"Row {cells.rows[row]} of {cells.source} has {quoted(column[row])} in column "
-            f"'{name}', which is not a finite number. Correct it, or leave the cell empty."
+            f"Row {cells.rows[row]} of {cells.source} has {quoted(_spelled(column[row]))} in "
+            f"column '{name}', which is not a finite number. Correct it, or leave the cell empty."
         )
     return Response(name, *_without_common_part(values, exact)), notes
 
@@ -72,17 +74,17 @@ def _without_common_part(
     known = values[present]
     if not known.size or known.max() / 2 - known.min() / 2 >= abs(known[0]) / 128:
         return values, Decimal(0)
-    short = exact.dtype.kind != "O" or max(map(len, exact.tolist())) <= _FLOAT_DIGITS
+    short = exact.dtype.kind != "S" or np.char.str_len(exact).max() <= _FLOAT_DIGITS
     if short and (decimals := _decimal_places(known)) is not None:
         units = np.rint(values * 10.0**decimals)
         first = units[present][0]
         return (units - first) / 10.0**decimals, _EXACT.scaleb(Decimal(first), -decimals)
-    codes, distinct = pd.factorize(exact[present])
-    numbers = distinct.tolist()
+    distinct, codes = np.unique(exact[present], return_inverse=True)
+    numbers = (distinct.astype(str) if exact.dtype.kind == "S" else distinct).tolist()
     # A float that 15 digits spell was typed as those digits. Any other is exact as it stands.
     if exact.dtype.kind == "f" and not all(float(f"{x:.15g}") == x for x in numbers):
         return values - known[0], Decimal(known[0])
-    offset = Decimal(str(numbers[0]))
+    offset = Decimal(str(numbers[codes[0]]))
     differences = [float(_EXACT.subtract(Decimal(str(x)), offset)) for x in numbers]
     values[present] = np.array(differences)[codes]
     return values, offset
@@ -99,17 +101,33 @@ def _decimal_places(values: NDArray[np.float64]) -> int | None:
     return None
 
 
+def _read_plain(column: NDArray[np.bytes_], mark: str) -> _Numbers | None:
+    """The common case, which needs no look at each cell: plain numerals and empty cells."""
+    texts = np.where((column == b"") | (column == b"NA"), b"+0", column)
+    content = texts.tobytes()
+    if content.translate(None, f"\0{mark}0123456789eE+-".encode()):
+        return None
+    texts = np.frombuffer(content.replace(b",", b"."), texts.dtype)
+    try:
+        values = texts.astype(np.float64)
+    except ValueError:
+        return None  # the careful reading names the cell
+    values[(column == b"") | (column == b"NA")] = np.nan
+    return texts, values
+
+
 class _TextColumn:
     def __init__(self, name: str, column: NDArray[Any], cells: Cells) -> None:
-        self.name, self.cells = name, cells
-        self.column = column if cells.delimiter else np.array(list(map(_spelled, column)), object)
+        self.name, self.column, self.cells = name, column, cells
         self.notes: list[str] = []
 
-    def read(self, decimal: str | None) -> tuple[NDArray[Any], NDArray[np.float64]]:
-        """Each cell as Python spells numbers, and as a float."""
-        likely = decimal or _settled_mark(self.column[:_HEAD])
-        if (likely or self.cells.delimiter != ";") and (found := self._read_plain(likely or ".")):
-            return found
+    def read(self, decimal: str | None) -> _Numbers:
+        if self.column.dtype.kind == "S":
+            mark = decimal or _settled_mark(map(_spelled, self.column[:_HEAD]))
+            mark = mark or (None if self.cells.delimiter == ";" else ".")
+            if mark and (plain := _read_plain(self.column, mark)):
+                return plain
+        self.column = np.array(list(map(_spelled, self.column.tolist())), object)
         codes, distinct = pd.factorize(self.column)
         spellings = {cell: trimmed(cell).translate(_SPACES_AND_SIGNS) for cell in distinct}
         numerals = {cell: text for cell, text in spellings.items() if text.lower() not in MISSING}
@@ -117,22 +135,11 @@ class _TextColumn:
         for cell, text in numerals.items():
             if not _NUMERALS[mark].fullmatch(text):
                 raise self._not_a_number(cell, text, mark)
-        plain = [numerals.get(cell, "nan").translate(_TO_PLAIN[mark]) for cell in distinct]
-        texts = np.array(plain, dtype=object)
+        spelled = [numerals.get(cell, "nan").translate(_TO_PLAIN[mark]) for cell in distinct]
+        # Rounded, so that one very long numeral does not widen every row.
+        short = [str(_EXACT.create_decimal(text)) if len(text) > 99 else text for text in spelled]
+        texts = np.array(short, np.bytes_)
         return texts[codes], texts.astype(np.float64)[codes]
-
-    def _read_plain(self, mark: str) -> tuple[NDArray[Any], NDArray[np.float64]] | None:
-        """The common case, which needs no look at each cell: plain numerals and empty cells."""
-        absent = (self.column == "") | (self.column == "NA")
-        texts = self.column[~absent].tolist()
-        if "".join(texts).translate(_PLAIN[mark]):
-            return None
-        spelled = np.full(len(absent), "nan", object)
-        spelled[~absent] = texts if mark == "." else [text.replace(",", ".") for text in texts]
-        try:
-            return spelled, spelled.astype(np.float64)
-        except ValueError:
-            return None  # the careful reading names the cell
 
     def _decimal_mark(self, numerals: dict[str, str]) -> str:
         if settled := _settled_mark(numerals.values()):
@@ -185,6 +192,8 @@ def _spelled(cell: Any) -> str:
     """A cell as text. A number is spelled with an exponent, so that no decimal mark matters."""
     if isinstance(cell, str):
         return cell
+    if isinstance(cell, bytes):
+        return cell.decode(errors="replace")
     if cell is None or cell is pd.NA or cell is pd.NaT:
         return ""
     if isinstance(cell, bool) or not isinstance(cell, Real | Decimal):

@@ -97,7 +97,9 @@ def _anova(result: Estimate, response: str) -> Section:
             for name, value in source.expectation.items()
             if name not in unestimated
         ]
-        return " ".join(["fixed"] * (source.name in unestimated) + terms).removeprefix("+ ")
+        return (
+            " ".join(["fixed"] * (source.name in unestimated) + terms).removeprefix("+ ") or ABSENT
+        )
 
     rows = [
         [

@@ -32,6 +32,7 @@ _MARKS = {
 }
 _CODE_PAGES = [f"cp{n}" for n in (1252, *range(1250, 1259), 932, 936, 949, 950, 874, 850)]
 _HEAD_CHARACTERS = 1 << 20
+_NUMERAL = np.dtype("S32")  # pandas reads bytes three times as fast as strings
 _SAVE_AS = "Save it as CSV or xlsx."
 
 
@@ -63,7 +64,10 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class Cells:
-    """The wanted columns as they were found. Only text files have a delimiter."""
+    """The wanted columns as they were found. Only text files have a delimiter.
+
+    A text file's responses may be arrays of UTF-8 bytes.
+    """
 
     source: str
     names: list[str]
@@ -183,7 +187,12 @@ def _from_text(content: bytes, source: str, request: Request, options: ReadOptio
         positions = request.locate(header.cells, source)
     except InputError as error:
         raise InputError(" ".join([str(error), *notes])) from None
-    columns = _parse(text[header.end :], source, header, positions)
+    body, numeric = text[header.end :], positions[len(positions) - len(request.responses) :]
+    columns = _parse(body, source, header, positions, numeric)
+    if any(
+        c.dtype == _NUMERAL and np.char.str_len(c).max(initial=0) == c.itemsize for c in columns
+    ):
+        columns = _parse(body, source, header, positions, numeric=[])  # one may be cut short
     rows = np.arange(len(columns[0])) + header.row + 1
     return Cells(
         source, [header.cells[k] for k in positions], columns, rows, header.delimiter, notes
@@ -241,9 +250,13 @@ def _find_header(text: str, request: Request, delimiters: str) -> _Header | None
     return best
 
 
-def _parse(body: str, source: str, header: _Header, positions: list[int]) -> list[NDArray[Any]]:
+def _parse(
+    body: str, source: str, header: _Header, positions: list[int], numeric: list[int]
+) -> list[NDArray[Any]]:
     """Every field is split, since `usecols` would pass over a row with too many of them."""
     width, spare = len(header.cells), range(len(header.cells), header.widest)
+    types: dict[int, Any] = dict.fromkeys(range(width), "S1")
+    types |= dict.fromkeys([*positions, *spare], object) | dict.fromkeys(numeric, _NUMERAL)
     # A first row of the full width keeps pandas from taking surplus fields for an index.
     first = header.delimiter.join("-" * header.widest)
     try:
@@ -252,9 +265,7 @@ def _parse(body: str, source: str, header: _Header, positions: list[int]) -> lis
             sep=header.delimiter,
             header=None,
             names=range(header.widest),
-            dtype={
-                k: object if k in positions or k in spare else "S1" for k in range(header.widest)
-            },
+            dtype=types,
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
@@ -272,7 +283,7 @@ def _parse(body: str, source: str, header: _Header, positions: list[int]) -> lis
     for k in spare:
         if (filled := frame[k].to_numpy() != "").any():
             raise _too_wide(header.row + int(filled.argmax()) + 1, width, source)
-    return [frame[k].to_numpy() for k in positions]
+    return [np.asarray(frame[k], types[k]) for k in positions]
 
 
 def _too_wide(row: int, width: int, source: str) -> InputError:

@@ -168,3 +168,8 @@ def test_estimates_survive_the_limit_on_standard_errors(monkeypatch):
     assert_allclose(column(result.components), expected)
     assert np.isnan(column(result.components, "se_normal")).all()
     assert any("standard errors were not computed" in note for note in result.notes)
+
+
+def test_an_interaction_without_degrees_of_freedom_is_named():
+    chain = table("A x B", (5, 5, 2)).query("0 <= A - B <= 1")
+    assert any("no degrees of freedom for A:B," in n for n in estimate(chain, "A x B", "y").notes)

@@ -63,6 +63,7 @@ FORMS = {
     "quoted decimal commas": text(rows=[[f'"{cell}"' for cell in row] for row in COMMAS]),
     "thousands": text(";", rows=COMMAS).replace("1234", "1.234"),
     "typographic minus": text().replace("-", "−"),
+    "long numerals": text().replace("-2.25", "-0." + "0" * 120 + "225e121"),
     "a title": "Study of größe, 2024\n\n" + text(),
     "excel's separator line": "sep=;\n" + text(";"),
     "empty rows": text(end="\n\n") + ",,\n",
@@ -166,9 +167,11 @@ def test_labels_that_look_alike_are_pointed_out(tmp_path):
     st.lists(st.integers(-(10**6), 10**6), min_size=2, max_size=6),
     st.integers(0, 12),
 )
-def test_no_digit_is_lost_to_a_common_part(common, deviations, decimals):
+def test_no_digit_is_lost_to_a_common_part(tmp_path_factory, common, deviations, decimals):
     numerals = [f"{Decimal(common + d).scaleb(-decimals):f}" for d in deviations]
-    (response,) = read_table(pd.DataFrame({"y": numerals}), [], ["y"]).responses
+    path = tmp_path_factory.getbasetemp() / "digits.csv"
+    path.write_text("\n".join(["y", *numerals]))
+    (response,) = read_table(path, [], ["y"], ReadOptions(decimal=".")).responses
     spread = Fraction(max(deviations) - min(deviations), 10**decimals)
     for numeral, value in zip(numerals, response.values):
         error = Fraction(response.offset) + Fraction(value) - Fraction(numeral)
