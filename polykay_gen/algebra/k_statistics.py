@@ -1,15 +1,11 @@
 """Fisher's k_m in power sums: the one case in which the chain collapses to a product."""
 
+from math import comb
+
 from flint import fmpz_mat, fmpz_poly
 
-from polykay_gen.algebra.polynomials import Combination, Polynomial, falling, ring
-from polykay_gen.lattice.partitions import (
-    chain_mobius,
-    from_sizes,
-    integer_partitions,
-    stirling,
-    ways_to_form,
-)
+from polykay_gen.algebra.polynomials import Combination, falling, ring
+from polykay_gen.lattice.partitions import SYMBOLS, Row, chain_mobius, stirling
 from polykay_gen.lattice.patterns import Pattern
 
 
@@ -20,29 +16,33 @@ def k_statistic_in_sums(degree: int) -> Combination:
     So the sum is a product of one polynomial in x for each block, with x^r then replaced by
     μ_r / n^(r). The chain would visit 60 million pairs of partitions for k_30.
     """
-    splittings = [
-        fmpz_poly([stirling(size, r) * chain_mobius(r) if r else 0 for r in range(size + 1)])
-        for size in range(degree + 1)
-    ]
-    products: dict[tuple[int, ...], fmpz_poly] = {(): fmpz_poly([1])}
-
-    def product(sizes: tuple[int, ...]) -> fmpz_poly:
-        if sizes not in products:
-            products[sizes] = splittings[sizes[0]] * product(sizes[1:])
-        return products[sizes]
-
+    products = _products_over_blocks(degree)
     images, rest = [], fmpz_poly([1])
     for r in range(degree, 0, -1):
         images.append((rest * chain_mobius(r)).coeffs() + [0] * (r - 1))
         rest *= fmpz_poly([1 - r, 1])
+    table = fmpz_mat([product.coeffs()[:0:-1] for product in products.values()]) * fmpz_mat(images)
+    powers, polynomial = [(i, 0) for i in range(degree)], ring(1).from_dict
+    numerators = (polynomial(dict(zip(powers, row))) for row in table.tolist())
+    return Combination(dict(zip(products, numerators)), falling(1, 0, degree))
 
-    partitions = list(integer_partitions(degree))
-    table = fmpz_mat(
-        [(product(sizes) * ways_to_form(sizes)).coeffs()[:0:-1] for sizes in partitions]
-    ) * fmpz_mat(images)
-    powers = [(i, 0) for i in range(degree)]
-    numerators: dict[Pattern, Polynomial] = {
-        (from_sizes(sizes),): ring(1).from_dict({p: c for p, c in zip(powers, row) if c})
-        for sizes, row in zip(partitions, table.tolist())
-    }
-    return Combination(numerators, falling(1, 0, degree))
+
+def _products_over_blocks(degree: int) -> dict[Pattern, fmpz_poly]:
+    """For each integer partition, its blocks' polynomials times its number of set partitions."""
+    splittings = [
+        fmpz_poly([stirling(size, r) * chain_mobius(r) if r else 0 for r in range(size + 1)])
+        for size in range(degree + 1)
+    ]
+    products: dict[Pattern, fmpz_poly] = {}
+
+    def extend(row: Row, count: int, product: fmpz_poly, ways: int, last: int, equal: int) -> None:
+        """The row has `count` blocks, and ends in `equal` of size `last`."""
+        left = degree - len(row)
+        for size in range(min(left, last), 1, -1):
+            run = equal + 1 if size == last else 1
+            longer, more = row + SYMBOLS[count] * size, ways * comb(left, size) // run
+            extend(longer, count + 1, product * splittings[size], more, size, run)
+        products[(row + SYMBOLS[count : count + left],)] = product.left_shift(left) * ways
+
+    extend("", 0, fmpz_poly([1]), 1, degree, 0)
+    return products

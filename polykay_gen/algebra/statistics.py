@@ -35,7 +35,8 @@ class Statistic(NamedTuple):
         first, *others = patterns = list(self.terms.numerators)
         one_block = first == ("0" * degree_of(first),) and self.terms.numerators[first] == 1
         if (self.basis, basis) == ("polykays", "sums") and one_block and not others:
-            return k_statistic_in_sums(degree_of(first)).times(1, self.terms.denominator)
+            terms = k_statistic_in_sums(degree_of(first))
+            return Combination(terms.numerators, terms.denominator * self.terms.denominator)
         for pattern in patterns:
             check_key(structure, pattern)
         return convert(structure, self.terms, self.basis, basis)

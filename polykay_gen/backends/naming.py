@@ -44,7 +44,7 @@ def default_name(request: Request) -> str:
 
     >>> from polykay_gen.plan.request import make_request
     >>> default_name(make_request("A x B / C", 4)), default_name(make_request("A x (B / C)", 4))
-    ('polykays_A_x_B_nest_C', 'polykays_A_x_B_nest_C_f87dd2')
+    ('polykays_A_x_B_nest_C', 'polykays_A_x_B_nest_C_b68d0d')
     """
     spelling = str(request.structure)
     words = ascii_word(spelling.replace("/", "nest")).strip("_")

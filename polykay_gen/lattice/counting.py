@@ -114,7 +114,7 @@ class _CycleIndices:
     def exp(self, series: _Series) -> _Series:
         """Multisets of the non-empty objects of a series."""
         log = self.stretched_sum(series, [fmpq(1, k) for k in range(1, self.degree + 1)])
-        result = [self.zero + 1]
+        result: _Series = [self.zero + 1]
         for m in range(1, self.degree + 1):
             result.append(sum(j * log[j] * result[m - j] for j in range(1, m + 1)) / m)
         return result
