@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN = .venv/bin
+
+.PHONY: gallery test lint bench clean
+
+# The main job, and a one-factor module beside it.
+gallery: .venv/base
+	$(BIN)/polykay-gen --structure "A x B / C" --degree 4
+	$(BIN)/polykay-gen --structure A --degree 4 --format python --format latex --format json
+
+test: .venv/dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: .venv/dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check --quiet
+	$(BIN)/mypy
+
+bench: .venv/dev
+	$(BIN)/python benchmarks/arrays.py docs/performance.png
+	$(BIN)/python benchmarks/generation.py
+	$(BIN)/python benchmarks/estimate.py
+	$(BIN)/python benchmarks/designs.py
+
+clean:
+	rm -rf .venv .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+.venv/base: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/dev: .venv/base
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@

@@ -1,0 +1,92 @@
+"""The project as a whole: its gallery, its layers, its docs and its installation."""
+
+import ast
+import doctest
+import os
+import re
+import shlex
+import shutil
+import sys
+
+import pytest
+from support import ROOT, STRICT_C, call, run, tool
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+LAYERS = ["lattice", "algebra", "plan", "backends", "compiler", "designs", "analysis", "cli"]
+
+
+def test_the_gallery_is_what_make_writes(tmp_path):
+    for line in re.findall(r"\$\(BIN\)/polykay-gen (.*)", (ROOT / "Makefile").read_text()):
+        assert run(*shlex.split(line), "--out", tmp_path).exit_code == 0
+    fresh = list(tmp_path.iterdir())
+    stale = [p.name for p in fresh if p.read_bytes() != (ROOT / "generated" / p.name).read_bytes()]
+    assert len(fresh) >= 4 and not stale, "run make"
+
+
+def test_a_package_imports_only_from_the_layers_above_it():
+    for depth, layer in enumerate(LAYERS):
+        package = ROOT / "polykay_gen"
+        for path in [*package.glob(f"{layer}/*.py"), *package.glob(f"{layer}.py")]:
+            for node in ast.walk(ast.parse(path.read_text())):
+                if isinstance(node, ast.ImportFrom) and node.module.startswith("polykay_gen."):
+                    assert node.module.split(".")[1] not in LAYERS[depth + 1 :], path
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_in_the_docs(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+    checker, flags = doctest.OutputChecker(), doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    for block in blocks(page, "console"):
+        for example in re.split(r"^\$ ", block.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
+            command, _, expected = example.partition("\n")
+            program, *arguments = shlex.split(command.partition(" > ")[0])
+            result = run(*arguments)
+            assert (program, result.exit_code) == ("polykay-gen", 0), result.stderr
+            printed = "" if " > " in command else result.stdout
+            assert checker.check_output(expected, printed, flags), printed
+    session = "\n".join(blocks(page, "pycon"))
+    test = doctest.DocTestParser().get_doctest(session, {}, page.name, str(page), 0)
+    assert doctest.DocTestRunner(optionflags=flags).run(test).failed == 0
+    for program in blocks(page, "c"):
+        (tmp_path / "main.c").write_text(program)
+        sources = ["main.c", *tmp_path.glob("generated/*.c")]
+        call(tool("gcc"), *STRICT_C, "-I", "generated", *sources, "-o", "main", "-lm")
+        assert f"Prints {call('./main').strip()}" in program
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_installed_outside_the_checkout(source, tmp_path):
+    copy, site = tmp_path / "copy", tmp_path / "site"
+    for folder in ("polykay_gen", "templates"):
+        shutil.copytree(ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, copy)
+    if source == "wheel":
+        call(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, copy)
+        (requirement,) = tmp_path.glob("*.whl")
+    else:
+        git = [tool("git"), "-C", copy, "-c", "user.name=test", "-c", "user.email=test@localhost"]
+        for arguments in (["init"], ["add", "."], ["commit", "--message", "Copy"]):
+            call(*git, *arguments)
+        requirement = f"git+{copy.as_uri()}"
+    options = ["--no-deps", "--no-index", "--no-build-isolation", "--target", site]
+    call(sys.executable, "-m", "pip", "install", *options, requirement)
+    shutil.rmtree(copy)
+
+    there = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}}
+    call(site / "bin" / "polykay-gen", "--structure", "A x B / C", "--degree", 4, **there)
+    check = (
+        "import polykay_gen, generated.polykays_A_x_B_nest_C as m;"
+        "print(polykay_gen.__file__, sum(key.index('/') == 4 for key in m.KEYS))"
+    )
+    location, count = call(sys.executable, "-c", check, **there).split()
+    assert location.startswith(str(site)) and count == "59"
