@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 import scipy.stats
+from compiled import both
 from estimate import LMER, has_lme4, simulated
-from generated import both
 from measure import medians, print_table, process
 
 RANDOM = np.random.default_rng(0)
@@ -25,7 +25,7 @@ from pathlib import Path
 import numpy as np
 folder, language, *shape = sys.argv[2:]
 sys.path.insert(0, sys.argv[1])
-from generated import Compiled
+from compiled import Compiled
 module = runpy.run_path(folder + "/m.py")
 call = module["polykays"] if language == "Python" else Compiled(Path(folder, "m.so"), 999).polykays
 call(np.ones([4] * len(shape)))

@@ -70,7 +70,9 @@ def draw_plot(outcomes: dict[tuple[str, int], Outcome], path: str) -> None:
     places = np.arange(len(GROUPS))
     for (top, bottom), shape in zip(panels.T, SHAPES):
         own = [outcomes[shape, groups] for groups in GROUPS]
-        for kind, (label, marker) in enumerate([("distribution-free", "o"), ("normal theory", "s")]):
+        for kind, (label, marker) in enumerate(
+            [("distribution-free", "o"), ("normal theory", "s")]
+        ):
             ratios = [(o.free, o.normal)[kind] / o.truth for o in own]
             x, colour = places + 0.16 * kind - 0.08, f"C{kind}"
             top.vlines(x, *np.quantile(ratios, [0.25, 0.75], axis=1), colour, lw=3, alpha=0.45)
@@ -78,7 +80,9 @@ def draw_plot(outcomes: dict[tuple[str, int], Outcome], path: str) -> None:
             bottom.plot(x, [100 * o.coverage[kind] for o in own], marker + "-", color=colour)
         top.axhline(1, color="grey", ls=":")
         bottom.axhline(95, color="grey", ls=":")
-        top.set(title=f"{shape} effects", ylabel="estimated over true variance\n(mean, middle half)")
+        top.set(
+            title=f"{shape} effects", ylabel="estimated over true variance\n(mean, middle half)"
+        )
         bottom.set(xticks=places, xticklabels=GROUPS, xlabel="groups", ylabel="coverage, %")
         top.label_outer()
         bottom.label_outer()

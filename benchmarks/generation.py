@@ -15,7 +15,7 @@ from pathlib import Path
 
 import kStatistics
 import numpy as np
-from generated import COMPILE
+from compiled import COMPILE
 from measure import POLYKAY_GEN, print_table, process
 
 import polykay_gen
@@ -37,7 +37,7 @@ import runpy, sys
 from pathlib import Path
 import numpy as np
 sys.path.insert(0, sys.argv[1])
-from generated import Compiled
+from compiled import Compiled
 folder, language, keys, *shape = sys.argv[2:]
 y = np.random.default_rng(0).integers(-9, 10, list(map(int, shape))).astype(float)
 if language == "c":
@@ -65,7 +65,9 @@ def closed_forms() -> Iterator[list[str]]:
         )
         np.testing.assert_allclose(value, getattr(kStatistics, peer)(parts, x), 1e-6)
         ours = f"polykay('A', '{key}')"
-        derived, printed, theirs = cold_medians(ours, f"str({ours})", f"kStatistics.{peer}({parts}, x)")
+        derived, printed, theirs = cold_medians(
+            ours, f"str({ours})", f"kStatistics.{peer}({parts}, x)"
+        )
         yield [key, f"{theirs * 1e3:.0f} ms", f"{derived / theirs:.2f}", f"{printed / theirs:.2f}"]
 
 
@@ -89,8 +91,10 @@ def per_polykay(folder: Path) -> Iterator[list[str]]:
         yield [str(factors), f"{keys:,}", f"{seconds:.2f} s", f"{before * 1e3:.3f} ms", ratio]
 
 
-def whole_module(folder: Path, structure: str, options: list[object], shape: list[int]) -> list[str]:
-    """Generate, compile and run. Python and C must agree, and a sample of keys with exact values."""
+def whole_module(
+    folder: Path, structure: str, options: list[object], shape: list[int]
+) -> list[str]:
+    """Generate, compile and run. Python and C must agree, and a sample with exact values."""
     command = [*POLYKAY_GEN, "--structure", structure, *options, "--out", folder, "--name", "m"]
     generated = process(command)
     compiled = process([*COMPILE, folder / "m.c", "-o", folder / "m.so", "-lm"])

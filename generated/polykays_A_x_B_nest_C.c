@@ -1758,8 +1758,8 @@ static int multiply(const loops *nest, const double *x, const double *y, double 
     form.shared.size = form.rows.size = form.columns.size = form.summed.size = 1;
     for (int a = 0; a < nest->count; a++) {
         const size_t *in = nest->axes[a].stride;
-        add_loop(!in[OUT] ? &form.summed : !in[Y] ? &form.rows : !in[X] ? &form.columns : &form.shared,
-                 nest->axes[a]);
+        loops *kept = !in[Y] ? &form.rows : !in[X] ? &form.columns : &form.shared;
+        add_loop(in[OUT] ? kept : &form.summed, nest->axes[a]);
     }
     form.symmetric = x == y && same_walk(&form.rows, &form.columns) &&
                      same_walk(&form.shared, &form.shared) && same_walk(&form.summed, &form.summed);
@@ -2045,8 +2045,10 @@ static int reserve(slot *s, double size)
 {
     s->number = 0;
     s->array = &s->number;
-    if (size > 1)
-        s->array = size < (double)(SIZE_MAX / 16) ? (double *)calloc((size_t)size, sizeof size) : NULL;
+    if (size >= (double)(SIZE_MAX / 16))
+        s->array = NULL;
+    else if (size > 1)
+        s->array = (double *)calloc((size_t)size, sizeof size);
     return s->array ? OK : NO_MEMORY;
 }
 
@@ -2198,13 +2200,14 @@ static int run_steps(run *r, const double *y)
         release(r->slots + i);
     {
         double *sums[CELL_SUMS + 1] = {NULL}, *firsts = r->scratch + 3 * r->cells;
+        double *totals = firsts + RESPONSES * r->cells;
         for (size_t i = 0; i < STEPS; i++)
             if (PLAN[i].kind == CELL && r->slots[i].last_use) {
                 if ((status = reserve(r->slots + i, (double)r->cells)))
                     return status;
                 sums[PLAN[i].detail] = r->slots[i].array;
             }
-        reduce_cells(y, r->cells, r->levels[FACTORS - 1], firsts, firsts + RESPONSES * r->cells, sums);
+        reduce_cells(y, r->cells, r->levels[FACTORS - 1], firsts, totals, sums);
     }
     for (size_t i = 0; i < STEPS && !status; i++) {
         if (!r->slots[i].last_use)
@@ -2294,7 +2297,8 @@ static size_t find_pattern(const pattern *p)
     for (size_t key = 0; key < KEYS; key++) {
         size_t images[DEGREE] = {0};
         pattern other;
-        int difference = !read_key(polykays_A_x_B_nest_C_keys[key], &other) || other.degree != p->degree;
+        const char *text = polykays_A_x_B_nest_C_keys[key];
+        int difference = !read_key(text, &other) || other.degree != p->degree;
         for (size_t i = 0; i < p->degree && !difference; i++)
             for (size_t j = 0; j < p->degree; j++)
                 difference += alike(p, i, p, j) - alike(p, i, &other, j);

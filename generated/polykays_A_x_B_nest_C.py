@@ -443,7 +443,7 @@ def _fractions(array):
 
 def _as_integers(arrays, size):
     """Scale the values to Python's integers, so far that every mean of them is whole."""
-    arrays = [array.astype(object) if array.dtype.kind in "iu" else _fractions(array) for array in arrays]
+    arrays = [y.astype(object) if y.dtype.kind in "iu" else _fractions(y) for y in arrays]
     scale = size * math.lcm(*{value.denominator for array in arrays for value in array.flat})
     return [np.frompyfunc(int, 1, 1)(array * scale) for array in arrays], scale
 
@@ -679,7 +679,8 @@ def _reduce_cells(responses, monomials):
     """Each cell's centre, its total about that, and its sums of products about its mean."""
     count, n = responses[0].shape
     dtype = object if responses[0].dtype == object else float
-    results = [[np.empty(count, dtype) for _ in group] for group in (responses, responses, monomials)]
+    groups = responses, responses, monomials
+    results = [[np.empty(count, dtype) for _ in group] for group in groups]
     height = max(1, _BLOCK // n)
     kernel = _long_cell if n > _BLOCK and dtype is float else partial(_short_cells, dtype=dtype)
     for top in range(0, count, height):
@@ -754,7 +755,7 @@ def _round_centre(mean, spread):
 def _sums_about(centres, rows, monomials):
     n, whole, ones, sums = len(rows[0]), len(rows[0]) // _PIECE * _PIECE, np.ones(_PIECE), []
     bounds = sorted({*range(0, whole, _BLOCK), whole, n})
-    for start, end in zip(bounds, bounds[1:]):
+    for start, end in itertools.pairwise(bounds):
         width = min(_PIECE, end - start)
         pieces = (y[start:end].reshape(-1, width) for y in rows)
         deviations = [np.subtract(y, centre, dtype=float) for y, centre in zip(pieces, centres)]
