@@ -2,7 +2,8 @@
 
 A factor outside all nesting contributes its one-factor pattern functions (Rules 2 to 4). The others
 follow Rule 1 in three sweeps: expand both polykays in means, multiply the means by pairing their
-blocks, and write the result in polykays again.
+blocks, and write the result in polykays again. Terms that need no replicates come from the structure
+without them.
 """
 
 from collections import Counter
@@ -29,7 +30,7 @@ from polykay_gen.algebra.polynomials import (
 )
 from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.intervals import interval
-from polykay_gen.lattice.partitions import Row
+from polykay_gen.lattice.partitions import Row, singletons
 from polykay_gen.lattice.patterns import Pattern, degree_of, nesting_meet, side_by_side, with_row
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.progress import track
@@ -37,6 +38,37 @@ from polykay_gen.progress import track
 
 def multiply(structure: Structure, left: Pattern, right: Pattern) -> Combination:
     """(left)(right) in polykays of the summed degree."""
+    terms = _by_rule_one(structure, left, right)
+    if _on_cell_means(structure, left) and _on_cell_means(structure, right):
+        return total([terms, _product_on_cell_means(structure, left, right)])
+    return terms
+
+
+def _on_cell_means(structure: Structure, pattern: Pattern) -> bool:
+    """Whether the last factor is a replicate, and no two positions share a level of it."""
+    last = len(structure) - 1
+    return last > 0 and structure.has_cells and pattern[last] == singletons(degree_of(pattern))
+
+
+def _product_on_cell_means(structure: Structure, left: Pattern, right: Pattern) -> Combination:
+    """The terms that remain when replicates do not vary: the product without that factor.
+
+    They are most of the terms, and without the replicates the other factors may be unrelated.
+    """
+    last = len(structure) - 1
+    outer = Structure(structure.names[:last], structure.nesting[:last])
+    terms = multiply(outer, *((*p[:last], *p[last + 1 :]) for p in (left, right)))
+    row, wider = singletons(degree_of(left) + degree_of(right)), ring(len(structure))
+    same = {k: k for k in range(last)}
+    numerators = {
+        (*p[:last], row, *p[last:]): own.project_to_context(wider, same)
+        for p, own in terms.numerators.items()
+    }
+    return Combination(numerators, terms.denominator.project_to_context(wider, same))
+
+
+def _by_rule_one(structure: Structure, left: Pattern, right: Pattern) -> Combination:
+    """The product, but for any terms on cell means."""
     first, second = _in_symmetric_sums(structure, left), _in_symmetric_sums(structure, right)
     means: Counter[Pattern] = Counter()
     for a, a_weight in first.numerators.items():
@@ -48,7 +80,11 @@ def multiply(structure: Structure, left: Pattern, right: Pattern) -> Combination
     denominator = first.denominator * second.denominator
     for k in set(range(factors)) - set(related):
         denominator *= falling(factors, k, min(degree_of(left), degree_of(right)))
-    return Combination(means_in_polykays(structure, without_zeros(means), related), denominator)
+    terms = without_zeros(means)
+    for k in reversed(related):
+        terms = means_in_polykays(structure, terms, (k,))
+        terms = {p: own for p, own in terms.items() if not _on_cell_means(structure, p)}
+    return Combination(terms, denominator)
 
 
 def multiply_all(structure: Structure, patterns: Sequence[Pattern]) -> Combination:
@@ -96,7 +132,8 @@ def _pair(structure: Structure, left: Pattern, right: Pattern) -> Terms:
         ]
     merged: Counter[Pattern] = Counter()
     for pattern, weight in partial:
-        merged[canonical(pattern)] += weight
+        if not _on_cell_means(structure, pattern):
+            merged[canonical(pattern)] += weight
     return {p: weight * _related_count(structure, p) for p, weight in merged.items()}
 
 

@@ -9,7 +9,6 @@ from polykay_gen.backends.listing import coefficient_texts, step_text
 from polykay_gen.backends.rendering import WIDTH, render
 from polykay_gen.escaping import c_initializer
 from polykay_gen.lattice.keys import key_of
-from polykay_gen.plan.contractions import has_cells
 from polykay_gen.plan.kronecker import ROWS, Kronecker
 from polykay_gen.plan.multiplication import MultiplicationTable
 from polykay_gen.plan.planner import Plan
@@ -26,7 +25,7 @@ def emit(plan: Plan, name: str, command: str) -> dict[str, str]:
         "structure": structure,
         "degree": plan.request.degree,
         "responses": plan.request.responses,
-        "has_cells": has_cells(structure),
+        "has_cells": structure.has_cells,
         "keys": keys,
         "names": {
             "factors": structure.names,

@@ -6,7 +6,6 @@ from polykay_gen.backends.listing import coefficient_texts, step_text
 from polykay_gen.backends.rendering import render, wrap
 from polykay_gen.escaping import identifiers
 from polykay_gen.lattice.keys import key_of
-from polykay_gen.plan.contractions import has_cells
 from polykay_gen.plan.kronecker import ROWS
 from polykay_gen.plan.planner import Plan
 from polykay_gen.plan.steps import Program
@@ -21,7 +20,7 @@ def emit(plan: Plan, name: str, command: str) -> dict[str, str]:
         structure=structure,
         degree=plan.request.degree,
         responses=plan.request.responses,
-        has_cells=has_cells(structure),
+        has_cells=structure.has_cells,
         nesting=[sorted(outer) for outer in structure.nesting],
         letters=plan.program.letters,
         steps=_step_lines(plan.program),

@@ -37,6 +37,11 @@ class Structure:
         return tuple(sorted(range(len(self)), key=lambda k: len(self.nesting[k])))
 
     @property
+    def has_cells(self) -> bool:
+        """Whether the last factor's levels are replicates within the cells of all the others."""
+        return len(self.nesting[-1]) == len(self) - 1
+
+    @property
     def is_crossed(self) -> bool:
         return not any(self.nesting)
 

@@ -24,11 +24,6 @@ class _Array(NamedTuple):
     indices: tuple[_Index, ...]
 
 
-def has_cells(structure: Structure) -> bool:
-    """Whether the last factor's levels are replicates within the cells of all the others."""
-    return len(structure.nesting[-1]) == len(structure) - 1
-
-
 class EffectSums:
     def __init__(self, structure: Structure, program: Program) -> None:
         self._structure, self._program = structure, program
@@ -56,7 +51,7 @@ class EffectSums:
         structure, add = self._structure, self._program.add
         responses = responses_of(structure, pattern)
         for positions in blocks(pattern[len(structure) - 1]).values():
-            if has_cells(structure) and len(positions) > 1:
+            if structure.has_cells and len(positions) > 1:
                 cell = tuple((k, pattern[k][positions[0]]) for k in range(len(structure) - 1))
                 yield _Array(add(CellSum(tuple(sorted(responses[p] for p in positions)))), cell)
                 continue
