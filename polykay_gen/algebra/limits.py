@@ -1,8 +1,11 @@
 """Estimate the size of one formula before deriving it, to refuse a hopeless one at once."""
 
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
+from itertools import product
 from math import comb, factorial, prod
+from operator import add
 
 from polykay_gen.errors import LimitError, by_degree
 from polykay_gen.lattice.counting import count_orbits
@@ -16,10 +19,17 @@ MAX_WEIGHT = 20
 
 # The most terms in one formula. It falls with the degree, because each term is more work.
 MAX_TERMS = {4: 60_000, 6: 20_000, 8: 4_000, MAX_DEGREE_OF_SEVERAL_ROWS: 1_000}
+MAX_JOINT_TERMS = 7_000
+"""For one factor and several responses, where terms are counted exactly."""
 
 
 def estimated_terms(structure: Structure, pattern: Pattern, on_effects: bool = False) -> int:
     """Roughly how many sums a polykay has: the patterns within reach, over its symmetries."""
+    if _is_joint(structure, pattern):
+        counts = block_sizes(pattern[1])
+        if prod(count + 1 for count in counts) <= 500:  # Beyond that, slow and far past the limit.
+            return _multiset_partitions(counts)
+        return max(bell(sum(counts)) // prod(map(factorial, counts)), 2 * MAX_JOINT_TERMS)
     reach = prod(_rows_in_reach(structure, pattern, k, on_effects) for k in range(len(structure)))
     alike = Counter(
         tuple(row[p] if row.count(row[p]) > 1 or row[p].isupper() else "" for row in pattern)
@@ -35,11 +45,11 @@ def estimated_terms(structure: Structure, pattern: Pattern, on_effects: bool = F
 
 def check_key(structure: Structure, pattern: Pattern, on_effects: bool = False) -> None:
     _check_degree(len(pattern), degree_of(pattern), key_of(pattern))
-    terms, limit = estimated_terms(structure, pattern, on_effects), _limit(pattern)
+    terms, limit = estimated_terms(structure, pattern, on_effects), _limit(structure, pattern)
     if len(pattern) > 1 and terms > limit:
         raise LimitError(
             f"{key_of(pattern)} has about {terms:,} terms, and the limit at its degree is "
-            f"{limit:,}. Try a lower degree or fewer factors."
+            f"{limit:,}. Try a lower degree, or fewer factors or responses."
         )
 
 
@@ -51,15 +61,34 @@ def check_product(structure: Structure, patterns: list[Pattern]) -> None:
         whole = side_by_side(whole, pattern)
     crossed = structure.is_crossed and degree <= 4 and len(patterns) == 2
     terms = 3 ** len(structure) if crossed else estimated_terms(structure, whole)
-    if len(whole) > 1 and terms > _limit(whole):
+    if len(whole) > 1 and terms > _limit(structure, whole):
         raise LimitError(
             f"This product may have {terms:,} terms, and the limit at its degree is "
-            f"{_limit(whole):,}. Try a lower degree or fewer factors."
+            f"{_limit(structure, whole):,}. Try a lower degree, or fewer factors or responses."
         )
 
 
-def _limit(pattern: Pattern) -> int:
+def _is_joint(structure: Structure, pattern: Pattern) -> bool:
+    return len(structure) == 1 < len(pattern)
+
+
+def _limit(structure: Structure, pattern: Pattern) -> int:
+    if _is_joint(structure, pattern):
+        return MAX_JOINT_TERMS
     return by_degree(MAX_TERMS, degree_of(pattern))
+
+
+def _multiset_partitions(counts: Sequence[int]) -> int:
+    """
+    >>> _multiset_partitions([30]), _multiset_partitions([1] * 4), _multiset_partitions([2, 2])
+    (5604, 15, 9)
+    """
+    parts = list(product(*(range(count + 1) for count in counts)))
+    ways = dict.fromkeys(parts, 0) | {parts[0]: 1}
+    for part in parts[1:]:
+        for rest in product(*(range(count - taken + 1) for count, taken in zip(counts, part))):
+            ways[tuple(map(add, rest, part))] += ways[rest]
+    return ways[parts[-1]]
 
 
 def _check_degree(rows: int, degree: int, what: str) -> None:

@@ -2,8 +2,8 @@
 
 A factor outside all nesting contributes its one-factor pattern functions (Rules 2 to 4). The others
 follow Rule 1 in three sweeps: expand both polykays in means, multiply the means by pairing their
-blocks, and write the result in polykays again. Terms that need no replicates come from the structure
-without them.
+blocks, and write the result in polykays again. Terms that need no replicates come from the
+structure without them.
 """
 
 from collections import Counter
