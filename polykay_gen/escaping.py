@@ -1,4 +1,4 @@
-"""Keep users' text as text in terminals, source code and LaTeX."""
+"""Keep users' text as text in terminals, spreadsheets, source code and LaTeX."""
 
 import re
 import unicodedata
@@ -40,6 +40,12 @@ def printable(text: str) -> str:
     a\x1b[2Jé
     """
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def csv_text(text: str) -> str:
+    """A spreadsheet would run text that starts like a formula, unless an apostrophe leads."""
+    risky = text.startswith(("=", "+", "-", "@")) and not re.fullmatch(r"[+-][\d.]*", text)
+    return "'" * risky + printable(text)
 
 
 def latex_text(text: str) -> str:

@@ -80,7 +80,7 @@ def _by_rule_one(structure: Structure, left: Pattern, right: Pattern) -> Combina
     denominator = first.denominator * second.denominator
     for k in set(range(factors)) - set(related):
         denominator *= falling(factors, k, min(degree_of(left), degree_of(right)))
-    terms = without_zeros(means)
+    terms: Terms = without_zeros(means)
     for k in reversed(related):
         terms = means_in_polykays(structure, terms, (k,))
         terms = {p: own for p, own in terms.items() if not _on_cell_means(structure, p)}

@@ -10,9 +10,7 @@ import numpy as np
 import pandas as pd
 
 from polykay_gen.analysis.results import Component, Estimate
-from polykay_gen.escaping import printable
-
-_FORMULA_STARTS = ("=", "+", "-", "@")
+from polykay_gen.escaping import csv_text
 
 
 def as_json(result: Estimate) -> str:
@@ -60,11 +58,5 @@ def as_frame(result: Estimate) -> pd.DataFrame:
 
 
 def as_csv(result: Estimate) -> str:
-    return as_frame(result).map(_inert).to_csv(index=False, lineterminator="\n")
-
-
-def _inert(cell: Any) -> Any:
-    """Spreadsheets run a cell that starts like a formula, unless an apostrophe precedes it."""
-    if not isinstance(cell, str):
-        return cell
-    return "'" * cell.startswith(_FORMULA_STARTS) + printable(cell)
+    frame = as_frame(result).map(lambda cell: csv_text(cell) if isinstance(cell, str) else cell)
+    return frame.to_csv(index=False, lineterminator="\n")

@@ -202,7 +202,7 @@ def _from_text(content: bytes, source: str, request: Request, options: ReadOptio
 def _decodings(content: bytes, source: str, encoding: str | None) -> Iterator[tuple[str, str]]:
     """The text, or where nothing marks its encoding, its reading in each code page."""
     marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    if not marked and b"\0" in content[:200]:
+    if not marked and content[:200].count(0) > 2:  # One or two are damage, and no encoding.
         marked = "utf-16-le" if content.index(b"\0") % 2 else "utf-16-be"
     found = False
     for name in [certain] if (certain := encoding or marked) else ["utf-8", *_CODE_PAGES]:
@@ -211,7 +211,11 @@ def _decodings(content: bytes, source: str, encoding: str | None) -> Iterator[tu
         except UnicodeError:
             continue
         if "\0" in text:
-            break
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise InputError(
+                f"{source} is not text{f' in {encoding}' if encoding else ''}: line {line} has a "
+                "NUL byte. Save it as CSV or xlsx, or name its encoding with --encoding."
+            )
         found = True
         text = text.removeprefix("\ufeff").rstrip("\x1a")
         yield name, re.sub(r"\r+\n?", "\n", text.replace("\r\n", "\n")) if "\r" in text else text

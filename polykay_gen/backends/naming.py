@@ -10,6 +10,7 @@ from pathlib import Path
 from polykay_gen.backends.files import check_writable
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import ascii_word
+from polykay_gen.lattice.structure import Structure
 from polykay_gen.plan.request import Request
 
 SUFFIXES = {"python": (".py",), "c": (".h", ".c"), "latex": (".tex",), "json": (".json",)}
@@ -40,20 +41,23 @@ def checked_name(name: str) -> str:
 
 
 def default_name(request: Request) -> str:
+    joint = f"_joint{request.responses}" if request.responses > 1 else ""
+    return structure_name("polykays", request.structure) + joint
+
+
+def structure_name(prefix: str, structure: Structure) -> str:
     """The structure in words, with a digest where the words could also be another structure's.
 
-    >>> from polykay_gen.plan.request import make_request
-    >>> default_name(make_request("A x B / C", 4)), default_name(make_request("A x (B / C)", 4))
-    ('polykays_A_x_B_nest_C', 'polykays_A_x_B_nest_C_b68d0d')
+    >>> from polykay_gen.lattice.parser import parse_structure
+    >>> [structure_name("m", parse_structure(text)) for text in ("A x B / C", "A x (B / C)")]
+    ['m_A_x_B_nest_C', 'm_A_x_B_nest_C_b68d0d']
     """
-    spelling = str(request.structure)
+    spelling = str(structure)
     words = ascii_word(spelling.replace("/", "nest")).strip("_")
-    name = "_".join(filter(None, ["polykays", words[: _MAX_NAME - 40].rstrip("_")]))
+    name = "_".join(filter(None, [prefix, words[: _MAX_NAME - 40].rstrip("_")]))
     word = "[A-Za-z0-9]+"
     if not re.fullmatch(f"{word}( [x/] {word})*", spelling) or len(words) > _MAX_NAME - 40:
         name += "_" + _digest(spelling)
-    if request.responses > 1:
-        name += f"_joint{request.responses}"
     return name
 
 

@@ -10,6 +10,7 @@ from polykay_gen._version import __version__
 from polykay_gen.cli.design import design
 from polykay_gen.cli.estimate import estimate
 from polykay_gen.cli.formulas import general, list_keys, show
+from polykay_gen.cli.output import echo
 from polykay_gen.cli.progress_bar import progress_on_stderr
 from polykay_gen.cli.ratio import ratio
 from polykay_gen.errors import InputError
@@ -81,4 +82,4 @@ def main(context: click.Context, /, **options: Any) -> None:
     from polykay_gen.compiler import generate
 
     for path in generate(**options):
-        click.echo(printable(str(path)))
+        echo(printable(str(path)))

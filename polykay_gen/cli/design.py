@@ -1,12 +1,12 @@
 """`polykay-gen design`: the matrix of each effect in a linear model."""
 
 import re
-import sys
 from collections.abc import Sequence
 from typing import Any
 
 import click
 
+from polykay_gen.cli.output import echo
 from polykay_gen.cli.reading import reading_options
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import printable
@@ -76,10 +76,7 @@ def design(
         **reading,
     )
     written = matrices.write(formats, out or "generated", name, force) if formats else []
-    # Windows pipes often have a code page that lacks the sign.
-    encoding = sys.stdout.encoding or "utf-8"
-    sign = "⊗" if "⊗".encode(encoding, "ignore") else "(x)"
-    click.echo(str(matrices).replace("⊗", sign).encode(encoding, "backslashreplace"))
+    echo(str(matrices))
     for path in written:
         click.echo(f"Wrote {printable(str(path))}", err=True)
 

@@ -1,12 +1,12 @@
 """`polykay-gen estimate`."""
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
+from polykay_gen.cli.output import echo
 from polykay_gen.cli.reading import reading_options
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import printable
@@ -97,7 +97,7 @@ def estimate(
         for note in result.notes:  # CSV has no place for them
             click.echo(f"Note: {printable(note)}", err=True)
     else:
-        click.echo(repr(result).encode(sys.stdout.encoding or "utf-8", "backslashreplace"))
+        echo(repr(result))
 
 
 def _population(settings: Sequence[str]) -> dict[str, float]:

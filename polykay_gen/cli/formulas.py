@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from polykay_gen.cli.output import echo
 from polykay_gen.errors import InputError
 
 if TYPE_CHECKING:
@@ -103,7 +104,7 @@ def show(
         sizes = {
             name: sizes.get(name, "finite") for name in (*parse_structure(structure).names, *sizes)
         }
-    _echo(
+    _print_formula(
         expressions.show(
             structure, expression, basis=basis, population=sizes, derivation=derivation
         ),
@@ -146,7 +147,7 @@ def general(
     if given is not None:
         if len(all_q) != 1 or patterns:
             raise InputError("--for takes one Q and no --patterns, as in: general k2 --for k42.")
-        _echo(specialised_formula(all_q[0], given), style)
+        _print_formula(specialised_formula(all_q[0], given), style)
     elif style == "latex":
         options = [f"k{''.join(map(str, q))}" for q in all_q]
         options += ["--patterns", str(patterns)] if patterns else []
@@ -154,16 +155,16 @@ def general(
         click.echo(general_tables.as_latex(all_q, patterns or 0, command), nl=False)
     elif style == "text":
         parts = [general_tables.patterns_as_text(patterns)] if patterns else []
-        click.echo("\n\n".join(parts + ([general_tables.formulas_as_text(all_q)] if all_q else [])))
+        echo("\n\n".join(parts + ([general_tables.formulas_as_text(all_q)] if all_q else [])))
     else:
         raise InputError("A general formula has no JSON form. Add --for P, or use text or latex.")
 
 
-def _echo(formula: "Formula", style: str) -> None:
+def _print_formula(formula: "Formula", style: str) -> None:
     if style == "json":
         click.echo(json.dumps(formula.to_dict(), indent=2))
     else:
-        click.echo(formula.latex() if style == "latex" else str(formula))
+        echo(formula.latex() if style == "latex" else str(formula))
 
 
 def _size(option: str) -> tuple[str, "Size"]:

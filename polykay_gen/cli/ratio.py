@@ -1,13 +1,13 @@
 """`polykay-gen ratio`: Wald's exact interval for block variance over plot variance."""
 
 import json
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
+from polykay_gen.cli.output import echo
 from polykay_gen.cli.reading import reading_options
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import printable
@@ -91,8 +91,7 @@ def ratio(
     if plot is not None:
         result.plot(plot, force)
         click.echo(f"Wrote {printable(plot)}", err=True)
-    text = json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else str(result)
-    click.echo(text.encode(sys.stdout.encoding or "utf-8", "backslashreplace"))
+    echo(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else str(result))
 
 
 def _write_closed_forms(formats: Sequence[str], out: Path, name: str | None, force: bool) -> None:

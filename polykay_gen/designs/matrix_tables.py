@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -11,7 +10,7 @@ from polykay_gen.backends.rendering import MARK, wrap
 from polykay_gen.designs.model import Model
 from polykay_gen.designs.requests import Files
 from polykay_gen.errors import LimitError
-from polykay_gen.escaping import ascii_word, printable
+from polykay_gen.escaping import ascii_word, csv_text, printable
 from polykay_gen.lattice.structure import Stratum
 
 MAX_ENTRIES = 100_000_000
@@ -31,7 +30,7 @@ def matrix_market_files(model: Model, name: str, command: str) -> Files:
         content = io.BytesIO()
         mmwrite(content, model.matrix(stratum).astype(np.int32), comment, symmetry="general")
         files[f"{stems[effect]}.mtx"] = content.getvalue()
-    header = ["file", "effect", "column", *map(_cell, model.structure.names)]
+    header = ["file", "effect", "column", *map(csv_text, model.structure.names)]
     files[f"{name}.columns.csv"] = _table(header, _column_lines(model, stems))
     files[f"{name}.rows.csv"] = _table(["row", "row of the data"], enumerate(_row_names(model), 1))
     return files
@@ -49,7 +48,7 @@ def csv_files(model: Model, name: str, command: str) -> Files:
             f"{row}{',0' * column},1{',0' * (last - column)}\n"
             for row, column in zip(rows, model.column_codes(stratum).tolist())
         )
-        header = ["row", *(_cell(title or effect) for title in titles)]
+        header = ["row", *(csv_text(title or effect) for title in titles)]
         files[f"{stems[effect]}.csv"] = _table(header, []) + "".join(lines)
     return files
 
@@ -75,15 +74,15 @@ def _title(model: Model, stratum: Stratum, labels: Sequence[str]) -> str:
 
 def _column_lines(model: Model, stems: dict[str, str]) -> Iterator[list[object]]:
     for effect, stratum in model.effects.items():
-        file, title = f"{stems[effect]}.mtx", _cell(effect)
+        file, title = f"{stems[effect]}.mtx", csv_text(effect)
         for number, labels in enumerate(model.column_labels(stratum), 1):
-            of_factor = dict(zip(stratum, map(_cell, labels)))
+            of_factor = dict(zip(stratum, map(csv_text, labels)))
             yield [file, title, number, *(of_factor.get(k, "") for k in model.factors)]
 
 
 def _row_names(model: Model) -> list[object]:
     rows: list[object] = model.rows.tolist()
-    return rows if model.rows.dtype.kind in "iu" else [_cell(str(row)) for row in rows]
+    return rows if model.rows.dtype.kind in "iu" else [csv_text(str(row)) for row in rows]
 
 
 def _table(header: Sequence[str], lines: Iterable[Iterable[object]]) -> str:
@@ -99,9 +98,3 @@ def _line(cells: Sequence[object]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="").writerow(cells)
     return text.getvalue()
-
-
-def _cell(text: str) -> str:
-    """A spreadsheet would run text that starts like a formula, unless an apostrophe leads."""
-    risky = text.startswith(("=", "+", "-", "@")) and not re.fullmatch(r"[+-][\d.]*", text)
-    return "'" * risky + printable(text)

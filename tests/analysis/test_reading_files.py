@@ -140,6 +140,7 @@ def test_a_comma_that_may_mark_thousands_is_not_guessed(tmp_path):
         (text(rows=[HEADER]), "No row .* has data"),
         ("", "no table"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\0", "not text"),
+        (text().replace("-2.25", "-2.25\0"), "line 3 has a NUL byte"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"\xd0\xcf\x11\xe0", r"old \(xls\)"),
     ],

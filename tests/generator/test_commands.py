@@ -6,11 +6,13 @@ import sys
 
 import pytest
 import sympy
+from click.testing import CliRunner
 from support import call, run
 
 import polykay_gen
 from polykay_gen import progress
 from polykay_gen.backends import latex
+from polykay_gen.cli import main
 
 
 def crossed(count):
@@ -64,6 +66,10 @@ def test_a_moment_and_its_estimator_are_named_apart():
     assert "k(4)" in estimator and "unbiased estimate" in estimator
 
 
+def test_a_terminal_that_lacks_a_sign_gets_a_stand_in():
+    assert "k(P (+) 2)" in CliRunner(charset="cp1252").invoke(main, ["general", "k2"]).stdout
+
+
 def test_a_general_formula_specialises():
     specific = run("show", "--structure", "A", "k42 * k21").stdout
     assert run("general", "k21", "--for", "k42").stdout == specific
@@ -114,6 +120,8 @@ BAD_INPUT = [
     ([*SHOW, "00/01^99"], "limit"),
     (["show", "--structure", "A", "k(99)"], "limit"),
     (["show", "--structure", "A", "k(20,5)"], "limit"),
+    (["show", "--structure", "A", "k(16):0101010101010101"], "8,406 terms"),
+    (["show", "--structure", "A", "k(16):0123456789abcdef"], "limit"),
     (["show", "--structure", "A", "k20"], "k(20)"),
     (["general"], "--weight"),
     (["general", "--weight", 30], "weight 1 to 8"),
