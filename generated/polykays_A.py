@@ -671,6 +671,7 @@ def _batch_last(array):
 
 # The number of values that are worked on at once. They and their powers should stay in the cache.
 _BLOCK = 1 << 16
+_LONG_BLOCK = 1 << 17  # Within one long cell, which needs fewer temporary arrays.
 # Inner products are taken in pieces, because BLAS would start threads for longer ones.
 _PIECE = 1 << 13
 
@@ -754,14 +755,17 @@ def _round_centre(mean, spread):
 
 def _sums_about(centres, rows, monomials):
     n, whole, ones, sums = len(rows[0]), len(rows[0]) // _PIECE * _PIECE, np.ones(_PIECE), []
-    bounds = sorted({*range(0, whole, _BLOCK), whole, n})
+    bounds = sorted({*range(0, whole, _LONG_BLOCK), whole, n})
+    block = np.empty((len(rows), _LONG_BLOCK))
     for start, end in itertools.pairwise(bounds):
         width = min(_PIECE, end - start)
-        pieces = (y[start:end].reshape(-1, width) for y in rows)
-        deviations = [np.subtract(y, centre, dtype=float) for y, centre in zip(pieces, centres)]
+        deviations = [
+            np.subtract(y[start:end], centre, out[: end - start], dtype=float).reshape(-1, width)
+            for y, centre, out in zip(rows, centres, block)
+        ]
         pairs = [*((d, ones[:width]) for d in deviations), *_halves(deviations, monomials)]
         sums.append([(a[:, None] @ b[..., None]).ravel() for a, b in pairs])
-        del deviations, pairs  # The next block then reuses their memory, which is in the cache.
+        del pairs  # The next block then reuses their memory, which is in the cache.
     totals = np.concatenate(sums, 1).sum(1)
     return dict(zip([*((r,) for r in range(len(rows))), *monomials], totals))
 
