@@ -1,6 +1,7 @@
 """Keep users' text as text in terminals, spreadsheets, source code and LaTeX."""
 
 import re
+import textwrap
 import unicodedata
 from collections.abc import Sequence
 
@@ -40,6 +41,10 @@ def printable(text: str) -> str:
     a\x1b[2Jé
     """
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def terminal_paragraphs(*paragraphs: str) -> list[str]:
+    return [textwrap.fill(printable(paragraph), 80) for paragraph in paragraphs]
 
 
 def csv_text(text: str) -> str:

@@ -16,7 +16,7 @@ from polykay_gen.algebra.printing import Printer
 from polykay_gen.algebra.products import multiply_all
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.escaping import latex_text
-from polykay_gen.lattice.keys import parse_key, parse_subscripts
+from polykay_gen.lattice.keys import MAX_DEGREE_OF_SEVERAL_ROWS, parse_key, parse_subscripts
 from polykay_gen.lattice.partitions import from_sizes
 from polykay_gen.lattice.patterns import Pattern, degree_of, stratum_pattern
 from polykay_gen.lattice.structure import Structure
@@ -97,8 +97,11 @@ def _h_statistic(structure: Structure, name: str, stratum_name: str | None) -> S
             f"are {', '.join(list(strata)[:20])}."
         )
     stratum = strata[stratum_name]
-    if len(structure) > 1 and sum(orders) > 16:
-        raise LimitError(f"{name} has degree {sum(orders)}, and the limit is 16. Try a lower one.")
+    if len(structure) > 1 and sum(orders) > MAX_DEGREE_OF_SEVERAL_ROWS:
+        raise LimitError(
+            f"{name} has degree {sum(orders)}, and the limit is {MAX_DEGREE_OF_SEVERAL_ROWS}. "
+            "Try a lower one."
+        )
     check_key(structure, stratum_pattern(structure, stratum, from_sizes(orders)), on_effects=True)
     latex = Printer(structure, "latex").subscripted("h", orders)
     if len(structure) > 1:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from polykay_gen.algebra.components import expected_mean_square
 from polykay_gen.analysis.fit import OBSERVED, Fit, Shape
 from polykay_gen.analysis.intervals import modified_large_sample
 from polykay_gen.analysis.layout import Floats, Layout
@@ -14,6 +15,8 @@ from polykay_gen.analysis.numerals import Response
 from polykay_gen.compiler import load
 from polykay_gen.errors import LimitError
 from polykay_gen.lattice.counting import count_orbits
+from polykay_gen.lattice.keys import key_of
+from polykay_gen.lattice.patterns import stratum_pattern
 from polykay_gen.lattice.structure import Stratum, Structure
 
 MAX_POLYKAYS = 4_200
@@ -33,10 +36,7 @@ class Balanced:
         self._form = Structure(tuple(f"f{k}" for k in range(len(structure))), structure.nesting)
         self.notes: list[str] = []
         self.df = np.array([self._df(stratum) for stratum in structure.strata], dtype=float)
-        self.expectations = self.df[:, None] * [
-            [self._coefficient(stratum, other) for other in structure.strata]
-            for stratum in structure.strata
-        ]
+        self.expectations = self.df[:, None] * list(map(self._expectation, structure.strata))
 
     def fit(self, *responses: Floats) -> Fit:
         arrays = map(self._layout.arrange, responses)
@@ -104,8 +104,7 @@ class Balanced:
         return Shape(skewness, k["0000"] / k["00"] ** 2, OBSERVED)
 
     def _cumulant(self, stratum: Stratum, order: int) -> str:
-        rows = ("0" * order if k in stratum else "0123"[:order] for k in range(len(self._form)))
-        return "/".join(rows)
+        return key_of(stratum_pattern(self._form, stratum, "0" * order))
 
     def _has_own_cumulants(self, stratum: Stratum) -> bool:
         """Averaging over a finite population adds other strata's effects to this one's."""
@@ -117,14 +116,14 @@ class Balanced:
         inner = self._form.innermost(stratum)
         return math.prod(self._layout.shape[k] - (k in inner) for k in stratum)
 
-    def _coefficient(self, stratum: Stratum, other: Stratum) -> float:
-        """Cornfield and Tukey's coefficient of the other's component in a mean square."""
-        if not set(stratum) <= set(other):
-            return 0.0
+    def _expectation(self, stratum: Stratum) -> list[float]:
+        """Cornfield and Tukey's coefficient of each component in this stratum's mean square."""
         levels = self._layout.shape
-        sampled = (k for k in self._form.innermost(other) if k not in stratum)
-        outside = math.prod(n for k, n in enumerate(levels) if k not in other)
-        return outside * math.prod(1 - levels[k] / self._population[k] for k in sampled)
+        coefficients = dict.fromkeys(self._form.strata, 0.0)
+        for other, outside, sampled in expected_mean_square(self._form, stratum):
+            unsampled = math.prod(1 - levels[k] / self._population[k] for k in sampled)
+            coefficients[other] = math.prod(levels[k] for k in outside) * unsampled
+        return list(coefficients.values())
 
 
 def _holds_a_mean(key: str) -> bool:

@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from polykay_gen.analysis.labels import Labels
+from polykay_gen.designs.codes import renumber, representatives
 from polykay_gen.lattice.structure import Stratum, Structure
 
 RESIDUAL = "residual"
@@ -30,10 +30,7 @@ class Grouping(NamedTuple):
 
     @classmethod
     def from_codes(cls, codes: Integers) -> "Grouping":
-        sizes = np.bincount(codes)
-        examples = np.empty_like(sizes)
-        examples[codes] = np.arange(len(codes))
-        return cls(codes, sizes, examples)
+        return cls(codes, np.bincount(codes), representatives(codes))
 
     @property
     def cells(self) -> int:
@@ -70,16 +67,8 @@ class Layout:
             return np.arange(self.rows)
         last = self.given.innermost(stratum)[-1]
         outer, column = self.grouping(set(stratum) - {last}), self.labels[last]
-        codes, possible = (
-            outer.codes * len(column.levels) + column.codes,
-            outer.cells * len(column.levels),
-        )
-        if possible > 4 * self.rows:
-            return pd.factorize(codes, sort=True)[0]
-        # Ranking by a table is faster than hashing. Sorted cells keep later passes in the cache.
-        used = np.zeros(possible, bool)
-        used[codes] = True
-        return np.take(used.cumsum(dtype=np.intp) - 1, codes)
+        # Sorted cells keep later passes in the cache.
+        return renumber(outer.codes * len(column.levels) + column.codes)
 
     def closure(self, factor: int) -> frozenset[int]:
         """A factor with all that nest it: the stratum whose cells are its levels."""

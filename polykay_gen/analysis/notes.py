@@ -51,8 +51,9 @@ def component_notes(
         names = [line.name for line in lines if test(line)]
         return [text.replace("{}", listed(names))] if names else []
 
-    free = {name: fit.combined(w)[1] for name, w in zip(summary.names, summary.weights)}
-    normal = {name: fit.combined(w)[2] for name, w in zip(summary.names, summary.weights)}
+    free, normal = {}, {}
+    for name, weights in zip(summary.names, summary.weights):
+        _, free[name], normal[name] = fit.combined(weights)
     random = dict(zip(summary.names, summary.random))
     yield from about(
         lambda c: c.estimate < 0,

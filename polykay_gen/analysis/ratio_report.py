@@ -1,6 +1,5 @@
 """The report on a variance ratio, for a terminal of 80 columns. The answer comes first."""
 
-import textwrap
 from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
@@ -11,7 +10,7 @@ from polykay_gen.designs import wald
 from polykay_gen.designs.inference import Inference
 from polykay_gen.designs.linked import GENERAL, LINKED
 from polykay_gen.designs.reduction import Reduction
-from polykay_gen.escaping import printable
+from polykay_gen.escaping import printable, terminal_paragraphs
 
 _WIDTH = 80
 _SHOWN_ROOTS = 8
@@ -22,10 +21,10 @@ def report(
     result: VarianceRatio, inference: Inference, study: Study, power_at: Sequence[float]
 ) -> str:
     sections = [
-        _wrapped(f"Ratio mu of block variance to plot variance, for {study.response}"),
+        terminal_paragraphs(f"Ratio mu of block variance to plot variance, for {study.response}"),
         _table(_answer(result), "<<", indent="  "),
-        _wrapped(*_caveats(result), *(f"Note: {note}" for note in study.notes)),
-        _wrapped(*_design(result, inference, study)),
+        terminal_paragraphs(*_caveats(result), *(f"Note: {note}" for note in study.notes)),
+        terminal_paragraphs(*_design(result, inference, study)),
         _table(_analysis_of_variance(inference.reduction), "<>>>>"),
         _totals(result),
         _power(result, power_at),
@@ -153,7 +152,3 @@ def _table(rows: Sequence[Sequence[str]], alignment: str, indent: str = "") -> l
         return cell + space if side == "<" else space + cell
 
     return [(indent + "  ".join(map(padded, row, widths, alignment))).rstrip() for row in cells]
-
-
-def _wrapped(*paragraphs: str) -> list[str]:
-    return [textwrap.fill(printable(paragraph), _WIDTH) for paragraph in paragraphs]

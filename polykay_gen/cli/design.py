@@ -6,10 +6,9 @@ from typing import Any
 
 import click
 
-from polykay_gen.cli.output import echo
+from polykay_gen.cli.output import announce_written, echo
 from polykay_gen.cli.reading import reading_options
 from polykay_gen.errors import InputError
-from polykay_gen.escaping import printable
 
 
 @click.command()
@@ -77,8 +76,7 @@ def design(
     )
     written = matrices.write(formats, out or "generated", name, force) if formats else []
     echo(str(matrices))
-    for path in written:
-        click.echo(f"Wrote {printable(str(path))}", err=True)
+    announce_written(*written)
 
 
 def _levels(given: Sequence[str]) -> dict[str, list[int]] | list[int] | None:

@@ -4,6 +4,8 @@ import sys
 
 import click
 
+from polykay_gen.escaping import printable
+
 # Windows pipes often have a code page that lacks these.
 _STAND_INS = {"⊗": "(x)", "⊕": "(+)", "Σ": "Sum"}
 
@@ -14,3 +16,9 @@ def echo(text: str) -> None:
         if not sign.encode(encoding, "ignore"):
             text = text.replace(sign, stand_in)
     click.echo(text.encode(encoding, "backslashreplace").decode(encoding))
+
+
+def announce_written(*paths: object) -> None:
+    """On standard error, which leaves standard output to the report."""
+    for path in paths:
+        click.echo(f"Wrote {printable(str(path))}", err=True)

@@ -7,10 +7,9 @@ from typing import Any
 
 import click
 
-from polykay_gen.cli.output import echo
+from polykay_gen.cli.output import announce_written, echo
 from polykay_gen.cli.reading import reading_options
 from polykay_gen.errors import InputError
-from polykay_gen.escaping import printable
 
 
 class _Command(click.Command):
@@ -90,7 +89,7 @@ def ratio(
     result = variance_ratio(file, power_at=power_at or None, **model, **reading)
     if plot is not None:
         result.plot(plot, force)
-        click.echo(f"Wrote {printable(plot)}", err=True)
+        announce_written(plot)
     echo(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else str(result))
 
 
@@ -99,5 +98,4 @@ def _write_closed_forms(formats: Sequence[str], out: Path, name: str | None, for
     from polykay_gen.designs.closed_form_files import closed_form_files
 
     files = {out / file: content for file, content in closed_form_files(formats, name).items()}
-    for path in write_files(files, force):
-        click.echo(f"Wrote {printable(str(path))}", err=True)
+    announce_written(*write_files(files, force))

@@ -1,11 +1,13 @@
 """Classifications as integer codes, and their matrices of zeros and ones."""
 
 from collections.abc import Iterable
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 Codes: TypeAlias = NDArray[np.intp]
 """For each row, the number of its class, counted from 0."""
@@ -23,12 +25,19 @@ def combine(columns: Iterable[Codes], rows: int) -> Codes:
     combined = np.zeros(rows, dtype=np.intp)
     for column in columns:
         # Renumbering after each column keeps the keys from overflowing.
-        keys = combined * class_count(column) + column
-        if class_count(keys) <= 4 * rows:
-            combined = (np.cumsum(np.bincount(keys) > 0) - 1)[keys]
-        else:
-            combined = np.unique(keys, return_inverse=True)[1]
+        combined = renumber(combined * class_count(column) + column)
     return combined
+
+
+def renumber(keys: Codes) -> Codes:
+    """Number the keys that occur from 0, in ascending order."""
+    possible = class_count(keys)
+    if possible > 4 * len(keys):
+        return np.unique(keys, return_inverse=True)[1]
+    # Ranking by a table is faster than sorting.
+    used = np.zeros(possible, bool)
+    used[keys] = True
+    return np.take(used.cumsum(dtype=np.intp) - 1, keys)
 
 
 def class_count(codes: Codes) -> int:
@@ -55,6 +64,8 @@ def strays(codes: Codes) -> Codes:
 
 def indicator(codes: Codes, columns: int | None = None) -> Matrix:
     """The matrix whose row i has its only 1 in column ``codes[i]``."""
+    from scipy import sparse  # late, since a balanced `estimate` needs only the codes
+
     rows = len(codes)
     return sparse.csr_array(
         (np.ones(rows), codes.copy(), np.arange(rows + 1)),

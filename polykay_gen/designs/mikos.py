@@ -13,7 +13,7 @@ from polykay_gen.designs.codes import Matrix
 from polykay_gen.designs.model import SHOWN_COUNTS, Model
 from polykay_gen.designs.model_files import model_files
 from polykay_gen.errors import InputError
-from polykay_gen.escaping import latex_text, printable
+from polykay_gen.escaping import latex_text, printable, terminal_paragraphs
 from polykay_gen.lattice.structure import Stratum
 
 
@@ -87,7 +87,7 @@ class DesignMatrices(Mapping[str, Matrix]):
         left = {name: printable(f"X[{name}]") for name in self}
         right = {name: self.formula(name) for name in self}
         width, length = (min(max(map(len, side.values())), 40) for side in (left, right))
-        lines = [*_wrapped(f"Structure: {model.structure}", *model.summary()), ""]
+        lines = [*terminal_paragraphs(f"Structure: {model.structure}", *model.summary()), ""]
         for name, stratum in model.effects.items():
             line = f"{left[name]:{width}} = {right[name]:{length}}"
             if model.known:
@@ -103,7 +103,9 @@ class DesignMatrices(Mapping[str, Matrix]):
                 legend.append(f"m = {', '.join(map(str, counts))}")
             elif not model.known:
                 legend.append("With m in every cell, W (K) = K ⊗ J(m).")
-        return "\n".join([*lines, "", *_wrapped(*legend, *(f"Note: {n}" for n in self.notes))])
+        return "\n".join(
+            [*lines, "", *terminal_paragraphs(*legend, *(f"Note: {n}" for n in self.notes))]
+        )
 
     def _repr_latex_(self) -> str | None:
         if self.notes:
@@ -124,7 +126,3 @@ class DesignMatrices(Mapping[str, Matrix]):
         if effect not in self:
             raise KeyError(f"There is no effect {effect!r}. The effects are {', '.join(self)}.")
         return self._model.effects[effect]
-
-
-def _wrapped(*paragraphs: str) -> list[str]:
-    return [textwrap.fill(printable(paragraph), 80) for paragraph in paragraphs]

@@ -7,7 +7,7 @@ generated code applies them along each factor.
 
 from collections import Counter
 from dataclasses import dataclass
-from itertools import combinations, permutations
+from itertools import permutations
 
 from polykay_gen.algebra.effects import polykay_to_means, sum_to_effect_sums
 from polykay_gen.lattice.partitions import Row, block_sizes, set_partitions
@@ -44,8 +44,7 @@ def suits(structure: Structure, degree: int, responses: int) -> bool:
 
 def plan_kronecker(keys: list[str], program: Program) -> Kronecker:
     factors = range(program.factors)
-    strata = [s for size in range(len(factors) + 1) for s in combinations(factors, size)]
-    strata.sort(key=lambda stratum: sum(1 << k for k in stratum))
+    strata = [tuple(k for k in factors if mask >> k & 1) for mask in range(1 << len(factors))]
     return Kronecker(
         keys,
         effects=[program.add(Effect(stratum, 0)) for stratum in strata],

@@ -30,6 +30,7 @@ class Request:
     only: tuple[Pattern, ...]
     """The wanted keys in order, or none for every key of degrees 1 to `degree`."""
     with_products: bool
+    """Whether to list the products of keys. A Kronecker plan has those of rows in any case."""
 
     @property
     def arguments(self) -> list[str]:
@@ -49,8 +50,7 @@ def make_request(
     if not keys:
         degree = checked_degree(degree)
         size = _checked_size(structure, degree, responses)
-        tables = kronecker.suits(structure, degree, responses)
-        with_products = tables or size <= by_degree(MAX_KEYS_WITH_PRODUCTS, degree)
+        with_products = size <= by_degree(MAX_KEYS_WITH_PRODUCTS, degree)
         return Request(structure, degree, responses, (), with_products)
     _check_factors(structure)
     found = {_wanted(structure, key, responses) for key in keys}
