@@ -29,9 +29,7 @@ def new_figure(width: float, height: float) -> "Figure":
     try:
         from matplotlib.figure import Figure
     except ImportError:
-        raise InputError(
-            "Plots need matplotlib. Install it with: pip install 'polykay-gen[plot]'"
-        ) from None
+        raise InputError("Plots need matplotlib. Install it with: pip install matplotlib") from None
     return Figure((width, height), layout="constrained")
 
 
