@@ -9,6 +9,7 @@ from types import ModuleType
 
 from polykay_gen.backends.files import write_files
 from polykay_gen.backends.naming import checked_formats, checked_name, default_name, output_paths
+from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import command_line
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.plan.planner import Plan, make_plan
@@ -45,7 +46,7 @@ def generate(
     files: dict[str, str] = {}
     for target in formats:
         command = command_line([*request.arguments, *named, "--format", target])
-        files |= _back_end(target)(plan, name, command)
+        files |= _back_end(target)(plan, name, command, Options())
     return write_files({path: files[path.name] for path in paths}, force)
 
 
@@ -68,13 +69,13 @@ def load(
 def _load(request: Request) -> ModuleType:
     module = ModuleType(default_name(request))
     files = _back_end("python")(
-        make_plan(request), module.__name__, command_line(request.arguments)
+        make_plan(request), module.__name__, command_line(request.arguments), Options()
     )
     for filename, source in files.items():
         exec(compile(source, f"<{filename}>", "exec"), module.__dict__)
     return module
 
 
-def _back_end(target: str) -> Callable[[Plan, str, str], dict[str, str]]:
+def _back_end(target: str) -> Callable[[Plan, str, str, Options], dict[str, str]]:
     emit: Callable[..., dict[str, str]] = import_module(f"polykay_gen.backends.{target}").emit
     return emit

@@ -6,6 +6,7 @@ from itertools import accumulate, chain
 from typing import Any
 
 from polykay_gen.backends.listing import coefficient_texts, step_text
+from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import WIDTH, render
 from polykay_gen.escaping import c_initializer
 from polykay_gen.lattice.keys import key_of
@@ -15,7 +16,7 @@ from polykay_gen.plan.planner import Plan
 from polykay_gen.plan.steps import CellSum, Cheapest, Contraction, Effect, Linear, Program
 
 
-def emit(plan: Plan, name: str, command: str) -> dict[str, str]:
+def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str]:
     structure, keys = plan.request.structure, plan.keys
     index = {key: number for number, key in enumerate(keys)}
     context: dict[str, Any] = {

@@ -6,6 +6,7 @@ from typing import Any
 from polykay_gen.algebra.bases import Basis
 from polykay_gen.algebra.formula import FORMAT_VERSION, coefficient_texts
 from polykay_gen.algebra.printing import Printer
+from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import render
 from polykay_gen.plan.closed_forms import closed_forms, product_coefficients
 from polykay_gen.plan.planner import Plan
@@ -14,7 +15,7 @@ from polykay_gen.plan.planner import Plan
 _MOST: dict[Basis, int] = {"means": 4_000, "sums": 400}
 
 
-def emit(plan: Plan, name: str, command: str) -> dict[str, str]:
+def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str]:
     request = plan.request
     structure, printer = request.structure, Printer(request.structure, "sympy")
     polykays: dict[str, dict[str, Any]] = {

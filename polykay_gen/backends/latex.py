@@ -10,6 +10,7 @@ from polykay_gen.algebra.polynomials import Combination, Ratio
 from polykay_gen.algebra.printing import Printer
 from polykay_gen.backends.latex_anova import anova_tables
 from polykay_gen.backends.latex_notation import INDEX_LETTERS, meaning, sigma_notation
+from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import render
 from polykay_gen.escaping import latex_text
 from polykay_gen.lattice.patterns import Pattern, degree_of
@@ -24,7 +25,7 @@ _MAX_PRODUCT_TERMS = 1_500
 _MAX_LABEL = 12
 
 
-def emit(plan: Plan, name: str, command: str) -> dict[str, str]:
+def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str]:
     structure = plan.request.structure
     lettered = max(len(latex_text(name)) for name in structure.names) > _MAX_LABEL
     printer = Printer(structure, "latex", ascii_uppercase[: len(structure)] if lettered else ())

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from polykay_gen.backends.listing import coefficient_texts, step_text
+from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import render, wrap
 from polykay_gen.escaping import identifiers
 from polykay_gen.lattice.keys import key_of
@@ -11,7 +12,7 @@ from polykay_gen.plan.planner import Plan
 from polykay_gen.plan.steps import Program
 
 
-def emit(plan: Plan, name: str, command: str) -> dict[str, str]:
+def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str]:
     structure = plan.request.structure
     variables = ["u"] if plan.kronecker else [f"u_{word}" for word in identifiers(structure.names)]
     text = render(
