@@ -11,10 +11,10 @@ from polykay_gen.errors import InputError
 
 if TYPE_CHECKING:
     from polykay_gen.algebra.expressions import polykay, product, show
-    from polykay_gen.analysis.estimation import estimate
-    from polykay_gen.analysis.matrices import design_matrices
-    from polykay_gen.analysis.ratio import variance_ratio
     from polykay_gen.compiler import generate, load
+    from polykay_gen.components.entry import estimate
+    from polykay_gen.matrices.entry import design_matrices
+    from polykay_gen.ratio.entry import variance_ratio
 
 __all__ = [
     "InputError",
@@ -31,14 +31,14 @@ __all__ = [
 
 # Imported on first use, so that `polykay-gen --help` does not wait for pandas or SciPy.
 _HOMES = {
-    "design_matrices": "analysis.matrices",
-    "estimate": "analysis.estimation",
+    "design_matrices": "matrices.entry",
+    "estimate": "components.entry",
     "generate": "compiler",
     "load": "compiler",
     "polykay": "algebra.expressions",
     "product": "algebra.expressions",
     "show": "algebra.expressions",
-    "variance_ratio": "analysis.ratio",
+    "variance_ratio": "ratio.entry",
 }
 
 

@@ -12,7 +12,10 @@ import pytest
 from support import ROOT, STRICT_C, call, run, tool
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-LAYERS = ["lattice", "algebra", "plan", "backends", "compiler", "designs", "analysis", "cli"]
+LAYERS = [
+    *("lattice", "algebra", "plan", "backends", "compiler", "reporting", "reading", "layout"),
+    *("components", "matrices", "ratio", "studies", "cli"),
+]
 
 
 def test_the_gallery_is_what_make_writes(tmp_path):

@@ -62,7 +62,7 @@ def design(
       polykay-gen design --structure "A x B" --levels 2,2 --counts 3,1,0,2
       polykay-gen design trial.csv --structure "rep / block" --format mtx
     """
-    from polykay_gen.analysis.matrices import design_matrices
+    from polykay_gen.matrices.entry import design_matrices
 
     if not formats and (out is not None or name is not None):
         raise InputError("--out and --name are for files. Choose the files with --format.")

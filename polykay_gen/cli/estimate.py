@@ -70,13 +70,13 @@ def estimate(
         raise InputError(f"--json and --format {form} disagree. Give one of them.")
     sizes = _population(population)
     if plot is not None:
-        from polykay_gen.analysis.figures import figure_format
+        from polykay_gen.reporting.figures import figure_format
 
         figure_format(plot)
 
-    from polykay_gen.analysis import estimation
+    from polykay_gen.components import entry
 
-    result = estimation.estimate(
+    result = entry.estimate(
         file,
         structure,
         responses,

@@ -84,7 +84,7 @@ def ratio(
     if out is not None or name is not None:
         raise InputError("--out and --name go with --closed-forms. Leave them out.")
 
-    from polykay_gen.analysis.ratio import variance_ratio
+    from polykay_gen.ratio.entry import variance_ratio
 
     result = variance_ratio(file, power_at=power_at or None, **model, **reading)
     if plot is not None:
@@ -95,7 +95,7 @@ def ratio(
 
 def _write_closed_forms(formats: Sequence[str], out: Path, name: str | None, force: bool) -> None:
     from polykay_gen.backends.files import write_files
-    from polykay_gen.designs.closed_form_files import closed_form_files
+    from polykay_gen.ratio.files import closed_form_files
 
     files = {out / file: content for file, content in closed_form_files(formats, name).items()}
     announce_written(*write_files(files, force))

@@ -1,1 +1,0 @@
-"""From a table of observations to a report."""

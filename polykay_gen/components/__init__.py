@@ -1,0 +1,1 @@
+"""`estimate`: the estimators of variance components, and their uncertainty."""

@@ -1,1 +1,0 @@
-"""Design matrices (Mikos) and the ratio of two variances (Thompson)."""

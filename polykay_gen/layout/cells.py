@@ -1,0 +1,122 @@
+"""How the rows of a table fall into the cells of a structure."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polykay_gen.lattice.structure import Stratum, Structure
+from polykay_gen.layout.codes import renumber, representatives
+from polykay_gen.reading.labels import Labels
+
+RESIDUAL = "residual"
+Integers = NDArray[np.intp]
+Floats = NDArray[np.float64]
+
+
+def unused_name(name: str, taken: Sequence[str]) -> str:
+    return unused_name(name + "_", taken) if name in taken else name
+
+
+class Grouping(NamedTuple):
+    """Row i lies in cell ``codes[i]``. Cell c has ``sizes[c]`` rows, one being ``examples[c]``."""
+
+    codes: Integers
+    sizes: Integers
+    examples: Integers
+
+    @classmethod
+    def from_codes(cls, codes: Integers) -> "Grouping":
+        return cls(codes, np.bincount(codes), representatives(codes))
+
+    @property
+    def cells(self) -> int:
+        return len(self.sizes)
+
+
+class Layout:
+    """The cells of every stratum. Repeated rows add an innermost factor to `structure`.
+
+    A level is a label within a cell of the factors that nest it, so nested labels may restart
+    or be unique.
+    """
+
+    def __init__(self, given: Structure, labels: Sequence[Labels]) -> None:
+        self.given = self.structure = given
+        self.labels = labels
+        self.rows = len(labels[0].codes)
+        self._groupings: dict[Stratum, Grouping] = {}
+        self._enclosing: dict[tuple[frozenset[int], frozenset[int]], Integers] = {}
+        self.replicated = self.grouping(range(len(given))).cells < self.rows
+        if self.replicated:
+            self.structure = given.with_innermost(unused_name(RESIDUAL, given.names))
+
+    def grouping(self, factors: Iterable[int]) -> Grouping:
+        stratum = tuple(sorted(factors))
+        if stratum not in self._groupings:
+            self._groupings[stratum] = Grouping.from_codes(self._codes(stratum))
+        return self._groupings[stratum]
+
+    def _codes(self, stratum: Stratum) -> Integers:
+        if not stratum:
+            return np.zeros(self.rows, np.intp)
+        if stratum[-1] == len(self.given):
+            return np.arange(self.rows)
+        last = self.given.innermost(stratum)[-1]
+        outer, column = self.grouping(set(stratum) - {last}), self.labels[last]
+        # Sorted cells keep later passes in the cache.
+        return renumber(outer.codes * len(column.levels) + column.codes)
+
+    def closure(self, factor: int) -> frozenset[int]:
+        """A factor with all that nest it: the stratum whose cells are its levels."""
+        return self.structure.nesting[factor] | {factor}
+
+    def enclosing(self, inner: Iterable[int], outer: Iterable[int]) -> Integers:
+        """For each cell of a stratum, the cell of a coarser one that holds it."""
+        key = frozenset(inner), frozenset(outer)
+        if key not in self._enclosing:
+            self._enclosing[key] = self.grouping(key[1]).codes[self.grouping(key[0]).examples]
+        return self._enclosing[key]
+
+    @cached_property
+    def level_counts(self) -> list[Integers]:
+        """For each factor, how many levels it has in each cell of the factors that nest it."""
+        return [
+            np.bincount(self.enclosing(self.closure(k), outer))
+            for k, outer in enumerate(self.structure.nesting)
+        ]
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        """The greatest level count of each factor."""
+        return tuple(int(counts.max()) for counts in self.level_counts)
+
+    @property
+    def is_balanced(self) -> bool:
+        # Each row has a place of its own in an array of this shape, so only balance fills it.
+        return math.prod(self.shape) == self.rows
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The name of each stratum's component."""
+        names = [self.structure.stratum_name(stratum) for stratum in self.structure.strata]
+        return [*names[:-1], self.structure.names[-1]] if self.replicated else names
+
+    def arrange(self, values: Floats) -> Floats:
+        """A balanced table's values as an array with one axis for each factor."""
+        array = np.empty(self.rows)
+        array[self._places] = values
+        return array.reshape(self.shape)
+
+    @cached_property
+    def _places(self) -> Integers:
+        places = np.zeros(self.rows, np.intp)
+        for k, count in enumerate(self.shape):
+            parents = self.enclosing(self.closure(k), self.structure.nesting[k])
+            index = np.empty_like(parents)
+            index[parents.argsort(kind="stable")] = np.arange(len(parents)) % count
+            places = places * count + index[self.grouping(self.closure(k)).codes]
+        return places

@@ -1,0 +1,1 @@
+"""`design`: Mikos's design matrices."""

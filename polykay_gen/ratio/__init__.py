@@ -1,0 +1,1 @@
+"""`ratio`: Thompson's exact interval for a ratio of variances."""
