@@ -11,8 +11,23 @@ _OPTIONS = [
     click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1250."),
     click.option("--delimiter", metavar="CHAR", help="What separates the columns: , ; tab space."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
-    click.option("--sheet", metavar="NAME", help="The sheet of an xlsx workbook."),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    click.option(
+        "--wide",
+        metavar="F[,G]",
+        help="The other columns hold readings, and their headers are the levels of F. "
+        "F,G takes two header rows.",
+    ),
+    click.option("--columns", metavar="PATTERN", help='With --wide, just these, as "trial*".'),
+    click.option("--fill-down", is_flag=True, help="A blank label or ditto is the one above it."),
+    click.option(
+        "--where",
+        multiple=True,
+        metavar="COLUMN[!]=VALUE",
+        help="Keep just these rows, or with != leave them out. Repeatable.",
+    ),
 ]
+_KEYWORDS = ("encoding", "delimiter", "decimal", "sheet", "wide", "columns", "fill_down", "where")
 
 
 def reading_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -23,7 +38,8 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def gathered(**arguments: Any) -> None:
-        reading = {key: arguments.pop(key) for key in ("encoding", "delimiter", "decimal", "sheet")}
+        reading = {key: arguments.pop(key) for key in _KEYWORDS}
+        reading["where"] = reading["where"] or None
         reading["delimiter"] = _DELIMITER_NAMES.get(reading["delimiter"], reading["delimiter"])
         command(reading=reading, **arguments)
 

@@ -13,7 +13,7 @@ from polykay_gen.components.summary import Summary
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.layout.cells import Layout
 from polykay_gen.layout.diagnosis import check_structure, describe_imbalance
-from polykay_gen.reading.table import Data, ReadOptions, Response, read_structured
+from polykay_gen.reading.table import Data, Names, ReadOptions, Response, Where, read_structured
 from polykay_gen.wording import listed, quoted
 
 MAX_FACTORS = 8
@@ -33,6 +33,10 @@ def estimate(
     delimiter: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    wide: Names = None,
+    columns: Names = None,
+    fill_down: bool = False,
+    where: Where = None,
 ) -> Estimate:
     """Estimate the variance components of a table with one row for each observation.
 
@@ -55,10 +59,10 @@ def estimate(
         raise InputError(
             f"The level must be at least 0.5 and below 1, such as 0.95, not {quoted(level)}."
         )
-    if not (columns := _names(response)):
+    if not (responses := _names(response)):
         raise InputError("There is no response. Name at least one column of numbers.")
-    options = ReadOptions(encoding, delimiter, decimal, sheet)
-    given, table = read_structured(data, structure, columns, options)
+    options = ReadOptions(encoding, delimiter, decimal, sheet, wide, columns, fill_down, where)
+    given, table = read_structured(data, structure, responses, options)
     if len(given) > MAX_FACTORS:
         raise LimitError(
             f"The structure has {len(given)} factors, and estimate takes {MAX_FACTORS}. "

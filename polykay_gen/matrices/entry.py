@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import TypeAlias
 
@@ -17,7 +16,7 @@ from polykay_gen.matrices.grid import MAX_ROWS, from_counts, from_labels
 from polykay_gen.matrices.model import Model
 from polykay_gen.matrices.result import DesignMatrices
 from polykay_gen.reading.headers import find_name
-from polykay_gen.reading.table import Data, Labels, ReadOptions, read_structured
+from polykay_gen.reading.table import Data, Labels, Names, ReadOptions, Where, read_structured
 from polykay_gen.wording import counted, listed, quoted
 
 Levels: TypeAlias = Mapping[str, int | Sequence[int]] | Sequence[int | Sequence[int]]
@@ -37,6 +36,10 @@ def design_matrices(
     delimiter: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    wide: Names = None,
+    columns: Names = None,
+    fill_down: bool = False,
+    where: Where = None,
 ) -> DesignMatrices:
     """The matrix of zeros and ones of each effect in a structure's linear model.
 
@@ -63,7 +66,7 @@ def design_matrices(
 
     Mikos, H. (1977). Explicit forms of block matrices in unbalanced cross classification.
     """
-    options = ReadOptions(encoding, delimiter, decimal, sheet)
+    options = ReadOptions(encoding, delimiter, decimal, sheet, wide, columns, fill_down, where)
     if data is not None:
         if levels is not None or counts is not None:
             raise InputError(
@@ -93,8 +96,8 @@ def _from_table(
 
     source = Path(data).name if isinstance(data, str | os.PathLike) else "DATA"
     arguments = ["design", source, "--structure", str(structure)]
-    for option, value in {"response": response, **asdict(options)}.items():
-        arguments += [] if value is None else [f"--{option}", str(value).replace("\t", "tab")]
+    arguments += [] if response is None else ["--response", str(response)]
+    arguments += options.arguments()
     arguments += ["--keep-empty"] * keep_empty + ["--sort-rows"] * sort_rows
     model = Model(structure, layout, keep_empty=keep_empty, rows=rows, arguments=arguments)
     return DesignMatrices(model, [*table.notes, *stray_labels(columns)])

@@ -13,7 +13,7 @@ from polykay_gen.matrices.entry import stray_labels
 from polykay_gen.ratio.inference import Inference
 from polykay_gen.ratio.result import Study, VarianceRatio, checked_ratio
 from polykay_gen.reading.labels import Labels, folded
-from polykay_gen.reading.table import Data, ReadOptions, Table, read_table
+from polykay_gen.reading.table import Data, Names, ReadOptions, Table, Where, read_table
 from polykay_gen.wording import quoted
 
 _NAME = r"\s*`(?:[^`]|``)+`\s*|\s*[^:`\s][^:`]*"
@@ -44,6 +44,10 @@ def variance_ratio(
     delimiter: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    wide: Names = None,
+    columns: Names = None,
+    fill_down: bool = False,
+    where: Where = None,
 ) -> VarianceRatio:
     """The exact confidence interval and test for μ, the block variance over the plot variance.
 
@@ -79,7 +83,7 @@ def variance_ratio(
     ratios = [checked_ratio(mu, "A ratio for the power") for mu in np.ravel(power_at).tolist()]
 
     specified = [_split(term) for term in [*np.ravel(fixed).tolist(), block]]
-    options = ReadOptions(encoding, delimiter, decimal, sheet)
+    options = ReadOptions(encoding, delimiter, decimal, sheet, wide, columns, fill_down, where)
     table, (*factors, blocks) = _read(data, specified, response, options)
     inference = Inference(table.responses[0].values, [f.codes for f in factors], blocks.codes)
     study = Study(

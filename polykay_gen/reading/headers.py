@@ -11,6 +11,10 @@ from polykay_gen.wording import listed, quoted
 SEARCHED_ROWS = 100
 
 
+class ColumnUsedTwice(InputError):
+    """One column was asked for in two roles, or in two spellings."""
+
+
 @dataclass(frozen=True)
 class Request:
     """The columns to read. How a structure splits into names can depend on the header."""
@@ -36,8 +40,11 @@ class Request:
         positions = [find_name(name, header, "column", source) for name in self.names(header)]
         for position in positions:
             if positions.count(position) > 1:
-                raise InputError(
-                    f"The column {quoted(header[position])} is used twice. "
+                uses = {n for n, k in zip(self.labels(header), positions) if k == position}
+                raise ColumnUsedTwice(
+                    "One column is spelled in two ways. Use one spelling."
+                    if len(uses) > 1
+                    else f"The column {quoted(header[position])} is used twice. "
                     "Name each column once, as a factor or as a response."
                 )
         return positions

@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 from polykay_gen.errors import InputError
 from polykay_gen.reading.headers import SEARCHED_ROWS, Request, find_name
 from polykay_gen.reading.labels import trimmed
+from polykay_gen.reading.options import ReadOptions
 from polykay_gen.wording import listed, quoted
 
 _DELIMITERS = ",;\t| "
@@ -34,32 +35,6 @@ _CODE_PAGES = [f"cp{n}" for n in (1252, *range(1250, 1259), 932, 936, 949, 950, 
 _HEAD_CHARACTERS = 1 << 20
 _NUMERAL = np.dtype("S32")  # pandas reads bytes three times as fast as strings
 _SAVE_AS = "Save it as CSV or xlsx."
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """What to say where a file is ambiguous. None lets the file decide."""
-
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    sheet: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f"The decimal mark must be . or , and not {quoted(self.decimal)}.")
-        if self.delimiter is not None and not re.fullmatch(r"[\t !#-~]", str(self.delimiter)):
-            raise InputError(
-                f"The delimiter must be one ASCII character, such as ; or a tab, "
-                f"and not {quoted(self.delimiter)}."
-            )
-        try:
-            "".encode("utf-8" if self.encoding is None else self.encoding)
-        except (LookupError, TypeError, ValueError):
-            raise InputError(
-                f"The encoding {quoted(self.encoding)} is unknown. "
-                "Give one such as utf-8, utf-16 or cp1252."
-            ) from None
 
 
 @dataclass(frozen=True)

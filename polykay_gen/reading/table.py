@@ -8,7 +8,7 @@ Columns are matched regardless of case and spacing. What the reader left out or 
 """
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -19,13 +19,25 @@ from numpy.typing import NDArray
 from polykay_gen.errors import InputError
 from polykay_gen.lattice.parser import parse_structure
 from polykay_gen.lattice.structure import Structure
-from polykay_gen.reading.headers import Request
+from polykay_gen.reading.headers import ColumnUsedTwice, Request
 from polykay_gen.reading.labels import Labels, lookalikes, read_labels
 from polykay_gen.reading.numerals import Response, read_numbers
-from polykay_gen.reading.sources import Cells, ReadOptions, read_cells
+from polykay_gen.reading.options import Names, ReadOptions, Where
+from polykay_gen.reading.sources import Cells, read_cells
 from polykay_gen.wording import counted, listed
 
-__all__ = ["Data", "Labels", "ReadOptions", "Response", "Table", "read_structured", "read_table"]
+__all__ = [
+    "ColumnUsedTwice",
+    "Data",
+    "Labels",
+    "Names",
+    "ReadOptions",
+    "Response",
+    "Table",
+    "Where",
+    "read_structured",
+    "read_table",
+]
 
 Data: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 """A DataFrame, the path of a CSV, TSV or xlsx file, or "-" for standard input."""
@@ -37,7 +49,8 @@ class Table:
 
     `labels` and `responses` are in the order asked for, and named as in the header. `rows` has
     each row's number as a spreadsheet shows it, or its index label in a DataFrame. `missing`
-    counts the rows left out for want of a response.
+    counts the rows left out for want of a response. `warnings` are those of the `notes` that must
+    stand at the top of a report. `by` is the header of the column that `groups` follows.
     """
 
     labels: tuple[Labels, ...]
@@ -45,6 +58,12 @@ class Table:
     rows: NDArray[np.generic]
     missing: int
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    by: str | None = None
+
+    def groups(self) -> Iterator[tuple[str, "Table"]]:
+        """Each label of `by` in natural order, with its rows. Those may be none."""
+        raise InputError("Groups cannot be read yet.")
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -52,12 +71,17 @@ class Table:
 
 def read_table(
     data: Data,
-    labels: Sequence[str],
+    labels: Sequence[str] | Callable[[Sequence[str]], Sequence[str]],
     responses: Sequence[str] = (),
     options: ReadOptions | None = None,
+    by: str | None = None,
 ) -> Table:
     """Read these columns as labels and those as numbers. Raise InputError on any doubt."""
-    return _read(data, Request(lambda _: labels, responses), options or ReadOptions())
+    request = Request(labels if callable(labels) else lambda _: labels, responses)
+    options = options or ReadOptions()
+    if by is not None or options.across or options.fill_down or options.conditions:
+        raise InputError("--by, --wide, --fill-down and --where cannot be read yet.")
+    return _read(data, request, options)
 
 
 def read_structured(
@@ -65,15 +89,14 @@ def read_structured(
     structure: str | Structure,
     responses: Sequence[str] = (),
     options: ReadOptions | None = None,
+    by: str | None = None,
 ) -> tuple[Structure, Table]:
     """Read one label column for each factor. The structure comes back in the header's spelling."""
 
     def parse(header: Sequence[str]) -> Structure:
         return structure if isinstance(structure, Structure) else parse_structure(structure, header)
 
-    table = _read(
-        data, Request(lambda header: parse(header).names, responses), options or ReadOptions()
-    )
+    table = read_table(data, lambda header: parse(header).names, responses, options, by)
     names = tuple(column.name for column in table.labels)
     return Structure(names, parse(names).nesting), table
 

@@ -1,0 +1,118 @@
+"""What a user may say of a table: how it is spelled and laid out, and which rows count."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from polykay_gen.errors import InputError
+from polykay_gen.wording import quoted
+
+Names: TypeAlias = str | Sequence[str] | None
+"""Several names, or one text with commas between them."""
+
+Where: TypeAlias = str | Sequence[str] | Mapping[str, object] | None
+"""Conditions such as "trial!=Average", or the value that each of some columns must have."""
+
+
+class Condition(NamedTuple):
+    column: str
+    equal: bool
+    value: str
+
+    def __str__(self) -> str:
+        return f"{self.column}{'=' if self.equal else '!='}{self.value}"
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """None lets the file decide.
+
+    >>> ReadOptions(delimiter="\\t", wide="operator, trial", where={"lot": 2}).arguments()
+    ['--delimiter', 'tab', '--wide', 'operator,trial', '--where', 'lot=2']
+    """
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    wide: Names = None
+    columns: Names = None
+    fill_down: bool = False
+    where: Where = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"The decimal mark must be . or , and not {quoted(self.decimal)}.")
+        if self.delimiter is not None and not re.fullmatch(r"[\t !#-~]", str(self.delimiter)):
+            raise InputError(
+                f"The delimiter must be one ASCII character, such as ; or a tab, "
+                f"and not {quoted(self.delimiter)}."
+            )
+        try:
+            "".encode("utf-8" if self.encoding is None else self.encoding)
+        except (LookupError, TypeError, ValueError):
+            raise InputError(
+                f"The encoding {quoted(self.encoding)} is unknown. "
+                "Give one such as utf-8, utf-16 or cp1252."
+            ) from None
+        if self.patterns and not self.across:
+            raise InputError("--columns chooses among the columns of a wide table. Add --wide.")
+        if not isinstance(self.fill_down, bool):
+            raise InputError(f"fill_down must be True or False, not {quoted(self.fill_down)}.")
+        self.conditions  # noqa: B018 (refuse a bad one before any file is read)
+
+    @property
+    def across(self) -> list[str]:
+        """The factors of a wide table, one for each header row, from the top."""
+        return _names(self.wide, "--wide", "trial or operator,trial")
+
+    @property
+    def patterns(self) -> list[str]:
+        return _names(self.columns, "--columns", '"trial*" or Ann,Bob')
+
+    @property
+    def conditions(self) -> list[Condition]:
+        if isinstance(self.where, Mapping):
+            pairs = [(name, v) for name, values in self.where.items() for v in _several(values)]
+            return [Condition(str(name), True, str(value)) for name, value in pairs]
+        return [] if self.where is None else list(map(_condition, _several(self.where)))
+
+    def arguments(self) -> list[str]:
+        """The command line's words for the options that are set."""
+        settings = [
+            ("encoding", self.encoding),
+            ("delimiter", "tab" if self.delimiter == "\t" else self.delimiter),
+            ("decimal", self.decimal),
+            ("sheet", self.sheet),
+            ("wide", ",".join(self.across) or None),
+            ("columns", ",".join(self.patterns) or None),
+            *(("where", condition) for condition in self.conditions),
+        ]
+        words = [
+            w for key, value in settings if value is not None for w in (f"--{key}", str(value))
+        ]
+        return words + ["--fill-down"] * self.fill_down
+
+
+def _several(given: object) -> list[object]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _names(given: Names, option: str, example: str) -> list[str]:
+    if given is None:
+        return []
+    names = given.split(",") if isinstance(given, str) else _several(given)
+    if not all(isinstance(name, str) and name.strip() for name in names):
+        raise InputError(f"Cannot read {option} {quoted(given)}. Give names, as in {example}.")
+    return [str(name).strip() for name in names]
+
+
+def _condition(text: object) -> Condition:
+    match = re.fullmatch(r"\s*(?:`([^`]+)`|([^=]*?[^=!<>\s]))\s*(!=|==?)(.*)", str(text), re.DOTALL)
+    if not match:
+        raise InputError(
+            f"Cannot read --where {quoted(text)}. Give a column and a value to keep or to leave "
+            'out, as in --where lot=2 or --where "trial!=Average".'
+        )
+    return Condition(match[1] or match[2], match[3] != "!=", match[4].strip())
