@@ -8,8 +8,8 @@ from pathlib import Path
 from types import ModuleType
 
 from polykay_gen.backends.files import write_files
-from polykay_gen.backends.naming import checked_formats, checked_name, default_name, output_paths
-from polykay_gen.backends.options import Options
+from polykay_gen.backends.naming import check_places, checked_formats, checked_name, default_name
+from polykay_gen.backends.options import Options, split_symbols
 from polykay_gen.backends.rendering import command_line
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.plan.planner import Plan, make_plan
@@ -26,11 +26,16 @@ def generate(
     only: Iterable[str] = (),
     responses: int = 1,
     force: bool = False,
+    bare: bool = False,
+    fragments: bool = False,
+    basis: str = "effects",
+    symbols: str | Iterable[str] | None = (),
 ) -> list[Path]:
     """Write the polykays of degrees 1 to `degree`, or just the keys in `only`. Return the paths.
 
     `formats` are among python, c, latex and json. Either every file is written or none is, and one
-    that polykay-gen did not generate is replaced only with `force`.
+    that polykay-gen did not generate is replaced only with `force`. `bare` cuts code down to its
+    formulas. `fragments`, `basis` (the command's ``--in``) and `symbols` shape the LaTeX.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -41,13 +46,14 @@ def generate(
     formats = checked_formats(formats)
     named = [] if name is None else ["--name", checked_name(name)]
     name = name or default_name(request)
-    paths = output_paths(Path(out), name, formats, force)
+    options = Options(bool(bare), bool(fragments), basis, split_symbols(symbols))
+    check_places(Path(out), name, formats, force)
     plan = make_plan(request)
     files: dict[str, str] = {}
     for target in formats:
-        command = command_line([*request.arguments, *named, "--format", target])
-        files |= _back_end(target)(plan, name, command, Options())
-    return write_files({path: files[path.name] for path in paths}, force)
+        arguments = [*request.arguments, *named, "--format", target, *options.arguments(target)]
+        files |= _back_end(target)(plan, name, command_line(arguments), options)
+    return write_files({Path(out, file): text for file, text in files.items()}, force)
 
 
 def load(

@@ -14,7 +14,7 @@ from polykay_gen.lattice.structure import Structure
 from polykay_gen.plan.request import Request
 
 SUFFIXES = {"python": (".py",), "c": (".h", ".c"), "latex": (".tex",), "json": (".json",)}
-"""The back ends, each a module beside this one, and the files that they write."""
+"""The back ends, each a module beside this one, and the files that they always write."""
 
 _MAX_NAME = 100
 
@@ -61,11 +61,10 @@ def structure_name(prefix: str, structure: Structure) -> str:
     return name
 
 
-def output_paths(folder: Path, name: str, formats: Iterable[str], force: bool) -> list[Path]:
-    """The files to write, checked now so that no long work ends in a refusal."""
+def check_places(folder: Path, name: str, formats: Iterable[str], force: bool) -> None:
+    """Check the main files now, so that no long work ends in a refusal."""
     paths = [folder / (name + suffix) for target in formats for suffix in SUFFIXES[target]]
     check_writable(paths, force)
-    return paths
 
 
 def _digest(text: str) -> str:

@@ -1,5 +1,6 @@
 """How the files are written. What they hold is the request's business."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 
@@ -13,3 +14,24 @@ class Options:
     """What LaTeX writes a polykay in: effects or sums."""
     symbols: tuple[str, ...] = ()
     """LaTeX's names for the level counts, one for each factor."""
+
+    def arguments(self, target: str) -> list[str]:
+        """The options that bear on this format, as they are typed."""
+        if target != "latex":
+            return ["--bare"] * (self.bare and target in ("python", "c"))
+        return (
+            ["--fragments"] * self.fragments
+            + ["--in", self.basis] * (self.basis != Options.basis)
+            + ["--symbols", ",".join(self.symbols)] * bool(self.symbols)
+        )
+
+
+def split_symbols(symbols: str | Iterable[str] | None) -> tuple[str, ...]:
+    """
+    >>> split_symbols("a, b,r"), split_symbols(["a"]), split_symbols("")
+    (('a', 'b', 'r'), ('a',), ())
+    """
+    if not symbols:
+        return ()
+    parts = symbols.split(",") if isinstance(symbols, str) else symbols
+    return tuple(str(part).strip() for part in parts)

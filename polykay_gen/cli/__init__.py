@@ -10,7 +10,7 @@ from polykay_gen._version import __version__
 from polykay_gen.cli.design import design
 from polykay_gen.cli.estimate import estimate
 from polykay_gen.cli.formulas import general, list_keys, show
-from polykay_gen.cli.output import echo
+from polykay_gen.cli.generate import generator_options, write_modules
 from polykay_gen.cli.progress_bar import progress_on_stderr
 from polykay_gen.cli.ratio import ratio
 from polykay_gen.errors import InputError
@@ -51,23 +51,7 @@ class _Group(click.Group):
     epilog=_EXAMPLES,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-@click.option("--structure", metavar="S", help='The factors, such as "A x B / C".')
-@click.option("--degree", type=int, metavar="M", help="Derive the polykays of degrees 1 to M.")
-@click.option(
-    "--format",
-    "formats",
-    metavar="python|c|latex|json",
-    multiple=True,
-    default=("python", "c", "latex"),
-    help="What to write. Repeat it for several. [default: python, c, latex]",
-)
-@click.option("--out", metavar="DIR", default="generated", show_default=True, help="The folder.")
-@click.option("--name", metavar="NAME", help="The files' name, and the C prefix.")
-@click.option("--only", metavar="KEY", multiple=True, help="Just this polykay. Repeat it for more.")
-@click.option(
-    "--responses", type=int, metavar="R", default=1, help="Joint polykays of R responses."
-)
-@click.option("--force", is_flag=True, help="Replace files that polykay-gen did not generate.")
+@generator_options
 @click.version_option(__version__, prog_name="polykay-gen")
 @click.pass_context
 def main(context: click.Context, /, **options: Any) -> None:
@@ -76,10 +60,4 @@ def main(context: click.Context, /, **options: Any) -> None:
         if any(context.get_parameter_source(o) is ParameterSource.COMMANDLINE for o in options):
             raise InputError(f"Put the options of `{context.invoked_subcommand}` after its name.")
         return
-    if options["structure"] is None or (options["degree"] is None and not options["only"]):
-        raise InputError('Give a structure and a degree, as in --structure "A x B / C" --degree 4.')
-
-    from polykay_gen.compiler import generate
-
-    for path in generate(**options):
-        echo(printable(str(path)))
+    write_modules(**options)

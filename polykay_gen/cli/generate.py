@@ -1,0 +1,64 @@
+"""The root command's job: derive a structure's polykays and write them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from polykay_gen.cli.output import echo
+from polykay_gen.errors import InputError
+from polykay_gen.escaping import printable
+
+_OPTIONS = [
+    click.option("--structure", metavar="S", help='The factors, such as "A x B / C".'),
+    click.option("--degree", type=int, metavar="M", help="Derive the polykays of degrees 1 to M."),
+    click.option(
+        "--format",
+        "formats",
+        metavar="python|c|latex|json",
+        multiple=True,
+        default=("python", "c", "latex"),
+        help="What to write. Repeat it for several. [default: python, c, latex]",
+    ),
+    click.option(
+        "--out", metavar="DIR", default="generated", show_default=True, help="The folder."
+    ),
+    click.option("--name", metavar="NAME", help="The files' name, and the C prefix."),
+    click.option(
+        "--only", metavar="KEY", multiple=True, help="Just this polykay. Repeat it for more."
+    ),
+    click.option(
+        "--responses", type=int, metavar="R", default=1, help="Joint polykays of R responses."
+    ),
+    click.option(
+        "--bare", is_flag=True, help="Code with just the sums, the formulas and the components."
+    ),
+    click.option("--fragments", is_flag=True, help="Also a LaTeX file for each table."),
+    click.option(
+        "--in",
+        "basis",
+        metavar="effects|sums",
+        default="effects",
+        help="What LaTeX writes each polykay in. [default: effects]",
+    ),
+    click.option(
+        "--symbols", metavar="a,b,r", default="", help="LaTeX's names for the level counts."
+    ),
+    click.option("--force", is_flag=True, help="Replace files that polykay-gen did not generate."),
+]
+
+
+def generator_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+def write_modules(**options: Any) -> None:
+    if options["structure"] is None or (options["degree"] is None and not options["only"]):
+        raise InputError('Give a structure and a degree, as in --structure "A x B / C" --degree 4.')
+
+    from polykay_gen.compiler import generate
+
+    for path in generate(**options):
+        echo(printable(str(path)))
