@@ -10,12 +10,55 @@ Every path from a polykay to one effect sum has the same sign, (−1)^(blocks of
 So what cancels in the raw sums has cancelled exactly, and the stages can run in floating point.
 """
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
+from polykay_gen.algebra.polynomials import (
+    Combination,
+    Polynomial,
+    expand,
+    lcm,
+    term_count,
+    without_zeros,
+)
+from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.intervals import interval, withdrawals
 from polykay_gen.lattice.partitions import ABSENT, Row, block_sizes, from_labels
 from polykay_gen.lattice.patterns import Pattern, nested_join, nesting_meet, with_row
 from polykay_gen.lattice.structure import Structure
+
+
+def polykay_in_effect_sums(structure: Structure, pattern: Pattern) -> Combination:
+    """A polykay's exact closed form. Each effect sum is keyed by its least spelling.
+
+    >>> from polykay_gen.lattice.parser import parse_structure
+    >>> form = polykay_in_effect_sums(parse_structure("A / B"), ("00", "01"))
+    >>> for sums, c in form.coefficients().items():
+    ...     print(sums, c.numerator, "over", c.denominator)
+    ('00', '00') -1 over n0*n1^2 - n0*n1
+    ('00', '01') 1 over n0 - 1
+    """
+    order = structure.outer_first
+    means = _along(structure, {pattern: 1}, polykay_to_means, order)
+    counts = {mean: expand(term_count(structure, mean)) for mean in means}
+    common = lcm(counts.values())
+    sums = {mean: common / counts[mean] * weight for mean, weight in means.items()}
+    return Combination(_along(structure, sums, sum_to_effect_sums, order[::-1]), common)
+
+
+def _along(
+    structure: Structure,
+    terms: Mapping[Pattern, Polynomial],
+    move: Callable[[Structure, Pattern, int], Iterator[tuple[Pattern, int]]],
+    factors: Iterable[int],
+) -> Mapping[Pattern, Polynomial]:
+    for k in factors:
+        moved: Counter[Pattern] = Counter()
+        for pattern, value in terms.items():
+            for neighbour, ways in move(structure, pattern, k):
+                moved[canonical(neighbour)] += value * ways
+        terms = without_zeros(moved)
+    return terms
 
 
 def polykay_to_means(
