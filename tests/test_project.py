@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import graphlib
 import os
 import re
 import shlex
@@ -16,6 +17,7 @@ LAYERS = [
     *("lattice", "algebra", "plan", "backends", "compiler", "reporting", "reading", "layout"),
     *("components", "matrices", "ratio", "studies", "cli"),
 ]
+SHARED = ["_version", "errors", "escaping", "progress", "wording"]
 
 
 def test_the_gallery_is_what_make_writes(tmp_path):
@@ -26,13 +28,42 @@ def test_the_gallery_is_what_make_writes(tmp_path):
     assert len(fresh) >= 4 and not stale, "run make"
 
 
+def imports():
+    """For each of our modules, those that it imports anywhere in its text."""
+    paths = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in ROOT.glob("polykay_gen/**/*.py")
+    }
+
+    def targets(node):
+        if isinstance(node, ast.ImportFrom):
+            assert node.level == 0
+            names = [f"{node.module}.{alias.name}" for alias in node.names]
+            return [name if name in paths else node.module for name in names]
+        return [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+
+    trees = {module: ast.walk(ast.parse(path.read_text())) for module, path in paths.items()}
+    return {
+        module: {name for node in tree for name in targets(node) if name in paths}
+        for module, tree in trees.items()
+    }
+
+
 def test_a_package_imports_only_from_the_layers_above_it():
-    for depth, layer in enumerate(LAYERS):
-        package = ROOT / "polykay_gen"
-        for path in [*package.glob(f"{layer}/*.py"), *package.glob(f"{layer}.py")]:
-            for node in ast.walk(ast.parse(path.read_text())):
-                if isinstance(node, ast.ImportFrom) and node.module.startswith("polykay_gen."):
-                    assert node.module.split(".")[1] not in LAYERS[depth + 1 :], path
+    def depth(module):
+        package = module.split(".")[1]
+        assert package in LAYERS + SHARED
+        return LAYERS.index(package) if package in LAYERS else -1
+
+    for module, imported in imports().items():
+        if module not in ("polykay_gen", "polykay_gen.__main__"):
+            assert all(depth(other) <= depth(module) for other in imported), module
+
+
+def test_no_files_import_each_other():
+    graph = imports()
+    assert "polykay_gen.ratio.wald" in graph["polykay_gen.ratio.inference"]
+    graphlib.TopologicalSorter(graph).prepare()  # raises CycleError, which names the files
 
 
 def blocks(page, language):

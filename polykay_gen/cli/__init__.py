@@ -1,7 +1,9 @@
 """The command line: parse, call, print. Commands import the heavy modules when they run."""
 
+import os
 import sys
-from typing import Any
+from contextlib import suppress
+from typing import Any, NoReturn
 
 import click
 from click.core import ParameterSource
@@ -31,16 +33,35 @@ Structures: x crosses, / nests, and both group to the left. Brackets group.
 
 
 class _Group(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        try:
+            return super().main(*arguments, **options)
+        except OSError as error:  # Those of files that we open are InputErrors by now.
+            with suppress(OSError):  # Python would flush what is left at exit, and fail again.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            _fail(
+                f"Cannot write the output: {error.strerror}. Free some space, or send it elsewhere."
+            )
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with progress_on_stderr():
                 return super().invoke(ctx)
         except InputError as error:
-            message = "\n".join(map(printable, str(error).split("\n")))
+            _fail(str(error))
         except MemoryError:
-            message = "Out of memory. Try a lower degree, fewer factors or less data."
-        click.echo(f"Error: {message}", err=True)
-        sys.exit(2)
+            derives = ctx.invoked_subcommand in (None, "general", "list", "show")
+            less = (
+                "a lower degree or fewer factors"
+                if derives
+                else "fewer levels, or part of the data"
+            )
+            _fail(f"Out of memory. Try {less}.")
+
+
+def _fail(message: str) -> NoReturn:
+    click.echo("Error: " + "\n".join(map(printable, message.split("\n"))), err=True)
+    sys.exit(2)
 
 
 @click.group(

@@ -6,8 +6,9 @@ from typing import Any
 
 import click
 
-from polykay_gen.cli.output import announce_written, echo
+from polykay_gen.cli.output import announce_written, echo, write
 from polykay_gen.cli.reading import reading_options
+from polykay_gen.cli.reports import force_option
 from polykay_gen.errors import InputError
 
 
@@ -33,12 +34,13 @@ from polykay_gen.errors import InputError
     "--format",
     "formats",
     multiple=True,
-    type=click.Choice(["mtx", "csv", "python", "c", "latex"]),
-    help="Write files: the matrices, code that builds them, or the formulas. Repeatable.",
+    type=click.Choice(["mtx", "csv", "python", "c", "latex", "html"]),
+    help="Write files: the matrices, code that builds them, or the formulas. Repeatable. "
+    "html alone prints the report, unless --out or --name is given.",
 )
 @click.option("--out", metavar="DIR", help="The files' folder.  [default: generated]")
 @click.option("--name", metavar="NAME", help="The start of the files' and C functions' names.")
-@click.option("--force", is_flag=True, help="Replace files that polykay-gen did not write.")
+@force_option
 @reading_options
 def design(
     file: str | None,
@@ -74,6 +76,8 @@ def design(
         **options,
         **reading,
     )
+    if set(formats) == {"html"} and out is None and name is None:
+        return write(matrices.to_html())
     written = matrices.write(formats, out or "generated", name, force) if formats else []
     echo(str(matrices))
     announce_written(*written)

@@ -22,3 +22,8 @@ def announce_written(*paths: object) -> None:
     """On standard error, which leaves standard output to the report."""
     for path in paths:
         click.echo(f"Wrote {printable(str(path))}", err=True)
+
+
+def write(document: str) -> None:
+    """A file's content, in UTF-8 whatever the terminal's encoding."""
+    click.echo(document.removesuffix("\n").encode())

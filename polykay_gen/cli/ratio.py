@@ -1,15 +1,18 @@
 """`polykay-gen ratio`: Wald's exact interval for block variance over plot variance."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from polykay_gen.cli.output import announce_written, echo
+from polykay_gen.cli.output import announce_written
 from polykay_gen.cli.reading import reading_options
+from polykay_gen.cli.reports import REPORT_KEYS, level_option, reported
 from polykay_gen.errors import InputError
+
+if TYPE_CHECKING:
+    from polykay_gen.reporting.report import Analysis
 
 
 class _Command(click.Command):
@@ -29,7 +32,7 @@ class _Command(click.Command):
 @click.option("--response", metavar="COLUMN", help="The measurements.")
 @click.option("--fixed", multiple=True, metavar="COLUMN...", help="The fixed factors.")
 @click.option("--block", metavar="COLUMN[:COLUMN]", help="The blocks, such as day or rep:row.")
-@click.option("--level", default=0.95, show_default=True, help="The confidence level.")
+@level_option
 @click.option(
     "--side",
     type=click.Choice(["both", "lower", "upper"]),
@@ -40,8 +43,6 @@ class _Command(click.Command):
 @click.option(
     "--power-at", multiple=True, type=float, metavar="MU", help="Give the power here. Repeatable."
 )
-@click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the report.")
-@click.option("--plot", metavar="PATH", help="Draw F(mu) in a .png, .svg or .pdf file.")
 @click.option(
     "--closed-forms",
     multiple=True,
@@ -50,20 +51,17 @@ class _Command(click.Command):
 )
 @click.option("--out", metavar="DIR", help="The closed forms' folder.  [default: generated]")
 @click.option("--name", metavar="NAME", help="The closed forms' name.  [default: ratio]")
-@click.option("--force", is_flag=True, help="Replace files that polykay-gen did not write.")
 @reading_options
+@reported
 def ratio(
     file: str | None,
     power_at: Sequence[float],
-    as_json: bool,
-    plot: str | None,
     closed_forms: Sequence[str],
     out: str | None,
     name: str | None,
-    force: bool,
     reading: dict[str, Any],
     **model: Any,
-) -> None:
+) -> "Analysis | None":
     """Give an exact interval for block variance over plot variance.
 
     FILE has a row for each plot. The design may be any: blocks may be incomplete, unequal or
@@ -73,12 +71,16 @@ def ratio(
       polykay-gen ratio trial.csv --response yield --fixed variety --block day
       polykay-gen ratio --closed-forms c --closed-forms latex
     """
-    needed = {"FILE": file, "--response": model["response"], "--block": model["block"]}
-    lacking = [word for word, value in needed.items() if value is None]
+    needed = {"FILE": file, "--block": model["block"]}
+    if not reading["wide"]:
+        needed["--response"] = model["response"]
+    lacking = [word for word, value in sorted(needed.items(), reverse=True) if value is None]
     if closed_forms:
-        if len(lacking) < len(needed) or model["fixed"] or as_json or plot:
+        given = click.get_current_context().params
+        if any(given[key] for key in ("file", "response", "block", "fixed", *REPORT_KEYS)):
             raise InputError("--closed-forms takes no data. Analyse the file in a separate run.")
-        return _write_closed_forms(closed_forms, Path(out or "generated"), name, force)
+        _write_closed_forms(closed_forms, Path(out or "generated"), name, given["force"])
+        return None
     if file is None or lacking:
         raise click.UsageError(f"Missing {' and '.join(lacking)}.")
     if out is not None or name is not None:
@@ -86,11 +88,7 @@ def ratio(
 
     from polykay_gen.ratio.entry import variance_ratio
 
-    result = variance_ratio(file, power_at=power_at or None, **model, **reading)
-    if plot is not None:
-        result.plot(plot, force)
-        announce_written(plot)
-    echo(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else str(result))
+    return variance_ratio(file, power_at=power_at or None, **model, **reading)
 
 
 def _write_closed_forms(formats: Sequence[str], out: Path, name: str | None, force: bool) -> None:

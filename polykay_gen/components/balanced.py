@@ -16,7 +16,8 @@ from polykay_gen.lattice.counting import count_orbits
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.patterns import stratum_pattern
 from polykay_gen.lattice.structure import Stratum, Structure
-from polykay_gen.layout.cells import Floats, Layout
+from polykay_gen.layout.cells import Layout
+from polykay_gen.layout.codes import Floats
 from polykay_gen.reading.numerals import Response
 
 MAX_POLYKAYS = 4_200

@@ -1,46 +1,34 @@
-"""The report as tables of words and numbers, for `display` to set in any medium."""
+"""The report of `estimate`."""
 
 import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement
-from typing import NamedTuple
 
+from polykay_gen.components.findings import Component, Factor, Findings, Matrices, Source
 from polykay_gen.components.fit import OBSERVED
-from polykay_gen.components.result import Component, Estimate, Factor, Matrices, Source
+from polykay_gen.components.plot import plot
+from polykay_gen.reporting.document import Chart, Document, Table
+from polykay_gen.reporting.numbers import ABSENT, formatted, number
 from polykay_gen.wording import counted
 
-ABSENT = "-"
 _ERRORS = ["SE, any\ndistribution", "SE, if\nnormal"]
 
 
-class Section(NamedTuple):
-    """`align` has l for each column of text and r for each of numbers.
-
-    A header breaks at its newlines. With `totalled`, the last row is a total.
-    """
-
-    title: str
-    header: Sequence[str]
-    align: str
-    rows: Sequence[Sequence[str]]
-    caption: str = ""
-    totalled: bool = False
-
-
-def heading(result: Estimate) -> tuple[str, str]:
-    """The title, and a line on the data and the method."""
+def document(result: Findings) -> Document:
     balance = "balanced" if result.balanced else "unbalanced"
     left_out = f" ({result.missing:,} more left out)" if result.missing else ""
-    return (
+    return Document(
         f"Variance components of {', '.join(result.responses)}",
         f"Structure: {result.structure}. {counted(result.rows, 'row')}{left_out}, {balance}. "
         f"Method: {result.method}.",
+        [*_tables(result), Chart("Each component with its interval", lambda: plot(result))],
+        result.notes,
     )
 
 
-def sections(result: Estimate) -> Iterator[Section]:
+def _tables(result: Findings) -> Iterator[Table]:
     rows = list(map(_factor, result.factors))
-    yield Section("Design", ["factor", "levels", "within", "population"], "lrll", rows)
+    yield Table("Design", ["factor", "levels", "within", "population"], "lrll", rows)
     for response in result.responses:
         suffix = f": {response}" if result.matrices else ""
         for section in _anova(result, response), *_components(result, response):
@@ -48,7 +36,7 @@ def sections(result: Estimate) -> Iterator[Section]:
     if result.matrices:
         yield from _matrices(result)
     if result.polykays:
-        yield Section(
+        yield Table(
             "Polykays",
             ["key", "value"],
             "lr",
@@ -56,26 +44,6 @@ def sections(result: Estimate) -> Iterator[Section]:
             f"The rows of a key are {', '.join(result.levels)}. "
             "A polykay without a value needs more levels.",
         )
-
-
-def number(value: float, digits: int = 4) -> str:
-    """
-    >>> [number(x) for x in (0.678, -1234.56, 123456.7, 1.5e-7, 0.0, math.nan)]
-    ['0.6780', '-1235', '123457', '1.500e-07', '0', '-']
-    """
-    if math.isnan(value):
-        return ABSENT
-    if value == 0:
-        return "0"
-    if 10 ** (digits - 1) <= abs(value) < 1e7:
-        return f"{value:.0f}"
-    if 1e-5 <= abs(value) < 1e-4:
-        return f"{value:.{digits + 4}f}"
-    return f"{value:#.{digits}g}".removesuffix(".")
-
-
-def _decimals(value: float, form: str) -> str:
-    return ABSENT if math.isnan(value) else format(value, "z" + form)
 
 
 def _factor(factor: Factor) -> list[str]:
@@ -86,7 +54,7 @@ def _factor(factor: Factor) -> list[str]:
     return [factor.name, levels, ":".join(factor.within), "fixed" if factor.fixed else size]
 
 
-def _anova(result: Estimate, response: str) -> Section:
+def _anova(result: Findings, response: str) -> Table:
     sources = [source for source in result.anova if source.response == response]
     marks = {source.name: f"({k})" for k, source in enumerate(sources, 1)}
     unestimated = {c.name for c in result.components if math.isnan(c.estimate)}
@@ -113,7 +81,7 @@ def _anova(result: Estimate, response: str) -> Section:
     ]
     header = ["source", "df", "sum of\nsquares", "mean\nsquare", "expected mean square"]
     caption = "(k) stands for the variance component of source k."
-    return Section("Analysis of variance", header, "lrrrl", rows, caption)
+    return Table("Analysis of variance", header, "lrrrl", rows, caption)
 
 
 def _coefficient(value: float) -> str:
@@ -121,13 +89,13 @@ def _coefficient(value: float) -> str:
     return "" if text == "1" else text
 
 
-def _components(result: Estimate, response: str) -> tuple[Section, Section]:
+def _components(result: Findings, response: str) -> tuple[Table, Table]:
     lines = [c for c in (*result.components, *result.totals) if c.response == response]
     sizes = [
         [
             c.name,
             number(c.estimate),
-            _decimals(c.share, ".1%"),
+            formatted(c.share, ".1%"),
             number(c.sd),
             *(_shape(c, value) for value in (c.skewness, c.excess_kurtosis)),
         ]
@@ -138,7 +106,7 @@ def _components(result: Estimate, response: str) -> tuple[Section, Section]:
     ]
     level = f"{100 * result.level:.10g}%"
     return (
-        Section(
+        Table(
             "Components",
             ["component", "variance", "share", "SD", "skewness", "excess\nkurtosis"],
             "lrrrrr",
@@ -146,7 +114,7 @@ def _components(result: Estimate, response: str) -> tuple[Section, Section]:
             _shape_caption(lines),
             totalled=True,
         ),
-        Section(
+        Table(
             "Uncertainty",
             ["component", "variance", *_ERRORS, f"{level}\nlower", f"{level}\nupper"],
             "lrrrrr",
@@ -158,7 +126,7 @@ def _components(result: Estimate, response: str) -> tuple[Section, Section]:
 
 
 def _shape(line: Component, value: float) -> str:
-    text = _decimals(value, ".2f")
+    text = formatted(value, ".2f")
     return f"({text})" if line.shape_method == OBSERVED and text != ABSENT else text
 
 
@@ -173,7 +141,7 @@ def _shape_caption(lines: Sequence[Component]) -> str:
     return caption if methods else ""
 
 
-def _matrices(result: Estimate) -> Iterator[Section]:
+def _matrices(result: Findings) -> Iterator[Table]:
     """Lower triangles entry by entry, since a square of six numbers to a cell fits no page."""
     names = result.responses
     pairs = list(combinations_with_replacement(range(len(names)), 2))
@@ -184,13 +152,13 @@ def _matrices(result: Estimate) -> Iterator[Section]:
             values = (matrix[r, s] for matrix in matrices[1:][first : first + 3])
             yield [matrices.name * (k == 0), f"{names[r]}, {names[s]}", *map(number, values)]
 
-    yield Section(
+    yield Table(
         "Covariance matrices",
         ["component", "entry", "covariance", *_ERRORS],
         "llrrr",
         [row for matrices in result.matrices for row in rows(matrices, 0, diagonal=True)],
     )
-    yield Section(
+    yield Table(
         "Correlation matrices",
         ["component", "entry", "correlation", *_ERRORS],
         "llrrr",

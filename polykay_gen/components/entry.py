@@ -5,10 +5,11 @@ from numbers import Real
 
 import numpy as np
 
+from polykay_gen.components.findings import Factor
 from polykay_gen.components.fit import Estimator
 from polykay_gen.components.notes import component_notes, design_notes, matrix_notes
 from polykay_gen.components.population import describe_factors
-from polykay_gen.components.result import Estimate, Factor
+from polykay_gen.components.result import Estimate
 from polykay_gen.components.summary import Summary
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.layout.cells import Layout

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from polykay_gen.layout.cells import Floats
+from polykay_gen.layout.codes import Floats
 from polykay_gen.reading.numerals import Response
 
 OBSERVED = "observed effects"

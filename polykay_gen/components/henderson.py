@@ -11,13 +11,14 @@ from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 
+from polykay_gen.components.findings import Factor
 from polykay_gen.components.fit import Fit, Shape
 from polykay_gen.components.intervals import satterthwaite
-from polykay_gen.components.result import Factor
 from polykay_gen.components.traces import Matrix, Traces
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.lattice.structure import Stratum
-from polykay_gen.layout.cells import Floats, Layout
+from polykay_gen.layout.cells import Layout
+from polykay_gen.layout.codes import Floats
 from polykay_gen.progress import track
 from polykay_gen.reading.numerals import Response
 from polykay_gen.wording import listed
@@ -173,7 +174,7 @@ def _signed_subsets(stratum: Stratum, optional: Collection[int]) -> Iterator[tup
 
 
 def _unbiased_covariance(traces: Floats, estimates: Floats, pairs: list[tuple[int, int]]) -> Floats:
-    """Estimate the covariances without the bias of putting estimates in place of components.
+    """Findings the covariances without the bias of putting estimates in place of components.
 
     Let θ hold the products of true components, and B the traces. Four responses pair up in three
     ways, and the product of estimates for pairing a has the mean θ_a + B(θ_b + θ_c). Solving

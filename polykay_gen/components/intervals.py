@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import chdtri, fdtri
 
-from polykay_gen.layout.cells import Floats
+from polykay_gen.layout.codes import Floats
 
 
 def modified_large_sample(terms: Floats, df: Floats, level: float) -> tuple[float, float]:

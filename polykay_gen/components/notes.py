@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from polykay_gen.components.findings import Component, Factor, Matrices
 from polykay_gen.components.fit import Fit
-from polykay_gen.components.result import Component, Factor, Matrices
 from polykay_gen.components.summary import Summary
 from polykay_gen.layout.cells import Layout
 from polykay_gen.wording import listed

@@ -5,9 +5,9 @@ import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from polykay_gen.components.document import number
-from polykay_gen.components.result import Component, Estimate
+from polykay_gen.components.findings import Component, Findings
 from polykay_gen.reporting.figures import new_figure, plot_text
+from polykay_gen.reporting.numbers import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,7 +17,7 @@ _BLUE, _ORANGE = "#1f5fa8", "#d9791f"
 _REACH = 4  # times the largest estimate; a longer interval would squash the rest, and is cut
 
 
-def forest_plot(result: Estimate) -> "Figure":
+def plot(result: Findings) -> "Figure":
     count = len(result.responses)
     lines = [*result.components, *result.totals]
     figure = new_figure(7, 0.5 + count * 0.9 + 0.42 * len(lines))

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
 
-from polykay_gen.components.result import Factor
+from polykay_gen.components.findings import Factor
 from polykay_gen.errors import InputError
 from polykay_gen.layout.cells import Layout
 from polykay_gen.reading.headers import find_name

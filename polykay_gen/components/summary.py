@@ -7,9 +7,10 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from polykay_gen.components.findings import Component, Factor, Matrices, Source
 from polykay_gen.components.fit import Estimator, Fit, Shape
-from polykay_gen.components.result import Component, Factor, Matrices, Source
-from polykay_gen.layout.cells import Floats, Layout, unused_name
+from polykay_gen.layout.cells import Layout, unused_name
+from polykay_gen.layout.codes import Floats
 from polykay_gen.reading.numerals import Response
 
 

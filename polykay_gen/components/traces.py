@@ -15,7 +15,8 @@ from scipy import sparse
 
 from polykay_gen.errors import LimitError
 from polykay_gen.lattice.structure import Stratum
-from polykay_gen.layout.cells import Floats, Integers, Layout
+from polykay_gen.layout.cells import Layout
+from polykay_gen.layout.codes import Codes, Floats
 
 _BLOCK_OPERATIONS = 2e6
 _DENSE_FILL = 1 / 16
@@ -31,7 +32,7 @@ class _Step(NamedTuple):
     """A matrix of the cycle, given on the cells of the stratum that refines the whole cycle."""
 
     factors: frozenset[int]
-    codes: Integers
+    codes: Codes
     weights: Floats
     shared: Floats  # the weight that each cell lends to the link with the next step
 

@@ -6,15 +6,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from polykay_gen.lattice.structure import Stratum, Structure
-from polykay_gen.layout.codes import renumber, representatives
+from polykay_gen.layout.codes import Codes, Floats, renumber, representatives
 from polykay_gen.reading.labels import Labels
 
 RESIDUAL = "residual"
-Integers = NDArray[np.intp]
-Floats = NDArray[np.float64]
 
 
 def unused_name(name: str, taken: Sequence[str]) -> str:
@@ -24,12 +21,12 @@ def unused_name(name: str, taken: Sequence[str]) -> str:
 class Grouping(NamedTuple):
     """Row i lies in cell ``codes[i]``. Cell c has ``sizes[c]`` rows, one being ``examples[c]``."""
 
-    codes: Integers
-    sizes: Integers
-    examples: Integers
+    codes: Codes
+    sizes: Codes
+    examples: Codes
 
     @classmethod
-    def from_codes(cls, codes: Integers) -> "Grouping":
+    def from_codes(cls, codes: Codes) -> "Grouping":
         return cls(codes, np.bincount(codes), representatives(codes))
 
     @property
@@ -49,7 +46,7 @@ class Layout:
         self.labels = labels
         self.rows = len(labels[0].codes)
         self._groupings: dict[Stratum, Grouping] = {}
-        self._enclosing: dict[tuple[frozenset[int], frozenset[int]], Integers] = {}
+        self._enclosing: dict[tuple[frozenset[int], frozenset[int]], Codes] = {}
         self.replicated = self.grouping(range(len(given))).cells < self.rows
         if self.replicated:
             self.structure = given.with_innermost(unused_name(RESIDUAL, given.names))
@@ -60,7 +57,7 @@ class Layout:
             self._groupings[stratum] = Grouping.from_codes(self._codes(stratum))
         return self._groupings[stratum]
 
-    def _codes(self, stratum: Stratum) -> Integers:
+    def _codes(self, stratum: Stratum) -> Codes:
         if not stratum:
             return np.zeros(self.rows, np.intp)
         if stratum[-1] == len(self.given):
@@ -74,7 +71,7 @@ class Layout:
         """A factor with all that nest it: the stratum whose cells are its levels."""
         return self.structure.nesting[factor] | {factor}
 
-    def enclosing(self, inner: Iterable[int], outer: Iterable[int]) -> Integers:
+    def enclosing(self, inner: Iterable[int], outer: Iterable[int]) -> Codes:
         """For each cell of a stratum, the cell of a coarser one that holds it."""
         key = frozenset(inner), frozenset(outer)
         if key not in self._enclosing:
@@ -82,7 +79,7 @@ class Layout:
         return self._enclosing[key]
 
     @cached_property
-    def level_counts(self) -> list[Integers]:
+    def level_counts(self) -> list[Codes]:
         """For each factor, how many levels it has in each cell of the factors that nest it."""
         return [
             np.bincount(self.enclosing(self.closure(k), outer))
@@ -108,15 +105,20 @@ class Layout:
     def arrange(self, values: Floats) -> Floats:
         """A balanced table's values as an array with one axis for each factor."""
         array = np.empty(self.rows)
-        array[self._places] = values
+        array[self._positions] = values
         return array.reshape(self.shape)
 
+    def places(self, factor: int) -> Codes:
+        """Each row's level of a factor, counted from 0 within its parent in the labels' order."""
+        own = self.closure(factor)
+        parents = self.enclosing(own, self.structure.nesting[factor])
+        index = np.empty_like(parents)
+        counts = self.level_counts[factor]
+        starts = np.repeat(counts.cumsum() - counts, counts)
+        index[parents.argsort(kind="stable")] = np.arange(len(parents)) - starts
+        return index[self.grouping(own).codes]
+
     @cached_property
-    def _places(self) -> Integers:
-        places = np.zeros(self.rows, np.intp)
-        for k, count in enumerate(self.shape):
-            parents = self.enclosing(self.closure(k), self.structure.nesting[k])
-            index = np.empty_like(parents)
-            index[parents.argsort(kind="stable")] = np.arange(len(parents)) % count
-            places = places * count + index[self.grouping(self.closure(k)).codes]
-        return places
+    def _positions(self) -> Codes:
+        places = tuple(map(self.places, range(len(self.shape))))
+        return np.asarray(np.ravel_multi_index(places, self.shape))

@@ -51,17 +51,6 @@ def representatives(codes: Codes) -> Codes:
     return rows
 
 
-def strays(codes: Codes) -> Codes:
-    """The few classes with one row, where the usual one has several: often a mistyped label.
-
-    >>> strays(np.array([0, 0, 0, 1, 2, 2, 2])).tolist(), strays(np.arange(5)).tolist()
-    ([1], [])
-    """
-    sizes = np.bincount(codes)
-    single = np.flatnonzero(sizes == 1)
-    return single if np.median(sizes) >= 3 and len(single) <= 1 + len(sizes) // 20 else single[:0]
-
-
 def indicator(codes: Codes, columns: int | None = None) -> Matrix:
     """The matrix whose row i has its only 1 in column ``codes[i]``."""
     from scipy import sparse  # late, since a balanced `estimate` needs only the codes

@@ -1,6 +1,6 @@
 """Where a table disagrees with its structure, and where it departs from balance."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import permutations
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from polykay_gen.errors import InputError
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.layout.cells import Layout
-from polykay_gen.wording import counted, listed
+from polykay_gen.reading.labels import Labels
+from polykay_gen.wording import counted, listed, quoted
 
 _NAMED_CELLS = 5
 
@@ -129,3 +130,12 @@ def _cell(layout: Layout, rows: dict[int, int]) -> str:
     """Name a cell by the label that each factor has in some row."""
     columns = [(layout.labels[k], row) for k, row in sorted(rows.items())]
     return f"({', '.join(f'{c.name}={c.levels[c.codes[row]]}' for c, row in columns)})"
+
+
+def stray_labels(columns: Sequence[Labels]) -> Iterator[str]:
+    """Where no balance is expected, nothing else would show that a label is mistyped."""
+    for column in columns:
+        sizes = np.bincount(column.codes)
+        single = [quoted(column.levels[k]) for k in np.flatnonzero(sizes == 1)]
+        if single and np.median(sizes) >= 3 and len(single) <= 1 + len(sizes) // 20:
+            yield f"Only one row has {listed(single)} as its {column.name}. Check the spelling."

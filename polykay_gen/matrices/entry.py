@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 from polykay_gen.errors import InputError
 from polykay_gen.lattice.parser import parse_structure
 from polykay_gen.lattice.structure import Structure
-from polykay_gen.layout.codes import strays
-from polykay_gen.matrices.grid import MAX_ROWS, from_counts, from_labels
+from polykay_gen.layout.cells import Layout
+from polykay_gen.layout.diagnosis import stray_labels
+from polykay_gen.matrices.grid import MAX_ROWS, from_counts, from_layout
 from polykay_gen.matrices.model import Model
 from polykay_gen.matrices.result import DesignMatrices
 from polykay_gen.reading.headers import find_name
-from polykay_gen.reading.table import Data, Labels, Names, ReadOptions, Where, read_structured
-from polykay_gen.wording import counted, listed, quoted
+from polykay_gen.reading.table import Data, Names, ReadOptions, Where, read_structured
+from polykay_gen.wording import counted, listed
 
 Levels: TypeAlias = Mapping[str, int | Sequence[int]] | Sequence[int | Sequence[int]]
 _Numbers: TypeAlias = NDArray[np.int64]
@@ -88,28 +89,19 @@ def _from_table(
 ) -> DesignMatrices:
     structure, table = read_structured(data, text, [] if response is None else [response], options)
     columns = [column.sorted() for column in table.labels]
-    layout = from_labels(structure, [c.codes for c in columns], [c.levels for c in columns])
+    grid = from_layout(Layout(structure, columns))
     rows = table.rows
     if sort_rows:
-        order = np.argsort(layout.cells, kind="stable")
-        layout, rows = layout.take(order), rows[order]
+        order = np.argsort(grid.cells, kind="stable")
+        grid, rows = grid.take(order), rows[order]
 
     source = Path(data).name if isinstance(data, str | os.PathLike) else "DATA"
     arguments = ["design", source, "--structure", str(structure)]
     arguments += [] if response is None else ["--response", str(response)]
     arguments += options.arguments()
     arguments += ["--keep-empty"] * keep_empty + ["--sort-rows"] * sort_rows
-    model = Model(structure, layout, keep_empty=keep_empty, rows=rows, arguments=arguments)
-    return DesignMatrices(model, [*table.notes, *stray_labels(columns)])
-
-
-def stray_labels(columns: Sequence[Labels]) -> list[str]:
-    """No balance is expected here, so nothing else would show that a label is mistyped."""
-    return [
-        f"Only one row has {listed(odd)} as its {column.name}. Check the spelling."
-        for column in columns
-        if (odd := [quoted(column.levels[k]) for k in strays(column.codes)])
-    ]
+    model = Model(structure, grid, keep_empty=keep_empty, rows=rows, arguments=arguments)
+    return DesignMatrices(model, [*table.notes, *stray_labels(columns)], table.warnings)
 
 
 def _from_numbers(
@@ -134,8 +126,8 @@ def _from_numbers(
         )
     for name, own in zip(structure.names, numbers):
         arguments += ["--levels", f"{name}={_spelled(own)}"]
-    layout = from_counts(structure, numbers, cells.ravel())
-    return Model(structure, layout, keep_empty=keep_empty, arguments=arguments)
+    grid = from_counts(structure, numbers, cells.ravel())
+    return Model(structure, grid, keep_empty=keep_empty, arguments=arguments)
 
 
 def _level_numbers(structure: Structure, levels: Levels) -> list[_Numbers]:

@@ -11,13 +11,16 @@ from polykay_gen.matrices.tables import csv_files, matrix_market_files
 _EMBEDDED_COUNTS = 10_000
 
 
-def model_files(model: Model, formats: Sequence[str], name: str | None) -> Files:
-    check_formats(formats, _WRITERS)
+def model_files(
+    model: Model, formats: Sequence[str], name: str | None, report: Callable[[], str]
+) -> Files:
+    writers = _WRITERS | {"html": lambda _, stem, __: {f"{stem}.html": report()}}
+    check_formats(formats, writers)
     stem = structure_name("design", model.structure) if name is None else checked_name(name)
     files: Files = {}
     for format in dict.fromkeys(formats):
         command = command_line([*model.arguments, *file_arguments("--format", format, name)])
-        files |= _WRITERS[format](model, stem, command)
+        files |= writers[format](model, stem, command)
     return files
 
 

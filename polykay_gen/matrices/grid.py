@@ -1,4 +1,4 @@
-"""Where each observation lies in a structure, from labels or from counts."""
+"""Mikos's grid of cells, filled or not, and each observation's place on it."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.lattice.structure import Stratum, Structure
+from polykay_gen.layout.cells import Layout
 from polykay_gen.layout.codes import Codes, combine, representatives
 
 MAX_ROWS = 20_000_000
@@ -17,7 +18,7 @@ MAX_ROWS = 20_000_000
 
 
 @dataclass(frozen=True)
-class Layout:
+class Grid:
     """The observations' places on a grid, which has room for the most levels under any parent.
 
     ``places[k]`` is each row's level of factor k, counted from 0 within its parent.
@@ -52,28 +53,25 @@ class Layout:
             index = index * self.levels[k] + self.places[k]
         return index
 
-    def take(self, rows: Codes) -> "Layout":
+    def take(self, rows: Codes) -> "Grid":
         places, codes = (tuple(c[rows] for c in group) for group in (self.places, self.codes))
-        return Layout(self.structure, self.levels, places, codes, self.labels)
+        return Grid(self.structure, self.levels, places, codes, self.labels)
 
 
-def from_labels(
-    structure: Structure, codes: Sequence[Codes], labels: Sequence[Sequence[str]]
-) -> Layout:
-    """A nested factor's labels may restart in each parent or be unique: both give one layout."""
-    places = []
-    for own, nesting in zip(codes, structure.nesting):
-        parents = combine((codes[j] for j in sorted(nesting)), len(own))
-        within = combine([parents, own], len(own))
-        first = np.searchsorted(parents[representatives(within)], parents)
-        places.append(within - first)
-    levels = tuple(int(column.max()) + 1 for column in places)
-    return Layout(structure, levels, tuple(places), tuple(codes), tuple(labels))
+def from_layout(layout: Layout) -> Grid:
+    factors = range(len(layout.given))
+    return Grid(
+        layout.given,
+        layout.shape[: len(factors)],
+        tuple(map(layout.places, factors)),
+        tuple(column.codes for column in layout.labels),
+        tuple(column.levels for column in layout.labels),
+    )
 
 
 def from_counts(
     structure: Structure, levels: Sequence[NDArray[np.int64]], counts: NDArray[np.int64]
-) -> Layout:
+) -> Grid:
     """Rows in Mikos's order. One number in `counts`, or for a factor in `levels`, serves for all.
 
     Otherwise a nested factor has a number for each parent, and `counts` one for each cell.
@@ -90,7 +88,7 @@ def from_counts(
     check_listable(int(counts.sum()), "observations", "Give smaller counts")
     places = tuple(np.repeat(column, counts) for column in cells)
     most = tuple(int(numbers.max()) for numbers in levels)
-    return Layout(structure, most, places, places, ((),) * len(most))
+    return Grid(structure, most, places, places, ((),) * len(most))
 
 
 def check_listable(number: int, what: str, remedy: str) -> None:

@@ -19,14 +19,14 @@ from polykay_gen.layout.codes import (
     representatives,
 )
 from polykay_gen.matrices.formulas import Formulas, list_effects
-from polykay_gen.matrices.grid import Layout, check_listable
+from polykay_gen.matrices.grid import Grid, check_listable
 
 SHOWN_COUNTS = 64
 """The most cell counts that a report lists."""
 
 
 class Model:
-    """A structure's effects with their formulas and, where there is a layout, their columns.
+    """A structure's effects with their formulas and, where there is a grid, their columns.
 
     `arguments` are those of the command that makes this model, for the headers of files.
     """
@@ -34,7 +34,7 @@ class Model:
     def __init__(
         self,
         structure: Structure,
-        layout: Layout | None = None,
+        grid: Grid | None = None,
         *,
         replicates: int | None = None,
         keep_empty: bool = False,
@@ -46,20 +46,20 @@ class Model:
         self.factors = tuple(range(len(structure)))
         self.keep_empty = keep_empty
         self.arguments = list(arguments)
-        self.known = layout
+        self.known = grid
         self._rows = rows
-        if layout is None:
+        if grid is None:
             self.formulas = Formulas(structure, None, replicates)
             return
         if keep_empty:
             check_listable(self.grid_cells, "cells, filled or empty", "Leave out --keep-empty")
-        filled = np.bincount(layout.cells)
+        filled = np.bincount(grid.cells)
         balanced = len(filled) == self.grid_cells and filled.min() == filled.max()
         replicates = int(filled[0]) if balanced and self.in_order else None
-        self.formulas = Formulas(structure, layout.levels, replicates)
+        self.formulas = Formulas(structure, grid.levels, replicates)
 
     @property
-    def layout(self) -> Layout:
+    def grid(self) -> Grid:
         if self.known is None:
             raise InputError(
                 "With symbolic numbers of levels there are formulas but no matrices. "
@@ -69,11 +69,11 @@ class Model:
 
     @property
     def rows(self) -> NDArray[Any]:
-        return np.arange(1, len(self.layout) + 1) if self._rows is None else self._rows
+        return np.arange(1, len(self.grid) + 1) if self._rows is None else self._rows
 
     @property
     def grid_cells(self) -> int:
-        return self.layout.grid_size(self.factors)
+        return self.grid.grid_size(self.factors)
 
     @cached_property
     def in_order(self) -> bool:
@@ -81,29 +81,29 @@ class Model:
 
     def shape(self, stratum: Stratum) -> tuple[int, int]:
         if self.keep_empty:
-            return len(self.layout), self.layout.grid_size(stratum)
-        return len(self.layout), class_count(self._cell_columns(stratum))
+            return len(self.grid), self.grid.grid_size(stratum)
+        return len(self.grid), class_count(self._cell_columns(stratum))
 
     def column_codes(self, stratum: Stratum) -> Codes:
         """The column of each row's 1."""
         if self.keep_empty:
-            return self.layout.grid_index(stratum)
-        return self._cell_columns(stratum)[self.layout.cells]
+            return self.grid.grid_index(stratum)
+        return self._cell_columns(stratum)[self.grid.cells]
 
     def _cell_columns(self, stratum: Stratum) -> Codes:
-        rows = self.layout.cell_rows
-        return combine((self.layout.places[k][rows] for k in stratum), len(rows))
+        rows = self.grid.cell_rows
+        return combine((self.grid.places[k][rows] for k in stratum), len(rows))
 
     def matrix(self, stratum: Stratum) -> Matrix:
         """W times the Kronecker product. That only picks out rows, so neither is formed."""
-        columns = self.layout.grid_size(stratum) if self.keep_empty else None
+        columns = self.grid.grid_size(stratum) if self.keep_empty else None
         return indicator(self.column_codes(stratum), columns)
 
     def kronecker(self, stratum: Stratum) -> Matrix:
         if not self.keep_empty:
             return indicator(self._cell_columns(stratum))
         product = sparse.csr_array(np.ones((1, 1)))
-        for k, n in enumerate(self.layout.levels):
+        for k, n in enumerate(self.grid.levels):
             factor = indicator(np.arange(n) if k in stratum else np.zeros(n, dtype=np.intp))
             product = sparse.csr_array(sparse.kron(product, factor, format="csr"))
         return product
@@ -118,24 +118,24 @@ class Model:
 
     def _labels(self, k: int, rows: Codes) -> list[str]:
         """The level of factor k in each of these rows."""
-        names = self.layout.labels[k] or _numerals(self.layout.levels[k], "")
-        return [names[code] for code in self.layout.codes[k][rows].tolist()]
+        names = self.grid.labels[k] or _numerals(self.grid.levels[k], "")
+        return [names[code] for code in self.grid.codes[k][rows].tolist()]
 
     def _grid_labels(self, stratum: Stratum, k: int) -> list[str]:
         """A nested level's label depends on its parent. Where the parent lacks it, it is #n."""
-        layout = self.layout
+        grid = self.grid
         own = tuple(sorted(self.structure.nesting[k] | {k}))
-        absent = np.array(_numerals(layout.levels[k], "#" * bool(layout.labels[k])), dtype=object)
+        absent = np.array(_numerals(grid.levels[k], "#" * bool(grid.labels[k])), dtype=object)
 
         def shape(factors: Stratum) -> list[int]:
-            return [layout.levels[j] if j in factors else 1 for j in stratum]
+            return [grid.levels[j] if j in factors else 1 for j in stratum]
 
         names = np.broadcast_to(absent.reshape(shape((k,))), shape(own)).copy()
-        names.flat[layout.grid_index(own)[layout.cell_rows]] = self._labels(k, layout.cell_rows)
+        names.flat[grid.grid_index(own)[grid.cell_rows]] = self._labels(k, grid.cell_rows)
         return list(np.broadcast_to(names, shape(stratum)).flat)
 
     def summary(self) -> list[str]:
-        """Sentences on the layout, in words that suit both the terminal and LaTeX."""
+        """Sentences on the grid, in words that suit both the terminal and LaTeX."""
         if self.known is None:
             return []
         sizes = np.bincount(self.known.cells)

@@ -1,7 +1,6 @@
 """What `design_matrices` returns: a model's matrices, as a mapping that prints its formulas."""
 
 import os
-import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,21 +9,26 @@ from numpy.typing import NDArray
 
 from polykay_gen.backends.files import write_files
 from polykay_gen.errors import InputError
-from polykay_gen.escaping import latex_text, printable, terminal_paragraphs
+from polykay_gen.escaping import latex_text
 from polykay_gen.lattice.structure import Stratum
 from polykay_gen.layout.codes import Matrix
+from polykay_gen.matrices.document import document
 from polykay_gen.matrices.files import model_files
-from polykay_gen.matrices.model import SHOWN_COUNTS, Model
+from polykay_gen.matrices.model import Model
+from polykay_gen.reporting.document import Document
+from polykay_gen.reporting.report import Report
 
 
-class DesignMatrices(Mapping[str, Matrix]):
+class DesignMatrices(Report, Mapping[str, Matrix]):
     """A mapping from each effect's name to its SciPy sparse matrix, which is built on request.
 
     `notes` says what the reader of a table left out or doubts.
     """
 
-    def __init__(self, model: Model, notes: Sequence[str] = ()) -> None:
-        self._model = model
+    def __init__(
+        self, model: Model, notes: Sequence[str] = (), warnings: Sequence[str] = ()
+    ) -> None:
+        self._model, self._warnings = model, warnings
         self.notes = tuple(notes)
 
     def __getitem__(self, effect: str) -> Matrix:
@@ -77,35 +81,16 @@ class DesignMatrices(Mapping[str, Matrix]):
         name: str | None = None,
         force: bool = False,
     ) -> list[Path]:
-        """Write "mtx", "csv", "python", "c" or "latex" files, all or none; return their paths."""
+        """Write "mtx", "csv", "python", "c", "latex" or "html" files, all or none.
+
+        Return their paths.
+        """
         chosen = [formats] if isinstance(formats, str) else formats
-        files = model_files(self._model, chosen, name)
+        files = model_files(self._model, chosen, name, self.to_html)
         return write_files({Path(out, file): content for file, content in files.items()}, force)
 
-    def __repr__(self) -> str:
-        model = self._model
-        left = {name: printable(f"X[{name}]") for name in self}
-        right = {name: self.formula(name) for name in self}
-        width, length = (min(max(map(len, side.values())), 40) for side in (left, right))
-        lines = [*terminal_paragraphs(f"Structure: {model.structure}", *model.summary()), ""]
-        for name, stratum in model.effects.items():
-            line = f"{left[name]:{width}} = {right[name]:{length}}"
-            if model.known:
-                line += "   {:,} x {:,}".format(*model.shape(stratum))
-            lines.append(textwrap.fill(line, 80, subsequent_indent=" " * 8, break_on_hyphens=False))
-        legend = ["I(n) is the identity matrix of order n, and J(n) is a column of n ones."]
-        if not model.formulas.replicates:
-            legend.append(
-                "W = diag(J(m_1), ..., J(m_t)), where cell v has m_v observations and the last "
-                "factor changes fastest."
-            )
-            if counts := model.counts_up_to(SHOWN_COUNTS):
-                legend.append(f"m = {', '.join(map(str, counts))}")
-            elif not model.known:
-                legend.append("With m in every cell, W (K) = K ⊗ J(m).")
-        return "\n".join(
-            [*lines, "", *terminal_paragraphs(*legend, *(f"Note: {n}" for n in self.notes))]
-        )
+    def _document(self) -> Document:
+        return document(self._model, self.notes, self._warnings)
 
     def _repr_latex_(self) -> str | None:
         if self.notes:

@@ -21,7 +21,7 @@ def matrix_market_files(model: Model, name: str, command: str) -> Files:
     """The format has no labels, so two tables name the rows and the columns."""
     from scipy.io import mmwrite
 
-    _check_size(len(model.layout) * len(model.effects), "Take the matrices from the library")
+    _check_size(len(model.grid) * len(model.effects), "Take the matrices from the library")
     stems = _stems(model, name)
     files: Files = {}
     for effect, stratum in model.effects.items():
@@ -37,7 +37,7 @@ def matrix_market_files(model: Model, name: str, command: str) -> Files:
 
 
 def csv_files(model: Model, name: str, command: str) -> Files:
-    entries = len(model.layout) * sum(model.shape(s)[1] for s in model.effects.values())
+    entries = len(model.grid) * sum(model.shape(s)[1] for s in model.effects.values())
     _check_size(entries, "CSV spells out every zero: use the format mtx")
     stems, rows = _stems(model, name), [_line([row]) for row in _row_names(model)]
     files: Files = {}

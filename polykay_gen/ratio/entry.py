@@ -9,10 +9,11 @@ import pandas as pd
 
 from polykay_gen.errors import InputError
 from polykay_gen.layout.codes import Codes, class_count, combine, representatives
-from polykay_gen.matrices.entry import stray_labels
+from polykay_gen.layout.diagnosis import stray_labels
+from polykay_gen.ratio.findings import Study, checked_ratio
 from polykay_gen.ratio.inference import Inference
-from polykay_gen.ratio.result import Study, VarianceRatio, checked_ratio
-from polykay_gen.reading.labels import Labels, folded
+from polykay_gen.ratio.result import VarianceRatio
+from polykay_gen.reading.labels import Labels
 from polykay_gen.reading.table import Data, Names, ReadOptions, Table, Where, read_table
 from polykay_gen.wording import quoted
 
@@ -33,7 +34,7 @@ class _Term(NamedTuple):
 def variance_ratio(
     data: Data,
     *,
-    response: str,
+    response: str | None = None,
     block: str,
     fixed: str | Sequence[str] = (),
     level: float = 0.95,
@@ -84,6 +85,8 @@ def variance_ratio(
 
     specified = [_split(term) for term in [*np.ravel(fixed).tolist(), block]]
     options = ReadOptions(encoding, delimiter, decimal, sheet, wide, columns, fill_down, where)
+    if response is None and not options.across:
+        raise InputError("There is no response. Name the column of numbers.")
     table, (*factors, blocks) = _read(data, specified, response, options)
     inference = Inference(table.responses[0].values, [f.codes for f in factors], blocks.codes)
     study = Study(
@@ -92,6 +95,7 @@ def variance_ratio(
         block=blocks.name,
         block_sizes=pd.Series(np.bincount(blocks.codes), _labels(blocks)),
         notes=(*table.notes, *stray_labels(table.labels), *_restarting_labels(factors, blocks)),
+        warnings=table.warnings,
     )
     return VarianceRatio(inference, study, level, side, mu0, ratios)
 
@@ -112,15 +116,10 @@ def _split(term: object) -> list[str]:
 
 
 def _read(
-    data: Data, terms: Sequence[list[str]], response: str, options: ReadOptions
+    data: Data, terms: Sequence[list[str]], response: str | None, options: ReadOptions
 ) -> tuple[Table, list[_Term]]:
     names = list(dict.fromkeys(name for term in terms for name in term))
-    try:
-        table = read_table(data, names, [response], options)
-    except InputError as error:
-        if "used twice" in str(error) and len(set(map(folded, names))) < len(names):
-            raise InputError("One column is spelled in two ways. Use one spelling.") from None
-        raise
+    table = read_table(data, names, [] if response is None else [response], options)
     columns = {name: column.sorted() for name, column in zip(names, table.labels)}
     chosen = [[columns[name] for name in term] for term in terms]
     return table, [_Term(own, combine((c.codes for c in own), len(table))) for own in chosen]

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from polykay_gen.ratio import wald
-from polykay_gen.ratio.document import interval_text
+from polykay_gen.ratio.findings import Findings, Study, interval_text
 from polykay_gen.ratio.reduction import Reduction
-from polykay_gen.ratio.result import Study, VarianceRatio
 from polykay_gen.reporting.figures import new_figure, plot_text
 from polykay_gen.wording import quoted
 
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def draw(result: VarianceRatio, reduction: Reduction, study: Study) -> "Figure":
+def plot(result: Findings, reduction: Reduction, study: Study) -> "Figure":
     figure = new_figure(6.4, 4.2)  # first, as it explains a missing matplotlib
     from matplotlib.ticker import LogLocator, NullFormatter
 

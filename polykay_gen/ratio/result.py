@@ -1,133 +1,26 @@
 """What `variance_ratio` returns."""
 
-import html
-import math
-import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from polykay_gen.errors import InputError
-from polykay_gen.ratio import wald
-from polykay_gen.ratio.inference import Inference
-from polykay_gen.reporting.figures import save_figure
-from polykay_gen.wording import quoted
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_LARGEST_RATIO = 1e12
+from polykay_gen.ratio.document import document
+from polykay_gen.ratio.findings import Findings
+from polykay_gen.reporting.document import Document
+from polykay_gen.reporting.report import Analysis
 
 
-@dataclass(frozen=True)
-class Study:
-    """The table as it was understood. `fixed` has each factor's number of levels."""
+class VarianceRatio(Findings, Analysis):
+    """Inference on the block variance over the plot variance. `Findings` describes the fields."""
 
-    response: str
-    fixed: Mapping[str, int]
-    block: str
-    block_sizes: "pd.Series[int]"
-    notes: tuple[str, ...]
+    def to_frame(self) -> pd.DataFrame:
+        """One row, with the interval and the test."""
+        names = "estimate", "lower", "upper", "level", "side", "mu0", "f", "p"
+        row = {name: getattr(self, name) for name in names}
+        return pd.DataFrame([{**row, "block_df": self.df[0], "error_df": self.df[1]}])
 
+    def _content(self) -> dict[str, Any]:
+        return self.to_dict()
 
-def checked_ratio(mu: object, what: str = "A ratio") -> float:
-    if isinstance(mu, bool) or not isinstance(mu, Real) or mu < 0 or not mu <= _LARGEST_RATIO:
-        raise InputError(f"{what} must be a number from 0 to 1e12, and not {quoted(mu)}.")
-    return float(mu)
-
-
-class VarianceRatio:
-    """Inference on μ, the block variance over the plot variance. Printing it gives the report.
-
-    - `lower`, `upper`: the limits at `level`. `upper` is inf where only a lower one was asked for.
-    - `f`, `df`, `p`: the test of μ ≤ `mu0`.
-    - `estimate`: the ratio of the variances' unbiased estimates. It can be negative.
-    - `design`, `parameters`: "linked" or "partially linked" with its parameters, or "general".
-    - `roots`, `multiplicities`: the distinct non-zero eigenvalues of the information matrix.
-    - `adjusted_totals`: a Series of the block totals, adjusted for the fixed factors.
-    - `sums`: Thompson's p'p and m'p, and the error sum of squares, as "pp", "mp" and "sse".
-    - `notes`: what was left out of the table, or is in doubt.
-    """
-
-    def __init__(
-        self,
-        inference: Inference,
-        study: Study,
-        level: float,
-        side: str,
-        mu0: float,
-        power_at: Sequence[float],
-    ) -> None:
-        self._inference, self._study, self._power_at = inference, study, power_at
-        self.level, self.side, self.mu0 = level, side, mu0
-        reduction = inference.reduction
-
-        self.lower, self.upper = inference.interval(level, side)
-        self.f, self.df = inference.pivot(mu0), reduction.df
-        self.p = wald.upper_tail(self.df, self.f)
-        self.estimate = reduction.variances[0] / reduction.variances[1]
-        self.design, self.parameters = inference.design.kind, dict(inference.design.parameters)
-        self.roots, self.multiplicities = tuple(inference.roots), tuple(inference.multiplicities)
-        self.adjusted_totals = pd.Series(
-            reduction.adjusted_totals, study.block_sizes.index, name=study.response
-        )
-        self.sums = inference.sums
-        self.notes = study.notes
-
-    def pivot(self, mu: float) -> float:
-        """F(mu), which has the F distribution on `df` when mu is the true ratio."""
-        return self._inference.pivot(checked_ratio(mu))
-
-    def power(self, mu: float) -> float:
-        """The chance that the test of size 1 - `level` rejects when the true ratio is mu."""
-        roots = self._inference.reduction.roots
-        return wald.power(roots, self.df[1], checked_ratio(mu), self.mu0, 1 - self.level)
-
-    @property
-    def closed_form(self) -> dict[Any, Any] | None:
-        """SymPy symbols and their definitions, in order, up to the limit mu_s. None if general."""
-        form = self._inference.form
-        return None if form is None else dict(form.definitions)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The result as `--json` prints it."""
-        totals = zip(self.adjusted_totals.index, self.adjusted_totals.tolist())
-        return {
-            "lower": self.lower,
-            "upper": None if math.isinf(self.upper) else self.upper,
-            "level": self.level,
-            "side": self.side,
-            "estimate": self.estimate,
-            "mu0": self.mu0,
-            "f": self.f,
-            "df": list(self.df),
-            "p": self.p,
-            "power": [{"mu": mu, "power": self.power(mu)} for mu in self._power_at],
-            "design": self.design,
-            "parameters": dict(self.parameters),
-            "roots": list(self.roots),
-            "multiplicities": list(self.multiplicities),
-            "sums": dict(self.sums),
-            "adjusted_totals": [{"block": block, "total": total} for block, total in totals],
-            "notes": list(self.notes),
-        }
-
-    def plot(self, path: str | os.PathLike[str] | None = None, force: bool = False) -> "Figure":
-        """Draw F(μ) with the interval, and save it if a .png, .svg or .pdf path is given."""
-        from polykay_gen.ratio.plot import draw
-
-        figure = draw(self, self._inference.reduction, self._study)
-        if path is not None:
-            save_figure(figure, path, force)
-        return figure
-
-    def __repr__(self) -> str:
-        from polykay_gen.ratio.document import report
-
-        return report(self, self._inference, self._study, self._power_at)
-
-    def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(repr(self))}</pre>"
+    def _document(self) -> Document:
+        return document(self, self._inference, self._study, self._power_at)

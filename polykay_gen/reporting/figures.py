@@ -47,14 +47,17 @@ def figure_format(path: str | os.PathLike[str]) -> str:
 
 def save_figure(figure: "Figure", path: str | os.PathLike[str], force: bool = False) -> None:
     """Write the figure with our mark near its start, so that a later run may replace it."""
+    write_files({Path(path): figure_bytes(figure, figure_format(path))}, force)
+
+
+def figure_bytes(figure: "Figure", kind: str) -> bytes:
     import matplotlib
 
-    kind = figure_format(path)
     stream = _Commented(f" {MARK} ".join(_COMMENTS[kind]) + "\n" if kind in _COMMENTS else "")
     with matplotlib.rc_context({"svg.hashsalt": MARK}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(stream, format=kind, dpi=150, metadata=_METADATA[kind])
-    write_files({Path(path): stream.getvalue()}, force)
+    return stream.getvalue()
 
 
 class _Commented(io.BytesIO):

@@ -1,0 +1,68 @@
+"""The options of every command that analyses a table, and the printing of its result."""
+
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from polykay_gen.cli.output import announce_written, echo, write
+from polykay_gen.errors import InputError
+from polykay_gen.escaping import printable
+
+if TYPE_CHECKING:
+    from polykay_gen.reporting.report import Analysis
+
+level_option = click.option(
+    "--level", default=0.95, show_default=True, help="The intervals' confidence."
+)
+force_option = click.option(
+    "--force", is_flag=True, help="Replace files that polykay-gen did not write."
+)
+REPORT_KEYS = "form", "as_json", "plot"
+_OPTIONS = [
+    click.option(
+        "--format",
+        "form",
+        type=click.Choice(["text", "json", "csv", "latex", "html"]),
+        help="What to print.  [default: text]",
+    ),
+    click.option("--json", "as_json", is_flag=True, help="Short for --format json."),
+    click.option("--plot", metavar="FILE", help="Draw the result in a PNG, PDF or SVG file."),
+    force_option,
+]
+
+
+def reported(command: Callable[..., "Analysis | None"]) -> Callable[..., None]:
+    """Add the options, and print what the command returns."""
+
+    @functools.wraps(command)
+    def printing(
+        form: str | None, as_json: bool, plot: str | None, force: bool, **rest: Any
+    ) -> None:
+        from polykay_gen.reporting.figures import figure_format
+
+        if as_json and form not in (None, "json"):
+            raise InputError(f"--json and --format {form} disagree. Give one of them.")
+        if plot is not None:
+            figure_format(plot)
+        if (result := command(**rest)) is None:
+            return
+        if plot is not None:
+            result.plot(plot, force)
+            announce_written(plot)
+        _print(result, "json" if as_json else form or "text")
+
+    decorated: Callable[..., None] = printing
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated
+
+
+def _print(result: "Analysis", form: str) -> None:
+    if form == "text":
+        return echo(repr(result))
+    write(getattr(result, f"to_{form}")())
+    if form == "csv":  # which has no place for them
+        for note in result.notes:
+            click.echo(f"Note: {printable(note)}", err=True)

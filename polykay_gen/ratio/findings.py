@@ -1,0 +1,122 @@
+"""What `variance_ratio` finds, as plain data."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from polykay_gen.errors import InputError
+from polykay_gen.ratio import wald
+from polykay_gen.ratio.inference import Inference
+from polykay_gen.reporting.numbers import percent
+from polykay_gen.wording import quoted
+
+_LARGEST_RATIO = 1e12
+
+
+@dataclass(frozen=True)
+class Study:
+    """The table as it was understood. `fixed` has each factor's number of levels."""
+
+    response: str
+    fixed: Mapping[str, int]
+    block: str
+    block_sizes: "pd.Series[int]"
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+
+
+def checked_ratio(mu: object, what: str = "A ratio") -> float:
+    if isinstance(mu, bool) or not isinstance(mu, Real) or mu < 0 or not mu <= _LARGEST_RATIO:
+        raise InputError(f"{what} must be a number from 0 to 1e12, and not {quoted(mu)}.")
+    return float(mu)
+
+
+class Findings:
+    """Inference on μ, the block variance over the plot variance.
+
+    - `lower`, `upper`: the limits at `level`. `upper` is inf where only a lower one was asked for.
+    - `f`, `df`, `p`: the test of μ ≤ `mu0`.
+    - `estimate`: the ratio of the variances' unbiased estimates. It can be negative.
+    - `design`, `parameters`: "linked" or "partially linked" with its parameters, or "general".
+    - `roots`, `multiplicities`: the distinct non-zero eigenvalues of the information matrix.
+    - `adjusted_totals`: a Series of the block totals, adjusted for the fixed factors.
+    - `sums`: Thompson's p'p and m'p, and the error sum of squares, as "pp", "mp" and "sse".
+    - `notes`: what was left out of the table, or is in doubt.
+    """
+
+    def __init__(
+        self,
+        inference: Inference,
+        study: Study,
+        level: float,
+        side: str,
+        mu0: float,
+        power_at: Sequence[float],
+    ) -> None:
+        self._inference, self._study, self._power_at = inference, study, power_at
+        self.level, self.side, self.mu0 = level, side, mu0
+        reduction = inference.reduction
+
+        self.lower, self.upper = inference.interval(level, side)
+        self.f, self.df = inference.pivot(mu0), reduction.df
+        self.p = wald.upper_tail(self.df, self.f)
+        self.estimate = reduction.variances[0] / reduction.variances[1]
+        self.design, self.parameters = inference.design.kind, dict(inference.design.parameters)
+        self.roots, self.multiplicities = tuple(inference.roots), tuple(inference.multiplicities)
+        self.adjusted_totals = pd.Series(
+            reduction.adjusted_totals, study.block_sizes.index, name=study.response
+        )
+        self.sums = inference.sums
+        self.notes = study.notes
+
+    def pivot(self, mu: float) -> float:
+        """F(mu), which has the F distribution on `df` when mu is the true ratio."""
+        return self._inference.pivot(checked_ratio(mu))
+
+    def power(self, mu: float) -> float:
+        """The chance that the test of size 1 - `level` rejects when the true ratio is mu."""
+        roots = self._inference.reduction.roots
+        return wald.power(roots, self.df[1], checked_ratio(mu), self.mu0, 1 - self.level)
+
+    @property
+    def closed_form(self) -> dict[Any, Any] | None:
+        """SymPy symbols and their definitions, in order, up to the limit mu_s. None if general."""
+        form = self._inference.form
+        return None if form is None else dict(form.definitions)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `--json` prints it."""
+        totals = zip(self.adjusted_totals.index, self.adjusted_totals.tolist())
+        return {
+            "lower": self.lower,
+            "upper": None if math.isinf(self.upper) else self.upper,
+            "level": self.level,
+            "side": self.side,
+            "estimate": self.estimate,
+            "mu0": self.mu0,
+            "f": self.f,
+            "df": list(self.df),
+            "p": self.p,
+            "power": [{"mu": mu, "power": self.power(mu)} for mu in self._power_at],
+            "design": self.design,
+            "parameters": dict(self.parameters),
+            "roots": list(self.roots),
+            "multiplicities": list(self.multiplicities),
+            "sums": dict(self.sums),
+            "adjusted_totals": [{"block": block, "total": total} for block, total in totals],
+            "notes": list(self.notes),
+        }
+
+
+def interval_text(findings: Findings) -> tuple[str, str]:
+    """The name of the interval, and its limits."""
+    level = percent(findings.level)
+    return {
+        "both": (f"{level} interval", f"{findings.lower:.5g} to {findings.upper:.5g}"),
+        "lower": (f"{level} lower limit", f"{findings.lower:.5g}"),
+        "upper": (f"{level} upper limit", f"{findings.upper:.5g}"),
+    }[findings.side]

@@ -1,0 +1,52 @@
+"""A report in no medium. All its text is plain, and each renderer escapes it."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Table(NamedTuple):
+    """`align` has l for each column of text and r for each of numbers.
+
+    A header breaks at its newlines, and may be left empty. With `totalled`, the last row is a
+    total.
+    """
+
+    title: str
+    header: Sequence[str]
+    align: str
+    rows: Sequence[Sequence[str]]
+    caption: str = ""
+    totalled: bool = False
+
+
+class Prose(NamedTuple):
+    """Sentences that belong together, each on a line of its own."""
+
+    lines: Sequence[str]
+
+
+class Chart(NamedTuple):
+    """A figure that is drawn only where the medium shows one."""
+
+    description: str
+    draw: Callable[[], "Figure"]
+
+
+Block: TypeAlias = Table | Prose | Chart
+
+
+class Document(NamedTuple):
+    """`warnings` stand before the numbers that they put in doubt, and the other `notes` last."""
+
+    title: str
+    subtitle: str
+    blocks: Sequence[Block]
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+    @property
+    def closing_notes(self) -> list[str]:
+        return [note for note in self.notes if note not in self.warnings]
