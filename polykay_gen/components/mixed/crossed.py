@@ -1,0 +1,147 @@
+"""The terms that cross a chain, which need one dense factor.
+
+With W their indicators and Σ their variances, V⁻¹ = A⁻¹ - A⁻¹W C W'A⁻¹, where
+C = (W'A⁻¹W + Σ⁻¹)⁻¹. Each term's effects are centred. The intercept absorbs the difference, and
+it removes the direction in which C would lose its digits.
+"""
+
+import itertools
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from polykay_gen.components.mixed.chain import Chain, total, totals
+from polykay_gen.layout.codes import Codes, Floats, class_count
+
+_LEAST_VARIANCE = 1e-40  # stands for 0, so that one formula serves on the boundary too
+_LAPACK_FROM = 300  # levels, below which scipy.linalg does not repay its import
+_DENSE_FILL = 1 / 8
+
+
+class Indicators:
+    """W, for the finest cells of the chain."""
+
+    def __init__(self, terms: Sequence[Codes]) -> None:
+        self.terms = terms
+        self.levels = [class_count(codes) for codes in terms]
+        starts = np.cumsum([0, *self.levels])
+        self.blocks = [slice(*ends) for ends in itertools.pairwise(starts)]
+        columns = (np.array(terms).T + starts[:-1]).ravel()
+        pointers = np.arange(0, len(columns) + 1, len(terms))
+        self.matrix = sparse.csr_array((np.ones(len(columns)), columns, pointers))
+
+    def centre(self, values: Floats) -> Floats:
+        """Centre each term's part of each row, in place."""
+        for block in self.blocks:
+            values[:, block] -= values[:, block].mean(axis=1, keepdims=True)
+        return values
+
+
+class Crossed:
+    def __init__(self, indicators: Indicators, chain: Chain, variances: Floats) -> None:
+        self._indicators, self._chain = indicators, chain
+        self.variances = np.repeat(np.maximum(variances, _LEAST_VARIANCE), indicators.levels)
+        self._means = [indicators.matrix]
+        for parents, shares in zip(chain.parents, chain.shares):
+            self._means.append(_gathered(parents, shares, self._means[-1]))
+        gram = _weighted(self._means[0], chain.precisions[0], self._means[0])
+        for tier, means in list(enumerate(self._means))[1:]:
+            gram += _weighted(means, chain.precisions[tier] - chain.weights[tier], means)
+        self._gram = indicators.centre(indicators.centre(gram).T).T
+
+        # A term's mean is now apart from all else. It gets a precision like the others' for the
+        # factorisation, and is then taken out again.
+        system = gram.copy()
+        system[np.diag_indices_from(system)] += 1 / self.variances
+        typical = [system.diagonal()[block].mean() for block in indicators.blocks]
+        for block, size, extra in zip(indicators.blocks, indicators.levels, typical):
+            system[block, block] += extra / size
+        self._inverse, self.log_determinant = _inverted(system)
+        self.log_determinant += float(np.log(self.variances).sum())
+        for block, size, extra in zip(indicators.blocks, indicators.levels, typical):
+            variance = self.variances[block.start]
+            self._inverse[block, block] -= 1 / (size * (extra + 1 / variance))
+            self.log_determinant -= float(np.log1p(extra * variance))
+
+    def split(self, values: Floats) -> tuple[Floats, Floats]:
+        """The predicted effects of each row of values, and what they leave."""
+        chain, indicators = self._chain, self._indicators
+        scores = chain.scores(chain.deviations(values))[0]
+        sums = np.hstack([totals(codes, scores) for codes in indicators.terms])
+        effects = indicators.centre(indicators.centre(sums) @ self._inverse)
+        for block, codes in zip(indicators.blocks, indicators.terms):
+            values = values - effects[:, block].take(codes, axis=1)
+        return effects, values
+
+    def diagonal(self) -> Floats:
+        """Of W'V⁻¹W."""
+        return np.asarray(np.einsum("ij,ij->i", self._gram, self._inverse) / self.variances)
+
+    @cached_property
+    def products(self) -> Floats:
+        """W'V⁻¹W."""
+        return np.asarray(self._gram @ self._inverse / self.variances)
+
+    def absorbed(self, lowest: int) -> list[float]:
+        """tr(Z'A⁻¹Z - Z'V⁻¹Z) for each tier from this one up.
+
+        A cell's row of Z'A⁻¹W is its precision times its mean less the prediction from the tiers
+        above. That difference is not sparse, so its square is multiplied out.
+        """
+        chain, traces = self._chain, []
+        predicted: Any = None
+        for tier in reversed(range(lowest, len(self._means))):
+            means, precisions = self._means[tier], chain.precisions[tier]
+            squares = precisions**2
+            gram = _weighted(means, squares, means)
+            if predicted is not None:
+                parents = chain.parents[tier]
+                rest = _scaled(total(parents, squares), predicted)
+                rest -= 2 * _gathered(parents, squares, means)
+                gram += _weighted(predicted, np.ones(rest.shape[0]), rest)
+            traces.append(float(np.vdot(gram, self._inverse)))
+            if tier > lowest:
+                own = _scaled(chain.variances[tier] * precisions, means)
+                if predicted is not None:
+                    own += _scaled(precisions / chain.weights[tier], predicted[parents])
+                predicted = own
+        return traces[::-1]
+
+
+def _scaled(weights: Floats, matrix: Any) -> Any:
+    entries = matrix.data * np.repeat(weights, np.diff(matrix.indptr))
+    return sparse.csr_array((entries, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def _gathered(parents: Codes, weights: Floats, matrix: Any) -> Any:
+    """The weighted sum of each parent's rows."""
+    return sparse.csc_array((weights, parents, np.arange(len(parents) + 1))).tocsr() @ matrix
+
+
+def _weighted(left: Any, weights: Floats, right: Any) -> Floats:
+    """left' diag(weights) right."""
+    right = _scaled(weights, right)
+    if left.nnz > _DENSE_FILL * left.shape[0] * left.shape[1]:
+        return np.asarray(left.toarray().T @ right.toarray())
+    return np.asarray((left.T.tocsr() @ right).toarray())
+
+
+def _inverted(matrix: Floats) -> tuple[Floats, float]:
+    """The inverse and log determinant of a positive definite matrix, which may be overwritten."""
+    if len(matrix) < _LAPACK_FROM:
+        root = np.linalg.cholesky(matrix).T
+        half = np.linalg.inv(root)
+        return half @ half.T, 2 * float(np.log(root.diagonal()).sum())
+    from scipy.linalg import lapack
+
+    root, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
+    if failed:
+        raise np.linalg.LinAlgError
+    log_determinant = 2 * float(np.log(root.diagonal()).sum())
+    lower = lapack.dpotri(root, lower=True, overwrite_c=True)[0]
+    whole = np.add(lower.T, lower, order="C")
+    whole[np.diag_indices_from(whole)] /= 2
+    return whole, log_determinant
