@@ -1,10 +1,15 @@
 """The options of every command that reads a table."""
 
 import functools
+import shlex
 from collections.abc import Callable
 from typing import Any
 
 import click
+from click.core import ParameterSource
+
+from polykay_gen.errors import InputError
+from polykay_gen.reading.options import WideTable
 
 _DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": " "}
 _OPTIONS = [
@@ -41,9 +46,27 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
         reading = {key: arguments.pop(key) for key in _KEYWORDS}
         reading["where"] = reading["where"] or None
         reading["delimiter"] = _DELIMITER_NAMES.get(reading["delimiter"], reading["delimiter"])
-        command(reading=reading, **arguments)
+        try:
+            command(reading=reading, **arguments)
+        except WideTable as error:
+            raise InputError(f"{error}\n    {_command_with(error.wide)}") from None
 
     decorated: Callable[..., None] = gathered
     for option in reversed(_OPTIONS):
         decorated = option(decorated)
     return decorated
+
+
+def _command_with(wide: str) -> str:
+    """The command that is running, with this for --wide."""
+    context = click.get_current_context()
+    words = ["polykay-gen", str(context.info_name)]
+    for parameter in context.command.params:
+        name = str(parameter.name)
+        if name == "wide" or context.get_parameter_source(name) is not ParameterSource.COMMANDLINE:
+            continue
+        given = context.params[name]
+        flag = parameter.opts[:1] if isinstance(parameter, click.Option) else []
+        for value in given if parameter.multiple else [given]:
+            words += flag if isinstance(value, bool) else [*flag, str(value)]
+    return shlex.join([*words, "--wide", wide])

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,24 +10,33 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from polykay_gen.wording import listed, quoted
-
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
-_SUMMARIES = {"total", "totals", "grandtotal", "sum", "mean", "average"}
 
 
 @dataclass(frozen=True)
 class Labels:
-    """Row i has the label ``levels[codes[i]]``. Levels are in order of first appearance."""
+    """Row i has the label ``levels[codes[i]]``. Levels are in order of first appearance.
+
+    Until the reader has checked a column, a row without a label has the code -1.
+    """
 
     name: str
     codes: NDArray[np.intp]
     levels: tuple[str, ...]
 
-    def take(self, rows: NDArray[np.bool_]) -> "Labels":
+    def take(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> "Labels":
         """These rows alone, with the levels that they use."""
         codes, used = pd.factorize(self.codes[rows])
-        return Labels(self.name, codes, tuple(self.levels[k] for k in used.tolist()))
+        if (blank := np.flatnonzero(used < 0)).size:
+            codes = np.where(codes == blank[0], -1, codes - (codes > blank[0]))
+        return Labels(self.name, codes, tuple(self.levels[k] for k in used.tolist() if k >= 0))
+
+    def among(self, texts: Container[str]) -> NDArray[np.bool_]:
+        """The rows that have one of these labels. The empty text stands for none."""
+        return np.array([level in texts for level in (*self.levels, "")])[self.codes]
+
+    def text(self, row: int) -> str:
+        return self.levels[self.codes[row]] if self.codes[row] >= 0 else ""
 
     def sorted(self) -> "Labels":
         """The same column with its levels in natural order, so that B2 precedes B10."""
@@ -51,31 +60,14 @@ def folded(text: str) -> str:
 
 def read_labels(name: str, cells: NDArray[Any]) -> Labels:
     """Number the labels of a column. A blank cell gets the code -1."""
-    codes, distinct = pd.factorize(cells)
+    codes, distinct = pd.factorize(cells.astype(object) if cells.dtype.kind == "S" else cells)
+    if cells.dtype.kind == "S":
+        distinct = np.array([cell.decode(errors="ignore") for cell in distinct], object)
+    elif distinct.dtype.kind in "OU":
+        distinct = np.asarray(distinct, object)  # pandas' own arrays are slow to walk
     texts = [trimmed(str(cell)) or None for cell in distinct]
     merged, levels = pd.factorize(np.array([*texts, None], dtype=object))
     return Labels(name, merged[codes], tuple(levels))
-
-
-def lookalikes(column: Labels) -> list[str]:
-    """Notes on labels that were probably not meant as levels of their own."""
-    keys = ["".join(level.casefold().split()) for level in column.levels]
-    notes = []
-    if len(set(keys)) < len(keys):
-        groups = defaultdict(list)
-        for key, level in zip(keys, column.levels):
-            groups[key].append(level)
-        alike = [" / ".join(map(quoted, group[:4])) for group in groups.values() if len(group) > 1]
-        notes.append(
-            f"Labels of {column.name} that differ only in case or spacing were kept as "
-            f"different levels: {listed(alike, most=4)}."
-        )
-    if keys[-1] in _SUMMARIES:
-        notes.append(
-            f"{quoted(column.levels[-1])} was read as a level of {column.name}. "
-            "Remove its rows if they summarise the others."
-        )
-    return notes
 
 
 def _natural(label: str) -> tuple[float, list[tuple[int, str]], str]:

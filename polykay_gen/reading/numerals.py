@@ -1,11 +1,12 @@
-"""A column of numbers: decimal marks, missing values, and digits that a float cannot hold."""
+"""A column of numbers: decimal marks, units and missing values."""
 
 import re
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from decimal import Context, Decimal
+from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,19 +14,15 @@ from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
 from polykay_gen.reading.labels import trimmed
-from polykay_gen.reading.sources import Cells
+from polykay_gen.reading.offsets import EXACT, without_common_part
+from polykay_gen.reading.vocabulary import ERRORS, MISSING, error_remedy
 from polykay_gen.wording import quoted
 
-MISSING = frozenset(["", ".", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"])
-
-_Numbers = tuple[NDArray[Any], NDArray[np.float64]]
-"""Each cell as Python spells numbers, and as a float."""
-
-_FLOAT_DIGITS = 15
 _HEAD = 1000
-_SPACES_AND_SIGNS = str.maketrans("\u2212\u00a0\u202f\u2009’", "-   '")
+_TO_ASCII = str.maketrans("\u2212\u00a0\u202f\u2009’μ", "-   'µ") | {
+    full_width: full_width - 0xFEE0 for full_width in range(0xFF01, 0xFF5F)
+}
 _MARK_NAMES = {".": "point", ",": "comma"}
-_EXACT = Context(prec=60, traps=[])
 
 
 def _numeral(mark: str, separators: str) -> re.Pattern[str]:
@@ -35,6 +32,10 @@ def _numeral(mark: str, separators: str) -> re.Pattern[str]:
 
 _NUMERALS = {".": _numeral(".", ", '"), ",": _numeral(",", ". '")}
 _TO_PLAIN = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+_QUANTITY = re.compile(
+    r"(?P<sign>[+-]?)(?P<currency>[$€£¥]?) ?(?P<numeral>[+-]?[\d.,' ]*\d(?:[eE][+-]?\d+)?+) ?"
+    r"(?P<unit>(?:[^\W\d_]|[%‰°℃℉$€£¥\"″]).{0,19})?"
+)
 
 
 @dataclass(frozen=True)
@@ -46,100 +47,88 @@ class Response:
     offset: Decimal
 
 
-def read_numbers(
-    name: str, column: NDArray[Any], cells: Cells, decimal: str | None
-) -> tuple[Response, list[str]]:
-    """The column's numbers, nan where one is missing, and notes on how they were read."""
-    notes: list[str] = []
-    if column.dtype.kind in "iuf":
-        exact, values = column, column.astype(np.float64)
-    else:
-        reader = _TextColumn(name, column, cells)
-        exact, values = reader.read(decimal)
-        notes = reader.notes
-    if np.isinf(values).any():
-        row = int(np.isinf(values).argmax())
-        raise InputError(
-            f"Row {cells.rows[row]} of {cells.source} has {quoted(_spelled(column[row]))} in "
-            f"column '{name}', which is not a finite number. Correct it, or leave the cell empty."
-        )
-    return Response(name, *_without_common_part(values, exact)), notes
+class Numbers(NamedTuple):
+    """Each cell as Python spells numbers, and as a float, which is nan where it is missing."""
+
+    exact: NDArray[Any]
+    values: NDArray[np.float64]
+
+    def take(self, rows: NDArray[Any]) -> "Numbers":
+        return Numbers(self.exact[rows], self.values[rows])
+
+    def response(self, name: str) -> Response:
+        return Response(name, *without_common_part(self.values, self.exact))
 
 
-def _without_common_part(
-    values: NDArray[np.float64], exact: NDArray[Any]
-) -> tuple[NDArray[np.float64], Decimal]:
-    """Subtract the first value in decimal, where rounding to binary first would cost digits."""
-    present = ~np.isnan(values)
-    known = values[present]
-    if not known.size or known.max() / 2 - known.min() / 2 >= abs(known[0]) / 128:
-        return values, Decimal(0)
-    short = exact.dtype.kind != "S" or np.char.str_len(exact).max() <= _FLOAT_DIGITS
-    if short and (decimals := _decimal_places(known)) is not None:
-        units = np.rint(values * 10.0**decimals)
-        first = units[present][0]
-        return (units - first) / 10.0**decimals, _EXACT.scaleb(Decimal(first), -decimals)
-    distinct, codes = np.unique(exact[present], return_inverse=True)
-    numbers = (distinct.astype(str) if exact.dtype.kind == "S" else distinct).tolist()
-    # A float that 15 digits spell was typed as those digits. Any other is exact as it stands.
-    if exact.dtype.kind == "f" and not all(float(f"{x:.15g}") == x for x in numbers):
-        return values - known[0], Decimal(known[0])
-    offset = Decimal(str(numbers[codes[0]]))
-    differences = [float(_EXACT.subtract(Decimal(str(x)), offset)) for x in numbers]
-    values[present] = np.array(differences)[codes]
-    return values, offset
+class NumberReader:
+    """`place` starts a sentence about a row's cell. `notes` tell how the numbers were read."""
 
-
-def _decimal_places(values: NDArray[np.float64]) -> int | None:
-    """The decimals that spell every value in 15 digits, which floats subtract exactly."""
-    for decimals in range(_FLOAT_DIGITS):
-        scale = 10.0**decimals
-        if abs(values).max() >= 10.0**_FLOAT_DIGITS / scale:
-            break
-        if all((np.rint(part * scale) / scale == part).all() for part in (values[:_HEAD], values)):
-            return decimals
-    return None
-
-
-def _read_plain(column: NDArray[np.bytes_], mark: str) -> _Numbers | None:
-    """The common case, which needs no look at each cell: plain numerals and empty cells."""
-    texts = np.where((column == b"") | (column == b"NA"), b"+0", column)
-    content = texts.tobytes()
-    if content.translate(None, f"\0{mark}0123456789eE+-".encode()):
-        return None
-    texts = np.frombuffer(content.replace(b",", b"."), texts.dtype)
-    try:
-        values = texts.astype(np.float64)
-    except ValueError:
-        return None  # the careful reading names the cell
-    values[(column == b"") | (column == b"NA")] = np.nan
-    return texts, values
-
-
-class _TextColumn:
-    def __init__(self, name: str, column: NDArray[Any], cells: Cells) -> None:
-        self.name, self.column, self.cells = name, column, cells
+    def __init__(self, name: str, place: Callable[[int, str], str], delimiter: str | None) -> None:
+        self.name, self.place, self.delimiter = name, place, delimiter
         self.notes: list[str] = []
 
-    def read(self, decimal: str | None) -> _Numbers:
-        if self.column.dtype.kind == "S":
-            mark = decimal or _settled_mark(map(_spelled, self.column[:_HEAD]))
-            mark = mark or (None if self.cells.delimiter == ";" else ".")
-            if mark and (plain := _read_plain(self.column, mark)):
-                return plain
-        self.column = np.array(list(map(_spelled, self.column.tolist())), object)
-        codes, distinct = pd.factorize(self.column)
-        spellings = {cell: trimmed(cell).translate(_SPACES_AND_SIGNS) for cell in distinct}
+    def read(self, column: NDArray[Any], decimal: str | None) -> Numbers:
+        if column.dtype.kind in "iuf":
+            numbers = Numbers(column, column.astype(np.float64))
+        else:
+            numbers = self._read_plain(column, decimal) or self._read_each(column, decimal)
+        if np.isinf(numbers.values).any():
+            row = int(np.isinf(numbers.values).argmax())
+            raise InputError(
+                f"{self.place(row, spelled(column[row]))}, which is not a finite number. "
+                "Correct it, or leave the cell empty."
+            )
+        return numbers
+
+    def _read_plain(self, column: NDArray[Any], decimal: str | None) -> Numbers | None:
+        """The common case, which needs no look at each cell: plain numerals and empty cells."""
+        if column.dtype.kind != "S":
+            return None
+        mark = decimal or _settled_mark(map(spelled, column[:_HEAD]))
+        if not mark and self.delimiter == ";":
+            return None
+        column = column.astype(f"S{np.char.str_len(column).max(initial=2)}")
+        absent = (column == b"") | (column == b"NA")
+        column[absent] = b"+0"
+        content = column.tobytes()
+        if content.translate(None, f"\0{mark or '.'}0123456789eE+-".encode()):
+            return None
+        texts = np.frombuffer(content.replace(b",", b"."), column.dtype)
+        try:
+            values = texts.astype(np.float64)
+        except ValueError:
+            return None  # the careful reading names the cell
+        values[absent] = np.nan
+        return Numbers(texts, values)
+
+    def _read_each(self, column: NDArray[Any], decimal: str | None) -> Numbers:
+        self.cells = np.array(list(map(spelled, column.tolist())), object)
+        codes, distinct = pd.factorize(self.cells)
+        spellings = {cell: _in_ascii(cell) for cell in distinct}
         numerals = {cell: text for cell, text in spellings.items() if text.lower() not in MISSING}
+        numerals = self._without_unit(numerals)
         mark = decimal or self._decimal_mark(numerals)
         for cell, text in numerals.items():
             if not _NUMERALS[mark].fullmatch(text):
                 raise self._not_a_number(cell, text, mark)
-        spelled = [numerals.get(cell, "nan").translate(_TO_PLAIN[mark]) for cell in distinct]
+        plain = [numerals.get(cell, "nan").translate(_TO_PLAIN[mark]) for cell in distinct]
         # Rounded, so that one very long numeral does not widen every row.
-        short = [str(_EXACT.create_decimal(text)) if len(text) > 99 else text for text in spelled]
+        short = [str(EXACT.create_decimal(text)) if len(text) > 99 else text for text in plain]
         texts = np.array(short, np.bytes_)
-        return texts[codes], texts.astype(np.float64)[codes]
+        return Numbers(texts[codes], texts.astype(np.float64)[codes])
+
+    def _without_unit(self, texts: dict[str, str]) -> dict[str, str]:
+        """The numerals alone, if the first has a unit. Then all must have it."""
+        first = next(iter(texts), "")
+        unit = _quantity(texts.get(first, ""))[1]
+        if not unit:
+            return texts
+        quantities = {cell: _quantity(text) for cell, text in texts.items()}
+        for cell, (numeral, own) in quantities.items():
+            if own != unit and _marks(numeral):
+                raise self._mixed_units(cell, first)
+        self.notes.append(f"Took the unit {quoted(unit)} off every value of {self.name}.")
+        return {cell: numeral for cell, (numeral, _) in quantities.items()}
 
     def _decimal_mark(self, numerals: dict[str, str]) -> str:
         if settled := _settled_mark(numerals.values()):
@@ -148,8 +137,8 @@ class _TextColumn:
         doubtful = next(marked, None)
         if doubtful is None:
             return "."
-        mark = "," if "," in doubtful else "."
-        if (mark == ",") != (self.cells.delimiter == ";"):
+        mark = "," if "," in numerals[doubtful] else "."
+        if (mark == ",") != (self.delimiter == ";"):
             raise InputError(
                 f"{self._place(doubtful)}, whose {_MARK_NAMES[mark]} may mark decimals or "
                 "thousands, and no other value settles it. Pass --decimal . or --decimal , "
@@ -168,27 +157,34 @@ class _TextColumn:
                 f"{self._place(cell)}, but the column's decimal mark is a {_MARK_NAMES[mark]}. "
                 "Use one mark throughout, and name it with --decimal."
             )
+        if text in ERRORS:
+            return InputError(f"{self._place(cell)}, {error_remedy(text)}")
         return InputError(
             f"{self._place(cell)}, which is not a number. "
-            "Correct it, or leave the cell empty if the value is missing."
+            + ("A unit must be the same in every value, or in none. " * bool(_quantity(text)[1]))
+            + "Correct it, or leave the cell empty if the value is missing."
+        )
+
+    def _mixed_units(self, cell: str, first: str) -> InputError:
+        return InputError(
+            f"{self._place(cell)}, but an earlier value is {quoted(first)}. Units cannot be mixed: "
+            "give every value in the same unit, or as a number alone."
         )
 
     def _place(self, cell: str) -> str:
-        row = self.cells.rows[(self.column == cell).argmax()]
-        return f"Row {row} of {self.cells.source} has {quoted(cell)} in column '{self.name}'"
+        return self.place(int((self.cells == cell).argmax()), cell)
 
 
-def _marks(text: str) -> list[str]:
-    """The decimal marks with which the text is a number."""
-    return [mark for mark, pattern in _NUMERALS.items() if pattern.fullmatch(text)]
+def is_number(text: str) -> bool:
+    """Whether the text is a number, with either decimal mark and perhaps a unit.
+
+    >>> [is_number(text) for text in ("1,5", "12 mm", "$3", "P1", "2024-05-01")]
+    [True, True, True, False, False]
+    """
+    return bool(_marks(_quantity(_in_ascii(text))[0]))
 
 
-def _settled_mark(texts: Iterable[str]) -> str | None:
-    """The mark of the first numeral that can be read in only one way."""
-    return next((marks[0] for marks in map(_marks, texts) if len(marks) == 1), None)
-
-
-def _spelled(cell: Any) -> str:
+def spelled(cell: Any) -> str:
     """A cell as text. A number is spelled with an exponent, so that no decimal mark matters."""
     if isinstance(cell, str):
         return cell
@@ -203,3 +199,28 @@ def _spelled(cell: Any) -> str:
         return str(cell)
     sign, digits, exponent = number.as_tuple()
     return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
+
+
+def _in_ascii(cell: str) -> str:
+    """With the digits and signs of any script as ASCII has them."""
+    if cell.isascii():
+        return cell.strip()
+    return "".join(str(unicodedata.decimal(c, c)) for c in trimmed(cell).translate(_TO_ASCII))
+
+
+def _quantity(text: str) -> tuple[str, str]:
+    """A numeral and its unit. Any other text comes back whole."""
+    match = _QUANTITY.fullmatch(text) if len(text) < 100 else None
+    if not match:
+        return text, ""
+    return match["sign"] + match["numeral"], match["currency"] + (match["unit"] or "")
+
+
+def _marks(text: str) -> list[str]:
+    """The decimal marks with which the text is a number."""
+    return [mark for mark, pattern in _NUMERALS.items() if pattern.fullmatch(text)]
+
+
+def _settled_mark(texts: Iterable[str]) -> str | None:
+    """The mark of the first numeral that can be read in only one way."""
+    return next((marks[0] for marks in map(_marks, texts) if len(marks) == 1), None)

@@ -1,6 +1,7 @@
 """What a user may say of a table: how it is spelled and laid out, and which rows count."""
 
 import re
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
@@ -15,13 +16,20 @@ Where: TypeAlias = str | Sequence[str] | Mapping[str, object] | None
 """Conditions such as "trial!=Average", or the value that each of some columns must have."""
 
 
+class WideTable(InputError):
+    """A column is missing, and the table would have it if `wide` were set to this."""
+
+    wide = ""
+
+
 class Condition(NamedTuple):
     column: str
     equal: bool
     value: str
 
     def __str__(self) -> str:
-        return f"{self.column}{'=' if self.equal else '!='}{self.value}"
+        column = f"`{self.column}`" if re.search("=|[!<>]$", self.column) else self.column
+        return f"{column}{'=' if self.equal else '!='}{self.value}"
 
 
 @dataclass(frozen=True)
@@ -56,6 +64,8 @@ class ReadOptions:
                 f"The encoding {quoted(self.encoding)} is unknown. "
                 "Give one such as utf-8, utf-16 or cp1252."
             ) from None
+        if len({name.casefold() for name in self.across}) < len(self.across):
+            raise InputError("--wide names a factor twice. Give one name for each header row.")
         if self.patterns and not self.across:
             raise InputError("--columns chooses among the columns of a wide table. Add --wide.")
         if not isinstance(self.fill_down, bool):
@@ -93,6 +103,15 @@ class ReadOptions:
             w for key, value in settings if value is not None for w in (f"--{key}", str(value))
         ]
         return words + ["--fill-down"] * self.fill_down
+
+
+def leaving_out(column: str, *values: str) -> str:
+    """The options that leave out the rows with these values, as one would type them.
+
+    >>> print(leaving_out("trial", "Average"))
+    --where 'trial!=Average'
+    """
+    return " ".join(f"--where {shlex.quote(str(Condition(column, False, v)))}" for v in values)
 
 
 def _several(given: object) -> list[object]:

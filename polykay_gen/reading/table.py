@@ -1,4 +1,4 @@
-"""The one table reader: from a DataFrame, a file or standard input to labels and numbers.
+"""The one table reader: from a frame, a file or standard input to labels and numbers.
 
     table = read_table("field.csv", labels=["block", "variety"], responses=["yield"])
     structure, table = read_structured("field.csv", "block x variety", responses=["yield"])
@@ -9,7 +9,7 @@ Columns are matched regardless of case and spacing. What the reader left out or 
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -19,12 +19,16 @@ from numpy.typing import NDArray
 from polykay_gen.errors import InputError
 from polykay_gen.lattice.parser import parse_structure
 from polykay_gen.lattice.structure import Structure
+from polykay_gen.reading.doubts import doubtful_labels
+from polykay_gen.reading.frames import ArrowTable
 from polykay_gen.reading.headers import ColumnUsedTwice, Request
-from polykay_gen.reading.labels import Labels, lookalikes, read_labels
-from polykay_gen.reading.numerals import Response, read_numbers
+from polykay_gen.reading.labels import Labels
+from polykay_gen.reading.numerals import Response
 from polykay_gen.reading.options import Names, ReadOptions, Where
-from polykay_gen.reading.sources import Cells, read_cells
-from polykay_gen.wording import counted, listed
+from polykay_gen.reading.records import Records
+from polykay_gen.reading.sources import read_cells
+from polykay_gen.reading.stages import Readings, read_readings
+from polykay_gen.wording import counted, listed, quoted
 
 __all__ = [
     "ColumnUsedTwice",
@@ -39,8 +43,8 @@ __all__ = [
     "read_table",
 ]
 
-Data: TypeAlias = pd.DataFrame | str | os.PathLike[str]
-"""A DataFrame, the path of a CSV, TSV or xlsx file, or "-" for standard input."""
+Data: TypeAlias = pd.DataFrame | ArrowTable | str | os.PathLike[str]
+"""A pandas, polars or Arrow table, the path of a text file or a workbook, or "-" for stdin."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,8 @@ class Table:
     each row's number as a spreadsheet shows it, or its index label in a DataFrame. `missing`
     counts the rows left out for want of a response. `warnings` are those of the `notes` that must
     stand at the top of a report. `by` is the header of the column that `groups` follows.
+
+    Each reading of a wide table is a row here, and has the number of the row that it came from.
     """
 
     labels: tuple[Labels, ...]
@@ -60,13 +66,14 @@ class Table:
     notes: tuple[str, ...]
     warnings: tuple[str, ...] = ()
     by: str | None = None
-
-    def groups(self) -> Iterator[tuple[str, "Table"]]:
-        """Each label of `by` in natural order, with its rows. Those may be none."""
-        raise InputError("Groups cannot be read yet.")
+    _groups: tuple[tuple[str, "Table"], ...] = field(default=(), repr=False)
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def groups(self) -> Iterator[tuple[str, "Table"]]:
+        """Each label of `by` in natural order, with its rows. Those may be none."""
+        return iter(self._groups)
 
 
 def read_table(
@@ -76,12 +83,24 @@ def read_table(
     options: ReadOptions | None = None,
     by: str | None = None,
 ) -> Table:
-    """Read these columns as labels and those as numbers. Raise InputError on any doubt."""
-    request = Request(labels if callable(labels) else lambda _: labels, responses)
+    """Read these columns as labels and those as numbers. Raise InputError on any doubt.
+
+    `labels` may be a function that gives the names, from a row that could be the header.
+    """
     options = options or ReadOptions()
-    if by is not None or options.across or options.fill_down or options.conditions:
-        raise InputError("--by, --wide, --fill-down and --where cannot be read yet.")
-    return _read(data, request, options)
+    request = Request(labels if callable(labels) else lambda _: labels, responses, by, options)
+    cells = read_cells(data, request)
+    notes, warnings = [*cells.notes, *cells.header.notes], list[str]()
+    readings = read_readings(cells, options, notes, warnings)
+    factors = cells.header.labels[: None if by is None else -1]
+    table = _table(readings, factors, notes, warnings)
+    if not len(table):
+        raise InputError(" ".join([f"No row of {cells.source} holds a reading.", *table.notes]))
+    if by is None:
+        return table
+    column = readings.records.labels[cells.header.labels[-1]]
+    groups = [(g, _table(readings.take(at), factors, notes, warnings)) for g, at in _split(column)]
+    return replace(table, by=column.name, _groups=tuple(groups))
 
 
 def read_structured(
@@ -101,46 +120,35 @@ def read_structured(
     return Structure(names, parse(names).nesting), table
 
 
-def _read(data: Data, request: Request, options: ReadOptions) -> Table:
-    cells = read_cells(data, request, options)
-    split = len(cells.names) - len(request.responses)
-    labels = [read_labels(*column) for column in zip(cells.names[:split], cells.columns)]
-    notes = list(cells.notes)
-    responses = []
-    for name, column in zip(cells.names[split:], cells.columns[split:]):
-        response, remarks = read_numbers(name, column, cells, options.decimal)
-        responses.append(response)
-        notes += remarks
-
-    unlabelled = [column.codes < 0 for column in labels]
-    absent = [np.isnan(response.values) for response in responses]
-    empty = np.logical_and.reduce(unlabelled + absent)
-    missing = ~empty & np.logical_or.reduce([empty, *absent])
-    kept = ~(empty | missing)
-    if not kept.any():
-        what = f"a value of {listed(cells.names[split:])}" if missing.any() else "data"
-        raise InputError(f"No row of {cells.source} has {what}. Check the table and its columns.")
-    for name, blank in zip(cells.names, unlabelled):
-        _require_labels(name, blank & kept, cells)
-    if missing.any():
-        notes.append(
-            f"Left out {counted(int(missing.sum()), 'row')} with a missing response: "
-            f"{listed(cells.rows[missing])}."
-        )
-    if not kept.all():
-        labels = [column.take(kept) for column in labels]
-        responses = [Response(r.name, r.values[kept], r.offset) for r in responses]
-    notes += [note for column in labels for note in lookalikes(column)]
+def _table(readings: Readings, factors: list[int], notes: list[str], warnings: list[str]) -> Table:
+    cells, absent = readings.records.cells, readings.absent
+    kept = readings.take(~absent)
+    labels = tuple(kept.records.labels[k] for k in factors)
+    names = [cells.header.names[k] for k in cells.header.responses]
+    doubts = [note for column in labels for note in doubtful_labels(column)]
     return Table(
-        tuple(labels), tuple(responses), cells.rows[kept], int(missing.sum()), tuple(notes)
+        labels,
+        tuple(own.response(name) for name, own in zip(names, kept.numbers)),
+        cells.rows[kept.records.origin],
+        int(absent.sum()),
+        (*warnings, *notes, *_missing(readings.records, absent), *doubts),
+        tuple(warnings),
     )
 
 
-def _require_labels(name: str, blank: NDArray[np.bool_], cells: Cells) -> None:
-    if blank.any():
-        rows = cells.rows[blank]
-        raise InputError(
-            f"Column '{name}' of {cells.source} has no label in row{'s' * (len(rows) > 1)} "
-            f"{listed(rows)}. Give every row its label, also under a merged cell, and remove "
-            "rows of totals."
-        )
+def _missing(records: Records, absent: NDArray[np.bool_]) -> list[str]:
+    if not (count := int(absent.sum())):
+        return []
+    rows = records.cells.rows[records.origin[absent]]
+    if records.stacked is None:
+        return [f"Left out {counted(count, 'row')} with a missing response: {listed(rows)}."]
+    names = [quoted(records.cells.header.names[k]) for k in records.stacked[absent][:6]]
+    cells = [f"row {row} of {name}" for row, name in zip(rows, names)]
+    return [f"Left out {counted(count, 'missing reading')}: {listed(cells, total=count)}."]
+
+
+def _split(column: Labels) -> Iterator[tuple[str, NDArray[np.intp]]]:
+    labelled = np.flatnonzero(column.codes >= 0)
+    column = column.take(labelled).sorted()
+    order = labelled[np.argsort(column.codes, kind="stable")]
+    return zip(column.levels, np.split(order, np.cumsum(np.bincount(column.codes))[:-1]))

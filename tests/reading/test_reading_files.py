@@ -113,7 +113,7 @@ def test_a_guessed_code_page_is_reported_and_can_be_named(tmp_path):
     content = text().replace("Zoë", "Łuk").encode("cp1250")
     assert "read as cp1252" in read(tmp_path, content).notes[0]
     table = read(tmp_path, content, encoding="cp1250")
-    assert table.labels[0].levels == ("Łuk", "NA") and not table.notes
+    assert table.labels[0].levels == ("Łuk", "NA") and "cp125" not in str(table.notes)
 
 
 def test_a_comma_that_may_mark_thousands_is_not_guessed(tmp_path):
@@ -142,7 +142,7 @@ def test_a_comma_that_may_mark_thousands_is_not_guessed(tmp_path):
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\0", "not text"),
         (text().replace("-2.25", "-2.25\0"), "line 3 has a NUL byte"),
         (b"PK\x03\x04 cut short", "damaged"),
-        (b"\xd0\xcf\x11\xe0", r"old \(xls\)"),
+        (b"\xd0\xcf\x11\xe0", "damaged, is encrypted"),
     ],
 )
 def test_a_fault_is_named(content, message, tmp_path):
@@ -154,13 +154,14 @@ def test_missing_responses_are_counted_and_their_rows_named(tmp_path):
     table = read(tmp_path, text() + "Al,1,\nAl,2,NA\n\nAl,3,#N/A\n")
     assert_clean(table)
     assert table.missing == 3
-    assert table.notes == ("Left out 3 rows with a missing response: 6, 7 and 9.",)
+    assert table.notes[0] == "Left out 3 rows with a missing response: 6, 7 and 9."
 
 
 def test_labels_that_look_alike_are_pointed_out(tmp_path):
     table = read(tmp_path, text() + "zoë,day 1,3\nZoë,day1,3\n")
     assert "'Zoë' / 'zoë'" in table.notes[0]
-    assert "'day 1' / 'day1'" in table.notes[1]
+    assert "'day 1' / 'day1'" in table.notes[2]
+    assert "same number" in table.notes[3] and "'01' / '1' and '1.10' / '1.1'" in table.notes[3]
 
 
 @given(

@@ -1,0 +1,45 @@
+"""From bytes to text with plain line ends, in the encoding that the file marks or that fits."""
+
+import codecs
+import re
+from collections.abc import Iterator
+
+from polykay_gen.errors import InputError
+
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+CODE_PAGES = [f"cp{n}" for n in (1252, *range(1250, 1259), 932, 936, 949, 950, 874, 850)]
+
+
+def decodings(content: bytes, source: str, encoding: str | None) -> Iterator[tuple[str, str]]:
+    """The text, or where nothing marks its encoding, its reading in each code page."""
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    if not marked and content[:200].count(0) > 2:  # One or two are damage, and no encoding.
+        marked = "utf-16-le" if content.index(b"\0") % 2 else "utf-16-be"
+    found = False
+    for name in [certain] if (certain := encoding or marked) else ["utf-8", *CODE_PAGES]:
+        try:
+            text = content.decode(name)
+        except UnicodeError:
+            continue
+        if "\0" in text:
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise InputError(
+                f"{source} is not text{f' in {encoding}' if encoding else ''}: line {line} has a "
+                "NUL byte. Save it as CSV or xlsx, or name its encoding with --encoding."
+            )
+        found = True
+        text = text.removeprefix("\ufeff").rstrip("\x1a")
+        yield name, re.sub(r"\r+\n?", "\n", text.replace("\r\n", "\n")) if "\r" in text else text
+        if name == "utf-8":
+            return
+    if not found:
+        raise InputError(
+            f"{source} is not text{f' in {encoding}' if encoding else ''}. "
+            "Save it as CSV or xlsx, or name its encoding with --encoding."
+        )

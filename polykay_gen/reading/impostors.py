@@ -1,0 +1,131 @@
+"""Columns of numbers in a wide table that are not readings: row numbers, means and ranges."""
+
+import shlex
+from collections import Counter
+
+import numpy as np
+
+from polykay_gen.errors import InputError
+from polykay_gen.reading.headers import Header
+from polykay_gen.reading.hints import stem
+from polykay_gen.reading.matching import COMMON, Comparison, Floats, Mask
+from polykay_gen.reading.records import Records
+from polykay_gen.reading.vocabulary import names_a_counter, summary_word
+from polykay_gen.reading.wide import asked_for, named_columns, own_heading
+from polykay_gen.wording import listed
+
+_SCREENED_ROWS = 300
+
+
+def false_readings(
+    records: Records, values: Floats, patterns: list[str], notes: list[str], warnings: list[str]
+) -> Mask:
+    """The records of columns that number the rows or summarise them, and whose headers agree.
+
+    One whose header does not is an error, unless it was asked for by name.
+    """
+    assert records.stacked is not None
+    header, source = records.cells.header, records.cells.source
+    positions = np.unique(records.stacked).tolist()
+    rows = np.unique(records.origin, return_inverse=True)[1]
+    near = rows < _SCREENED_ROWS
+    table = np.full((rows[near].max() + 1, header.width), np.nan)
+    table[rows[near], records.stacked[near]] = values[near]
+
+    counters = [k for k in positions if _counts(table[:, k], names_a_counter(header.names[k]))]
+    if len(counters) == len(positions):  # as ranks are
+        counters = []
+    found = dict.fromkeys(counters, "row or trial numbers")
+    found |= _summaries(header, table, [k for k in positions if k not in found])
+    found = {k: what for k, what in found.items() if not asked_for(header, k, patterns)}
+    kept = [k for k in positions if k not in found]
+    for k, what in found.items():
+        name = header.names[k]
+        if not (names_a_counter(name) if k in counters else summary_word(own_heading(header, k))):
+            raise InputError(
+                f"In {source}, {named_columns(header, [k])} seems to hold {what}. Leave it out "
+                f"with {_choosing(header, kept)}, or name it there too if it holds readings."
+            )
+        warnings.append(f"Left out {named_columns(header, [k])}, which holds {what}.")
+    if bare := [k for k in kept if not all(levels[k] for levels in header.tiers.levels)]:
+        raise InputError(
+            f"In {source}, {named_columns(header, bare)} has numbers but an empty header. Fill "
+            "it in, choose the others with --columns, or give --wide a name for each header row."
+        )
+    across = listed(header.names[header.width : -1])
+    notes.append(f"Read {named_columns(header, kept)} as the levels of {across}.")
+    warnings += _strangers(header, kept, patterns)
+    return np.isin(records.stacked, list(found))
+
+
+def _counts(column: Floats, likely: bool) -> bool:
+    """Whether a column counts the rows in some order, or counts up in even steps or cycles.
+
+    >>> _counts(np.array([1, 2, 3, 1, 2, 3]), False), _counts(np.array([1, 2, 2, 3]), False)
+    (True, False)
+    """
+    column = column[~np.isnan(column)]
+    if len(column) < 2 or (column != np.round(column)).any() or column.min() == column.max():
+        return False
+    steps = column - column[0]
+    run, cycle = (steps != 0).argmax(), steps.max() + 1
+    if cycle > 0 and (steps == np.arange(len(steps)) // run % cycle).all():
+        return likely or bool(len(steps) > 4 and (column[0] in (0, 1) or cycle == len(steps)))
+    distinct = len(np.unique(column))
+    if likely:
+        return bool(distinct == len(column) or (column.min() == 1 and column.max() == distinct))
+    return bool(len(column) > 11 and column.min() == 1 and column.max() == distinct == len(column))
+
+
+def _summaries(header: Header, table: Floats, positions: list[int]) -> dict[int, str]:
+    """The columns at the edge of the table, or of one heading, that summarise the others."""
+    blocks: dict[tuple[str, ...], list[int]] = {}
+    for k in positions:
+        blocks.setdefault(tuple(levels[k] for levels in header.tiers.levels[:-1]), []).append(k)
+    found: dict[int, str] = {}
+    for block in [*blocks.values(), positions][: len(blocks) + (len(blocks) > 1)]:
+        worded = [k for k in block if summary_word(own_heading(header, k))]
+        for k in dict.fromkeys([*worded, *block[-4:], block[0]]):
+            others = [j for j in block if j not in found and j != k]
+            word = summary_word(own_heading(header, k))
+            for rest in ([j for j in others if j < k], [j for j in others if j not in worded]):
+                cells = table[:, [k, *rest]]
+                rows, columns = np.indices(cells.shape).reshape(2, -1)
+                comparison = Comparison(cells.ravel(), rows, columns == 0, columns > 0)
+                statistic = comparison.evident([word.statistic, *COMMON] if word else COMMON)
+                if word and word.statistic in COMMON and comparison.agrees(word.statistic):
+                    statistic = word.statistic
+                if statistic and k not in found:
+                    found[k] = f"the {statistic} of other columns"
+    return found
+
+
+def _strangers(header: Header, kept: list[int], patterns: list[str]) -> list[str]:
+    """A column such as Age among numbered raters, or ID among named ones."""
+    stems = {k: stem(own_heading(header, k)) for k in kept}
+    usual, count = Counter(stems.values()).most_common(1)[0] if kept else (None, 0)
+    odd = [k for k in kept if usual is not None and count > 1 and stems[k] != usual]
+    if 2 * count <= len(kept):
+        odd = []
+    odd += [
+        k
+        for k in kept
+        if k not in odd and names_a_counter(header.names[k]) and len(header.names[k]) > 1
+    ]
+    odd = [k for k in odd if not asked_for(header, k, patterns)]
+    if not odd or len(odd) == len(kept):
+        return []
+    return [
+        f"Counted {named_columns(header, odd)} as readings, though the other headers are of "
+        f"another kind. If that is wrong, pass {_choosing(header, sorted({*kept} - {*odd}))}."
+    ]
+
+
+def _choosing(header: Header, positions: list[int]) -> str:
+    """The option that chooses just these columns."""
+    names = list(dict.fromkeys(own_heading(header, k) for k in positions))
+    stems = set(map(stem, names))
+    if len(stems) == 1 and (shared := stems.pop()):
+        matched = [k for k in header.spread if own_heading(header, k).lower().startswith(shared)]
+        names = [f"{shared}*"] if matched == positions else names
+    return f"--columns {shlex.quote(','.join(names))}"

@@ -1,0 +1,150 @@
+"""Lines of text that are not one row each: a quote that swallows some, or a field left out."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polykay_gen.errors import InputError
+from polykay_gen.reading.cells import Column
+from polykay_gen.reading.headers import Header
+from polykay_gen.reading.numerals import is_number, spelled
+from polykay_gen.reading.vocabulary import MISSING
+from polykay_gen.wording import listed
+
+_SPACED_FIELD = re.compile(r'"[^"]*"|[^ ]+')
+
+
+def split_records(lines: Iterable[str], delimiter: str) -> Iterator[tuple[list[str], int]]:
+    """Each row's fields, and the number of lines up to its end."""
+    limit = csv.field_size_limit(2**31 - 1)
+    try:
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        for fields in reader:
+            yield fields, reader.line_num
+    finally:
+        csv.field_size_limit(limit)
+
+
+@dataclass(frozen=True)
+class Body:
+    """The text below the header."""
+
+    text: str
+    delimiter: str
+    header: Header
+    source: str
+
+    def check_quotes(self) -> None:
+        """A quoted field may hold line ends, but not lines that are rows in their own right."""
+        lines, start = list(io.StringIO(self.text)), 0
+        for row, (_, end) in enumerate(split_records(lines, self.delimiter)):
+            if end - start > 1 and self._swallows(lines[start:end]):
+                first = self.header.tiers.end + row + 1
+                raise InputError(
+                    f"A quote in row {first} of {self.source} runs on to row "
+                    f"{first + end - start - 1}, and would make one cell of those rows. Remove "
+                    'it, or write a quote that is meant as text as """".'
+                )
+            start = end
+
+    def _swallows(self, lines: list[str]) -> bool:
+        closed = any('"' in line for line in lines[1:])
+        return closed and sum(map(self._is_row, lines)) > 1
+
+    def _is_row(self, line: str) -> bool:
+        fields = line.split(None if self.delimiter == " " else self.delimiter)
+        numbers = [fields[k].strip('"\n') for k in self.header.numbers if k < len(fields)]
+        if self.header.numbers:
+            return len(fields) > max(self.header.texts, default=0) and any(map(is_number, numbers))
+        return len(fields) == self.header.width
+
+    def check_short_rows(self, columns: list[Column]) -> list[str]:
+        """A row with too few fields is read as lacking its last. It may have lost another.
+
+        Between spaces an empty cell leaves no trace, so there the doubt is an error.
+        """
+        width, spaced = self.header.width, self.delimiter == " "
+        while width > 1 and not self.header.names[width - 1]:
+            width -= 1
+        open_ended = _blank(columns[width - 1])
+        if not open_ended.any() or open_ended.all():
+            return []
+        if not spaced and self.text.count(self.delimiter) == len(open_ended) * (len(columns) - 1):
+            return []
+        unread = [_blank(columns[k]) for k in self.header.numbers or self.header.texts]
+        suspects = np.flatnonzero(open_ended & ~np.logical_and.reduce(unread)).tolist()
+        if not suspects:
+            return []
+        lines = self.text.split("\n")
+        full = np.flatnonzero(~open_ended)[:20]
+        kinds = [2 * sum(is_number(spelled(c)) for c in col[full]) > len(full) for col in columns]
+        used = max(self.header.numbers + self.header.texts)
+        short = [
+            self.header.tiers.end + row + 1
+            for row in suspects
+            if (
+                _slid_between_spaces(lines[row], lines[full[-1]], kinds[:width], used)
+                if spaced
+                else _may_slide(kinds[:width], lines[row].count(self.delimiter) + 1, used)
+            )
+        ]
+        if not short:
+            return []
+        rows = f"Row{'s' * (len(short) > 1)} {listed(short)} of {self.source}"
+        fault = (
+            f"{rows} {'have' if len(short) > 1 else 'has'} fewer fields than the header's {width}"
+        )
+        if spaced:
+            raise InputError(
+                f"{fault}, and spaces do not show which is missing. Write NA in the empty cell, "
+                "or save the table as CSV."
+            )
+        return [f"{fault}. The last were taken to be empty: check that no value has moved left."]
+
+
+def quotes_are_dittos(body: Body) -> bool:
+    """Whether every quote is a field of its own, in rows that are then no wider than the header."""
+    if '"' not in body.text or body.delimiter == " ":
+        return False
+    ends = re.escape(body.delimiter) + r"\n"
+    if re.search(rf'"(?:(?<=[^{ends} ]")| *[^{ends} ])', body.text):
+        return False
+    lines = (line for line in body.text.split("\n") if '"' in line)
+    return all(line.count(body.delimiter) < body.header.width for line in lines)
+
+
+def _blank(column: Column) -> NDArray[np.bool_]:
+    return np.asarray(column == (b"" if column.dtype.kind == "S" else ""))
+
+
+def _may_slide(kinds: list[bool], count: int, used: int) -> bool:
+    """Whether a row of so many fields would look the same had it lost a column up to `used`.
+
+    `kinds` tells which columns hold numbers.
+
+    >>> _may_slide([False, True, True], 2, used=1), _may_slide([False, True, False], 2, used=1)
+    (True, False)
+    """
+    lost = min(used, count - 1)
+    return count < len(kinds) and kinds[lost:count] == kinds[lost + 1 : count + 1]
+
+
+def _slid_between_spaces(line: str, full: str, kinds: list[bool], used: int) -> bool:
+    """Where the columns are lined up, each field's place shows its column. Elsewhere its kind."""
+    fields, above = (list(_SPACED_FIELD.finditer(text)) for text in (line, full))
+    if "  " in full:
+        pairs = list(zip(fields, above))[: used + 1]
+        if all(a.start() == b.start() or a.end() == b.end() for a, b in pairs):
+            return False
+    elif line.endswith(" ") and "  " not in line.rstrip() and not line.startswith(" "):
+        return line.count(" ") != len(kinds) - 1  # a program wrote each empty field
+    misplaced = any(
+        is_number(field[0].strip('"')) != numeric and field[0].lower() not in MISSING
+        for field, numeric in zip(fields[: used + 1], kinds)
+    )
+    return misplaced or _may_slide(kinds, len(fields), used)

@@ -1,0 +1,195 @@
+"""Which rows count, and what their labels are: repeated headers, units, dittos and --where."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from polykay_gen.errors import InputError
+from polykay_gen.reading.headers import header_cells
+from polykay_gen.reading.labels import Labels, folded, read_labels, trimmed
+from polykay_gen.reading.numerals import is_number, spelled
+from polykay_gen.reading.options import Condition
+from polykay_gen.reading.records import Records
+from polykay_gen.reading.vocabulary import DITTOS, ERRORS, MISSING, is_unit
+from polykay_gen.wording import counted, listed, quoted
+
+
+def named_rows(numbers: NDArray[np.generic]) -> str:
+    """
+    >>> named_rows(np.array([4])), named_rows(np.array([4, 7]))
+    ('row 4', 'rows 4 and 7')
+    """
+    return f"row{'s' * (len(numbers) != 1)} {listed(numbers)}"
+
+
+def without_headings(records: Records, notes: list[str]) -> Records:
+    """Skip the header where it comes again, and a row of units below it."""
+    headings = _repeated_headers(records)
+    if headings.any():
+        notes.append(f"Skipped the repeated header in {named_rows(records.numbered(headings))}.")
+    below = [row for row in [0, *np.flatnonzero(headings) + 1] if row < len(records)]
+    units = np.array([r for r in below if not headings[r] and _holds_units(records, r)], np.intp)
+    if units.size:
+        notes.append(f"Skipped the units in {named_rows(records.numbered(units))}.")
+        _require_one_unit(records, units)
+        headings[units] = True
+    return records.take(~headings)
+
+
+def _texts(records: Records, row: int) -> dict[int, str]:
+    cells = {k: column.text(row) for k, column in records.labels.items()}
+    cells |= {k: column[row] for k, column in records.readings.items()}
+    return {k: _text(cell) for k, cell in cells.items()}
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, bytes):
+        cell = spelled(cell)
+    return "" if pd.isna(np.array([cell, None], object))[0] else header_cells([cell])[0]
+
+
+def _repeated_headers(records: Records) -> NDArray[np.bool_]:
+    header = records.cells.header
+    found = np.zeros(len(records), bool)
+    echoes = [
+        column.among(own) if own else found
+        for k, column in records.labels.items()
+        for own in [_spellings(column, header.names[k])]
+    ]
+    if echoes:
+        suspects = np.logical_and.reduce(echoes)
+        if not records.readings:  # Factors A and B may well have levels A and B.
+            sure = len(echoes) > 1 or len(header.names[header.texts[0]]) > 1
+            return suspects if sure and all((own == suspects).all() for own in echoes) else found
+    else:
+        k, column = next(iter(records.readings.items()))
+        name = header.tiers.rows[-1][k]
+        if column.dtype.kind not in "SO" or is_number(name) or not name:
+            return found
+        suspects = column == (name.encode() if column.dtype.kind == "S" else name)
+
+    tiers = [list(map(folded, tier)) for tier in header.tiers.rows]
+    # A header of several rows comes again as a whole, around the row that has the names.
+    own = next((n for n, tier in enumerate(tiers) if all(tier[k] for k in records.labels)), 0)
+    for row in np.flatnonzero(suspects).tolist():
+        for at, tier in enumerate(tiers, row - own):
+            texts = _texts(records, at) if 0 <= at < len(records) else {}
+            if texts and all(folded(texts[k]) == tier[k] for k in records.readings):
+                found[at] = True
+            elif header.spread and all(len(header.names[k]) > 1 for k in records.labels):
+                raise InputError(
+                    f"Row {records.cells.rows[row]} of {records.cells.source} starts another "
+                    "header, with other columns. Give the table one header."
+                )
+        if not found[row] and not header.spread and any(map(is_number, texts.values())):
+            break  # a level that shares its factor's name, of which there may be many rows
+    return found
+
+
+def _spellings(column: Labels, name: str) -> set[str]:
+    return {name, name.lower(), name.upper(), name.title()}.intersection(column.levels)
+
+
+def _holds_units(records: Records, row: int) -> bool:
+    """Units are words where the readings should be, in a row that has no labels of its own."""
+    texts = _texts(records, row)
+    labels = {k: texts[k] for k in records.labels if texts[k]}
+    if not records.readings:
+        return bool(labels) and all(re.fullmatch(r"\[.*\]|:?-{3,}:?", t) for t in labels.values())
+    words = [texts[k] for k in records.readings if texts[k].lower() not in MISSING]
+    if not words or any(word in ERRORS or re.match(r"\W*\d+(?![\d/])", word) for word in words):
+        return False
+    if records.labels and not labels:
+        return True
+    alone = (records.labels[k].among({text}).sum() == 1 for k, text in labels.items())
+    if all(map(is_unit, labels.values())) or all(alone):
+        # A dash beside true labels is a lost reading.
+        dashes = not any(word.strip("-–—:") for word in words)
+        return all(map(is_unit, words)) and (not dashes or all(map(is_unit, labels.values())))
+    return False
+
+
+def _require_one_unit(records: Records, rows: NDArray[np.intp]) -> None:
+    header = records.cells.header
+    units = defaultdict(set)
+    for row in rows.tolist():
+        texts = _texts(records, row)
+        for k in records.readings:
+            units[header.responses[0] if header.spread else k].add(texts[k].strip("[]()-–—: "))
+    for k, own in units.items():
+        if len(own := own - {""}) > 1:
+            raise InputError(
+                f"{records.cells.source} gives {header.names[k]} in mixed units, "
+                f"{listed(list(map(quoted, sorted(own))))}, in {named_rows(records.numbered(rows))}"
+                ". Give every value in the same unit."
+            )
+
+
+def filled_down(records: Records, notes: list[str]) -> Records:
+    """Give a blank or a ditto mark the label above it. An empty row stays empty."""
+    used = np.zeros(len(records), bool)
+    for cells in records.cells.columns:
+        blank = cells == b"" if cells.dtype.kind == "S" else pd.isna(cells)
+        if cells.dtype == object:
+            blank = blank | pd.Series(cells, dtype=object).isin([""]).to_numpy()
+        used |= ~np.asarray(blank)[records.origin]
+    labels, changed = dict(records.labels), []
+    for k, column in records.labels.items():
+        given = ~column.among(DITTOS | {""})
+        # A column of flags for --where is blank where there is nothing to say.
+        if k not in records.cells.header.labels and not given[used][:1].all():
+            continue
+        above = np.maximum.accumulate(np.where(given, np.arange(len(given)), -1))
+        gaps = used & ~given & (above >= 0)
+        if gaps.any():
+            labels[k] = column.take(np.where(gaps, above, np.arange(len(gaps))))
+            changed.append(f"{counted(int(gaps.sum()), 'label')} of {column.name}")
+    if changed:
+        notes.append(f"Filled in {listed(changed)} from the rows above.")
+    return replace(records, labels=labels)
+
+
+def selected(records: Records, conditions: list[Condition], notes: list[str]) -> Records:
+    """The records that meet the conditions. Several values to keep in a column are alternatives."""
+    header, source = records.cells.header, records.cells.source
+    kept = np.ones(len(records), bool)
+    allowed: dict[int, NDArray[np.bool_]] = {}
+    for k, condition in zip(header.filters, conditions):
+        column = records.labels.get(k) or read_labels(header.names[k], records.readings[k])
+        rows = column.among(_meant(condition.value, column.levels))
+        if not rows.any():
+            values = listed(list(map(quoted, column.levels[:12])), 12, len(column.levels))
+            absent = (
+                f"No row of {source} has {quoted(condition.value)} as its {column.name}. "
+                f"Its values are {values}."
+            )
+            if condition.equal:
+                raise InputError(absent)
+            notes.append(absent)
+        if condition.equal:
+            allowed[k] = rows | allowed.get(k, False)
+        else:
+            kept &= ~rows
+    kept = np.logical_and.reduce([kept, *allowed.values()])
+    described = listed(conditions)
+    if not kept.any():
+        raise InputError(f"No row of {source} has {described}. Check the conditions of --where.")
+    if not kept.all():
+        noun = "row" if records.stacked is None else "cell"
+        notes.append(f"Kept {kept.sum():,} of {counted(len(kept), noun)}: those with {described}.")
+    return records.take(kept)
+
+
+def _meant(value: str, levels: tuple[str, ...]) -> set[str]:
+    """The label spelled exactly so, or else those of another case, or of the same number."""
+    if (value := trimmed(value)) in levels or not value:
+        return {value}
+    if alike := {level for level in levels if folded(level) == folded(value)}:
+        return alike
+    numbers = pd.to_numeric(pd.Series([value, *levels], dtype=object), errors="coerce").to_numpy()
+    same = (numbers[1:] == numbers[0]) & (abs(numbers[0]) < 1e15)
+    return {level for level, own in zip(levels, same) if own}

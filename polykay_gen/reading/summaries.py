@@ -1,0 +1,172 @@
+"""Rows that summarise others, known by a word such as Average or by their values.
+
+Rows with both signs are left out. One sign may be chance, since Average is also a grade, so such
+rows stay. Either way a warning names them.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from polykay_gen.reading.cells import SHORT_TABLE
+from polykay_gen.reading.labels import read_labels
+from polykay_gen.reading.marks import Mark, find_marks
+from polykay_gen.reading.matching import Codes, Comparison, Floats, Mask, grouped
+from polykay_gen.reading.options import leaving_out
+from polykay_gen.reading.records import Records
+from polykay_gen.reading.rows import named_rows
+from polykay_gen.wording import listed, quoted
+
+_SCREENED_ROWS = 3000
+
+
+def summary_rows(records: Records, values: Floats | None, warnings: list[str]) -> Mask:
+    """The records to leave out. Without `values` there are only words to go by."""
+    marks = find_marks(records)
+    plain = [mark for mark in marks if mark.word.plain]
+    sure: list[Mark] = []
+    if values is not None and plain:
+        # R may be the range, or an operator whose readings are in the means.
+        sure = _confirmed(records, values, marks) or _confirmed(records, values, plain)
+    labels = [records.labels[k].codes for k in records.cells.header.labels]
+    unlabelled = _any([codes < 0 for codes in labels], len(records))
+    sure += [mark for mark in plain if unlabelled[mark.rows].all()]
+    # What stands in a column with sure summaries, such as a range of means, is one too.
+    columns, chosen = {mark.column for mark in sure}, {mark[:2] for mark in sure}
+    sure = [m for m in marks if m[:2] in chosen or (m.column in columns and _telling(m))]
+    left_out = _any([mark.rows for mark in sure], len(records))
+    if sure:
+        warnings.append(
+            f"Left out {named_rows(records.numbered(left_out))}, with {_described(sure)}: "
+            f"{'they are summaries' if left_out.sum() > 1 else 'it is a summary'} of the other rows"
+            f". To say so yourself, pass {_remedy(sure)}."
+        )
+    counted = ~left_out if values is None else ~left_out & ~np.isnan(values)
+    doubtful = [mark for mark in marks if _telling(mark) and (mark.rows & counted).any()]
+    if doubtful:
+        rows = _any([mark.rows for mark in doubtful], len(records)) & counted
+        warnings.append(
+            f"Counted {named_rows(records.numbered(rows))}, with {_described(doubtful)}, as "
+            f"readings. Summaries of other rows would make the results wrong: leave them out with "
+            f"{_remedy(doubtful)}."
+        )
+    elif values is not None:
+        warnings += _by_values(records, values, np.flatnonzero(counted))
+    return left_out
+
+
+def _telling(mark: Mark) -> bool:
+    return mark.word.plain and mark.word.alone
+
+
+def _any(masks: list[Mask], size: int) -> Mask:
+    return np.logical_or.reduce(masks) if masks else np.zeros(size, bool)
+
+
+def _by_column(marks: list[Mark]) -> dict[str, list[str]]:
+    return {m.column: [other.text for other in marks if other.column == m.column] for m in marks}
+
+
+def _described(marks: list[Mark]) -> str:
+    return listed(
+        [
+            f"{' or '.join(map(quoted, texts[:4]))} in {column or 'a column with no name'}"
+            for column, texts in _by_column(marks).items()
+        ]
+    )
+
+
+def _remedy(marks: list[Mark]) -> str:
+    options = [leaving_out(name, *texts[:4]) for name, texts in _by_column(marks).items() if name]
+    return " ".join(options) or "--where, once that column has a name"
+
+
+def _confirmed(records: Records, values: Floats, marks: list[Mark]) -> list[Mark]:
+    """The marks whose values are what their word says, if a plain one is among them."""
+    readings = ~_any([mark.rows for mark in marks], len(records))
+    kinds: dict[tuple[str, str, bool], list[Mark]] = {}
+    for mark in marks:  # "A Total" and "B Total" are one kind
+        kinds.setdefault((mark.column, mark.word.statistic, mark.word.alone), []).append(mark)
+    sure = []
+    for groups in _groupings(records, readings):
+        for kind, own in list(kinds.items()):
+            rows = _any([mark.rows for mark in own], len(records))
+            comparison = Comparison(values, groups, rows, readings)
+            # Total also heads a row of means.
+            if comparison.agrees(kind[1]) or (own[0].word.plain and comparison.evident()):
+                sure += kinds.pop(kind)
+        if not kinds:
+            break
+    return sure if any(mark.word.plain for mark in sure) else []
+
+
+def _groupings(records: Records, readings: Mask) -> Iterator[Codes]:
+    """What a summary may cover: the rows just above it, or those that share some of its labels."""
+    size = len(records)
+    runs = np.cumsum(readings & ~np.append(True, readings[:-1]))
+    yield grouped([runs] if records.stacked is None else [runs, records.stacked], size)
+    labels = [records.labels[k].codes for k in records.cells.header.labels]
+    for number in {*range(max(0, len(labels) - 2), len(labels) + 1), 0, min(1, len(labels))}:
+        for some in combinations(labels, number):
+            yield grouped(some, size)
+
+
+def _by_values(records: Records, values: Floats, rows: Codes) -> list[str]:
+    """Look at the last rows of each cell, of the cells without one factor, and of the table."""
+    labels = [records.labels[k].codes for k in records.cells.header.labels]
+    whole = [] if records.stacked is None else [records.stacked]
+    choices = [labels, *(labels[:k] + labels[k + 1 :] for k in range(len(labels))), whole]
+    for columns in choices[: 1 + len(labels) + (len(labels) > 1 or bool(whole))]:
+        if len(rows) > _SCREENED_ROWS:
+            if columns and not _last_rows(values, columns, rows[:_SCREENED_ROWS]):
+                continue
+            if not columns and not _may_end_in_a_summary(values[rows]):
+                continue
+        if found := _last_rows(values, columns, rows):
+            statistic, suspects = found
+            return [
+                f"Counted {named_rows(records.numbered(suspects))} as readings, but "
+                f"{'each' if len(suspects) > 1 else 'it'} holds the {statistic} of rows above it. "
+                f"Summaries would make the results wrong: {_way_out(records, suspects)}."
+            ]
+    return []
+
+
+def _may_end_in_a_summary(values: Floats) -> bool:
+    with np.errstate(all="ignore"):
+        total = values[:-3].sum()
+        mean, spread = total / (len(values) - 3), np.ptp(values[:_SCREENED_ROWS])
+        last = values[-3:]
+        return bool((abs(last - mean) < spread / 1000).any() or (abs(last - mean) > spread).any())
+
+
+def _last_rows(values: Floats, columns: list[Codes], rows: Codes) -> tuple[str, Codes] | None:
+    """The statistic that the last, or nearly the last, row of each group holds, and those rows."""
+    groups = grouped([codes[rows] for codes in columns], len(rows))
+    order, ends = np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))
+    after = np.empty(len(rows), np.intp)
+    after[order] = ends[groups[order]] - 1 - np.arange(len(rows))
+    own = values[rows]
+    for depth in (2, 1, 0):
+        if statistic := Comparison(own, groups, after == depth, after > depth).evident():
+            later = (Comparison(own, groups, after == d, after > depth) for d in range(depth))
+            also = [d for d, comparison in enumerate(later) if comparison.evident()]
+            return statistic + " or another summary" * bool(also), rows[
+                np.isin(after, [depth, *also])
+            ]
+    return None
+
+
+def _way_out(records: Records, suspects: Codes) -> str:
+    """A condition that leaves out just these records, if some column tells them from the rest."""
+    cells = records.cells
+    for k, name in enumerate(cells.header.names[: cells.header.width]):
+        if name and k not in cells.header.numbers and len(records) <= SHORT_TABLE:
+            texts = np.array(list(map(str, np.asarray(cells.columns[k], object))), object)
+            own = cells.columns[k] if cells.columns[k].dtype.kind == "S" else texts
+            column = records.labels.get(k) or read_labels(name, own[records.origin])
+            marks = sorted({column.text(row) for row in suspects.tolist()})
+            if len(marks) <= 3 and column.among(marks).sum() == len(suspects):
+                return f"leave them out with {leaving_out(name, *marks)}"
+    return "delete them"

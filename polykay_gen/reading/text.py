@@ -1,0 +1,146 @@
+"""The cells of delimited text."""
+
+import csv
+import io
+import re
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from polykay_gen.errors import InputError
+from polykay_gen.reading.cells import SHORT_TABLE, Cells, Column
+from polykay_gen.reading.decoding import CODE_PAGES, decodings
+from polykay_gen.reading.headers import SEARCHED_ROWS, Fit, Header, Request, header_cells
+from polykay_gen.reading.ragged import Body, quotes_are_dittos, split_records
+
+_DELIMITERS = ",;\t| "
+_HEAD_CHARACTERS = 1 << 22
+_NUMERAL = np.dtype("S32")  # pandas reads bytes three times as fast as strings
+
+
+class _Split(NamedTuple):
+    """The first rows as one delimiter splits them, and the character at which each ends."""
+
+    fit: Fit
+    row: int
+    head: list[list[str]]
+    ends: list[int]
+    delimiter: str
+
+
+def read_text(content: bytes, source: str, request: Request) -> Cells:
+    split, text, notes = _decode(content, source, request)
+    try:
+        header = request.locate(split.head, split.row, source)
+    except InputError as error:
+        error.args = (" ".join([str(error), *notes]),)
+        raise
+    start = header.tiers.end
+    body = Body(text[split.ends[start - 1] :], split.delimiter, header, source)
+    widest = max([header.width, *map(len, split.head[start:])])
+    lines = body.text.count("\n") + (not body.text.endswith("\n"))
+
+    unused = _NUMERAL if lines <= SHORT_TABLE else np.dtype("S8")
+    types: dict[int, Any] = dict.fromkeys(range(widest), unused)
+    types |= dict.fromkeys(header.texts, object) | dict.fromkeys(header.numbers, _NUMERAL)
+    columns = _parse(body, types)
+    if cut := [
+        k for k in header.numbers if np.ascontiguousarray(columns[k]).view("u1")[31::32].any()
+    ]:
+        columns = _parse(body, types | dict.fromkeys(cut, object))
+    if len(columns[0]) < lines:
+        body.check_quotes()
+    else:
+        notes += body.check_short_rows(columns)
+    rows = np.arange(len(columns[0])) + start + 1
+    return Cells(source, header, columns, rows, notes, split.delimiter)
+
+
+def _decode(content: bytes, source: str, request: Request) -> tuple[_Split, str, list[str]]:
+    """The text in the first encoding that shows every name, or else in the likeliest."""
+    best: tuple[_Split, str, str] | None = None
+    for encoding, text in decodings(content, source, request.options.encoding):
+        split = _find_header(text, request)
+        if split is None:
+            raise InputError(f"There is no table in {source}. It needs a header and rows of data.")
+        if best is None or split.fit.found > best[0].fit.found or split.fit.complete:
+            best = split, encoding, text
+        if split.fit.complete:
+            break
+    assert best is not None
+    split, encoding, text = best
+    if encoding not in CODE_PAGES or request.options.encoding:
+        return split, text, []
+    guess = f"The file is not UTF-8 and was read as {encoding}."
+    return split, text, [f"{guess} Pass --encoding if its names look wrong."]
+
+
+def _find_header(text: str, request: Request) -> _Split | None:
+    lines = list(islice(io.StringIO(text[:_HEAD_CHARACTERS]), 2 * SEARCHED_ROWS))
+    ends = np.cumsum(list(map(len, lines))).tolist()
+    best = None
+    for delimiter in request.options.delimiter or _DELIMITERS:
+        records = list(split_records(lines, delimiter))
+        head = [header_cells(fields) for fields, _ in records]
+        fit, row = request.search(head)
+        # Spaces split a title into many cells, so they count only where nothing else splits.
+        if delimiter == " " and best and not fit.complete and best.fit.cells > 1:
+            continue
+        if delimiter != " " and not fit.found and request.options.across:
+            fit = fit._replace(cells=_steady_width(head, delimiter))
+        if fit.cells and (best is None or fit > best.fit):
+            best = _Split(fit, row, head, [ends[used - 1] for _, used in records], delimiter)
+        if best and best.fit.complete and best.fit.cells > 1:
+            break
+    return best
+
+
+def _steady_width(head: list[list[str]], delimiter: str) -> int:
+    """With no name to go by, decimal commas must not pass for delimiters: a header has none."""
+    width = max(map(len, head), default=0)
+    return width if delimiter != "," or not any(re.search("[;\t]", c) for c in head[-1]) else 1
+
+
+def _parse(body: Body, types: dict[int, Any]) -> list[Column]:
+    """Every field is split, since `usecols` would pass over a row with too many of them."""
+    # A first row of the full width keeps pandas from taking surplus fields for an index.
+    first = body.delimiter.join("-" * len(types))
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(f"{first}\n{body.text}".encode(errors="replace")),
+            sep=body.delimiter,
+            header=None,
+            names=range(len(types)),
+            dtype=types,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            quoting=csv.QUOTE_NONE if quotes_are_dittos(body) else csv.QUOTE_MINIMAL,
+            low_memory=False,  # in pieces, pandas before 3.1 does not count each one's first row
+        )[1:]
+    except pd.errors.ParserError as error:
+        body.check_quotes()
+        if match := re.search(r"in line (\d+), saw", str(error)):
+            raise _too_wide(int(match[1]) - 2, body.header, body.source) from error
+        match = re.search(r"starting at row (\d+)", str(error))
+        raise InputError(
+            f"Row {body.header.tiers.end + int(match[1])} of {body.source} opens a quote that is "
+            "never closed. Close it or remove it."
+            if match
+            else f"Cannot split {body.source} into columns. Save it as CSV or xlsx."
+        ) from error
+    columns = [np.asarray(frame[k], types[k]) for k in range(len(types))]
+    for surplus in columns[body.header.width :]:
+        if (filled := surplus != b"").any():
+            raise _too_wide(int(filled.argmax()), body.header, body.source)
+    return columns[: body.header.width]
+
+
+def _too_wide(row: int, header: Header, source: str) -> InputError:
+    return InputError(
+        f"Row {header.tiers.end + row + 1} of {source} has more fields than the header's "
+        f"{header.width}. Name every column, and put quotes around a value that holds the "
+        "delimiter, such as a decimal comma."
+    )

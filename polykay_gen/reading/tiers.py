@@ -1,0 +1,97 @@
+"""The header of a wide table: a row, or tier, for each factor whose levels head the columns."""
+
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple, TypeAlias
+
+from polykay_gen.errors import InputError
+from polykay_gen.reading.numerals import is_number
+from polykay_gen.wording import counted
+
+Head: TypeAlias = Sequence[list[str]]
+"""The first rows of a source, as text."""
+
+
+class Tiers(NamedTuple):
+    """Each column's name, the header's rows as they stand, the number of rows that end with them,
+    and each factor's level in each column."""
+
+    names: list[str]
+    rows: list[list[str]]
+    end: int
+    levels: list[list[str]]
+
+
+def first_full_row(head: Head) -> int:
+    """Where a table starts if no name shows it. A title, or a setting and its value, is shorter."""
+    reaches = [max((k + 1 for k, cell in enumerate(row) if cell), default=0) for row in head]
+    widest = max(reaches, default=0)
+    filled = [sum(map(bool, row)) for row in head]
+    full = (k for k, reach in enumerate(reaches) if 2 * reach > widest and filled[k] >= 2)
+    return next(full, 0)
+
+
+def read_tiers(head: Head, row: int, named: list[int], across: list[str], source: str) -> Tiers:
+    """The tiers around the row in which the columns `named` have their names.
+
+    That row may be the lowest tier, a higher one, or stand alone below them, as pandas writes it.
+    """
+    width = max(map(len, head[max(0, row - len(across)) : row + len(across) + 1]))
+    rows = [[*cells, *[""] * width][:width] for cells in head]
+    others = [k for k in range(width) if k not in named]
+    last = row if named else row + len(across) - 1
+    while named and last + 1 < len(rows) and _divides(rows[last], rows[last + 1], named, others):
+        last += 1
+    end = last + 1
+    if last < len(rows) and not any(rows[last][k] for k in others):
+        last -= 1
+    first = last + 1 - len(across)
+    if first < 0 or last >= len(rows) or not any(rows[first][k] for k in others):
+        raise InputError(
+            f"--wide {','.join(across)} needs {counted(len(across), 'header row')} above the "
+            f"readings, and {source} has fewer. Give one name for each header row."
+        )
+    lowest = [rows[last][k] if k in others else "" for k in range(width)]
+    levels = [*(_spanning(upper, lowest) for upper in rows[first:last]), lowest]
+    names = [" ".join(filter(None, own)) for own in zip(*levels)]
+    # A column with nothing in the lowest tier is named higher up, as merged cells leave it.
+    names = [name if lowest[k] else rows[row][k] or rows[first][k] for k, name in enumerate(names)]
+    heads = [name for name in names if name]
+    if first and len(set(heads)) < len(heads) and sum(bool(rows[first - 1][k]) for k in others) > 1:
+        raise InputError(
+            f"The headers of {source} repeat, under another header row. Give a factor for each "
+            "row, from the top, as in --wide operator,trial."
+        )
+    return Tiers(names, rows[min(first, row) : end], end, levels)
+
+
+def counts_up(cells: Sequence[str]) -> bool:
+    """Whether the numbers among these cells could number columns: 1, 2, 3, perhaps restarting.
+
+    >>> counts_up(["1", "2", "1", "2", "Mean"]), counts_up(["7", "8", "6"])
+    (True, False)
+    """
+    texts = [cell for cell in cells if is_number(cell)]
+    if not all(text.isdecimal() and len(text) < 9 for text in texts):
+        return False
+    numbers = list(map(int, texts))
+    steps = pairwise(numbers)
+    return numbers[:2] in ([], [1, 2]) and all(new in (1, old + 1) for old, new in steps)
+
+
+def _divides(upper: list[str], lower: list[str], named: list[int], others: list[int]) -> bool:
+    """Whether a row splits the headings above it, and is neither units nor the first readings."""
+    below = [k for k in others if lower[k]]
+    cells, headings = [lower[k] for k in below], [upper[k] for k in below]
+    return (
+        all(lower[k] in ("", upper[k]) for k in named)
+        and len(set(cells)) > 1
+        and ("" in headings or len(set(headings)) < len(headings))
+        and counts_up(cells)
+    )
+
+
+def _spanning(upper: list[str], lowest: list[str]) -> list[str]:
+    """A heading also covers the blanks to its right."""
+    own = [cell if below else "" for cell, below in zip(upper, lowest)]
+    return list(accumulate(own, lambda left, cell: cell or left, initial=""))[1:]

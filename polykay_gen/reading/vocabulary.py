@@ -1,0 +1,101 @@
+"""What people and spreadsheets put in a cell that is neither a label nor a reading."""
+
+import re
+from typing import NamedTuple
+
+MISSING = frozenset(["", ".", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"])
+DITTOS = frozenset([*'"“”„″〃＂', '""', "''", ",,", '-"-', "-//-", "ditto", "Ditto", "do.", "idem"])
+
+UNCOMPUTED = "#UNCOMPUTED!"
+"""Stands for a formula whose value the workbook does not hold."""
+
+ERRORS = frozenset(
+    [UNCOMPUTED, "#N/A", "#NAME?", "#DIV/0!", "#ERROR!"]
+    + [f"#{kind}!" for kind in ("REF", "VALUE", "NUM", "NULL", "SPILL", "CALC")]
+)
+
+# Each statistic's words: those that seldom mean anything else, and those that often do.
+_WORDS = {
+    "mean": (
+        "average averages avg mean means xbar x̄ mittelwert moyenne promedio 平均",
+        "ave media média overall all",
+    ),
+    "sum": ("total totals subtotal grandtotal sum summe somme 合計 合计", "gesamt overall all"),
+    "range": ("range ranges spannweite étendue", "r rng"),
+    "standard deviation": ("stdev stddev standarddeviation", "s sd std"),
+    "variance": ("variance", "var"),
+    "median": ("median", ""),
+    "minimum": ("", "min minimum"),
+    "maximum": ("", "max maximum"),
+    "count": ("", "n count"),
+    "coefficient of variation": ("", "cv rsd"),
+}
+_PLAIN, _AMBIGUOUS = (
+    {word: statistic for statistic, words in _WORDS.items() for word in words[k].split()}
+    for k in (0, 1)
+)
+SUMMARY_SPELLINGS = [
+    case(word) + end
+    for word in [*_PLAIN, "grand total", "grand mean", "std dev"]
+    for case in (str.lower, str.upper, str.title, str.capitalize)
+    for end in ("", ":", ".")
+]
+
+_COUNTER = re.compile(
+    r"|#|n|n[or°º]\.?|unnamed: \d+|\.{3}\d+|x|(.*[ _.-])?(id|no\.?|number|#)|.*(order|index)"
+    r"|row|obs|case|item|serial|trial|rep|replicate|repeat|run|part|sample|subject|operator|day",
+    re.IGNORECASE,
+)
+_UNIT = re.compile(
+    r"[\[(].*[\])]|[-–—:]+|%|°.?|\S+/\S+|[nµμumcdk]?(m|g|l|s|v|a|n|pa|hz|mol|ohm|Ω)[23²³]?"
+    r"|in|inch|inches|ft|lbs?|oz|psi|bar|pp[mb]|sec|min|h|deg|units?|points",
+    re.IGNORECASE,
+)
+
+
+class SummaryWord(NamedTuple):
+    """A word that names a statistic. It is `plain` like Mean, and not like Max, and may stand
+    `alone` in its cell."""
+
+    statistic: str
+    plain: bool
+    alone: bool
+
+
+def summary_word(text: str) -> SummaryWord | None:
+    """
+    >>> summary_word("Std. dev.").statistic, summary_word("Part average").alone
+    ('standard deviation', False)
+    >>> summary_word("Max").plain, summary_word("Orange")
+    (False, None)
+    """
+    words = re.findall(r"(?:[^\W_]|\u0304)+", text.casefold())
+    if not 0 < len(words) <= 4:
+        return None
+    if (whole := "".join(words)) in _PLAIN or whole in _AMBIGUOUS:
+        return SummaryWord(_PLAIN.get(whole) or _AMBIGUOUS[whole], whole in _PLAIN, alone=True)
+    word = next((word for word in (words[-1], words[0]) if word in _PLAIN), None)
+    return SummaryWord(_PLAIN[word], plain=True, alone=False) if word else None
+
+
+def names_a_counter(header: str) -> bool:
+    """Whether a column with this header is likely to number rows or trials."""
+    return bool(_COUNTER.fullmatch(header))
+
+
+def is_unit(text: str) -> bool:
+    """
+    >>> [is_unit(text) for text in ("[kg]", "µm", "mg/dL", "lost", "n/a")]
+    [True, True, True, False, False]
+    """
+    return text.lower() not in MISSING and bool(_UNIT.fullmatch(text))
+
+
+def error_remedy(text: str) -> str:
+    """The end of a sentence about a cell that holds one of the ERRORS."""
+    if text == UNCOMPUTED:
+        return (
+            "which stands for a formula with no stored value. Open the workbook in a spreadsheet "
+            "program and save it, so that its formulas are computed."
+        )
+    return "which is a spreadsheet's error. Correct the cell or its formula."
