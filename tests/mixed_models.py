@@ -77,3 +77,27 @@ class Definition:
             return criterion, 2 * roots * np.tensordot(self.V, P - np.outer(scores, scores), 2)
 
         return min(minimize(objective, np.sqrt(start), jac=True).fun for start in starts)
+
+
+class MethodOne:
+    """Henderson's Method I for terms such as "a b ab", by N x N matrices."""
+
+    def __init__(self, names, terms):
+        rows = len(terms[0])
+        self.cells = [np.zeros(rows, int), *terms, np.arange(rows)]
+        self.Z = [np.eye(c.max() + 1)[c] for c in self.cells[1:]]
+        projections = np.array([(c[:, None] == c) / np.bincount(c)[c] for c in self.cells])
+        strata = [set(), *map(set, names.split()), set("abcde")]
+        # A stratum's projection is the sum of its own form and those of the strata within it.
+        signs = np.linalg.inv([[t <= s for t in strata] for s in strata])[1:]
+        V = np.array([Z @ Z.T for Z in self.Z])
+        self.coefficients = np.linalg.solve(signs @ np.tensordot(projections, V.T, 2), signs)
+        self.Q = np.tensordot(self.coefficients, projections, 1)
+        QV = self.Q[:, None] @ V
+        self.traces = np.einsum("iuab,jwba->ijuw", QV, QV, optimize=True)
+
+
+def weights_of(forms, indicators):
+    """At [s, i, j], the sum of z'Q_i z · z'Q_j z."""
+    diagonals = [((forms @ Z) * Z).sum(axis=1) for Z in indicators]
+    return np.array([d @ d.T for d in diagonals])

@@ -5,6 +5,7 @@ children's, weighted by their precisions. Arrays of values have one row for each
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +18,10 @@ def total(codes: Codes, values: Floats) -> Floats:
 
 def totals(codes: Codes, values: Floats) -> Floats:
     return np.array([total(codes, row) for row in values])
+
+
+def fourth(values: Floats) -> Floats:
+    return np.square(np.square(values))  # far faster than a power
 
 
 class Chain:
@@ -54,6 +59,7 @@ class Chain:
             scores[tier] += self.shares[tier] * scores[tier + 1].take(self.parents[tier], axis=1)
         return scores
 
+    @cached_property
     def diagonals(self) -> list[Floats]:
         """z'A⁻¹z for the cells of each tier."""
         diagonals = [self.precisions[-1]]
@@ -61,3 +67,20 @@ class Chain:
             share, above = self.shares[tier], diagonals[0][self.parents[tier]]
             diagonals.insert(0, self.precisions[tier] * (1 - share) + share**2 * above)
         return diagonals
+
+    def sibling_overlaps(self) -> Floats:
+        """At [s, t], the sum of (z'A⁻¹w)⁴ over cells z and w of two tiers that share no rows.
+
+        Such a product is what their lowest common ancestor loses of its weight, times their
+        shares in that ancestor.
+        """
+        count, diagonals = len(self.precisions), self.diagonals
+        overlaps = np.zeros((count, count))
+        below = np.ones((1, len(self.precisions[0])))  # each tier's sum of shares⁴ in a cell
+        for tier, (parents, shares) in enumerate(zip(self.parents, self.shares), 1):
+            lost = fourth(self.weights[tier] - diagonals[tier])
+            children = below * fourth(shares)
+            sums = totals(parents, children)
+            overlaps[:tier, :tier] += sums * lost @ sums.T - children * lost[parents] @ children.T
+            below = np.vstack([sums, np.ones(len(lost))])
+        return overlaps

@@ -7,7 +7,6 @@ it removes the direction in which C would lose its digits.
 
 import itertools
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -38,6 +37,9 @@ class Indicators:
         for block in self.blocks:
             values[:, block] -= values[:, block].mean(axis=1, keepdims=True)
         return values
+
+    def block_sums(self, matrix: Floats) -> Floats:
+        return np.array([[matrix[a, b].sum() for b in self.blocks] for a in self.blocks])
 
 
 class Crossed:
@@ -76,11 +78,15 @@ class Crossed:
             values = values - effects[:, block].take(codes, axis=1)
         return effects, values
 
-    def diagonal(self) -> Floats:
-        """Of W'V⁻¹W."""
-        return np.asarray(np.einsum("ij,ij->i", self._gram, self._inverse) / self.variances)
+    def diagonals(self) -> list[Floats]:
+        """z'V⁻¹z for the levels of each term."""
+        diagonal = np.einsum("ij,ij->i", self._gram, self._inverse) / self.variances
+        return [diagonal[block] for block in self._indicators.blocks]
 
-    @cached_property
+    def uncertainties(self) -> list[Floats]:
+        """Roughly, the variance that these effects leave in the mean of each cell of the chain."""
+        return [(means * means) @ abs(self._inverse.diagonal()) for means in self._means]
+
     def products(self) -> Floats:
         """W'V⁻¹W."""
         return np.asarray(self._gram @ self._inverse / self.variances)

@@ -7,8 +7,10 @@ digits lost are half of those that separate the components.
 
 import numpy as np
 
-from polykay_gen.components.mixed.problem import Problem, triangular
+from polykay_gen.components.mixed.problem import Levels, Problem, triangular
 from polykay_gen.layout.codes import Floats
+
+_BLOCK = 128  # rows of P at a time
 
 
 class Dense:
@@ -44,7 +46,8 @@ class DensePoint:
         self._model, self.variances = model, variances
         members, residual = model.members, variances[-1]
         root = triangular(model.loadings * np.sqrt(variances)[model.owners, None])
-        self._whitened = whitened = model.loadings @ (whitening := np.linalg.inv(root))
+        self._whitening = whitening = np.linalg.inv(root)
+        self._whitened = whitened = model.loadings @ whitening
         self._y = y = model.y @ whitening
         self._scores = scores = whitened @ y
         self._products = products = whitened @ whitened.T  # Z'PZ
@@ -72,3 +75,34 @@ class DensePoint:
         predictable = errors @ orthonormal
         errors -= predictable @ orthonormal.T
         return -predictable @ self._y, errors @ errors.T + self.variances[-1] * np.eye(len(errors))
+
+    def levels(self) -> Levels:
+        model, residual = self._model, self.variances[-1]
+        problem, count = model.problem, model.starts[-1]
+        rotation = np.linalg.qr(model.columns)[0][:, : len(problem.basis) + len(model.y)]
+        rows = rotation[:, len(problem.basis) :] @ self._whitening
+        whitened = np.vstack([self._whitened[:count], rows])
+        owners = np.repeat(np.arange(len(model.starts)), [*problem.levels, problem.rows])
+        members = np.eye(len(model.starts))[owners]
+        # The pure residual's share of P is the projection off the rotation, if that leaves any.
+        pure = bool(model.pure_df) / residual
+        scores = whitened @ self._y
+        scores[count:] += pure * (problem.y - rotation @ (problem.y @ rotation))
+
+        diagonal = np.empty(len(whitened))
+        squares, fourths = np.empty((2, *members.shape))
+        for start in range(0, len(whitened), _BLOCK):
+            at = np.arange(start, min(start + _BLOCK, len(whitened)))
+            products = whitened[at] @ whitened.T
+            own = at[at >= count] - count
+            identity = own[:, None] == np.arange(problem.rows)
+            products[at >= count, count:] += pure * (identity - rotation[own] @ rotation.T)
+            diagonal[at] = products.diagonal(start)
+            products *= products
+            squares[at], fourths[at] = products @ members, products**2 @ members
+        return Levels(
+            np.split(scores, model.starts[1:]),
+            np.split(diagonal, model.starts[1:]),
+            members.T @ fourths,
+            np.array([part.T @ part for part in np.split(squares, model.starts[1:])]),
+        )

@@ -9,11 +9,13 @@ from functools import cached_property
 
 import numpy as np
 
-from polykay_gen.components.mixed.chain import Chain, totals
+from polykay_gen.components.mixed import relatives
+from polykay_gen.components.mixed.chain import Chain, fourth, totals
 from polykay_gen.components.mixed.crossed import Crossed, Indicators
-from polykay_gen.components.mixed.problem import Problem, inverse
+from polykay_gen.components.mixed.nesting import holders, longest_chain
+from polykay_gen.components.mixed.problem import Levels, Problem, inverse
 from polykay_gen.errors import LimitError
-from polykay_gen.layout.codes import Codes, Floats, class_count, combine, representatives
+from polykay_gen.layout.codes import Floats, combine, representatives
 
 MAX_CROSSED_LEVELS = 8000
 _BYTES_PER_ENTRY = 48  # six square matrices are alive at once
@@ -23,7 +25,7 @@ _STEP = 1e-5
 class Large:
     def __init__(self, problem: Problem) -> None:
         self.problem, terms = problem, problem.terms
-        self.nested = _longest_chain(terms, problem.levels)
+        self.nested = longest_chain(terms, problem.levels)
         self.others = [s for s in range(len(terms)) if s not in self.nested]
         if (size := sum(problem.levels[s] for s in self.others)) > MAX_CROSSED_LEVELS:
             raise LimitError(
@@ -32,7 +34,7 @@ class Large:
                 f"{MAX_CROSSED_LEVELS:,}. Leave out a term with many levels."
             )
         tiers = [terms[s] for s in self.nested]
-        apart = [terms[s] for s in self.others if _parents(tiers[0], terms[s]) is None]
+        apart = [terms[s] for s in self.others if holders(tiers[0], terms[s]) is None]
         if apart or not tiers:
             tiers.insert(0, combine([*tiers[:1], *apart], problem.rows))
         self.lowest = len(tiers) - len(self.nested)  # the first tier that is a term
@@ -85,11 +87,10 @@ class LargePoint:
     @cached_property
     def traces(self) -> Floats:
         model, traces = self._model, np.zeros(len(self._scores))
-        traces[model.nested] = [d.sum() for d in self._chain.diagonals()[model.lowest :]]
-        if self._crossed and model.indicators:
+        traces[model.nested] = [d.sum() for d in self._chain.diagonals[model.lowest :]]
+        if self._crossed:
             traces[model.nested] -= self._crossed.absorbed(model.lowest)
-            diagonal = self._crossed.diagonal()
-            traces[model.others] = [diagonal[block].sum() for block in model.indicators.blocks]
+            traces[model.others] = [d.sum() for d in self._crossed.diagonals()]
         traces -= [np.vdot(scores[:-1], scores[:-1]) for scores in self._scores]
         return self._completed(traces, model.problem.df)
 
@@ -114,20 +115,17 @@ class LargePoint:
 
     @cached_property
     def expected(self) -> Floats:
-        """A chain's rows are minus the derivatives of the traces, found by differences."""
+        """A nested term's row is minus the derivative of the traces, found by differences."""
         model, count = self._model, len(self._scores)
         expected = np.zeros((count, count))
         if model.indicators:
-            starts = [block.start for block in model.indicators.blocks]
-            sums = np.add.reduceat(
-                np.add.reduceat(self._crossed_products() ** 2, starts), starts, 1
-            )
-            expected[np.ix_(model.others, model.others)] = sums
-        for s in model.nested:
+            squares = model.indicators.block_sums(self._crossed_products**2)
+            expected[np.ix_(model.others, model.others)] = squares
+        for s, diagonal in zip(model.nested, self._chain.diagonals[model.lowest :]):
             step = np.zeros(count + 1)
-            step[s] = _STEP / self._diagonals[s].max()
-            above, below = (model(self.variances + way * step).traces for way in (1, -1))
-            expected[s] = expected[:, s] = (below - above)[:-1] / (2 * step[s])
+            step[s] = _STEP * diagonal.sum() / (diagonal.max() * self.traces[s])
+            one, two = (self.traces - model(self.variances + n * step).traces for n in (1, 2))
+            expected[s] = expected[:, s] = (2 * one - two / 2)[:-1] / step[s]
         return self._bordered(expected, self.traces)
 
     def fixed_effects(self) -> tuple[Floats, Floats]:
@@ -137,14 +135,43 @@ class LargePoint:
             covariance[0, 0] += problem.rows * self.variances[s] / problem.levels[s]
         return self._coefficients, covariance
 
-    @cached_property
-    def _diagonals(self) -> dict[int, Floats]:
-        return dict(zip(self._model.nested, self._chain.diagonals()[self._model.lowest :]))
+    def levels(self) -> Levels:
+        """The scores are exact, and so are the diagonals if no term crosses the chain."""
+        model, residual = self._model, self.variances[-1]
+        problem = model.problem
+        rows = self._turn @ model.deviations / residual
+        rows += (self._cell_scores / model.counts).take(model.cells, axis=1)
+        scores = [*self._scores, rows]
 
+        # Here the rows are the chain's first tier.
+        weights = np.full(problem.rows, 1 / residual)
+        chain = Chain([model.cells, *model.parents], weights, np.append(0, self._chain.variances))
+        tiers = {s: tier for tier, s in enumerate(model.nested, 1 + model.lowest)}
+        tiers[len(self._scores)] = 0
+        known = {s: chain.diagonals[tier] for s, tier in tiers.items()}
+        if self._crossed:
+            known.update(zip(model.others, self._crossed.diagonals()))
+        diagonals = [known[s] - (part[:-1] ** 2).sum(axis=0) for s, part in enumerate(scores)]
+        if self._crossed:
+            rough = self._crossed.uncertainties()
+            rough.insert(0, rough[0][model.cells])
+            for s, tier in tiers.items():
+                diagonals[s] = relatives.lowered(diagonals[s], rough[tier], self.traces[s])
+
+        terms = [*problem.terms, np.arange(problem.rows)]
+        overlaps = relatives.overlaps(terms, diagonals, chain, tiers)
+        if model.indicators:
+            fourths = model.indicators.block_sums(fourth(self._crossed_products))
+            overlaps[np.ix_(model.others, model.others)] = fourths
+        reaches = relatives.reaches(self.expected, diagonals, chain, tiers)
+        return Levels([part[-1] for part in scores], diagonals, overlaps, reaches)
+
+    @cached_property
     def _crossed_products(self) -> Floats:
+        """W'PW."""
         assert self._crossed
         along_x = np.hstack([self._scores[s][:-1] for s in self._model.others])
-        return self._crossed.products - along_x.T @ along_x
+        return self._crossed.products() - along_x.T @ along_x
 
     def _parts(self, values: Floats) -> list[Floats]:
         """Pieces of variables x, constant in cells, whose weighted squares add up to x'V⁻¹x."""
@@ -172,23 +199,3 @@ class LargePoint:
     def _bordered(self, matrix: Floats, totals: Floats) -> Floats:
         rows = [self._completed(row, total) for row, total in zip(matrix, totals)]
         return np.array([*rows, self._completed(np.array([row[-1] for row in rows]), totals[-1])])
-
-
-def _parents(fine: Codes, coarse: Codes) -> Codes | None:
-    """The level of `coarse` that holds each level of `fine`, if they are nested."""
-    parents = np.empty(class_count(fine), np.intp)
-    parents[fine] = coarse
-    return parents if np.array_equal(parents[fine], coarse) else None
-
-
-def _longest_chain(terms: list[Codes], levels: list[int]) -> list[int]:
-    """The terms, each nested in the next, that have the most levels in all."""
-
-    def size(chain: list[int]) -> int:
-        return sum(levels[s] for s in chain)
-
-    chains: list[list[int]] = [[]]
-    for s in np.argsort(levels, kind="stable").tolist():
-        above = (c for c in chains if not c or _parents(terms[s], terms[c[0]]) is not None)
-        chains.append([s, *max(above, key=size)])
-    return max(chains, key=size)

@@ -1,7 +1,7 @@
 """A model's data in a form that keeps their digits, and what its likelihood offers at a point."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -11,6 +11,19 @@ from polykay_gen.layout.codes import Codes, Floats, class_count
 _ROUNDING = 1e-14
 _DEPENDENT = 1e-11
 _PROBES = 3
+
+
+class Levels(NamedTuple):
+    """What the levels of each term show, and how they lean on those of the other terms."""
+
+    scores: list[Floats]
+    """z'Py for each level z of each term."""
+    diagonals: list[Floats]
+    """z'Pz, the variance of each score."""
+    overlaps: Floats
+    """At [s, t], the sum of (z'Pw)⁴ over the levels z of term s and w of term t."""
+    reaches: Floats
+    """At [s, i, j], the sum of z'PV_iPz · z'PV_jPz over the levels z of term s."""
 
 
 class Point(Protocol):
@@ -41,6 +54,8 @@ class Point(Protocol):
 
     def fixed_effects(self) -> tuple[Floats, Floats]:
         """The coefficients of the problem's basis, and their covariance."""
+
+    def levels(self) -> Levels: ...
 
 
 class Problem:

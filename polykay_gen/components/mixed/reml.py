@@ -11,7 +11,7 @@ from polykay_gen.components.mixed.newton import LEAST_RESIDUAL, Model, minimise
 from polykay_gen.components.mixed.problem import Point, Problem, inverse
 from polykay_gen.layout.codes import Codes, Floats
 
-_SMALL = 1e7  # operations of the dense method
+_SMALL = 2e7  # operations of the dense method
 _AFFORDABLE = 2e10
 _CHEAP_STEPS = 15
 
@@ -41,7 +41,7 @@ def fit_reml(y: Floats, X: Floats, terms: Sequence[Codes]) -> RemlFit:
     [15.0, 2.0]
     """
     problem = Problem(y, X, terms)
-    model = _model(problem)
+    model = likelihood(problem)
     problem.require_separable()
     try:
         return _fit(problem, _search(problem, model))
@@ -52,7 +52,7 @@ def fit_reml(y: Floats, X: Floats, terms: Sequence[Codes]) -> RemlFit:
         return _fit(problem, _search(problem, Dense(problem)))
 
 
-def _model(problem: Problem) -> Model:
+def likelihood(problem: Problem) -> Model:
     if _dense_cost(problem) < _SMALL:
         return Dense(problem)
     from polykay_gen.components.mixed.large import Large  # late, since it needs scipy.sparse
@@ -62,7 +62,8 @@ def _model(problem: Problem) -> Model:
 
 def _dense_cost(problem: Problem) -> float:
     levels = sum(problem.levels)
-    return 10 * float(levels) ** 3 + problem.rows * float(levels + len(problem.basis)) ** 2
+    rows, columns = float(problem.rows), float(levels + len(problem.basis))
+    return 10 * float(levels) ** 3 + rows * columns**2 + rows**2 * (columns + 100)
 
 
 def _search(problem: Problem, model: Model) -> Point:
