@@ -2,31 +2,48 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
+from functools import partial
 from numbers import Integral
 
-from polykay_gen.algebra.bases import BASES, Basis
+from polykay_gen.algebra.derivations import KeyDerivation, ProductDerivation, two_columns
 from polykay_gen.algebra.formula import Formula, Title
+from polykay_gen.algebra.independence import in_cumulants
 from polykay_gen.algebra.limits import check_product
 from polykay_gen.algebra.moments import conversion
-from polykay_gen.algebra.pattern_functions import derivation as derive
+from polykay_gen.algebra.notation import array
 from polykay_gen.algebra.pattern_functions import pattern_function
-from polykay_gen.algebra.polynomials import Combination, total
+from polykay_gen.algebra.polynomials import Combination
 from polykay_gen.algebra.printing import Printer
-from polykay_gen.algebra.sampling import Size, covariance
-from polykay_gen.algebra.statistics import Statistic, check_factors, product_of, read_statistic
+from polykay_gen.algebra.sampling import Size, joint_cumulant
+from polykay_gen.algebra.statistics import (
+    FORMS,
+    Form,
+    Statistic,
+    check_factors,
+    product_of,
+    read_component,
+    read_statistic,
+    title_of,
+)
+from polykay_gen.algebra.symbols import checked_symbols
 from polykay_gen.errors import InputError
 from polykay_gen.lattice.keys import key_of, parse_spelling
 from polykay_gen.lattice.parser import parse_structure
 from polykay_gen.lattice.patterns import degree_of
 from polykay_gen.lattice.structure import Structure
 
-_FUNCTION = re.compile(r"(var|cov|estimator|pattern|moment|central|cumulant)\s*\((.*)\)", re.DOTALL)
+_FUNCTION = re.compile(
+    r"(var|cov|cum|estimator|pattern|moment|central|cumulant)\s*\((.*)\)", re.DOTALL
+)
 _ARITY = {"var": 1, "cov": 2, "estimator": 1, "pattern": 3}
+_SAMPLING = ("var", "cov", "cum")
+
+Symbols = str | Iterable[str] | None
 
 
-def polykay(structure: str, key: str, *, basis: str = "sums") -> Formula:
-    """A polykay in unrestricted ``sums``, ``symmetric`` sums or symmetric ``means``.
+def polykay(structure: str, key: str, *, basis: str = "sums", symbols: Symbols = None) -> Formula:
+    """A polykay in unrestricted ``sums``, ``symmetric`` sums, symmetric ``means`` or ``effects``.
 
     It is (α) = Σ Π_k μ(β^k, α^k) ⟨β⟩, whose average over all samples is the population's polykay
     (Carney 1968, Definition 7.4 and Theorem 7.3).
@@ -34,10 +51,12 @@ def polykay(structure: str, key: str, *, basis: str = "sums") -> Formula:
     >>> print(polykay("A / B", "00/00"))
     (00/00) = (n_B * [00/00] - [00/01]) / (n_A n_B (n_B - 1))
     """
-    return product(structure, key, basis=basis)
+    return product(structure, key, basis=basis, symbols=symbols)
 
 
-def product(structure: str, *keys: str, basis: str = "polykays") -> Formula:
+def product(
+    structure: str, *keys: str, basis: str = "polykays", symbols: Symbols = None
+) -> Formula:
     """The product of two or more polykays, (α)(β) = Σ c_γ(n) (γ) (Dwyer and Tracy 1964).
 
     >>> print(product("A", "k2", "k1"))
@@ -46,8 +65,8 @@ def product(structure: str, *keys: str, basis: str = "polykays") -> Formula:
     if not keys or not all(isinstance(key, str) for key in keys):
         raise InputError(f"Give each key as text, as in product('A', 'k2', 'k2'), not {keys!r}.")
     parsed = parse_structure(structure)
-    statistic = product_of(parsed, [read_statistic(parsed, key) for key in keys])
-    return _formula(parsed, statistic, basis)
+    reader = _Reader(parsed, basis, {}, symbols)
+    return reader.written(product_of(parsed, [read_statistic(parsed, key) for key in keys]), basis)
 
 
 def show(
@@ -57,48 +76,213 @@ def show(
     basis: str | None = None,
     population: Mapping[str, Size] | None = None,
     derivation: bool = False,
+    symbols: Symbols = None,
 ) -> Formula:
     """The formula of any expression that ``polykay-gen show`` takes.
 
-    `population` gives sizes by factor, for ``var`` and ``cov``: a whole number, ``"finite"`` for
-    the symbol N, ``"fixed"`` for the level count, or by default `math.inf`.
+    `basis` is its ``--in``. `population` gives sizes by factor, for sampling moments and
+    components: a whole number, ``"finite"`` for the symbol N, ``"fixed"`` for the level count, or
+    by default `math.inf`. `symbols` name the level counts.
 
     >>> print(show("A", "estimator(var(k1))", population={"A": "finite"}).terms)
     {'00': (N_A - n_A)/(N_A*n_A)}
+    >>> show("A / B", "cov(A, B)", basis="cumulants", symbols="a,b").to_sympy()
+    -2*sigma2(A:B)**2/(a*b*(b - 1))
     """
     if not isinstance(expression, str):
         raise InputError(f"An expression must be text, such as 'var(k2)', not {expression!r}.")
-    parsed = parse_structure(structure)
+    reader = _Reader(parse_structure(structure), basis, population or {}, symbols)
     function, arguments = _call(expression)
-    if population and function not in ("var", "cov", "estimator"):
-        raise InputError("A population matters only to var, cov and estimator. Leave it out.")
-    if derivation:
-        return _derivation(parsed, [] if function else _factors(parsed, expression), basis)
-    if function in ("var", "cov", "estimator"):
-        return _sampling_moment(
-            parsed, function, arguments, basis, _sizes(parsed, population or {})
+    sampling = function in (*_SAMPLING, "estimator")
+    if population and not sampling and not reader.component(expression):
+        raise InputError(
+            "A population matters only to var, cov, cum, estimator and a component. Leave it out."
         )
+    if derivation:
+        return reader.derivation([] if function else reader.factors(expression))
+    if sampling:
+        return reader.sampling_cumulant(function, arguments)
     if function and basis:
         raise InputError(f"{function}(...) has only one form. Leave out --in.")
     if function == "pattern":
-        return _pattern(parsed, arguments)
+        return reader.pattern(arguments)
     if function:
-        return _conversion(parsed, function, arguments)
-    factors = _factors(parsed, expression)
+        return reader.conversion(function, arguments)
+    factors = reader.factors(expression)
     alone = len(factors) == 1 and factors[0].basis != "sums"
-    return _formula(parsed, product_of(parsed, factors), basis or ("sums" if alone else "polykays"))
+    default = "effects" if reader.component(expression) else "sums" if alone else "polykays"
+    return reader.written(product_of(reader.structure, factors), basis or default)
 
 
-def _formula(
-    structure: Structure, statistic: Statistic, basis: str, notes: Sequence[str] = ()
-) -> Formula:
-    if basis not in BASES:
-        raise InputError(f"The basis must be one of {', '.join(BASES)}, not {basis!r}.")
-    target: Basis = BASES[BASES.index(basis)]
-    terms = (
-        statistic.written_in(structure, target) if statistic.terms.numerators else statistic.terms
-    )
-    return Formula(structure, statistic.title, terms, target, notes)
+class _Reader:
+    """The options of one request, and a method for each kind of expression."""
+
+    def __init__(
+        self,
+        structure: Structure,
+        basis: str | None,
+        population: Mapping[str, Size],
+        symbols: Symbols,
+    ) -> None:
+        self.structure, self.basis, self.sizes = structure, basis, _sizes(structure, population)
+        self.formula = partial(Formula, structure, symbols=checked_symbols(structure, symbols))
+
+    def component(self, text: str) -> Statistic | None:
+        return read_component(self.structure, text.strip(), self.sizes)
+
+    def statistic(self, text: str) -> Statistic:
+        if found := self.component(text):
+            return found
+        if re.search(r"\^|\*", text):
+            raise InputError(
+                f"Cannot read '{text[:80]}'. Give var, cov and cum their arguments each on its "
+                "own, as in cum(k2, k2, k2), and give a product's powers as in k2^3."
+            )
+        several = len(self.structure) > 1 and not re.match(r"[kh][0-9(]|\W*[0-9]|.*/|$", text)
+        if several or re.match("[A-Z`]", text):
+            strata = self.structure.strata if len(self.structure) < 8 else [(0,)]
+            raise InputError(
+                f"Cannot read '{text[:80]}' as a key or a component. The components are "
+                f"{', '.join(map(self.structure.stratum_name, strata[:8]))[:300]}"
+                f"{', ...' if len(self.structure) > 3 else '.'}"
+            )
+        return read_statistic(self.structure, text)
+
+    def factors(self, text: str) -> list[Statistic]:
+        factors = []
+        for part in _split(text, "*"):
+            match = re.fullmatch(r"(.*?)\s*\^\s*([1-9][0-9]?)", part, re.DOTALL)
+            factors += (
+                [self.statistic(match[1])] * int(match[2]) if match else [self.statistic(part)]
+            )
+        return factors
+
+    def written(self, statistic: Statistic, basis: str, *notes: str) -> Formula:
+        form = checked_form(basis)
+        terms = statistic.written_in(self.structure, form)
+        return self.formula(statistic.title, terms, form, notes)
+
+    def sampling_cumulant(self, function: str, arguments: list[str]) -> Formula:
+        structure, infinite = self.structure, set(self.sizes) == {math.inf}
+        estimated = function == "estimator"
+        if estimated:
+            function, arguments = _call(arguments[0])
+            if function not in _SAMPLING:
+                raise InputError("estimator takes var, cov or cum, as in estimator(var(k2)).")
+            checked_form(self.basis or "polykays")
+        elif self.basis not in (None, "polykays", "cumulants"):
+            raise InputError(
+                f"{function}(...) is a property of the population, and has no form in a sample's "
+                f"{self.basis}. For its unbiased estimator ask for estimator({function}(...))."
+            )
+        elif self.basis == "cumulants" and not infinite:
+            raise InputError(
+                "Effects drawn from a finite population are not independent, so this has no form "
+                "in cumulants. Leave out --in, or --finite, --population and --fixed."
+            )
+        statistics = list(map(self.statistic, arguments))
+        if any(statistic.basis not in ("polykays", "means") for statistic in statistics):
+            raise InputError(
+                f"{function} takes polykays, components, symmetric means or h-statistics, not sums."
+            )
+        factors = statistics * 2 if function == "var" else statistics
+        check_factors(structure, factors)
+        polykays = [factor.written_in(structure, "polykays") for factor in factors]
+        terms = joint_cumulant(structure, polykays, self.sizes)
+
+        texts, latexes = (", ".join(names) for names in zip(*(s.title for s in statistics)))
+        text, operator = f"{function}({texts})", rf"\operatorname{{{function}}}"
+        if estimated:
+            title = Title(f"estimator({text})", rf"\widehat{{{operator}}}\{{{latexes}\}}")
+            notes = ["This is an unbiased estimate, computed from the sample."]
+            if self.basis in (None, "polykays") and not (structure.is_crossed and infinite):
+                notes.append(
+                    "Its form in sums also holds where some of these polykays lack levels."
+                )
+            return self.written(
+                Statistic(title, terms, "polykays"), self.basis or "polykays", *notes
+            )
+        title = Title(text, rf"{operator}\{{{latexes}\}}")
+        if self.basis != "cumulants":
+            return self.formula(title, terms, "population")
+        assumption = f"independent {'effects' if len(structure) > 1 else 'observations'}"
+        return self.formula(
+            title, in_cumulants(structure, terms), "cumulants", assumption=assumption
+        )
+
+    def derivation(self, factors: list[Statistic]) -> Formula:
+        structure, bases = self.structure, [factor.basis for factor in factors]
+        patterns = [pattern for factor in factors for pattern in factor.terms.numerators]
+        steps: KeyDerivation | ProductDerivation
+        if len(patterns) == 1 and bases != ["sums"]:
+            steps = KeyDerivation(structure, patterns[0], bases[0])
+            form = checked_form(self.basis or ("means" if bases == ["polykays"] else "sums"))
+        elif len(patterns) == 2 and bases == ["polykays"] * 2 and self.basis in (None, "polykays"):
+            check_factors(structure, factors)
+            steps, form = ProductDerivation(structure, *patterns), "polykays"
+        else:
+            raise InputError(
+                "A derivation is of one key, as in k3, or of a product of two polykays in "
+                "polykays, as in k3 * k2."
+            )
+        whole = product_of(structure, factors)
+        return self.formula(whole.title, whole.written_in(structure, form), form, derivation=steps)
+
+    def pattern(self, arguments: list[str]) -> Formula:
+        structure = self.structure
+        left, right, gamma = (
+            parse_spelling(structure, text)[: len(structure)] for text in arguments
+        )
+        if degree_of(gamma) != degree_of(left) + degree_of(right):
+            raise InputError(
+                f"The pattern {key_of(gamma)} needs {degree_of(left) + degree_of(right)} "
+                "positions: those of the first polykay and then of the second, as in "
+                "pattern(00, 00, 0101)."
+            )
+        check_product(structure, [left, right])
+        value = pattern_function(structure, left, right, gamma)
+        terms = Combination(
+            {gamma: value.numerator} if value.numerator != 0 else {}, value.denominator
+        )
+        keys = ", ".join(map(key_of, (left, right, gamma)))
+        latex, notes = rf"c(\mathrm{{{keys}}})", []
+        if len(structure) == 1:
+            rows = two_columns(left[0], right[0], gamma[0])
+            latex = rf"c\left({array(Printer(structure, 'latex'), rows)}\right)"
+            notes = [
+                "As Dwyer and Tracy's array:",
+                *array(Printer(structure, "text"), rows).split("\n"),
+            ]
+        return self.formula(Title(f"pattern({keys})", latex), terms, "one", notes)
+
+    def conversion(self, function: str, arguments: list[str]) -> Formula:
+        structure = self.structure
+        central = function == "cumulant" and arguments[-1] == "central"
+        orders = arguments[:-1] if central else arguments
+        if (
+            len(structure) > 1
+            or not orders
+            or not all(re.fullmatch("[1-9][0-9]?", o) for o in orders)
+        ):
+            raise InputError(
+                f"{function} takes one factor, and an order for each response: {function}(4) or "
+                f"{function}(2,1) with --structure A."
+            )
+        pattern, source, target, terms = conversion(
+            structure, function, list(map(int, orders)), central
+        )
+        return self.formula(title_of(structure, pattern, source), terms, target)
+
+
+def checked_form(basis: str) -> Form:
+    if basis == "cumulants":
+        raise InputError(
+            "Cumulants belong to the population, so only var, cov and cum have a form in them. "
+            "For what a statistic estimates, ask for cum(KEY) --in cumulants."
+        )
+    if basis not in FORMS:
+        raise InputError(f"The basis must be one of {', '.join(FORMS)}, not {basis!r}.")
+    return FORMS[FORMS.index(basis)]
 
 
 def _call(text: str) -> tuple[str, list[str]]:
@@ -115,32 +299,22 @@ def _call(text: str) -> tuple[str, list[str]]:
 
 
 def _split(text: str, separator: str) -> list[str]:
-    """Split at the separators that are outside all brackets."""
+    """Split at the separators that are outside all brackets and quotes."""
     parts, depth = [""], 0
-    for character in text:
-        depth += (character in "([") - (character in ")]")
+    for token in re.findall(r"`[^`]*`|\*\*|.", text, re.DOTALL):
+        depth += (token in ("(", "[")) - (token in (")", "]"))
         if depth < 0:
             break
-        if character == separator and depth == 0:
+        if token == separator and depth == 0:
             parts.append("")
         else:
-            parts[-1] += character
+            parts[-1] += "^" if token == "**" else token
     if depth:
         raise InputError(
             f"The brackets in '{text[:80]}' do not pair up. Write one function, such as var(k2), "
             "or a product of keys, such as k2 * k(10,1)."
         )
     return [part.strip() for part in parts]
-
-
-def _factors(structure: Structure, text: str) -> list[Statistic]:
-    factors = []
-    for part in _split(text.replace("**", "^"), "*"):
-        match = re.fullmatch(r"(.*?)\s*\^\s*([1-9][0-9]?)", part, re.DOTALL)
-        factors += [read_statistic(structure, match[1] if match else part)] * int(
-            match[2] if match else 1
-        )
-    return factors
 
 
 def _sizes(structure: Structure, population: Mapping[str, Size]) -> list[Size]:
@@ -157,76 +331,3 @@ def _sizes(structure: Structure, population: Mapping[str, Size]) -> list[Size]:
                 f"not {size}."
             )
     return [population.get(name, math.inf) for name in structure.names]
-
-
-def _sampling_moment(
-    structure: Structure, function: str, arguments: list[str], basis: str | None, sizes: list[Size]
-) -> Formula:
-    estimated = function == "estimator"
-    if estimated:
-        function, arguments = _call(arguments[0])
-        if function not in ("var", "cov"):
-            raise InputError("estimator takes var(...) or cov(...), as in estimator(var(k2)).")
-    elif basis not in (None, "polykays"):
-        raise InputError(
-            f"{function}(...) is a property of the population, and has no form in a sample's "
-            f"{basis}. For its unbiased estimator ask for estimator({function}(...))."
-        )
-    statistics = [read_statistic(structure, argument) for argument in arguments]
-    if any(statistic.basis not in ("polykays", "means") for statistic in statistics):
-        raise InputError(f"{function} takes polykays, symmetric means or h-statistics, not sums.")
-    check_factors(structure, [statistics[0], statistics[-1]])
-    first, last = (s.written_in(structure, "polykays") for s in (statistics[0], statistics[-1]))
-    terms = total(
-        covariance(structure, a, b, sizes).times(a_weight * b_weight)
-        for a, a_weight in first.numerators.items()
-        for b, b_weight in last.numerators.items()
-    )
-    texts, latexes = (", ".join(names) for names in zip(*(s.title for s in statistics)))
-    text, operator = f"{function}({texts})", rf"\operatorname{{{function}}}"
-    if not estimated:
-        return Formula(structure, Title(text, rf"{operator}\{{{latexes}\}}"), terms, "population")
-    title = Title(f"estimator({text})", rf"\widehat{{{operator}}}\{{{latexes}\}}")
-    notes = ["This is an unbiased estimate, computed from the sample."]
-    if basis in (None, "polykays") and (not structure.is_crossed or set(sizes) != {math.inf}):
-        notes.append("Its form in sums also holds where some of these polykays lack levels.")
-    return _formula(structure, Statistic(title, terms, "polykays"), basis or "polykays", notes)
-
-
-def _derivation(structure: Structure, factors: list[Statistic], basis: str | None) -> Formula:
-    single = all(f.basis == "polykays" and len(f.terms.numerators) == 1 for f in factors)
-    if len(factors) != 2 or not single or basis not in (None, "polykays"):
-        raise InputError("A derivation is of a product of two polykays in polykays, as in k3 * k2.")
-    whole = product_of(structure, factors)
-    lines = derive(structure, *(next(iter(factor.terms.numerators)) for factor in factors))
-    return Formula(structure, whole.title, whole.terms, "polykays", derivation=lines)
-
-
-def _pattern(structure: Structure, arguments: list[str]) -> Formula:
-    left, right, gamma = (parse_spelling(structure, text)[: len(structure)] for text in arguments)
-    if degree_of(gamma) != degree_of(left) + degree_of(right):
-        raise InputError(
-            f"The pattern {key_of(gamma)} needs {degree_of(left) + degree_of(right)} positions: "
-            "those of the first polykay and then of the second, as in pattern(00, 00, 0101)."
-        )
-    check_product(structure, [left, right])
-    value = pattern_function(structure, left, right, gamma)
-    terms = Combination({gamma: value.numerator} if value.numerator != 0 else {}, value.denominator)
-    keys = ", ".join(map(key_of, (left, right, gamma)))
-    title = Title(f"pattern({keys})", rf"c(\mathrm{{{keys}}})")
-    return Formula(structure, title, terms, "one")
-
-
-def _conversion(structure: Structure, function: str, arguments: list[str]) -> Formula:
-    central = function == "cumulant" and arguments[-1] == "central"
-    orders = arguments[:-1] if central else arguments
-    if len(structure) > 1 or not orders or not all(re.fullmatch("[1-9][0-9]?", o) for o in orders):
-        raise InputError(
-            f"{function} takes one factor, and an order for each response: {function}(4) or "
-            f"{function}(2,1) with --structure A."
-        )
-    pattern, source, target, terms = conversion(
-        structure, function, list(map(int, orders)), central
-    )
-    text, latex = (Printer(structure, style).symbol(pattern, source) for style in ("text", "latex"))
-    return Formula(structure, Title(text, latex), terms, target)

@@ -4,23 +4,24 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from polykay_gen.algebra.pattern_functions import Line
-from polykay_gen.algebra.polynomials import Combination, Polynomial, Ratio, ratio
-from polykay_gen.algebra.printing import Kind, Printer, join_terms, monomial
+from polykay_gen.algebra.notation import Kind, monomial, sigma_notation, symbol
+from polykay_gen.algebra.polynomials import Combination, Polynomial, Ratio
+from polykay_gen.algebra.printing import Printer, Style, join_terms
+from polykay_gen.algebra.terms import in_mean_squares, in_order, signed_terms
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import printable
-from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.keys import key_of
-from polykay_gen.lattice.patterns import Pattern
+from polykay_gen.lattice.patterns import Pattern, degree_of
 from polykay_gen.lattice.structure import Structure
-from polykay_gen.progress import track
 
 FORMAT_VERSION = 1
 """Of `Formula.to_dict` and of the JSON back end. Adding a field does not change it."""
 
+FALLING_LEGEND = "n^(r) is the falling factorial n (n - 1) ... (n - r + 1)."
 _LINE = 80
+_MAX_DEFINED_SUMS = 12
 _LEGENDS = {
     "population": "K is a polykay of the population, so this is no estimate.",
     "cumulants": "kappa is a cumulant.",
@@ -32,6 +33,14 @@ _LEGENDS = {
 class Title(NamedTuple):
     text: str
     latex: str
+
+
+class Derivation(Protocol):
+    """The steps that are printed before a formula."""
+
+    def written(self, printer: Printer) -> str: ...
+
+    def to_dict(self, printer: Printer) -> dict[str, Any]: ...
 
 
 class Formula:
@@ -54,10 +63,13 @@ class Formula:
         combination: Combination,
         kind: Kind,
         notes: Sequence[str] = (),
-        derivation: Sequence[Line] = (),
+        derivation: Derivation | None = None,
+        assumption: str = "",
+        symbols: Sequence[str] = (),
     ) -> None:
         self._structure, self._title, self._combination = structure, title, combination
         self._kind, self._notes, self._derivation = kind, notes, derivation
+        self._assumption, self._symbols = assumption, symbols
 
     @property
     def basis(self) -> str:
@@ -99,17 +111,11 @@ class Formula:
         """The right-hand side, with a symbol for each statistic."""
         import sympy
 
-        printer = Printer(self._structure, "text")
+        printer = self._printer("text")
 
         def statistic(pattern: Pattern) -> Any:
-            powers: Mapping[str, int] = {printer.symbol(pattern, self._kind): 1}
-            if self._kind in ("cumulants", "moments", "central") or (
-                self._kind == "sums" and len(pattern) == 1
-            ):
-                powers = monomial(self._structure, pattern, self._kind)
-            return sympy.Mul(
-                *(sympy.Symbol(name) ** power for name, power in powers.items() if name)
-            )
+            powers = monomial(printer, pattern, self._kind).items()
+            return sympy.Mul(*(sympy.Symbol(name) ** power for name, power in powers))
 
         return sympy.Add(
             *(c * statistic(p) for p, c in zip(self._coefficients, self.terms.values()))
@@ -117,59 +123,47 @@ class Formula:
 
     def to_dict(self) -> dict[str, Any]:
         """What ``show --format json`` prints."""
-        printer = Printer(self._structure, "sympy")
-        result: dict[str, Any] = {
+        printer = self._printer("sympy")
+        optional = {"symbols": list(self._symbols), "assumes": self._assumption}
+        return {
             "format_version": FORMAT_VERSION,
             "structure": str(self._structure),
             "expression": self._title.text,
             "basis": self._kind,
+            **{name: value for name, value in optional.items() if value},
             "terms": coefficient_texts(printer, self._coefficients),
+            **(self._derivation.to_dict(printer) if self._derivation else {}),
         }
-        if self._derivation:
-            result["derivation"] = [
-                {
-                    "pattern": key_of(line.pattern),
-                    "function": printer.coefficient(line.function),
-                    "ways": line.ways,
-                    "key": key_of(canonical(line.pattern)),
-                }
-                for line in self._derivation
-            ]
-        return result
 
     def latex(self) -> str:
         """Mathematics with no delimiters. Between dollar signs it breaks across lines."""
-        printer = Printer(self._structure, "latex")
-        equation = f"{self._title.latex} = {latex_sum(printer, self._combination, self._kind)}"
-        if not self._derivation:
-            return equation
-        rows = "".join(" & ".join(row) + " \\\\\n" for row in self._derivation_rows(printer))
-        heads = " & ".join(rf"\text{{{head}}}" for head in _DERIVATION_HEADS)
-        table = f"\\begin{{array}}{{llrl}}\n{heads} \\\\ \\hline\n{rows}\\end{{array}}"
-        return f"{table}\n\\allowbreak\\qquad {equation}"
+        printer = self._printer("latex")
+        terms, factor = signed_terms(printer, self._combination, self._kind)
+        text = join_terms(terms, "\n" if len(terms) > 3 else " ")
+        if factor is not None:
+            text = f"{printer.term(factor).text}\\allowbreak\n\\bigl\\{{{text}\\bigr\\}}"
+        text = " = ".join([self._title.latex, text, *self._mean_squares(printer)])
+        if self._assumption:
+            text += rf"\allowbreak\quad\text{{for {self._assumption}}}"
+        if self._derivation:
+            text = f"{self._derivation.written(printer)}\n\\allowbreak\\qquad {text}"
+        return text
 
     def __str__(self) -> str:
-        printer = Printer(self._structure, "text")
-        coefficients, divisor = over_one_divisor(self._combination, self._kind)
-        terms = [
-            printer.term(value, printer.symbol(pattern, self._kind))
-            for pattern, value in track(coefficients.items(), "Factoring")
-        ]
-        start, end = f"{printable(self._title.text)} = ", ""
-        if divisor is not None:
-            start, end = start + "(", ") / " + printer.term(divisor).text.removeprefix("1/")
-        text = start + join_terms(terms) + end
-        if len(text) > _LINE:
+        printer = self._printer("text")
+        terms, factor = signed_terms(printer, self._combination, self._kind)
+        start, end = f"{self._title.text} = ", ""
+        if factor is not None:
+            start, end = start + "(", ") / " + printer.term(factor).text.removeprefix("1/")
+        lines = [start + join_terms(terms) + end]
+        if len(lines[0]) > _LINE and terms:
             first = "  - " if terms[0].negative else "    "
             body = first + join_terms(terms, "\n  ").removeprefix("-")
-            text = "\n".join(filter(None, [start.rstrip(), body, end]))
-        table = _aligned([_DERIVATION_HEADS, *self._derivation_rows(printer)])
-        notes = [_LEGENDS.get(self._kind), *self._notes]
-        if self._kind == "sums" and any(len(pattern) == 1 for pattern in coefficients):
-            notes.append("s1, s2, ... are the sums of y, y^2, ...")
-        if printer.used_falling:
-            notes.append("n^(r) is the falling factorial n (n - 1) ... (n - r + 1).")
-        return "\n".join([*([*table, ""] if self._derivation else []), text, *filter(None, notes)])
+            lines = [start.rstrip(), *body.split("\n"), *filter(None, [end])]
+        lines += [start + text for text in self._mean_squares(printer)]
+        if self._derivation:
+            lines = [*self._derivation.written(printer).split("\n"), "", *lines]
+        return "\n".join(map(printable, [*lines, *self._legend(printer)]))
 
     __repr__ = __str__
 
@@ -179,14 +173,41 @@ class Formula:
     def _sympy_(self) -> Any:
         return self.to_sympy()
 
+    def _printer(self, style: Style) -> Printer:
+        return Printer(self._structure, style, symbols=self._symbols)
+
     @cached_property
     def _coefficients(self) -> dict[Pattern, Ratio]:
-        return self._combination.coefficients()
+        return in_order(self._structure, self._combination, self._kind)
+
+    def _mean_squares(self, printer: Printer) -> list[str]:
+        """The formula once more, if it is one in mean squares."""
+        squares = self._kind == "effects" and set(map(degree_of, self._coefficients)) == {2}
+        if not squares or len(self._structure) == 1:
+            return []
+        return [join_terms(in_mean_squares(printer, self._combination))]
+
+    def _legend(self, printer: Printer) -> list[str]:
+        lines = [_LEGENDS[self._kind]] if self._kind in _LEGENDS else []
+        if self._kind == "cumulants" and len(self._structure) > 1:
+            lines = ["sigma2(S) is the variance of the effects of S, and kappa a higher cumulant."]
+        if self._kind == "sums" and any(len(pattern) == 1 for pattern in self._coefficients):
+            lines.append("s1, s2, ... are the sums of y, y^2, ...")
+        if self._kind == "effects":
+            defined = self._coefficients if len(self._coefficients) <= _MAX_DEFINED_SUMS else ()
+            lines += [
+                f"{symbol(printer, p, 'effects')} = {sigma_notation(printer, p, 'effects')}"
+                for p in defined
+            ]
+            lines.append("[...]° is a sum of products of the sample's effects.")
+        lines += [f"This assumes {self._assumption}."] if self._assumption else []
+        return [*lines, *self._notes, *([FALLING_LEGEND] if printer.used_falling else [])]
 
     def _expression(self, value: Polynomial) -> Any:
         import sympy
 
-        symbols = list(map(sympy.Symbol, Printer(self._structure, "sympy").variables))
+        names = Printer(self._structure, "sympy").variables
+        symbols = list(map(sympy.Symbol, [*self._symbols, *names[len(self._symbols) :]]))
         content, factors = value.factor()
         expanded = (
             sympy.Poly({tuple(map(int, m)): int(c) for m, c in f.terms()}, *symbols).as_expr()
@@ -195,49 +216,6 @@ class Formula:
         )
         return sympy.Mul(int(content), *expanded)
 
-    def _derivation_rows(self, printer: Printer) -> list[tuple[str, ...]]:
-        return [
-            (
-                key_of(line.pattern),
-                printer.coefficient(line.function),
-                str(line.ways),
-                printer.symbol(canonical(line.pattern), "polykays"),
-            )
-            for line in self._derivation
-        ]
-
-
-_DERIVATION_HEADS = ("pattern", "pattern function", "combinatorial coefficient", "polykay")
-
-
-def over_one_divisor(terms: Combination, kind: Kind) -> tuple[dict[Pattern, Ratio], Ratio | None]:
-    """Formulas in sums read best over a common denominator, and others term by term."""
-    if kind != "sums" or len(terms.numerators) < 2 or (terms := terms.reduced()).denominator == 1:
-        return terms.coefficients(), None
-    one = terms.denominator.context().constant(1)
-    numerators = {pattern: Ratio(own, one) for pattern, own in sorted(terms.numerators.items())}
-    return numerators, ratio(one, terms.denominator)
-
-
-def latex_sum(printer: Printer, terms: Combination, kind: Kind) -> str:
-    coefficients, divisor = over_one_divisor(terms, kind)
-    text = latex_terms(printer, coefficients, kind)
-    return (
-        text
-        if divisor is None
-        else f"{printer.term(divisor).text}\\allowbreak\n\\bigl\\{{{text}\\bigr\\}}"
-    )
-
-
-def latex_terms(printer: Printer, coefficients: Mapping[Pattern, Ratio], kind: Kind) -> str:
-    terms = [printer.term(value, printer.symbol(p, kind)) for p, value in coefficients.items()]
-    return join_terms(terms, "\n" if len(terms) > 3 else " ")
-
 
 def coefficient_texts(printer: Printer, coefficients: Mapping[Pattern, Ratio]) -> dict[str, str]:
     return {key_of(pattern): printer.coefficient(value) for pattern, value in coefficients.items()}
-
-
-def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

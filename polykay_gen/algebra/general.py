@@ -30,6 +30,7 @@ from polykay_gen.lattice.patterns import Pattern
 from polykay_gen.lattice.structure import ONE_FACTOR
 
 MAX_WEIGHT = 8
+ALL_PATTERNS_UP_TO = 4
 
 Parts = tuple[int, ...]
 
@@ -164,7 +165,7 @@ def table_of_patterns(rows: int) -> list[Links]:
     found, seen = [], set()
     for left, right in orbits(parse_structure("P x Q"), rows):
         links = Counter(zip(map(SYMBOLS.index, left), map(SYMBOLS.index, right)))
-        if (left, right) not in seen and (rows <= 4 or min(links.values()) > 1):
+        if (left, right) not in seen and (rows <= ALL_PATTERNS_UP_TO or min(links.values()) > 1):
             seen.add(canonical((right, left)))
             found.append(tuple(sorted(links.items())))
     return found

@@ -1,50 +1,122 @@
-"""Sampling moments of polykays, from their inheritance on the average.
+"""Sampling cumulants of polykays, from their inheritance on the average.
+
+A product of polykays is linear in polykays, so its expectation is the same combination of the
+population's polykays K. A product of those is again linear in them, with N for n. For two,
 
     Cov((α), (β)) = Σ_γ (c_γ(n) − c_γ(N)) K_γ
 
-in the population's polykays K. With the sample's polykays in place of K it is its own unbiased
-estimator.
+With the sample's polykays in place of K, any such cumulant is its own unbiased estimator.
 """
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from itertools import product
 from typing import Literal
 
 from polykay_gen.algebra.polynomials import Combination, Polynomial, ring, total, without_zeros
 from polykay_gen.algebra.products import multiply
 from polykay_gen.errors import InputError
+from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.keys import key_of
-from polykay_gen.lattice.patterns import Pattern, levels_needed
+from polykay_gen.lattice.patterns import Pattern, levels_needed, side_by_side
 from polykay_gen.lattice.structure import Structure
+from polykay_gen.progress import track
 
 Size = float | Literal["finite", "fixed"]
 """A population size: a whole number, `math.inf`, the symbol N_k, or equal to the level count."""
 
+_Counts = tuple[int, ...]
 
-def covariance(
-    structure: Structure, left: Pattern, right: Pattern, population: Sequence[Size]
+
+def joint_cumulant(
+    structure: Structure, statistics: Sequence[Combination], population: Sequence[Size]
 ) -> Combination:
-    for pattern in (left, right):
-        for name, need, size in zip(structure.names, levels_needed(structure, pattern), population):
-            if not isinstance(size, str) and size < need:
-                raise InputError(
-                    f"{key_of(pattern)} needs {need} levels of {name}, and its population has "
-                    f"{size}. Give a larger population."
-                )
-    product = multiply(structure, left, right)
-    return total([product, _at_population(product, population).times(-1)]).reduced()
+    """The cumulant of combinations of polykays: the mean of one, the covariance of two, and so on.
+
+    It is the moment of them all, less κ(B) E(the rest) for each proper subset B with the first.
+    """
+    for statistic in statistics:
+        _check_population(structure, statistic.numerators, population)
+    distinct = [s for i, s in enumerate(statistics) if s not in statistics[:i]]
+
+    @cache
+    def in_sample(left: Pattern, right: Pattern) -> Combination:
+        return multiply(structure, left, right)
+
+    @cache
+    def in_population(left: Pattern, right: Pattern) -> Combination:
+        if set(population) == {math.inf}:
+            return Combination.of(structure, {canonical(side_by_side(left, right)): 1})
+        return _at_population(in_sample(left, right), population)
+
+    @cache
+    def moment(counts: _Counts) -> Combination:
+        first = next(i for i, count in enumerate(counts) if count)
+        rest = tuple(count - (i == first) for i, count in enumerate(counts))
+        return _times(moment(rest), distinct[first], in_sample) if any(rest) else distinct[first]
+
+    @cache
+    def cumulant(counts: _Counts) -> Combination:
+        first = next(i for i, count in enumerate(counts) if count)
+        others = [count - (i == first) for i, count in enumerate(counts)]
+        parts = [moment(counts)]
+        for rest in product(*(range(count + 1) for count in others)):
+            if any(rest):
+                subset = tuple(count - left for count, left in zip(counts, rest))
+                ways = math.prod(map(math.comb, others, rest))
+                parts.append(_times(cumulant(subset), moment(rest), in_population).times(-ways))
+        return total(parts).reduced()
+
+    counts = tuple(map(list(statistics).count, distinct))
+    if len(statistics) > 2:  # Each polykay of a lower moment is multiplied in the population.
+        _check_population(structure, moment(counts).numerators, population)
+    return cumulant(counts)
 
 
-def _at_population(product: Combination, population: Sequence[Size]) -> Combination:
+def population_size(factors: int, k: int, size: Size) -> Polynomial:
+    """A size that is not infinite, as a polynomial."""
+    if isinstance(size, str):
+        return ring(factors).gen(k if size == "fixed" else factors + k)
+    return ring(factors).constant(int(size))
+
+
+def _times(
+    left: Combination, right: Combination, rule: Callable[[Pattern, Pattern], Combination]
+) -> Combination:
+    # Products share few denominators, so adding those alike first saves most of the lcms.
+    alike: dict[str, tuple[Counter[Pattern], Polynomial]] = {}
+    for a, a_weight in track(left.numerators.items(), "Multiplying"):
+        for b, b_weight in right.numerators.items():
+            terms, weight = rule(a, b), a_weight * b_weight
+            so_far, _ = alike.setdefault(str(terms.denominator), (Counter(), terms.denominator))
+            for pattern, numerator in terms.numerators.items():
+                so_far[pattern] += numerator * weight
+    parts = [Combination(*part) for part in alike.values()] or [left.times(0)]
+    return total(parts).times(1, left.denominator * right.denominator).reduced()
+
+
+def _check_population(
+    structure: Structure, patterns: Iterable[Pattern], population: Sequence[Size]
+) -> None:
+    for k, (name, size) in enumerate(zip(structure.names, population)):
+        needs = {pattern: levels_needed(structure, pattern)[k] for pattern in patterns}
+        if needs and not isinstance(size, str) and size < (most := max(needs.values())):
+            raise InputError(
+                f"{key_of(max(needs, key=needs.__getitem__))} needs {most} levels of {name}, and "
+                f"its population has {size}. Give a larger population."
+            )
+
+
+def _at_population(terms: Combination, population: Sequence[Size]) -> Combination:
     """Put the population's sizes in place of the level counts."""
     context, factors = ring(len(population)), len(population)
     images = list(context.gens())
     for k, size in enumerate(population):
-        if size == "finite":
-            images[k] = context.gen(factors + k)
-        elif size != "fixed" and size != math.inf:
-            images[k] = context.constant(int(size))
-    top = product.denominator.degrees()
+        if size != math.inf:
+            images[k] = population_size(factors, k, size)
+    top = terms.denominator.degrees()
     infinite = [k for k, size in enumerate(population) if size == math.inf]
 
     def substitute(polynomial: Polynomial) -> Polynomial:
@@ -56,5 +128,5 @@ def _at_population(product: Combination, population: Sequence[Size]) -> Combinat
         }
         return context.from_dict(leading).compose(*images)
 
-    numerators = {pattern: substitute(own) for pattern, own in product.numerators.items()}
-    return Combination(without_zeros(numerators), substitute(product.denominator))
+    numerators = {pattern: substitute(own) for pattern, own in terms.numerators.items()}
+    return Combination(without_zeros(numerators), substitute(terms.denominator))

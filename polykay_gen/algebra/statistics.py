@@ -3,25 +3,41 @@
 import re
 from collections.abc import Sequence
 from itertools import product
-from math import prod
-from typing import NamedTuple
+from math import inf, prod
+from typing import Literal, NamedTuple
 
-from polykay_gen.algebra.bases import Basis, convert
+from polykay_gen.algebra.bases import BASES, Basis, convert
+from polykay_gen.algebra.components import strata_within
+from polykay_gen.algebra.effects import polykay_in_effect_sums
 from polykay_gen.algebra.formula import Title
 from polykay_gen.algebra.k_statistics import k_statistic_in_sums
 from polykay_gen.algebra.limits import check_key, check_product
 from polykay_gen.algebra.moments import h_name, h_statistic
+from polykay_gen.algebra.notation import Kind, response_suffix, symbol
 from polykay_gen.algebra.polynomials import Combination, total
 from polykay_gen.algebra.printing import Printer
 from polykay_gen.algebra.products import multiply_all
+from polykay_gen.algebra.sampling import Size, population_size
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.escaping import latex_text
 from polykay_gen.lattice.keys import MAX_DEGREE_OF_SEVERAL_ROWS, parse_key, parse_subscripts
 from polykay_gen.lattice.partitions import from_sizes
-from polykay_gen.lattice.patterns import Pattern, degree_of, stratum_pattern
-from polykay_gen.lattice.structure import Structure
+from polykay_gen.lattice.patterns import (
+    RESPONSE_MARKS,
+    Pattern,
+    degree_of,
+    response_row,
+    stratum_pattern,
+)
+from polykay_gen.lattice.structure import Stratum, Structure
 
 _BRACKETS: dict[str, Basis] = {"()": "polykays", "<>": "means", "||": "symmetric", "[]": "sums"}
+
+_NAME = r"`(?:[^`]|``)*`|[^`:\[\]]+"
+
+Form = Basis | Literal["effects"]
+FORMS: tuple[Form, ...] = (*BASES, "effects")
+"""What a statistic can be written in."""
 
 
 class Statistic(NamedTuple):
@@ -29,9 +45,17 @@ class Statistic(NamedTuple):
     terms: Combination
     basis: Basis
 
-    def written_in(self, structure: Structure, basis: Basis) -> Combination:
-        if basis == self.basis:
+    def written_in(self, structure: Structure, basis: Form) -> Combination:
+        if basis == self.basis or not self.terms.numerators:
             return self.terms
+        if basis == "effects":
+            polykays = self.written_in(structure, "polykays")
+            for pattern in polykays.numerators:
+                check_key(structure, pattern, on_effects=True)
+            return total(
+                polykay_in_effect_sums(structure, pattern).times(weight, polykays.denominator)
+                for pattern, weight in polykays.numerators.items()
+            )
         first, *others = patterns = list(self.terms.numerators)
         one_block = first == ("0" * degree_of(first),) and self.terms.numerators[first] == 1
         if (self.basis, basis) == ("polykays", "sums") and one_block and not others:
@@ -55,8 +79,52 @@ def read_statistic(structure: Structure, text: str) -> Statistic:
 
 
 def of_pattern(structure: Structure, pattern: Pattern, basis: Basis) -> Statistic:
-    text, latex = (Printer(structure, style).symbol(pattern, basis) for style in ("text", "latex"))
-    return Statistic(Title(text, latex), Combination.of(structure, {pattern: 1}), basis)
+    return Statistic(
+        title_of(structure, pattern, basis), Combination.of(structure, {pattern: 1}), basis
+    )
+
+
+def title_of(structure: Structure, pattern: Pattern, kind: Kind) -> Title:
+    return Title(*(symbol(Printer(structure, style), pattern, kind) for style in ("text", "latex")))
+
+
+def read_component(structure: Structure, text: str, sizes: Sequence[Size]) -> Statistic | None:
+    """The estimate of the variance component with this name, such as ``A:B`` or ``A[0,1]``.
+
+    A nested factor brings those that nest it. A name that reads as ``k2`` or ``00`` needs quotes.
+    """
+    match = re.fullmatch(rf"((?:{_NAME})(?::(?:{_NAME}))*)(?:\[ *(\d\d?) *, *(\d\d?) *\])?", text)
+    if not match or (len(structure) == 1 and re.fullmatch("[kh]?[0-9]+", text)):
+        return None
+    names = [
+        name[1:-1].replace("``", "`") if name[0] == "`" else name.strip()
+        for name in re.findall(_NAME, match[1])
+    ]
+    responses = sorted(int(number) for number in match.groups()[1:] if number)
+    if not set(names) <= set(structure.names) or max(responses, default=0) >= len(RESPONSE_MARKS):
+        return None
+    named = set(map(structure.names.index, names))
+    stratum = tuple(sorted(named.union(*(structure.nesting[k] for k in named))))
+    return component(structure, stratum, sizes, (response_row(responses),) if responses else ())
+
+
+def component(
+    structure: Structure, stratum: Stratum, sizes: Sequence[Size], responses: Pattern = ()
+) -> Statistic:
+    """σ̂²_S = Σ Σ_T / Π N_k, over the strata T that hold S, and their other factors k."""
+    finite = {k for k, size in enumerate(sizes) if size != inf}
+    wider = strata_within(structure, stratum) if finite else [stratum]
+    terms = total(
+        Combination.of(structure, {stratum_pattern(structure, other, "00") + responses: 1}).times(
+            1, prod(population_size(len(structure), k, sizes[k]) for k in others)
+        )
+        for other in wider
+        if (others := set(other) - set(stratum)) <= finite
+    )
+    printer = Printer(structure, "latex")
+    suffix = response_suffix(printer, next(iter(terms.numerators)))
+    latex = rf"\hat\sigma^2_{{{printer.stratum(stratum)}}}{suffix}"
+    return Statistic(Title(structure.stratum_name(stratum) + suffix, latex), terms, "polykays")
 
 
 def product_of(structure: Structure, factors: Sequence[Statistic]) -> Statistic:

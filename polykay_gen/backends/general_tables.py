@@ -1,12 +1,21 @@
 """Dwyer and Tracy's general formulas and pattern functions, in their notation, as text or LaTeX."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from polykay_gen.algebra.general import Parts, Term, general_product, table_of_patterns, term_order
+from polykay_gen.algebra.general import (
+    ALL_PATTERNS_UP_TO,
+    Parts,
+    Term,
+    general_product,
+    table_of_patterns,
+    term_order,
+)
+from polykay_gen.algebra.notation import array
 from polykay_gen.algebra.pattern_functions import Links, function_numerator
 from polykay_gen.algebra.polynomials import falling, ratio
-from polykay_gen.algebra.printing import Printer, Signed, join_terms
+from polykay_gen.algebra.printing import Printer, Signed, columns, join_terms
 from polykay_gen.backends.rendering import render
 from polykay_gen.lattice.structure import ONE_FACTOR
 
@@ -19,6 +28,18 @@ P ⊕ 21 adds 2 and 1 to two different parts of P, in every way. A number after 
 or after a comma is a new subscript. P_i|2 splits part i in two, in C(P_i|2)
 ways, and ⊕ then adds in every order. Σ runs over the splits, and over ordered
 choices of different parts. n^(r) = n (n - 1) ... (n - r + 1)."""
+_PATTERN_LEGEND = """\
+A pattern has a column for P and one for Q. Part 1 of P is p1, and its pieces
+are p11, p12, ... n^(r) = n (n - 1) ... (n - r + 1)."""
+_OMITTED = (
+    "Beyond four rows this table omits patterns that are not reduced: any with a row that can be "
+    "combined with no other is left out."
+)
+_TABLE_4 = (
+    "For weight 4, the term that splits two parts has 3 times the coefficient in the last row of "
+    "Dwyer and Tracy's Table 4. Their symbol also counts the three pairings of four units, while "
+    "this sum runs only over ordered pairs of parts."
+)
 
 
 class _Table(NamedTuple):
@@ -35,20 +56,15 @@ def formulas_as_text(all_q: Sequence[Parts]) -> str:
             for term, numerator in general_product(q).items()
         ]
         blocks.append(f"k(P) k({_digits(q)}) =\n    " + join_terms(terms, "\n  "))
-    return "\n\n".join([*blocks, _LEGEND])
+    table_4 = [textwrap.fill(_TABLE_4, 80)] * _has_last_row_of_table_4(all_q)
+    return "\n\n".join([*blocks, _LEGEND, *table_4])
 
 
 def patterns_as_text(most_rows: int) -> str:
-    printer = Printer(ONE_FACTOR, "text")
-    lines = [
-        f"{'; '.join(' '.join(row) for row in _matrix(links)):34}{function}"
-        for links, function in _pattern_functions(printer, most_rows)
-    ]
-    legend = (
-        "Entry (i, j) counts the pattern's rows that join part i of P to part j of Q.\n"
-        "n^(r) = n (n - 1) ... (n - r + 1)."
-    )
-    return "\n".join([f"{'pattern':34}pattern function", *lines, legend])
+    patterns = _pattern_functions(Printer(ONE_FACTOR, "text"), most_rows)
+    rows = [("pattern", "pattern function"), *((f"\n{a}", f"\n{f}") for a, f in patterns)]
+    omitted = [textwrap.fill(_OMITTED, 80)] * (most_rows > ALL_PATTERNS_UP_TO)
+    return "\n".join([*columns(rows), "", _PATTERN_LEGEND, *omitted])
 
 
 def as_latex(all_q: Sequence[Parts], most_rows: int, command: str) -> str:
@@ -59,8 +75,19 @@ def as_latex(all_q: Sequence[Parts], most_rows: int, command: str) -> str:
         own = [q for q in all_q if sum(q) == weight]
         width = _COLUMNS.get(weight, len(own))
         tables += [(weight, _table(printer, own[i : i + width])) for i in range(0, len(own), width)]
-    patterns = [(_matrix(links), text) for links, text in _pattern_functions(printer, most_rows)]
-    return render("latex/general.tex.j2", command=command, patterns=patterns, tables=tables)
+    return render(
+        "latex/general.tex.j2",
+        command=command,
+        patterns=_pattern_functions(printer, most_rows),
+        abreast=2 if most_rows <= 6 else 1,
+        omitted=_OMITTED if most_rows > ALL_PATTERNS_UP_TO else "",
+        tables=tables,
+        table_4=_TABLE_4 if _has_last_row_of_table_4(all_q) else "",
+    )
+
+
+def _has_last_row_of_table_4(all_q: Sequence[Parts]) -> bool:
+    return any(sum(q) == 4 for q in all_q)
 
 
 def _table(printer: Printer, all_q: Sequence[Parts]) -> _Table:
@@ -93,10 +120,10 @@ def _digits(parts: Parts) -> str:
     return "".join(map(str, parts))
 
 
-def _pattern_functions(printer: Printer, most_rows: int) -> list[tuple[Links, str]]:
+def _pattern_functions(printer: Printer, most_rows: int) -> list[tuple[str, str]]:
     return [
         (
-            links,
+            array(printer, _two_columns(printer, links)),
             printer.coefficient(ratio(function_numerator(links, 1, 0, rows), falling(1, 0, rows))),
         )
         for rows in range(1, most_rows + 1)
@@ -104,7 +131,13 @@ def _pattern_functions(printer: Printer, most_rows: int) -> list[tuple[Links, st
     ]
 
 
-def _matrix(links: Links) -> list[list[str]]:
-    counts = dict(links)
-    height, width = (max(side) + 1 for side in zip(*counts))
-    return [[str(counts.get((i, j), 0)) for j in range(width)] for i in range(height)]
+def _two_columns(printer: Printer, links: Links) -> list[tuple[str, ...]]:
+    """A part that fills one row is p_i. One that is split has the pieces p_i1, p_i2, …"""
+    sides = []
+    for letter, parts in zip("pq", zip(*(link for link, count in links for _ in range(count)))):
+        subscripts = (
+            f"{part + 1}{parts[: row + 1].count(part) if parts.count(part) > 1 else ''}"
+            for row, part in enumerate(parts)
+        )
+        sides.append([f"{letter}_{{{s}}}" if printer.latex else letter + s for s in subscripts])
+    return list(zip(*sides))

@@ -11,6 +11,7 @@ from polykay_gen.cli.output import echo
 from polykay_gen.errors import InputError
 
 if TYPE_CHECKING:
+    from polykay_gen.algebra.basis_matrices import BasisMatrix
     from polykay_gen.algebra.formula import Formula
     from polykay_gen.algebra.sampling import Size
 
@@ -22,6 +23,7 @@ _format = click.option(
     default="text",
     show_default=True,
 )
+_symbols = click.option("--symbols", metavar="a,b,r", help="Names for the level counts.")
 
 
 @click.command(
@@ -30,21 +32,46 @@ _format = click.option(
 Examples:
   polykay-gen list --structure "A / B" --degree 3
   polykay-gen list --structure "A x B x C x D x E x F" --degree 4 --count
+  polykay-gen list --structure "A x B" --degree 2 --matrix polykays:sums
 """,
 )
 @_structure
 @click.option("--degree", type=int, metavar="M", required=True, help="Exactly this degree.")
 @click.option("--responses", type=int, metavar="R", default=1, help="Joint keys of R responses.")
 @click.option("--count", is_flag=True, help="Print only their number, without listing them.")
-def list_keys(structure: str, degree: int, responses: int, count: bool) -> None:
-    """Print the keys of one degree, one a line."""
+@click.option(
+    "--matrix",
+    metavar="FROM:TO",
+    help="Print a change of basis between polykays, means, symmetric and sums, or to effects.",
+)
+@_format
+@_symbols
+def list_keys(
+    structure: str,
+    degree: int,
+    responses: int,
+    count: bool,
+    matrix: str | None,
+    style: str,
+    symbols: str | None,
+) -> None:
+    """Print the keys of one degree, or a matrix with a row for each."""
     from polykay_gen.lattice.counting import count_orbits
     from polykay_gen.lattice.orbits import listed_keys
     from polykay_gen.lattice.parser import parse_structure
     from polykay_gen.plan.request import checked_degree, checked_responses
 
     request = parse_structure(structure), checked_degree(degree), checked_responses(responses)
-    click.echo(count_orbits(*request) if count else "\n".join(listed_keys(*request)))
+    if matrix is None:
+        if style != "text" or symbols is not None:
+            raise InputError("--format and --symbols are for a matrix. Add --matrix polykays:sums.")
+        click.echo(count_orbits(*request) if count else "\n".join(listed_keys(*request)))
+    elif count:
+        raise InputError("--count and --matrix print different things. Choose one.")
+    else:
+        from polykay_gen.algebra.basis_matrices import BasisMatrix
+
+        _print_formula(BasisMatrix(*request, matrix, symbols), style)
 
 
 @click.command(
@@ -53,8 +80,10 @@ EXPR is one of:
   0011/0012, k22, k(12,3)    a polykay
   <00/01>  |00/01|  [00/01]  a symmetric mean, a symmetric sum, a plain sum
   h4, h(2,2), h4[A:B]        an unbiased estimator of central moments
+  A, A:B                     the estimate of a variance component
   00/01 * 00/00, k2^3        a product of any of those
-  var(KEY), cov(KEY, KEY)    the true sampling moment, in population polykays
+  var(A), cov(KEY, KEY)      a true sampling moment, in population polykays
+  cum(k2, k2, k3)            a joint sampling cumulant, of any order
   estimator(var(KEY))        its unbiased estimator, from the sample
   pattern(k2, k2, 0101)      one pattern function of a product
   moment(4), central(2,1)    a moment in cumulants
@@ -62,7 +91,8 @@ EXPR is one of:
 
 \b
 Examples:
-  polykay-gen show --structure "A x B" 00/01 --format latex
+  polykay-gen show --structure "A x B" 00/01 --in effects --format latex
+  polykay-gen show --structure "A / B" "var(A)" --in cumulants --symbols a,b
   polykay-gen show --structure A "k3 * k2" --derivation
   polykay-gen show --structure "A / B" "var(00/01)" --population A=20
 """
@@ -73,10 +103,12 @@ Examples:
 @click.option(
     "--in",
     "basis",
-    type=click.Choice(["sums", "symmetric", "means", "polykays"]),
-    help="[default: sums for a key, polykays for a product]",
+    type=click.Choice(["effects", "sums", "symmetric", "means", "polykays", "cumulants"]),
+    help="cumulants is for var, cov and cum, and assumes independent effects. "
+    "[default: sums for a key, effects for a component, polykays for the rest]",
 )
-@click.option("--derivation", is_flag=True, help="Also list a product's patterns.")
+@click.option("--derivation", is_flag=True, help="Show the working, for a key or a product.")
+@_symbols
 @click.option("--finite", is_flag=True, help="Give every factor a population of symbolic size N.")
 @click.option("--population", metavar="F=N", multiple=True, help="N is a number, inf or finite.")
 @click.option(
@@ -88,6 +120,7 @@ def show(
     style: str,
     basis: str | None,
     derivation: bool,
+    symbols: str | None,
     finite: bool,
     population: tuple[str, ...],
     fixed: tuple[str, ...],
@@ -106,7 +139,12 @@ def show(
         }
     _print_formula(
         expressions.show(
-            structure, expression, basis=basis, population=sizes, derivation=derivation
+            structure,
+            expression,
+            basis=basis,
+            population=sizes,
+            derivation=derivation,
+            symbols=symbols,
         ),
         style,
     )
@@ -160,7 +198,7 @@ def general(
         raise InputError("A general formula has no JSON form. Add --for P, or use text or latex.")
 
 
-def _print_formula(formula: "Formula", style: str) -> None:
+def _print_formula(formula: "Formula | BasisMatrix", style: str) -> None:
     if style == "json":
         click.echo(json.dumps(formula.to_dict(), indent=2))
     else:

@@ -70,6 +70,15 @@ def test_a_terminal_that_lacks_a_sign_gets_a_stand_in():
     assert "k(P (+) 2)" in CliRunner(charset="cp1252").invoke(main, ["general", "k2"]).stdout
 
 
+def test_the_general_tables_say_what_they_leave_out_and_where_they_differ():
+    four, five = (run("general", "--patterns", rows).stdout for rows in (4, 5))
+    assert "\np1 q1    1/n^(4)\np2 q2\np3 q3\np4 q4\n" in four
+    assert "omits" in five and "omits" not in four
+    for style in ("text", "latex"):
+        assert "3 times" in run("general", "k22", "--format", style).stdout
+        assert "3 times" not in run("general", "k21", "--format", style).stdout
+
+
 def test_a_general_formula_specialises():
     specific = run("show", "--structure", "A", "k42 * k21").stdout
     assert run("general", "k21", "--for", "k42").stdout == specific
@@ -77,6 +86,7 @@ def test_a_general_formula_specialises():
 
 MAIN = ["--degree", 2, "--structure"]
 SHOW = ["show", "--structure", "A / B"]
+LIST = ["list", "--structure", "A", "--degree", 2]
 BAD_INPUT = [
     ([*MAIN, "A x"], "^"),
     ([*MAIN, ""], "structure"),
@@ -114,7 +124,27 @@ BAD_INPUT = [
     ([*SHOW, "var(00/01)", "--population", "A=1"], "larger population"),
     ([*SHOW, "var(00/01)", "--population", "A"], "A=20"),
     ([*SHOW, "00/01", "--finite"], "only to var"),
-    ([*SHOW, "00/01", "--derivation"], "product of two"),
+    ([*SHOW, "00/01^3", "--derivation"], "product of two"),
+    ([*SHOW, "[00/01]", "--derivation"], "one key"),
+    (["show", "--structure", "A", "k7", "--derivation"], "877 partitions"),
+    ([*SHOW, "var(C)"], "The components are A, A:B"),
+    ([*SHOW, "cum()"], "Cannot read"),
+    ([*SHOW, "cum(A^3)"], "each on its own"),
+    ([*SHOW, f"cum({'A, ' * 8}A)"], "limit"),
+    ([*SHOW, "cum(A, A, A)", "--population", "A=5"], "needs 6 levels"),
+    ([*SHOW, "00/01", "--in", "cumulants"], "cum(KEY)"),
+    ([*SHOW, "estimator(var(A))", "--in", "cumulants"], "belong to the population"),
+    ([*SHOW, "var(A)", "--in", "effects"], "estimator(var"),
+    ([*SHOW, "A", "--symbols", "a"], "one for each factor"),
+    ([*SHOW, "A", "--symbols", "a1,a_1"], "same symbol"),
+    ([*SHOW, "A", "--symbols", "a,N_A"], "something else"),
+    ([*SHOW, "A", "--symbols", "a,b-1"], "four letters"),
+    ([*MAIN, "A", "--symbols", r"\input"], "four letters"),
+    ([*LIST, "--matrix", "polykays"], "FROM:TO"),
+    ([*LIST, "--matrix", "effects:sums"], "TO may also be effects"),
+    ([*LIST, "--matrix", "sums:means", "--count"], "Choose one"),
+    ([*LIST, "--format", "latex"], "--matrix"),
+    (["list", "--structure", crossed(4), "--degree", 4, "--matrix", "sums:means"], "3,057 rows"),
     ([*SHOW, "00/01:01 * 00/01"], "suffix"),
     ([*SHOW, "h4"], "h4[A]"),
     ([*SHOW, "00/01^99"], "limit"),

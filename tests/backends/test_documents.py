@@ -10,8 +10,6 @@ from oracle import Definitions, integers, rows_of
 from support import STRICT_C, call, compile_latex, run, tool
 
 from polykay_gen import generate, load, show
-from polykay_gen.backends.latex_notation import sigma_notation
-from polykay_gen.lattice.parser import parse_structure
 
 NAMES = [
     ["Opérateur", "class", "int"],
@@ -23,8 +21,7 @@ NAMES = [
 @pytest.mark.parametrize(
     ("structure", "degree", "options"),
     [
-        ("A x B / C", 4, {}),
-        ("Operator x Part / rep", 4, {}),
+        ("Operator / rep", 4, {"basis": "sums", "symbols": "ν,n_op"}),
         ("A", 8, {}),
         ("A", 1, {}),
         ("A", None, {"only": ["k(12,3)"]}),
@@ -53,21 +50,21 @@ def test_shown_latex_compiles(tmp_path):
         show("A", "h(3,2)"),
         show("day_1 / é", "estimator(var(00/01))", population={"day_1": "finite"}),
         show("A x B", "<00/01:01>"),
+        show("A x B", "A[0,1]", symbols="a,b"),
+        show("day_1 / é", "cum(é, é, é)", basis="cumulants"),
+        show("A / B", "0011/0012", basis="effects"),
+        show("A / B", "0011/0012", derivation=True),
+        show("A", "pattern(k2, k11, 0001)"),
     ]
     body = "\n\n".join(formula._repr_latex_() for formula in formulas)
     body += "\n\n" + show("A", "k3 * k2", derivation=True)._repr_latex_()
+    matrix = ["--structure", "A", "--degree", 3, "--matrix", "sums:polykays", "--format", "latex"]
+    body += rf"\[{run('list', *matrix).stdout}\]"
     (tmp_path / "shown.tex").write_text(
-        rf"\documentclass{{article}}\usepackage{{amsmath}}"
+        rf"\documentclass{{article}}\usepackage{{amsmath}}\textwidth=16cm"
         rf"\begin{{document}}\raggedright {body}\end{{document}}"
     )
     compile_latex(tmp_path / "shown.tex")
-
-
-def test_sigma_notation():
-    structure = parse_structure("A x B")
-    assert sigma_notation(structure, ("00", "01")) == r"\sum_{i} y_{i\cdot}^{2}"
-    cycle = sigma_notation(structure, ("0011", "0101")).replace(r"\,\allowbreak", "")
-    assert cycle == r"\sum_{ii'jj'} y_{ij} y_{ij'} y_{i'j} y_{i'j'}"
 
 
 @pytest.mark.parametrize("names", NAMES)
