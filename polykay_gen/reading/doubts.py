@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
-from polykay_gen.reading.labels import Labels
+from polykay_gen.reading.labels import Labels, folded, read_labels
 from polykay_gen.reading.options import leaving_out
 from polykay_gen.reading.records import Records
 from polykay_gen.reading.rows import named_rows
-from polykay_gen.reading.vocabulary import DITTOS, ERRORS, MISSING, error_remedy
+from polykay_gen.reading.vocabulary import DITTOS, ERRORS, MISSING, error_remedy, is_unit
 from polykay_gen.wording import counted, listed, quoted
 
 _NO_LABEL = (MISSING | {"?"}) - {"", "none"}  # None is a treatment
@@ -25,7 +25,9 @@ def require_labels(records: Records, position: int, rows: NDArray[np.bool_]) -> 
     if marks := (DITTOS | ERRORS).intersection(column.levels):
         for row in np.flatnonzero(column.among(marks) & rows)[:1].tolist():
             text = column.text(row)
-            remedy = "which is a ditto mark. Pass --fill-down to give it the label above."
+            remedy = (
+                "which is a ditto mark. Pass --fill-down, or type the label that it stands for."
+            )
             raise InputError(
                 f"{records.place(position, row, text)}, "
                 + (error_remedy(text) if text in ERRORS else remedy)
@@ -44,6 +46,24 @@ def require_labels(records: Records, position: int, rows: NDArray[np.bool_]) -> 
         )
 
 
+def mixed_units(records: Records, by: int | None) -> list[str]:
+    """A warning if a column that is not used gives the readings of one analysis several units."""
+    header, cells = records.cells.header, records.cells.columns
+    for k, name in enumerate(header.names[: header.width]):
+        if folded(name) in ("unit", "units", "uom") and k not in header.labels:
+            units = read_labels(name, cells[k]).take(records.origin)
+            groups = np.zeros_like(units.codes) if by is None else records.labels[by].codes
+            groups, codes = groups[units.codes >= 0], units.codes[units.codes >= 0]
+            mixed = len(set(zip(groups.tolist(), codes.tolist()))) > len(set(groups.tolist()))
+            # Single letters more likely name experimental units.
+            if mixed and all(map(is_unit, units.levels)) and max(map(len, units.levels)) > 1:
+                return [
+                    f"The column {name} mixes the units {listed(list(map(quoted, units.levels)))}, "
+                    "and no value was converted. Convert them, or choose one unit with --where."
+                ]
+    return []
+
+
 def doubtful_labels(column: Labels) -> list[str]:
     """Notes on labels that look alike, or look like a missing value."""
     # One text for all, since there may be a million levels.
@@ -55,7 +75,7 @@ def doubtful_labels(column: Labels) -> list[str]:
     notes = []
     if len(distinct) < len(keys):
         notes.append(_alike(column, keys, "differ only in case or spacing"))
-    if ("0\n" in f"{text}\n" and ("." in text or "," in text)) or "\n0" in f"\n{text}":
+    if "." in text or "," in text or re.search(r"\n0\d", f"\n{text}"):
         numbers = _PADDED_NUMBER.sub(lambda m: m[1] + (f".{m[2]}" if m[2] else ""), text)
         if len(set(values := numbers.split("\n"))) < len(distinct):
             numeric = [value if value[:1].isdigit() else f"#{k}" for k, value in enumerate(values)]

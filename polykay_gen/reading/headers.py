@@ -89,12 +89,16 @@ class Request:
         return Fit(0 < found == len(wanted), found, sum(map(bool, row[1:])) + any(row))
 
     def search(self, head: Head) -> tuple[Fit, int]:
-        """The first row that has every name, or else the likeliest."""
+        """The first row that has every name, or else the likeliest.
+
+        A wide table has few names to go by, and a setting above it may have them all, as in
+        "Part, bracket". So there the fullest such row is taken.
+        """
         best = Fit(False, 0, 0), 0
         for number, row in enumerate(head[:SEARCHED_ROWS]):
             if (fit := self.fit(row)) > best[0]:
                 best = fit, number
-            if fit.complete:
+            if fit.complete and not self.options.across:
                 break
         if self.options.across and not best[0].found:
             return best[0], first_full_row(head)

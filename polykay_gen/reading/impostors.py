@@ -1,6 +1,5 @@
-"""Columns of numbers in a wide table that are not readings: row numbers, means and ranges."""
+"""Columns of numbers in a wide table that are not readings, such as means and ranges."""
 
-import shlex
 from collections import Counter
 
 import numpy as np
@@ -11,7 +10,13 @@ from polykay_gen.reading.hints import stem
 from polykay_gen.reading.matching import COMMON, Comparison, Floats, Mask
 from polykay_gen.reading.records import Records
 from polykay_gen.reading.vocabulary import names_a_counter, summary_word
-from polykay_gen.reading.wide import asked_for, named_columns, own_heading
+from polykay_gen.reading.wide import (
+    asked_for,
+    choosing,
+    doubtful_column,
+    named_columns,
+    own_heading,
+)
 from polykay_gen.wording import listed
 
 _SCREENED_ROWS = 300
@@ -20,9 +25,9 @@ _SCREENED_ROWS = 300
 def false_readings(
     records: Records, values: Floats, patterns: list[str], notes: list[str], warnings: list[str]
 ) -> Mask:
-    """The records of columns that number the rows or summarise them, and whose headers agree.
+    """The records of columns that hold a statistic of the others, and are headed so.
 
-    One whose header does not is an error, unless it was asked for by name.
+    One whose header and values do not both show it is an error, unless it was asked for by name.
     """
     assert records.stacked is not None
     header, source = records.cells.header, records.cells.source
@@ -32,20 +37,13 @@ def false_readings(
     table = np.full((rows[near].max() + 1, header.width), np.nan)
     table[rows[near], records.stacked[near]] = values[near]
 
-    counters = [k for k in positions if _counts(table[:, k], names_a_counter(header.names[k]))]
-    if len(counters) == len(positions):  # as ranks are
-        counters = []
-    found = dict.fromkeys(counters, "row or trial numbers")
-    found |= _summaries(header, table, [k for k in positions if k not in found])
-    found = {k: what for k, what in found.items() if not asked_for(header, k, patterns)}
+    found = _summaries(header, table, positions)
+    found = {k: own for k, own in found.items() if not asked_for(header, k, patterns)}
     kept = [k for k in positions if k not in found]
-    for k, what in found.items():
-        name = header.names[k]
-        if not (names_a_counter(name) if k in counters else summary_word(own_heading(header, k))):
-            raise InputError(
-                f"In {source}, {named_columns(header, [k])} seems to hold {what}. Leave it out "
-                f"with {_choosing(header, kept)}, or name it there too if it holds readings."
-            )
+    for k, (statistic, sure) in found.items():
+        what = f"the {statistic} of other columns"
+        if not sure:
+            raise doubtful_column(records, k, what, kept)
         warnings.append(f"Left out {named_columns(header, [k])}, which holds {what}.")
     if bare := [k for k in kept if not all(levels[k] for levels in header.tiers.levels)]:
         raise InputError(
@@ -58,31 +56,15 @@ def false_readings(
     return np.isin(records.stacked, list(found))
 
 
-def _counts(column: Floats, likely: bool) -> bool:
-    """Whether a column counts the rows in some order, or counts up in even steps or cycles.
+def _summaries(header: Header, table: Floats, positions: list[int]) -> dict[int, tuple[str, bool]]:
+    """The statistic of each column that summarises others, and whether that is sure.
 
-    >>> _counts(np.array([1, 2, 3, 1, 2, 3]), False), _counts(np.array([1, 2, 2, 3]), False)
-    (True, False)
+    It is headed as one, or lies at the edge of the table or of one heading's columns.
     """
-    column = column[~np.isnan(column)]
-    if len(column) < 2 or (column != np.round(column)).any() or column.min() == column.max():
-        return False
-    steps = column - column[0]
-    run, cycle = (steps != 0).argmax(), steps.max() + 1
-    if cycle > 0 and (steps == np.arange(len(steps)) // run % cycle).all():
-        return likely or bool(len(steps) > 4 and (column[0] in (0, 1) or cycle == len(steps)))
-    distinct = len(np.unique(column))
-    if likely:
-        return bool(distinct == len(column) or (column.min() == 1 and column.max() == distinct))
-    return bool(len(column) > 11 and column.min() == 1 and column.max() == distinct == len(column))
-
-
-def _summaries(header: Header, table: Floats, positions: list[int]) -> dict[int, str]:
-    """The columns at the edge of the table, or of one heading, that summarise the others."""
     blocks: dict[tuple[str, ...], list[int]] = {}
     for k in positions:
         blocks.setdefault(tuple(levels[k] for levels in header.tiers.levels[:-1]), []).append(k)
-    found: dict[int, str] = {}
+    found: dict[int, tuple[str, bool]] = {}
     for block in [*blocks.values(), positions][: len(blocks) + (len(blocks) > 1)]:
         worded = [k for k in block if summary_word(own_heading(header, k))]
         for k in dict.fromkeys([*worded, *block[-4:], block[0]]):
@@ -92,11 +74,11 @@ def _summaries(header: Header, table: Floats, positions: list[int]) -> dict[int,
                 cells = table[:, [k, *rest]]
                 rows, columns = np.indices(cells.shape).reshape(2, -1)
                 comparison = Comparison(cells.ravel(), rows, columns == 0, columns > 0)
-                statistic = comparison.evident([word.statistic, *COMMON] if word else COMMON)
-                if word and word.statistic in COMMON and comparison.agrees(word.statistic):
-                    statistic = word.statistic
-                if statistic and k not in found:
-                    found[k] = f"the {statistic} of other columns"
+                if statistic := comparison.evident([word.statistic, *COMMON] if word else COMMON):
+                    found[k] = statistic, word is not None
+                    break
+                if word and comparison.agrees(word.statistic):
+                    found[k] = word.statistic, False
     return found
 
 
@@ -117,15 +99,5 @@ def _strangers(header: Header, kept: list[int], patterns: list[str]) -> list[str
         return []
     return [
         f"Counted {named_columns(header, odd)} as readings, though the other headers are of "
-        f"another kind. If that is wrong, pass {_choosing(header, sorted({*kept} - {*odd}))}."
+        f"another kind. If that is wrong, pass {choosing(header, sorted({*kept} - {*odd}))}."
     ]
-
-
-def _choosing(header: Header, positions: list[int]) -> str:
-    """The option that chooses just these columns."""
-    names = list(dict.fromkeys(own_heading(header, k) for k in positions))
-    stems = set(map(stem, names))
-    if len(stems) == 1 and (shared := stems.pop()):
-        matched = [k for k in header.spread if own_heading(header, k).lower().startswith(shared)]
-        names = [f"{shared}*"] if matched == positions else names
-    return f"--columns {shlex.quote(','.join(names))}"

@@ -65,8 +65,10 @@ def read_labels(name: str, cells: NDArray[Any]) -> Labels:
         distinct = np.array([cell.decode(errors="ignore") for cell in distinct], object)
     elif distinct.dtype.kind in "OU":
         distinct = np.asarray(distinct, object)  # pandas' own arrays are slow to walk
-    texts = [trimmed(str(cell)) or None for cell in distinct]
-    merged, levels = pd.factorize(np.array([*texts, None], dtype=object))
+    texts = [text.strip() if text.isascii() else trimmed(text) for text in map(str, distinct)]
+    if all(texts) and len(set(texts)) == len(texts):
+        return Labels(name, codes, tuple(texts))
+    merged, levels = pd.factorize(np.array([*(text or None for text in texts), None], object))
     return Labels(name, merged[codes], tuple(levels))
 
 

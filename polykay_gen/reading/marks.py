@@ -17,10 +17,10 @@ _CLIPPED = {spelling.encode()[:8]: spelling for spelling in reversed(SUMMARY_SPE
 
 
 class Mark(NamedTuple):
-    """The records that have one summary word in one column."""
+    """The records with one kind of summary word in one column: "A Total" and "B Total" are one."""
 
     column: str
-    text: str
+    texts: list[str]
     word: SummaryWord
     rows: Mask
 
@@ -28,41 +28,45 @@ class Mark(NamedTuple):
 def find_marks(records: Records) -> list[Mark]:
     """The summary words of every column but the readings'. One that all rows have marks none."""
     header, marks = records.cells.header, []
+    read = set(header.responses if records.stacked is None else pd.unique(records.stacked))
     for k, cells in enumerate(records.cells.columns):
         if k in records.labels:
             column = records.labels[k]
-            found = _words(np.array(column.levels, object))
-            own = [(text, word, np.append(at, False)[column.codes]) for text, word, at in found]
-        elif k not in header.responses and (records.stacked is None or _unread(records, k)):
-            own = [(text, word, at[records.origin]) for text, word, at in _words(cells)]
+            found = _words(np.array([*column.levels, ""], object))
+            own = [(texts, word, at[column.codes]) for texts, word, at in found]
+        elif k not in read:
+            own = [(texts, word, at[records.origin]) for texts, word, at in _words(cells)]
         else:
             continue
         marks += [Mark(header.names[k], *m) for m in own if m[2].any() and not m[2].all()]
     return marks
 
 
-def _unread(records: Records, column: int) -> bool:
-    return column not in records.cells.header.spread or not np.any(records.stacked == column)
-
-
-def _words(cells: Column) -> Iterator[tuple[str, SummaryWord, Mask]]:
-    """In a long column only the usual spellings are looked for, which needs no loop."""
-    if cells.dtype.kind not in "SOU":
-        return
-    if cells.dtype.kind == "S":
-        lettered = np.ascontiguousarray(cells).view("u1")[:: cells.itemsize] >= ord("A")
-        if cells.itemsize == 8 and lettered.any():
-            keys = np.array(list(_CLIPPED), "S8").view("u8")
-            lettered = pd.Series(np.ascontiguousarray(cells).view("u8")).isin(keys).to_numpy()
-        rows = np.flatnonzero(lettered)
-    elif len(cells) > SHORT_TABLE:
-        rows = np.flatnonzero(pd.Series(cells, dtype=cells.dtype).isin(SUMMARY_SPELLINGS))
-    else:
-        rows = np.flatnonzero([isinstance(cell, str) for cell in np.asarray(cells, object)])
+def _words(cells: Column) -> Iterator[tuple[list[str], SummaryWord, Mask]]:
+    rows = np.flatnonzero(_may_be_words(cells))
     codes, distinct = pd.factorize(np.asarray(cells[rows], object))
+    kinds: dict[SummaryWord, dict[int, str]] = {}
     for code, cell in enumerate(distinct):
         text = trimmed(_CLIPPED[cell] if cells.dtype == "S8" else spelled(cell))
         if word := summary_word(text):
-            at = np.zeros(len(cells), bool)
-            at[rows[codes == code]] = True
-            yield text, word, at
+            kinds.setdefault(word, {})[code] = text
+    for word, texts in kinds.items():
+        at = np.zeros(len(cells), bool)
+        at[rows[np.isin(codes, list(texts))]] = True
+        yield list(dict.fromkeys(texts.values())), word, at
+
+
+def _may_be_words(cells: Column) -> Mask:
+    """In a long column only the usual spellings are looked for, which needs no loop."""
+    if cells.dtype.kind == "S":
+        cells = np.ascontiguousarray(cells)
+        lettered = cells.view("u1")[:: cells.itemsize] >= ord("A")
+        if cells.itemsize == 8 and lettered.any():
+            keys = np.array(list(_CLIPPED), "S8").view("u8")
+            return pd.Series(cells.view("u8")).isin(keys).to_numpy()
+        return lettered
+    if cells.dtype.kind not in "OU":
+        return np.zeros(len(cells), bool)
+    if len(cells) > SHORT_TABLE:
+        return pd.Series(cells, dtype=cells.dtype).isin(SUMMARY_SPELLINGS).to_numpy()
+    return np.array([isinstance(cell, str) for cell in np.asarray(cells, object)], bool)

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +43,9 @@ class Body:
     def check_quotes(self) -> None:
         """A quoted field may hold line ends, but not lines that are rows in their own right."""
         lines, start = list(io.StringIO(self.text)), 0
+        odd = [self._is_row(line) for line in lines if '"' in line and line.count('"') % 2]
+        if not any(map(all, pairwise(odd))):
+            return
         for row, (_, end) in enumerate(split_records(lines, self.delimiter)):
             if end - start > 1 and self._swallows(lines[start:end]):
                 first = self.header.tiers.end + row + 1

@@ -70,7 +70,7 @@ def _repeated_headers(records: Records) -> NDArray[np.bool_]:
         name = header.tiers.rows[-1][k]
         if column.dtype.kind not in "SO" or is_number(name) or not name:
             return found
-        suspects = column == (name.encode() if column.dtype.kind == "S" else name)
+        suspects = pd.Series(column, dtype=object).isin([name, name.encode()]).to_numpy()
 
     tiers = [list(map(folded, tier)) for tier in header.tiers.rows]
     # A header of several rows comes again as a whole, around the row that has the names.
@@ -103,14 +103,11 @@ def _holds_units(records: Records, row: int) -> bool:
     words = [texts[k] for k in records.readings if texts[k].lower() not in MISSING]
     if not words or any(word in ERRORS or re.match(r"\W*\d+(?![\d/])", word) for word in words):
         return False
-    if records.labels and not labels:
+    if records.labels and all(re.fullmatch(r"[\[(].*[\])]|[-–—:]+", t) for t in labels.values()):
         return True
-    alone = (records.labels[k].among({text}).sum() == 1 for k, text in labels.items())
-    if all(map(is_unit, labels.values())) or all(alone):
-        # A dash beside true labels is a lost reading.
-        dashes = not any(word.strip("-–—:") for word in words)
-        return all(map(is_unit, words)) and (not dashes or all(map(is_unit, labels.values())))
-    return False
+    alone = all(records.labels[k].among({text}).sum() == 1 for k, text in labels.items())
+    dashes = not any(word.strip("-–—:") for word in words)  # beside labels, lost readings
+    return alone and all(map(is_unit, words)) and not (dashes and labels)
 
 
 def _require_one_unit(records: Records, rows: NDArray[np.intp]) -> None:

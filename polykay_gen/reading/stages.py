@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
 from polykay_gen.reading.cells import Cells
-from polykay_gen.reading.doubts import require_labels
+from polykay_gen.reading.doubts import mixed_units, require_labels
+from polykay_gen.reading.headers import Request
 from polykay_gen.reading.impostors import false_readings
 from polykay_gen.reading.numerals import NumberReader, Numbers
-from polykay_gen.reading.options import ReadOptions
 from polykay_gen.reading.records import Records
 from polykay_gen.reading.rows import filled_down, selected, without_headings
 from polykay_gen.reading.summaries import summary_rows
@@ -40,10 +40,10 @@ class Readings:
 
 
 def read_readings(
-    cells: Cells, options: ReadOptions, notes: list[str], warnings: list[str]
+    cells: Cells, request: Request, notes: list[str], warnings: list[str]
 ) -> Readings:
     """Each stage adds what it did to `notes`, and what may make a result wrong to `warnings`."""
-    header, records = cells.header, Records.of(cells)
+    header, records, options = cells.header, Records.of(cells), request.options
     if header.spread:
         records = choose_columns(records, options.patterns, notes, warnings)
     records = without_headings(records, notes)
@@ -63,6 +63,8 @@ def read_readings(
     readings = readings.take(~summary_rows(readings.records, first, warnings))
     for k in header.labels:
         require_labels(readings.records, k, ~readings.absent)
+    if readings.numbers:
+        warnings += mixed_units(readings.records, header.labels[-1] if request.by else None)
     return readings
 
 
@@ -70,7 +72,11 @@ def _with_numbers(records: Records, decimal: str | None, notes: list[str]) -> Re
     cells, numbers = records.cells, []
     for k in cells.header.responses:
         reader = NumberReader(cells.header.names[k], partial(records.place, k), cells.delimiter)
-        numbers.append(reader.read(records.readings[k], decimal))
+        try:
+            numbers.append(reader.read(records.readings[k], decimal))
+        except InputError as error:
+            hint = " If that column holds no readings, choose those that do with --columns."
+            raise InputError(f"{error}{hint if cells.header.spread else ''}") from None
         notes += reader.notes
     return Readings(replace(records, readings={}), numbers)
 

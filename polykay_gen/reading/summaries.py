@@ -30,20 +30,21 @@ def summary_rows(records: Records, values: Floats | None, warnings: list[str]) -
         # R may be the range, or an operator whose readings are in the means.
         sure = _confirmed(records, values, marks) or _confirmed(records, values, plain)
     labels = [records.labels[k].codes for k in records.cells.header.labels]
-    unlabelled = _any([codes < 0 for codes in labels], len(records))
-    sure += [mark for mark in plain if unlabelled[mark.rows].all()]
-    # What stands in a column with sure summaries, such as a range of means, is one too.
-    columns, chosen = {mark.column for mark in sure}, {mark[:2] for mark in sure}
-    sure = [m for m in marks if m[:2] in chosen or (m.column in columns and _telling(m))]
+    telling = [mark for mark in marks if mark.word.plain and mark.word.alone]
+    for mark in telling:
+        unlabelled = _any([codes < 0 for codes in labels], len(records))[mark.rows].all()
+        # What stands among sure summaries, such as a range of means, is one too.
+        beside = any(mark.column == other.column for other in sure)
+        if (unlabelled or beside) and not any(mark is other for other in sure):
+            sure.append(mark)
     left_out = _any([mark.rows for mark in sure], len(records))
     if sure:
         warnings.append(
-            f"Left out {named_rows(records.numbered(left_out))}, with {_described(sure)}: "
-            f"{'they are summaries' if left_out.sum() > 1 else 'it is a summary'} of the other rows"
-            f". To say so yourself, pass {_remedy(sure)}."
+            f"Left out {named_rows(records.numbered(left_out))}, with {_described(sure)}: a "
+            f"summary of other rows is not a reading. To say so yourself, pass {_remedy(sure)}."
         )
     counted = ~left_out if values is None else ~left_out & ~np.isnan(values)
-    doubtful = [mark for mark in marks if _telling(mark) and (mark.rows & counted).any()]
+    doubtful = [mark for mark in telling if (mark.rows & counted).any()]
     if doubtful:
         rows = _any([mark.rows for mark in doubtful], len(records)) & counted
         warnings.append(
@@ -56,16 +57,15 @@ def summary_rows(records: Records, values: Floats | None, warnings: list[str]) -
     return left_out
 
 
-def _telling(mark: Mark) -> bool:
-    return mark.word.plain and mark.word.alone
-
-
 def _any(masks: list[Mask], size: int) -> Mask:
     return np.logical_or.reduce(masks) if masks else np.zeros(size, bool)
 
 
 def _by_column(marks: list[Mark]) -> dict[str, list[str]]:
-    return {m.column: [other.text for other in marks if other.column == m.column] for m in marks}
+    texts: dict[str, list[str]] = {}
+    for mark in marks:
+        texts.setdefault(mark.column, []).extend(mark.texts)
+    return texts
 
 
 def _described(marks: list[Mark]) -> str:
@@ -79,26 +79,23 @@ def _described(marks: list[Mark]) -> str:
 
 def _remedy(marks: list[Mark]) -> str:
     options = [leaving_out(name, *texts[:4]) for name, texts in _by_column(marks).items() if name]
-    return " ".join(options) or "--where, once that column has a name"
+    more = " and the like" * any(len(texts) > 4 for texts in _by_column(marks).values())
+    return " ".join(options) + more if options else "--where, once that column has a name"
 
 
 def _confirmed(records: Records, values: Floats, marks: list[Mark]) -> list[Mark]:
     """The marks whose values are what their word says, if a plain one is among them."""
     readings = ~_any([mark.rows for mark in marks], len(records))
-    kinds: dict[tuple[str, str, bool], list[Mark]] = {}
-    for mark in marks:  # "A Total" and "B Total" are one kind
-        kinds.setdefault((mark.column, mark.word.statistic, mark.word.alone), []).append(mark)
-    sure = []
+    sure: dict[int, Mark] = {}
     for groups in _groupings(records, readings):
-        for kind, own in list(kinds.items()):
-            rows = _any([mark.rows for mark in own], len(records))
-            comparison = Comparison(values, groups, rows, readings)
+        for k, mark in enumerate(marks):
+            comparison = Comparison(values, groups, mark.rows, readings)
             # Total also heads a row of means.
-            if comparison.agrees(kind[1]) or (own[0].word.plain and comparison.evident()):
-                sure += kinds.pop(kind)
-        if not kinds:
+            if comparison.agrees(mark.word.statistic) or (mark.word.plain and comparison.evident()):
+                sure[k] = mark
+        if len(sure) == len(marks):
             break
-    return sure if any(mark.word.plain for mark in sure) else []
+    return [sure[k] for k in sorted(sure)] if any(m.word.plain for m in sure.values()) else []
 
 
 def _groupings(records: Records, readings: Mask) -> Iterator[Codes]:

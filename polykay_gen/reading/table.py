@@ -91,7 +91,7 @@ def read_table(
     request = Request(labels if callable(labels) else lambda _: labels, responses, by, options)
     cells = read_cells(data, request)
     notes, warnings = [*cells.notes, *cells.header.notes], list[str]()
-    readings = read_readings(cells, options, notes, warnings)
+    readings = read_readings(cells, request, notes, warnings)
     factors = cells.header.labels[: None if by is None else -1]
     table = _table(readings, factors, notes, warnings)
     if not len(table):

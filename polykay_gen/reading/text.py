@@ -18,6 +18,8 @@ from polykay_gen.reading.ragged import Body, quotes_are_dittos, split_records
 _DELIMITERS = ",;\t| "
 _HEAD_CHARACTERS = 1 << 22
 _NUMERAL = np.dtype("S32")  # pandas reads bytes three times as fast as strings
+# Reading in pieces is faster, but before 3.1 pandas lets the first row of each be too long.
+_IN_PIECES = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
 
 
 class _Split(NamedTuple):
@@ -85,22 +87,24 @@ def _find_header(text: str, request: Request) -> _Split | None:
         records = list(split_records(lines, delimiter))
         head = [header_cells(fields) for fields, _ in records]
         fit, row = request.search(head)
-        # Spaces split a title into many cells, so they count only where nothing else splits.
-        if delimiter == " " and best and not fit.complete and best.fit.cells > 1:
+        # Spaces split a title into many cells, and commas split decimals.
+        if delimiter == " " and best and best.fit.cells > 1 and fit.complete <= best.fit.complete:
             continue
-        if delimiter != " " and not fit.found and request.options.across:
-            fit = fit._replace(cells=_steady_width(head, delimiter))
+        if (
+            delimiter == ","
+            and not fit.found
+            and 2 * sum(map(_has_other_delimiter, lines)) > len(lines)
+        ):
+            fit = fit._replace(cells=1)
         if fit.cells and (best is None or fit > best.fit):
             best = _Split(fit, row, head, [ends[used - 1] for _, used in records], delimiter)
-        if best and best.fit.complete and best.fit.cells > 1:
+        if best and best.fit.complete and best.fit.cells > 1 and not request.options.across:
             break
     return best
 
 
-def _steady_width(head: list[list[str]], delimiter: str) -> int:
-    """With no name to go by, decimal commas must not pass for delimiters: a header has none."""
-    width = max(map(len, head), default=0)
-    return width if delimiter != "," or not any(re.search("[;\t]", c) for c in head[-1]) else 1
+def _has_other_delimiter(line: str) -> bool:
+    return ";" in line or "\t" in line
 
 
 def _parse(body: Body, types: dict[int, Any]) -> list[Column]:
@@ -118,7 +122,7 @@ def _parse(body: Body, types: dict[int, Any]) -> list[Column]:
             skip_blank_lines=False,
             skipinitialspace=True,
             quoting=csv.QUOTE_NONE if quotes_are_dittos(body) else csv.QUOTE_MINIMAL,
-            low_memory=False,  # in pieces, pandas before 3.1 does not count each one's first row
+            low_memory=_IN_PIECES,
         )[1:]
     except pd.errors.ParserError as error:
         body.check_quotes()

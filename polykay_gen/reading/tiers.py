@@ -40,7 +40,12 @@ def read_tiers(head: Head, row: int, named: list[int], across: list[str], source
     rows = [[*cells, *[""] * width][:width] for cells in head]
     others = [k for k in range(width) if k not in named]
     last = row if named else row + len(across) - 1
-    while named and last + 1 < len(rows) and _divides(rows[last], rows[last + 1], named, others):
+    while named and last + 1 < len(rows):
+        upper, lower, top = rows[last], rows[last + 1], last + 1 - len(across)
+        too_few = top < 0 or not any(rows[top][k] for k in others)
+        nameless = all(lower[k] in ("", upper[k]) for k in named)
+        if not (nameless and any(lower) and (too_few or _divides(upper, lower, others))):
+            break
         last += 1
     end = last + 1
     if last < len(rows) and not any(rows[last][k] for k in others):
@@ -79,16 +84,12 @@ def counts_up(cells: Sequence[str]) -> bool:
     return numbers[:2] in ([], [1, 2]) and all(new in (1, old + 1) for old, new in steps)
 
 
-def _divides(upper: list[str], lower: list[str], named: list[int], others: list[int]) -> bool:
+def _divides(upper: list[str], lower: list[str], others: list[int]) -> bool:
     """Whether a row splits the headings above it, and is neither units nor the first readings."""
     below = [k for k in others if lower[k]]
     cells, headings = [lower[k] for k in below], [upper[k] for k in below]
-    return (
-        all(lower[k] in ("", upper[k]) for k in named)
-        and len(set(cells)) > 1
-        and ("" in headings or len(set(headings)) < len(headings))
-        and counts_up(cells)
-    )
+    spans = "" in headings or len(set(headings)) < len(headings)
+    return spans and len(set(cells)) > 1 and counts_up(cells)
 
 
 def _spanning(upper: list[str], lowest: list[str]) -> list[str]:

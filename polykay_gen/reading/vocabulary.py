@@ -42,7 +42,7 @@ SUMMARY_SPELLINGS = [
 ]
 
 _COUNTER = re.compile(
-    r"|#|n|n[or°º]\.?|unnamed: \d+|\.{3}\d+|x|(.*[ _.-])?(id|no\.?|number|#)|.*(order|index)"
+    r"|.*#|n[or°º]\.?|unnamed: \d+|\.{3}\d+|(.*[ _.-])?(id|no\.?|number)|.*(order|index)"
     r"|row|obs|case|item|serial|trial|rep|replicate|repeat|run|part|sample|subject|operator|day",
     re.IGNORECASE,
 )

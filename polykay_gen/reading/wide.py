@@ -1,25 +1,32 @@
 """A wide table: choose the columns that hold readings, and stack them into one."""
 
+import shlex
+from collections import Counter
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from itertools import chain
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
 from polykay_gen.reading.cells import Column
 from polykay_gen.reading.headers import Header
+from polykay_gen.reading.hints import stem
 from polykay_gen.reading.labels import folded, read_labels, trimmed
 from polykay_gen.reading.numerals import is_number, spelled
 from polykay_gen.reading.records import Records
-from polykay_gen.reading.vocabulary import ERRORS, MISSING, summary_word
+from polykay_gen.reading.vocabulary import ERRORS, MISSING, names_a_counter, summary_word
 from polykay_gen.wording import counted, listed, quoted
+
+_SCREENED_ROWS = 300
 
 
 def choose_columns(
     records: Records, patterns: list[str], notes: list[str], warnings: list[str]
 ) -> Records:
-    """Keep the columns that match a pattern, hold numbers, and are not headed as summaries."""
+    """Keep the columns that match a pattern, hold numbers, and are not summaries or counters."""
     header, source = records.cells.header, records.cells.source
     chosen = _matching(header, patterns, source)
     free = [k for k in chosen if not asked_for(header, k, patterns)]
@@ -37,6 +44,12 @@ def choose_columns(
     chosen = [k for k in chosen if k not in summaries and contents.get(k, "numbers") == "numbers"]
     if not chosen:
         raise InputError(f"No column of {source} holds readings. Check the table, and --wide.")
+    counters = _counters(records, chosen, free)
+    chosen = [k for k in chosen if k not in counters]
+    for k, sure in counters.items():
+        if not sure:
+            raise doubtful_column(records, k, "row or trial numbers", chosen)
+        notes.append(f"Left out {named_columns(header, [k])}, which numbers rows or trials.")
     return replace(records, readings={k: records.readings[k] for k in chosen})
 
 
@@ -110,6 +123,68 @@ def _content(cells: Column) -> str:
                 return "numbers"
             content = "text"
     return content
+
+
+def _counters(records: Records, chosen: list[int], free: list[int]) -> dict[int, bool]:
+    """The columns that number rows or trials, and whether the header of each says so too."""
+    headings = {k: own_heading(records.cells.header, k) for k in chosen}
+    stems = Counter(map(stem, headings.values()))
+    found = {}
+    for k, heading in headings.items():
+        likely = names_a_counter(heading) and bool(heading or not k)
+        in_a_series = stem(heading) is not None and stems[stem(heading)] > 1
+        if k in free and not in_a_series and _counts(records.readings[k], likely):
+            found[k] = likely
+    if sum(not likely for likely in found.values()) > len(chosen) / 2:  # they are ranks
+        found = {k: likely for k, likely in found.items() if likely}
+    return found if len(found) < len(chosen) else {}
+
+
+def _counts(cells: Column, likely: bool) -> bool:
+    """Whether a column counts the rows in some order, or counts up in even steps or cycles.
+
+    >>> _counts(np.array([1, 2, 3, 1, 2, 3]), False), _counts(np.array([1, 2, 2, 3]), False)
+    (True, False)
+    """
+    texts = pd.Series(list(map(spelled, cells[:_SCREENED_ROWS].tolist())), dtype=object)
+    column = pd.to_numeric(texts, errors="coerce").dropna().to_numpy(float)
+    whole = np.isfinite(column) & (column == np.round(column))
+    if len(column) < 2 or not whole[:-1].all():
+        return False
+    if whole.all() and _in_sequence(column, likely):
+        return True
+    return len(column) > 5 and _in_sequence(column[:-1], likely)  # the last may be a total
+
+
+def _in_sequence(column: NDArray[np.float64], likely: bool) -> bool:
+    if column.min() == column.max():
+        return likely
+    steps = column - column[0]
+    run, cycle = (steps != 0).argmax(), steps.max() + 1
+    if cycle > 0 and (steps == np.arange(len(steps)) // run % cycle).all():
+        return likely or bool(len(steps) > 4 and (column[0] in (0, 1) or cycle == len(steps)))
+    distinct = len(np.unique(column))
+    if likely:
+        return bool(distinct == len(column) or (column.min() == 1 and column.max() == distinct))
+    return bool(len(column) > 11 and column.min() == 1 and column.max() == distinct == len(column))
+
+
+def doubtful_column(records: Records, column: int, content: str, others: list[int]) -> InputError:
+    header = records.cells.header
+    return InputError(
+        f"In {records.cells.source}, {named_columns(header, [column])} seems to hold {content}. "
+        f"Leave it out with {choosing(header, others)}, or name it there too if it holds readings."
+    )
+
+
+def choosing(header: Header, positions: list[int]) -> str:
+    """The option that chooses just these columns."""
+    names = list(dict.fromkeys(own_heading(header, k) for k in positions))
+    stems = set(map(stem, names))
+    if len(stems) == 1 and (shared := stems.pop()):
+        matched = [k for k in header.spread if own_heading(header, k).lower().startswith(shared)]
+        names = [f"{shared}*"] if matched == positions else names
+    return f"--columns {shlex.quote(','.join(names))}"
 
 
 def named_columns(header: Header, positions: list[int], most: int = 6) -> str:
