@@ -77,7 +77,9 @@ def frame(library, header, rows):
     for name, cells in zip(header, zip(*rows)):
         kinds = {type(cell) for cell in cells if cell != ""}
         columns[name] = [None if c == "" else str(c) if len(kinds) > 1 else c for c in cells]
-    return {"pandas": pd.DataFrame, "polars": polars.DataFrame, "arrow": pyarrow.table}[library](columns)
+    if library == "pandas":
+        return pd.DataFrame(columns).convert_dtypes()
+    return polars.DataFrame(columns) if library == "polars" else pyarrow.table(columns)
 
 
 def readings(table):

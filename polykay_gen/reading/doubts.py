@@ -12,7 +12,14 @@ from polykay_gen.reading.labels import Labels, folded, read_labels
 from polykay_gen.reading.options import leaving_out
 from polykay_gen.reading.records import Records
 from polykay_gen.reading.rows import named_rows
-from polykay_gen.reading.vocabulary import DITTOS, ERRORS, MISSING, error_remedy, is_unit
+from polykay_gen.reading.vocabulary import (
+    DITTOS,
+    ERRORS,
+    MISSING,
+    UNIT_HEADERS,
+    error_remedy,
+    is_unit,
+)
 from polykay_gen.wording import counted, listed, quoted
 
 _NO_LABEL = (MISSING | {"?"}) - {"", "none"}  # None is a treatment
@@ -50,7 +57,7 @@ def mixed_units(records: Records, by: int | None) -> list[str]:
     """A warning if a column that is not used gives the readings of one analysis several units."""
     header, cells = records.cells.header, records.cells.columns
     for k, name in enumerate(header.names[: header.width]):
-        if folded(name) in ("unit", "units", "uom") and k not in header.labels:
+        if folded(name) in UNIT_HEADERS and k not in header.labels:
             units = read_labels(name, cells[k]).take(records.origin)
             groups = np.zeros_like(units.codes) if by is None else records.labels[by].codes
             groups, codes = groups[units.codes >= 0], units.codes[units.codes >= 0]

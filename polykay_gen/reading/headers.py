@@ -123,7 +123,7 @@ class Request:
             raise InputError("A wide table holds one response. Give one name for it, or none.")
         wanted, needed = self.labels(head[row]), self.needed(head[row])
         lacking = [name for name in needed if folded(name) not in map(folded, head[row])]
-        if len(lacking) == 1 and not head[row][0] and any(r[0] for r in head[row + 1 :] if r):
+        if len(lacking) == 1 and head[row][:1] == [""] and any(r[0] for r in head[row:] if r):
             notes.append(f"The first column has no header, and was read as {lacking[0]}.")
             head = [*head[:row], [lacking[0], *head[row][1:]], *head[row + 1 :]]
         explain_absence(head, row, wanted, [], self.options, source)
@@ -149,7 +149,8 @@ class Request:
 
 
 def header_cells(row: Sequence[object]) -> list[str]:
-    return ["" if cell is None else " ".join(trimmed(str(cell)).split()) for cell in row]
+    texts = ["" if cell is None else str(cell) for cell in row]
+    return [" ".join((text if text.isascii() else trimmed(text)).split()) for text in texts]
 
 
 def find_name(name: object, names: Sequence[str], noun: str, place: str) -> int:

@@ -60,9 +60,13 @@ def folded(text: str) -> str:
 
 def read_labels(name: str, cells: NDArray[Any]) -> Labels:
     """Number the labels of a column. A blank cell gets the code -1."""
-    codes, distinct = pd.factorize(cells.astype(object) if cells.dtype.kind == "S" else cells)
+    if cells.dtype == "S8":
+        codes, distinct = pd.factorize(np.ascontiguousarray(cells).view("u8"))
+        distinct = distinct.view("S8")
+    else:
+        codes, distinct = pd.factorize(cells.astype(object) if cells.dtype.kind == "S" else cells)
     if cells.dtype.kind == "S":
-        distinct = np.array([cell.decode(errors="ignore") for cell in distinct], object)
+        distinct = np.array([cell.decode(errors="ignore") for cell in distinct.tolist()], object)
     elif distinct.dtype.kind in "OU":
         distinct = np.asarray(distinct, object)  # pandas' own arrays are slow to walk
     texts = [text.strip() if text.isascii() else trimmed(text) for text in map(str, distinct)]

@@ -11,9 +11,12 @@ from polykay_gen.reading.labels import trimmed
 from polykay_gen.reading.matching import Mask
 from polykay_gen.reading.numerals import spelled
 from polykay_gen.reading.records import Records
-from polykay_gen.reading.vocabulary import SUMMARY_SPELLINGS, SummaryWord, summary_word
-
-_CLIPPED = {spelling.encode()[:8]: spelling for spelling in reversed(SUMMARY_SPELLINGS)}
+from polykay_gen.reading.vocabulary import (
+    SUMMARY_SPELLINGS,
+    SummaryWord,
+    start_like_summaries,
+    summary_word,
+)
 
 
 class Mark(NamedTuple):
@@ -47,7 +50,7 @@ def _words(cells: Column) -> Iterator[tuple[list[str], SummaryWord, Mask]]:
     codes, distinct = pd.factorize(np.asarray(cells[rows], object))
     kinds: dict[SummaryWord, dict[int, str]] = {}
     for code, cell in enumerate(distinct):
-        text = trimmed(_CLIPPED[cell] if cells.dtype == "S8" else spelled(cell))
+        text = trimmed(spelled(cell))
         if word := summary_word(text):
             kinds.setdefault(word, {})[code] = text
     for word, texts in kinds.items():
@@ -59,12 +62,12 @@ def _words(cells: Column) -> Iterator[tuple[list[str], SummaryWord, Mask]]:
 def _may_be_words(cells: Column) -> Mask:
     """In a long column only the usual spellings are looked for, which needs no loop."""
     if cells.dtype.kind == "S":
-        cells = np.ascontiguousarray(cells)
-        lettered = cells.view("u1")[:: cells.itemsize] >= ord("A")
-        if cells.itemsize == 8 and lettered.any():
-            keys = np.array(list(_CLIPPED), "S8").view("u8")
-            return pd.Series(cells.view("u8")).isin(keys).to_numpy()
-        return lettered
+        if len(cells) <= SHORT_TABLE:
+            return np.ascontiguousarray(cells).view("u1")[:: cells.itemsize] >= ord("A")
+        found = start_like_summaries(cells)
+        spellings = [spelling.encode() for spelling in SUMMARY_SPELLINGS]
+        found[found] = pd.Series(cells[found], dtype=object).isin(spellings)
+        return found
     if cells.dtype.kind not in "OU":
         return np.zeros(len(cells), bool)
     if len(cells) > SHORT_TABLE:

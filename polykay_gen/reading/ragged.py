@@ -42,10 +42,9 @@ class Body:
 
     def check_quotes(self) -> None:
         """A quoted field may hold line ends, but not lines that are rows in their own right."""
-        lines, start = list(io.StringIO(self.text)), 0
-        odd = [self._is_row(line) for line in lines if '"' in line and line.count('"') % 2]
-        if not any(map(all, pairwise(odd))):
+        if not any(map(all, pairwise(map(self._is_row, self._lines_with_an_odd_quote())))):
             return
+        lines, start = list(io.StringIO(self.text)), 0
         for row, (_, end) in enumerate(split_records(lines, self.delimiter)):
             if end - start > 1 and self._swallows(lines[start:end]):
                 first = self.header.tiers.end + row + 1
@@ -55,6 +54,12 @@ class Body:
                     'it, or write a quote that is meant as text as """".'
                 )
             start = end
+
+    def _lines_with_an_odd_quote(self) -> list[str]:
+        text = f"\n{self.text}\n".encode(errors="replace")
+        ends, quotes = (np.flatnonzero(np.frombuffer(text, "u1") == ord(c)) for c in '\n"')
+        odd = np.flatnonzero(np.bincount(np.searchsorted(ends, quotes)) % 2)
+        return [text[ends[k - 1] + 1 : ends[k]].decode() for k in odd.tolist()]
 
     def _swallows(self, lines: list[str]) -> bool:
         closed = any('"' in line for line in lines[1:])
@@ -78,25 +83,20 @@ class Body:
         open_ended = _blank(columns[width - 1])
         if not open_ended.any() or open_ended.all():
             return []
-        if not spaced and self.text.count(self.delimiter) == len(open_ended) * (len(columns) - 1):
-            return []
         unread = [_blank(columns[k]) for k in self.header.numbers or self.header.texts]
-        suspects = np.flatnonzero(open_ended & ~np.logical_and.reduce(unread)).tolist()
-        if not suspects:
+        suspects = np.flatnonzero(open_ended & ~np.logical_and.reduce(unread))
+        if not suspects.size:
             return []
-        lines = self.text.split("\n")
         full = np.flatnonzero(~open_ended)[:20]
-        kinds = [2 * sum(is_number(spelled(c)) for c in col[full]) > len(full) for col in columns]
+        kinds = self._kinds(columns[:width], full)
         used = max(self.header.numbers + self.header.texts)
-        short = [
-            self.header.tiers.end + row + 1
-            for row in suspects
-            if (
-                _slid_between_spaces(lines[row], lines[full[-1]], kinds[:width], used)
-                if spaced
-                else _may_slide(kinds[:width], lines[row].count(self.delimiter) + 1, used)
-            )
-        ]
+        if spaced:
+            lines = self.text.split("\n")
+            slid = [_slid_between_spaces(lines[k], lines[full[-1]], kinds, used) for k in suspects]
+            suspects = suspects[slid]
+        elif counts := [n for n in range(1, width) if _may_slide(kinds, n, used)]:
+            suspects = suspects[np.isin(self._field_counts()[suspects], counts)]
+        short = (self.header.tiers.end + suspects + 1).tolist() if spaced or counts else []
         if not short:
             return []
         rows = f"Row{'s' * (len(short) > 1)} {listed(short)} of {self.source}"
@@ -109,6 +109,20 @@ class Body:
                 "or save the table as CSV."
             )
         return [f"{fault}. The last were taken to be empty: check that no value has moved left."]
+
+    def _kinds(self, columns: list[Column], full: NDArray[np.intp]) -> list[bool]:
+        """Which columns hold numbers. Of some, only the first two bytes were read."""
+        texts = [[spelled(cell) for cell in column[full]] for column in columns]
+        return [
+            2 * sum(is_number(t) or is_number(f"{t}0") for t in own if t) > len(own)
+            for own in texts
+        ]
+
+    def _field_counts(self) -> NDArray[np.intp]:
+        """Of each line, taking no account of quotes."""
+        content = np.frombuffer(self.text.encode(errors="replace"), np.uint8)
+        marks = content[(content == ord("\n")) | (content == ord(self.delimiter))]
+        return np.diff(np.flatnonzero(marks == ord("\n")), prepend=-1, append=len(marks))
 
 
 def quotes_are_dittos(body: Body) -> bool:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from polykay_gen.reading.cells import Cells, Column
@@ -47,7 +48,7 @@ class Records:
 
     def numbered(self, rows: NDArray[Any]) -> NDArray[Any]:
         """The numbers by which a user knows the rows of these records, each once."""
-        return self.cells.rows.take(np.unique(self.origin[rows]))
+        return np.asarray(self.cells.rows[pd.unique(self.origin[rows])])
 
     def place(self, column: int, record: int, text: str) -> str:
         """The start of a sentence about one cell."""

@@ -26,7 +26,7 @@ def summary_rows(records: Records, values: Floats | None, warnings: list[str]) -
     marks = find_marks(records)
     plain = [mark for mark in marks if mark.word.plain]
     sure: list[Mark] = []
-    if values is not None and plain:
+    if values is not None and plain and _worth_confirming(records, values, plain):
         # R may be the range, or an operator whose readings are in the means.
         sure = _confirmed(records, values, marks) or _confirmed(records, values, plain)
     labels = [records.labels[k].codes for k in records.cells.header.labels]
@@ -81,6 +81,15 @@ def _remedy(marks: list[Mark]) -> str:
     options = [leaving_out(name, *texts[:4]) for name, texts in _by_column(marks).items() if name]
     more = " and the like" * any(len(texts) > 4 for texts in _by_column(marks).values())
     return " ".join(options) + more if options else "--where, once that column has a name"
+
+
+def _worth_confirming(records: Records, values: Floats, marks: list[Mark]) -> bool:
+    """In a long table, words that are frequent in the first rows must prove themselves there."""
+    first = np.arange(_SCREENED_ROWS)
+    if len(records) <= SHORT_TABLE or any(mark.rows[first].sum() < 100 for mark in marks):
+        return True
+    early = [mark._replace(rows=mark.rows[first]) for mark in marks]
+    return bool(_confirmed(records.take(first), values[first], early))
 
 
 def _confirmed(records: Records, values: Floats, marks: list[Mark]) -> list[Mark]:
@@ -158,11 +167,13 @@ def _last_rows(values: Floats, columns: list[Codes], rows: Codes) -> tuple[str, 
 def _way_out(records: Records, suspects: Codes) -> str:
     """A condition that leaves out just these records, if some column tells them from the rest."""
     cells = records.cells
-    for k, name in enumerate(cells.header.names[: cells.header.width]):
-        if name and k not in cells.header.numbers and len(records) <= SHORT_TABLE:
-            texts = np.array(list(map(str, np.asarray(cells.columns[k], object))), object)
-            own = cells.columns[k] if cells.columns[k].dtype.kind == "S" else texts
-            column = records.labels.get(k) or read_labels(name, own[records.origin])
+    for k, (name, own) in enumerate(zip(cells.header.names, cells.columns)):
+        cut = own.dtype == "S2" and np.char.str_len(own[records.origin[suspects]]).max() > 1
+        if name and k not in cells.header.numbers and not cut:
+            try:
+                column = records.labels.get(k) or read_labels(name, own[records.origin])
+            except TypeError:  # a frame's cells may be lists
+                continue
             marks = sorted({column.text(row) for row in suspects.tolist()})
             if len(marks) <= 3 and column.among(marks).sum() == len(suspects):
                 return f"leave them out with {leaving_out(name, *marks)}"

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,10 +14,13 @@ from polykay_gen.reading.cells import SHORT_TABLE, Cells, Column
 from polykay_gen.reading.decoding import CODE_PAGES, decodings
 from polykay_gen.reading.headers import SEARCHED_ROWS, Fit, Header, Request, header_cells
 from polykay_gen.reading.ragged import Body, quotes_are_dittos, split_records
+from polykay_gen.reading.vocabulary import UNIT_HEADERS, start_like_summaries
 
 _DELIMITERS = ",;\t| "
 _HEAD_CHARACTERS = 1 << 22
 _NUMERAL = np.dtype("S32")  # pandas reads bytes three times as fast as strings
+_CODE = np.dtype("S8")  # a short label, which is then compared as one integer
+_GLANCE = np.dtype("S2")  # of an unused column of a long table, enough to rule out Average
 # Reading in pieces is faster, but before 3.1 pandas lets the first row of each be too long.
 _IN_PIECES = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
 
@@ -41,23 +44,47 @@ def read_text(content: bytes, source: str, request: Request) -> Cells:
         raise
     start = header.tiers.end
     body = Body(text[split.ends[start - 1] :], split.delimiter, header, source)
-    widest = max([header.width, *map(len, split.head[start:])])
     lines = body.text.count("\n") + (not body.text.endswith("\n"))
 
-    unused = _NUMERAL if lines <= SHORT_TABLE else np.dtype("S8")
-    types: dict[int, Any] = dict.fromkeys(range(widest), unused)
-    types |= dict.fromkeys(header.texts, object) | dict.fromkeys(header.numbers, _NUMERAL)
+    types = _types(split, body, long=lines > SHORT_TABLE)
     columns = _parse(body, types)
-    if cut := [
-        k for k in header.numbers if np.ascontiguousarray(columns[k]).view("u1")[31::32].any()
-    ]:
-        columns = _parse(body, types | dict.fromkeys(cut, object))
+    if wider := _cut_short(columns, header):
+        columns = _parse(body, types | wider)
     if len(columns[0]) < lines:
         body.check_quotes()
     else:
         notes += body.check_short_rows(columns)
     rows = np.arange(len(columns[0])) + start + 1
     return Cells(source, header, columns, rows, notes, split.delimiter)
+
+
+def _types(split: _Split, body: Body, long: bool) -> dict[int, Any]:
+    """How much to read of each field. A long table's first and last rows show what is enough."""
+    header, first = body.header, split.head[body.header.tiers.end :]
+    types: dict[int, Any] = dict.fromkeys(range(max([header.width, *map(len, first)])), _NUMERAL)
+    types |= dict.fromkeys(header.texts, object)
+    last = [line.split(body.delimiter) for line in body.text[-2000:].split("\n")[1:]]
+    for k, cells in enumerate(zip_longest(*first, *last, fillvalue="") if long else ()):
+        seen = np.array([cell.strip(' "').encode(errors="replace") for cell in set(cells)])
+        if k in header.texts:
+            types[k] = _CODE if seen.itemsize < _CODE.itemsize - 1 else object
+        elif k < header.width and k not in header.numbers:
+            units = header.names[k].lower() in UNIT_HEADERS
+            types[k] = _NUMERAL if units or start_like_summaries(seen).any() else _GLANCE
+    return types
+
+
+def _cut_short(columns: list[Column], header: Header) -> dict[int, Any]:
+    """A wider type for each column that turns out to need one."""
+    wider: dict[int, Any] = {}
+    for k, column in enumerate(columns):
+        if column.dtype == _GLANCE and start_like_summaries(column).any():
+            wider[k] = _NUMERAL
+        elif column.dtype.kind == "S" and k in header.numbers + header.texts:
+            size = column.itemsize
+            if np.ascontiguousarray(column).view("u1")[size - 1 :: size].any():
+                wider[k] = object
+    return wider
 
 
 def _decode(content: bytes, source: str, request: Request) -> tuple[_Split, str, list[str]]:

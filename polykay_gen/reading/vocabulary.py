@@ -3,6 +3,9 @@
 import re
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 MISSING = frozenset(["", ".", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"])
 DITTOS = frozenset([*'"“”„″〃＂', '""', "''", ",,", '-"-', "-//-", "ditto", "Ditto", "do.", "idem"])
 
@@ -40,6 +43,10 @@ SUMMARY_SPELLINGS = [
     for case in (str.lower, str.upper, str.title, str.capitalize)
     for end in ("", ":", ".")
 ]
+_STARTS = np.zeros(2**16, bool)
+_STARTS[np.array([spelling.encode() for spelling in SUMMARY_SPELLINGS], "S2").view("u2")] = True
+
+UNIT_HEADERS = frozenset(["unit", "units", "uom"])
 
 _COUNTER = re.compile(
     r"|.*#|n[or°º]\.?|unnamed: \d+|\.{3}\d+|(.*[ _.-])?(id|no\.?|number)|.*(order|index)"
@@ -76,6 +83,11 @@ def summary_word(text: str) -> SummaryWord | None:
         return SummaryWord(_PLAIN.get(whole) or _AMBIGUOUS[whole], whole in _PLAIN, alone=True)
     word = next((word for word in (words[-1], words[0]) if word in _PLAIN), None)
     return SummaryWord(_PLAIN[word], plain=True, alone=False) if word else None
+
+
+def start_like_summaries(cells: NDArray[np.bytes_]) -> NDArray[np.bool_]:
+    """The cells whose first two bytes are those of one of the SUMMARY_SPELLINGS."""
+    return _STARTS.take(cells.astype("S2").view("u2"))
 
 
 def names_a_counter(header: str) -> bool:

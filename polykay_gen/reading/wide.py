@@ -148,7 +148,7 @@ def _counts(cells: Column, likely: bool) -> bool:
     """
     texts = pd.Series(list(map(spelled, cells[:_SCREENED_ROWS].tolist())), dtype=object)
     column = pd.to_numeric(texts, errors="coerce").dropna().to_numpy(float)
-    whole = np.isfinite(column) & (column == np.round(column))
+    whole = (abs(column) < 1e15) & (column == np.round(column))
     if len(column) < 2 or not whole[:-1].all():
         return False
     if whole.all() and _in_sequence(column, likely):

@@ -1,4 +1,4 @@
-"""A random study, kept in a random mix of layouts, gives its readings or an error with the cause."""
+"""A random study in a random mix of layouts gives its readings, or an error with the cause."""
 
 import random
 from itertools import groupby, product
@@ -72,7 +72,9 @@ class Study:
         words, body = self.random.sample(list(STATISTICS), self.random.randint(1, 2)), []
         for outer, group in groupby(self.body, lambda row: row[: len(self.down) - 1]):
             body += (rows := list(group))
-            columns = [[v for v in own if v != ""] for own in zip(*(r[self.readings] for r in rows))]
+            columns = [
+                [v for v in own if v != ""] for own in zip(*(r[self.readings] for r in rows))
+            ]
             body += [[*outer, word, *map(STATISTICS[word], columns)] for word in words]
         self.body = body
         if self.random.random() < 0.3:
@@ -90,7 +92,9 @@ class Study:
 
     def other_columns(self):
         self.add_column("No.", range(1, len(self.body) + 1))
-        self.add_column("remarks", [self.random.choice(["", 'a 3" nut', "ok, redone"]) for _ in self.body])
+        self.add_column(
+            "remarks", [self.random.choice(["", 'a 3" nut', "ok, redone"]) for _ in self.body]
+        )
 
     def units(self):
         if self.random.random() < 0.5:
@@ -134,7 +138,9 @@ class Study:
             del self.options["wide"]
             self.causes = ["--wide"]
         elif cell and not (cell == "#REF!" and self.kind == "xls"):
-            rows = [row for row in self.body if row[len(self.down) - 1] in self.levels[self.down[-1]]]
+            rows = [
+                row for row in self.body if row[len(self.down) - 1] in self.levels[self.down[-1]]
+            ]
             rows[-1][self.readings.start] = cell
             self.causes = [cell]
 
