@@ -70,7 +70,9 @@ class KeyDerivation:
                 ),
                 self._product(printer, key, self.splits, "means"),
             ]
-        return "\n\\allowbreak\\qquad ".join(steps) if printer.latex else "\n".join(steps).lstrip()
+        if not printer.latex:
+            return "\n".join(steps).lstrip()
+        return "\\begin{array}{l}\n" + " \\\\[1ex]\n".join(steps) + "\n\\end{array}"
 
     def to_dict(self, printer: Printer) -> dict[str, Any]:
         def listed(intervals: list[_Interval]) -> list[dict[str, Any]]:

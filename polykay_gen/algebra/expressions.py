@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from numbers import Integral
 
@@ -17,29 +17,23 @@ from polykay_gen.algebra.polynomials import Combination
 from polykay_gen.algebra.printing import Printer
 from polykay_gen.algebra.sampling import Size, joint_cumulant
 from polykay_gen.algebra.statistics import (
-    FORMS,
-    Form,
     Statistic,
     check_factors,
+    checked_form,
     product_of,
     read_component,
     read_statistic,
     title_of,
 )
-from polykay_gen.algebra.symbols import checked_symbols
+from polykay_gen.algebra.symbols import Symbols, checked_symbols
+from polykay_gen.algebra.syntax import read_call, split_outside_brackets
 from polykay_gen.errors import InputError
 from polykay_gen.lattice.keys import key_of, parse_spelling
 from polykay_gen.lattice.parser import parse_structure
 from polykay_gen.lattice.patterns import degree_of
 from polykay_gen.lattice.structure import Structure
 
-_FUNCTION = re.compile(
-    r"(var|cov|cum|estimator|pattern|moment|central|cumulant)\s*\((.*)\)", re.DOTALL
-)
-_ARITY = {"var": 1, "cov": 2, "estimator": 1, "pattern": 3}
 _SAMPLING = ("var", "cov", "cum")
-
-Symbols = str | Iterable[str] | None
 
 
 def polykay(structure: str, key: str, *, basis: str = "sums", symbols: Symbols = None) -> Formula:
@@ -92,7 +86,7 @@ def show(
     if not isinstance(expression, str):
         raise InputError(f"An expression must be text, such as 'var(k2)', not {expression!r}.")
     reader = _Reader(parse_structure(structure), basis, population or {}, symbols)
-    function, arguments = _call(expression)
+    function, arguments = read_call(expression)
     sampling = function in (*_SAMPLING, "estimator")
     if population and not sampling and not reader.component(expression):
         raise InputError(
@@ -133,7 +127,7 @@ class _Reader:
     def statistic(self, text: str) -> Statistic:
         if found := self.component(text):
             return found
-        if re.search(r"\^|\*", text):
+        if re.search(r"\^|\*", text.partition("[")[0]):
             raise InputError(
                 f"Cannot read '{text[:80]}'. Give var, cov and cum their arguments each on its "
                 "own, as in cum(k2, k2, k2), and give a product's powers as in k2^3."
@@ -150,7 +144,7 @@ class _Reader:
 
     def factors(self, text: str) -> list[Statistic]:
         factors = []
-        for part in _split(text, "*"):
+        for part in split_outside_brackets(text, "*"):
             match = re.fullmatch(r"(.*?)\s*\^\s*([1-9][0-9]?)", part, re.DOTALL)
             factors += (
                 [self.statistic(match[1])] * int(match[2]) if match else [self.statistic(part)]
@@ -166,7 +160,7 @@ class _Reader:
         structure, infinite = self.structure, set(self.sizes) == {math.inf}
         estimated = function == "estimator"
         if estimated:
-            function, arguments = _call(arguments[0])
+            function, arguments = read_call(arguments[0])
             if function not in _SAMPLING:
                 raise InputError("estimator takes var, cov or cum, as in estimator(var(k2)).")
             checked_form(self.basis or "polykays")
@@ -272,49 +266,6 @@ class _Reader:
             structure, function, list(map(int, orders)), central
         )
         return self.formula(title_of(structure, pattern, source), terms, target)
-
-
-def checked_form(basis: str) -> Form:
-    if basis == "cumulants":
-        raise InputError(
-            "Cumulants belong to the population, so only var, cov and cum have a form in them. "
-            "For what a statistic estimates, ask for cum(KEY) --in cumulants."
-        )
-    if basis not in FORMS:
-        raise InputError(f"The basis must be one of {', '.join(FORMS)}, not {basis!r}.")
-    return FORMS[FORMS.index(basis)]
-
-
-def _call(text: str) -> tuple[str, list[str]]:
-    match = _FUNCTION.fullmatch(text.strip())
-    if not match:
-        return "", []
-    function, arguments = match[1], _split(match[2], ",")
-    if len(arguments) != _ARITY.get(function, len(arguments)):
-        raise InputError(
-            f"{function} takes {_ARITY[function]} argument(s), and has {len(arguments)}. "
-            "`polykay-gen show --help` has examples."
-        )
-    return function, arguments
-
-
-def _split(text: str, separator: str) -> list[str]:
-    """Split at the separators that are outside all brackets and quotes."""
-    parts, depth = [""], 0
-    for token in re.findall(r"`[^`]*`|\*\*|.", text, re.DOTALL):
-        depth += (token in ("(", "[")) - (token in (")", "]"))
-        if depth < 0:
-            break
-        if token == separator and depth == 0:
-            parts.append("")
-        else:
-            parts[-1] += "^" if token == "**" else token
-    if depth:
-        raise InputError(
-            f"The brackets in '{text[:80]}' do not pair up. Write one function, such as var(k2), "
-            "or a product of keys, such as k2 * k(10,1)."
-        )
-    return [part.strip() for part in parts]
 
 
 def _sizes(structure: Structure, population: Mapping[str, Size]) -> list[Size]:

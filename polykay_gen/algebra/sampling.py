@@ -17,15 +17,21 @@ from typing import Literal
 
 from polykay_gen.algebra.polynomials import Combination, Polynomial, ring, total, without_zeros
 from polykay_gen.algebra.products import multiply
-from polykay_gen.errors import InputError
+from polykay_gen.errors import InputError, LimitError
 from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.keys import key_of
-from polykay_gen.lattice.patterns import Pattern, levels_needed, side_by_side
+from polykay_gen.lattice.patterns import Pattern, degree_of, levels_needed, side_by_side
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.progress import track
 
 Size = float | Literal["finite", "fixed"]
 """A population size: a whole number, `math.inf`, the symbol N_k, or equal to the level count."""
+
+MAX_DISTINCT = 8
+"""Arguments of one cumulant. Each more triples the work."""
+MAX_FINITE_DEGREE = (12, 8)
+"""Of a higher cumulant in finite populations: with one row in the keys, and with several."""
+MAX_FINITE_TERMS = 20_000
 
 _Counts = tuple[int, ...]
 
@@ -40,6 +46,13 @@ def joint_cumulant(
     for statistic in statistics:
         _check_population(structure, statistic.numerators, population)
     distinct = [s for i, s in enumerate(statistics) if s not in statistics[:i]]
+    if len(distinct) > MAX_DISTINCT:
+        raise LimitError(
+            f"This cumulant has {len(distinct)} different arguments, and the limit is "
+            f"{MAX_DISTINCT}. Try fewer."
+        )
+    if set(population) != {math.inf}:
+        _check_finite_size(structure, statistics)
 
     @cache
     def in_sample(left: Pattern, right: Pattern) -> Combination:
@@ -95,6 +108,23 @@ def _times(
                 so_far[pattern] += numerator * weight
     parts = [Combination(*part) for part in alike.values()] or [left.times(0)]
     return total(parts).times(1, left.denominator * right.denominator).reduced()
+
+
+def _check_finite_size(structure: Structure, statistics: Sequence[Combination]) -> None:
+    """Finite populations double the variables, and make a component a sum of polykays."""
+    firsts = [next(iter(statistic.numerators)) for statistic in statistics]
+    degree, most = sum(map(degree_of, firsts)), MAX_FINITE_DEGREE[len(firsts[0]) > 1]
+    if len(statistics) > 2 and degree > most:
+        raise LimitError(
+            f"This cumulant has degree {degree}, and the limit in finite populations is {most}. "
+            "Try a lower degree, or infinite populations."
+        )
+    products = math.prod(len(statistic.numerators) for statistic in statistics)
+    if products > 1 and (terms := products * 3 ** len(structure)) > MAX_FINITE_TERMS:
+        raise LimitError(
+            f"In these populations this has about {terms:,} terms to add, and the limit is "
+            f"{MAX_FINITE_TERMS:,}. Try fewer finite or fixed factors."
+        )
 
 
 def _check_population(

@@ -66,6 +66,17 @@ class Statistic(NamedTuple):
         return convert(structure, self.terms, self.basis, basis)
 
 
+def checked_form(basis: str) -> Form:
+    if basis == "cumulants":
+        raise InputError(
+            "Cumulants belong to the population, so only var, cov and cum have a form in them. "
+            "For what a statistic estimates, ask for cum(KEY) --in cumulants."
+        )
+    if basis not in FORMS:
+        raise InputError(f"The basis must be one of {', '.join(FORMS)}, not {basis!r}.")
+    return FORMS[FORMS.index(basis)]
+
+
 def read_statistic(structure: Structure, text: str) -> Statistic:
     """A key, alone or in one of the four brackets, or an h-statistic such as ``h4[A:B]``."""
     text = text.strip()

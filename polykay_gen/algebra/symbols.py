@@ -9,12 +9,14 @@ from polykay_gen.errors import InputError
 from polykay_gen.escaping import latex_text
 from polykay_gen.lattice.structure import Structure
 
+Symbols = str | Iterable[str] | None
+
 _SYMBOL = re.compile(r"([A-Za-z]{1,4}|[α-ξπρσ-ω])(?:_([A-Za-z0-9]{1,4})|([0-9]{1,2}))?")
 # What formulas already call the data, the statistics and the populations' sizes.
 _TAKEN = re.compile(r"y|MS|mu[0-9]*|[sm][0-9]+|[SN]_.*|S[0-9]+|[μκσδ].*")
 
 
-def checked_symbols(structure: Structure, symbols: str | Iterable[str] | None) -> tuple[str, ...]:
+def checked_symbols(structure: Structure, symbols: Symbols) -> tuple[str, ...]:
     """One name for each factor, from a sequence or from text with commas. None are also allowed."""
     if isinstance(symbols, str):
         symbols = symbols.split(",")

@@ -1,7 +1,6 @@
 """The LaTeX back end: a document in the order of use, and a fragment for each of its tables."""
 
 from polykay_gen.algebra.notation import index_letters
-from polykay_gen.algebra.printing import visible_width
 from polykay_gen.algebra.statistics import Form
 from polykay_gen.algebra.symbols import checked_symbols
 from polykay_gen.backends.latex_anova import MAX_COMPONENTS, anova_tables, model
@@ -38,7 +37,6 @@ def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str
         "indices": index_letters(printer),
         "basis": options.basis,
         "tables": tables,
-        "width": visible_width,
         # Two structures may be given one name, in different folders.
         "label": f"tab:{own}" if name == own else f"tab:{name}-{own}",
         "unlisted": len(plan.keys) - len(forms),

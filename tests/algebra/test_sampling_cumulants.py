@@ -188,6 +188,7 @@ def test_components_have_their_names():
     assert show(structure, "cov(day:`lot, (no.)`, rep)").terms == by_key
     assert show("A / B", "cum(A, B)").terms == show("A / B", "cov(A, A:B)").terms
     assert show("A / B", "var(A[1,0])").terms == show("A / B", "var(00/01:01)").terms
+    assert show("`a*b` / c", "h2[a*b]").terms == show("`a*b` / c", "`a*b`", basis="sums").terms
     assert show("batch", "var(batch)").terms == show("batch", "var(k2)").terms
     assert (
         show("k3", "var(k3)").terms != show("k3", "var(`k3`)").terms == show("k3", "var(k2)").terms
