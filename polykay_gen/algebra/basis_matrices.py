@@ -92,5 +92,5 @@ class BasisMatrix:
 
 def _matrix(rows: list[list[str]]) -> str:
     """An array, because amsmath's matrices stop at ten columns."""
-    body = " \\\\\n".join("{}" * row[0].startswith("[") + " & ".join(row) for row in rows)
+    body = " \\\\[1ex]\n".join(" & ".join(row) for row in rows)
     return f"\\left(\\begin{{array}}{{{'c' * len(rows[0])}}}\n{body}\n\\end{{array}}\\right)"

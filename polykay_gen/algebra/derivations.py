@@ -184,5 +184,5 @@ def _table(printer: Printer, heads: list[str], rows: Sequence[Sequence[str]], al
     if not printer.latex:
         return "\n".join(columns([heads, *rows]))
     top = " & ".join(_words(printer, head) for head in heads)
-    body = "".join(" & ".join(row) + " \\\\\n" for row in rows)
+    body = "".join(" & ".join(row) + " \\\\[.5ex]\n" for row in rows)
     return f"\\begin{{array}}{{{align}}}\n{top} \\\\ \\hline\n{body}\\end{{array}}"

@@ -191,6 +191,7 @@ class Formula:
         lines = [_LEGENDS[self._kind]] if self._kind in _LEGENDS else []
         if self._kind == "cumulants" and len(self._structure) > 1:
             lines = ["sigma2(S) is the variance of the effects of S, and kappa a higher cumulant."]
+        lines += self._notes
         if self._kind == "sums" and any(len(pattern) == 1 for pattern in self._coefficients):
             lines.append("s1, s2, ... are the sums of y, y^2, ...")
         if self._kind == "effects":
@@ -201,7 +202,7 @@ class Formula:
             ]
             lines.append("[...]° is a sum of products of the sample's effects.")
         lines += [f"This assumes {self._assumption}."] if self._assumption else []
-        return [*lines, *self._notes, *([FALLING_LEGEND] if printer.used_falling else [])]
+        return lines + [FALLING_LEGEND] * printer.used_falling
 
     def _expression(self, value: Polynomial) -> Any:
         import sympy
