@@ -1,23 +1,29 @@
 """Read a structure from either notation: ``A x B / C`` or ``A B C(A B)``."""
 
 import re
+import shlex
 import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple, NoReturn
 
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import printable
-from polykay_gen.lattice.structure import PLAIN_NAME, Structure
+from polykay_gen.lattice.structure import PLAIN_NAME, Stratum, Structure
+from polykay_gen.lattice.terms import Expression, Operation, factors_of, structure_of
 
 MAX_FACTORS = 64
 MAX_BRACKETS = 64
+MAX_FACTORS_IN_TERMS = 8
+
+_BINDING = ("+",), ("x", "/"), (":",)
+"""The operators, from the loosest to the tightest."""
 
 _QUOTED = re.compile(r"`(?:[^`]|``)*`|\"[^\"]*\"|'[^']*'")
 _EXAMPLES = 'Write a structure as "A x B / C" or as "A B C(A B)".'
 
 
 class _Token(NamedTuple):
-    kind: str  # "name", "x", "/", "(", ")", "," or "end"
+    kind: str  # "name", an operator, "(", ")", "," or "end"
     text: str
     start: int
 
@@ -30,29 +36,73 @@ def parse_structure(text: str, known_names: Iterable[str] = ()) -> Structure:
     >>> parse_structure("test day / run", known_names=["Test day"]).names
     ('test day', 'run')
     """
-    if not isinstance(text, str):
-        raise InputError(f"The structure must be text, not {type(text).__name__}. {_EXAMPLES}")
-    return _Parser(unicodedata.normalize("NFC", text), known_names).parse()
+    parser = _Parser(text, known_names)
+    parser.refuse_sums()
+    return parser.parse()[0]
+
+
+def parse_model(
+    text: str, known_names: Iterable[str] = ()
+) -> tuple[Structure, tuple[Stratum, ...] | None]:
+    """Parse a structure in which + may join terms. With a +, also give the strata that it names.
+
+    >>> structure, terms = parse_model("(lot + device) / day")
+    >>> print(structure, terms)
+    lot x device / day ((0,), (1,), (0, 1, 2))
+    """
+    return _Parser(text, known_names).parse()
 
 
 class _Parser:
     def __init__(self, text: str, known_names: Iterable[str]) -> None:
-        self.text = text
+        if not isinstance(text, str):
+            raise InputError(f"The structure must be text, not {type(text).__name__}. {_EXAMPLES}")
+        self.text = unicodedata.normalize("NFC", text)
         self.tokens = self._tokenize(known_names)
         self.position = 0
         self.factors: dict[str, _Token] = {}
         self.parents: dict[str, list[_Token]] = {}
 
-    def parse(self) -> Structure:
-        if self.tokens[0].kind == "(" or any(token.kind in ("x", "/") for token in self.tokens):
-            self._expression(depth=0)
+    def refuse_sums(self) -> None:
+        if (plus := self._first("+")) and not self._first(":"):
+            self._fail(
+                plus.start,
+                "+ leaves out an interaction, but polykays and design matrices are derived for "
+                "every stratum of a design.",
+                "Cross the factors with x, and ignore the strata that you do not need. "
+                "`estimate` does take +.",
+            )
+
+    def parse(self) -> tuple[Structure, tuple[Stratum, ...] | None]:
+        if self.tokens[0].kind == "(" or self._first("+", "x", "/", ":"):
+            expression = self._expression(depth=0)
             self._close("end")
+            if sign := self._first("+", ":"):
+                return self._terms(expression, sign)
         else:
             self._list()
         names = tuple(self.factors)
-        return Structure(
-            names, tuple(frozenset(map(names.index, self._ancestors(name))) for name in names)
-        )
+        nesting = (frozenset(map(names.index, self._ancestors(name))) for name in names)
+        return Structure(names, tuple(nesting)), None
+
+    def _first(self, *kinds: str) -> _Token | None:
+        return next((token for token in self.tokens if token.kind in kinds), None)
+
+    def _terms(self, expression: Expression, sign: _Token) -> tuple[Structure, tuple[Stratum, ...]]:
+        if len(self.factors) > MAX_FACTORS_IN_TERMS:
+            cause = f"A model with {sign.kind} takes {MAX_FACTORS_IN_TERMS} factors."
+            self._fail(sign.start, cause, "Leave some out.")
+        structure, terms = structure_of(expression)
+        if colon := self._first(":"):
+            # A lone a:b is more often meant as a x b than as one term.
+            absent = [s for s in structure.strata if s not in terms] * (len(terms) > 1)
+            drops = [f" --drop {shlex.quote(structure.stratum_name(s))}" for s in absent]
+            self._fail(
+                colon.start,
+                "':' is not an operator: x and / bring in the interactions.",
+                f'Write "{structure}"{"".join(drops)}. Put a name that holds signs in quotes.',
+            )
+        return structure, terms
 
     def _tokenize(self, known_names: Iterable[str]) -> list[_Token]:
         known = [
@@ -72,7 +122,7 @@ class _Parser:
                 tokens.append(_Token("name", name, start))
             elif match := PLAIN_NAME.match(self.text, start):
                 tokens.append(_Token("x" if match[0] == "x" else "name", match[0], start))
-            elif character in "*×/(),":
+            elif character in "*×/(),+:":
                 tokens.append(_Token("x" if character in "*×" else character, character, start))
             elif character in "`\"'":
                 self._fail(start, "This quote is never closed.", "Close it after the name.")
@@ -92,20 +142,29 @@ class _Parser:
     def _peek(self) -> str:
         return self.tokens[self.position].kind
 
-    def _expression(self, depth: int) -> list[_Token]:
-        left = self._operand(depth)
-        while self._peek() in ("x", "/"):
+    def _expression(self, depth: int, binding: int = 0) -> Expression:
+        if binding == len(_BINDING):
+            return self._operand(depth)
+        left = self._expression(depth, binding + 1)
+        while self._peek() in _BINDING[binding]:
             operator = self._next()
-            right = self._operand(depth)
+            right = self._expression(depth, binding + 1)
+            outer, inner = factors_of(left), factors_of(right)
+            if operator.kind != "+" and (both := [name for name in inner if name in outer]):
+                self._repeated(self.factors[both[0]])
             if operator.kind == "/":
-                for factor in right:
-                    self.parents[factor.text] += left
-            left = left + right
+                for name in inner:
+                    self.parents[name] += [self.factors[other] for other in outer]
+            left = Operation(operator.kind, left, right)
         return left
 
-    def _operand(self, depth: int) -> list[_Token]:
+    def _operand(self, depth: int) -> Expression:
         if self._peek() != "(":
-            return [self._declare(self._name())]
+            token = self._name()
+            if token.text not in self.factors:
+                self._declare(token)
+            self.factors[token.text] = token  # A sum may repeat it. An error points at the last.
+            return token.text
         opening = self._next()
         if depth == MAX_BRACKETS:
             self._fail(
@@ -156,13 +215,16 @@ class _Parser:
             self._fail(token.start, "Expected a factor's name here.", remedy + _EXAMPLES)
         return token
 
+    def _repeated(self, token: _Token) -> NoReturn:
+        self._fail(
+            token.start,
+            f"The factor {token.text} is repeated.",
+            'Name each factor once. The list form gives any nesting: "A B C(A B) D(B)".',
+        )
+
     def _declare(self, token: _Token) -> _Token:
         if token.text in self.factors:
-            self._fail(
-                token.start,
-                f"The factor {token.text} is repeated.",
-                'Name each factor once. The list form gives any nesting: "A B C(A B) D(B)".',
-            )
+            self._repeated(token)
         if len(self.factors) == MAX_FACTORS:
             self._fail(token.start, f"The limit is {MAX_FACTORS} factors.", "Use fewer.")
         self.factors[token.text] = token
