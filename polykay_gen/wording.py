@@ -1,6 +1,6 @@
 """Small pieces of English for messages and notes."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from itertools import islice
 
 
@@ -28,3 +28,19 @@ def quoted(text: object, most: int = 40) -> str:
     """A user's text in quotes, cut short where it would swamp a message."""
     whole = str(text).replace("\n", r"\n")
     return f"'{whole[:most]}{'...' * (len(whole) > most)}'"
+
+
+def attributed(remarks: Mapping[str, Sequence[str]]) -> list[str]:
+    """Each remark once, after those that it concerns unless it concerns them all.
+
+    >>> attributed({"x": ["Odd.", "Low."], "y": ["Odd."]})
+    ['Odd.', 'x: Low.']
+    """
+    concerned: dict[str, list[str]] = {}
+    for name, own in remarks.items():
+        for remark in dict.fromkeys(own):
+            concerned.setdefault(remark, []).append(name)
+    return [
+        remark if len(names) == len(remarks) else f"{listed(names)}: {remark}"
+        for remark, names in concerned.items()
+    ]

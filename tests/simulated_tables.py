@@ -1,9 +1,11 @@
 """Small simulated tables, and dense textbook computations to check the estimates against."""
 
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from support import call, tool
 
 from polykay_gen.lattice.parser import parse_structure
 
@@ -42,3 +44,25 @@ def normal_cubature(dimension):
         rule += [(s * one + t * other, 1 / 36) for s in (1, -1) for t in (1, -1)]
     points, weights = zip(*rule)
     return np.array(points), np.array(weights)
+
+
+def case(name):
+    """A small table that once gave a wrong result."""
+    (path,) = Path(__file__).parent.glob(f"*/cases/{name}.csv")
+    return path
+
+
+def lmer(frame, *formulas):
+    """For each formula, lme4's criterion, its variances by term, and its fixed effects and SEs."""
+    script = """suppressMessages(library(lme4)); d <- read.csv(file("stdin"), stringsAsFactors=TRUE)
+    for (formula in commandArgs(TRUE)) {
+      fit <- lmer(as.formula(formula), d, control=lmerControl("bobyqa", optCtrl=list(rhoend=1e-11)))
+      v <- as.data.frame(VarCorr(fit)); show <- function(x) cat(format(x, digits=15), "\\n")
+      show(REMLcrit(fit)); show(v$grp); show(v$vcov); show(c(t(coef(summary(fit))[, 1:2])))
+    }"""
+    lines = call(tool("Rscript"), "-e", script, *formulas, input=frame.to_csv(index=False))
+    words = [line.split() for line in lines.splitlines()]
+    return [
+        (float(criterion), dict(zip(names, map(float, variances))), np.array(fixed, float))
+        for (criterion,), names, variances, fixed in zip(*[iter(words)] * 4)
+    ]

@@ -7,7 +7,7 @@ import click
 
 from polykay_gen.cli.reading import reading_options
 from polykay_gen.cli.reports import level_option, reported
-from polykay_gen.errors import InputError
+from polykay_gen.cli.settings import named_numbers
 
 if TYPE_CHECKING:
     from polykay_gen.reporting.report import Analysis
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 @click.option("--structure", required=True, metavar="S", help='The label columns, as "A x B / C".')
 @click.option(
     "--response",
-    required=True,
     multiple=True,
     metavar="COLUMN",
     help="The measured column. Repeat it for covariances and correlations.",
@@ -27,6 +26,15 @@ if TYPE_CHECKING:
 @click.option(
     "--population", multiple=True, metavar="F=N", help="A factor sampled from just N levels."
 )
+@click.option(
+    "--method",
+    type=click.Choice(["auto", "anova", "reml"]),
+    default="auto",
+    help="By default, anova (polykays, or Henderson's Method I) where it is sound, and else reml.",
+)
+@click.option("--drop", multiple=True, metavar="TERM", help="Leave out a term, such as a:b.")
+@click.option("--covariate", multiple=True, metavar="COLUMN", help="Fit a slope on these numbers.")
+@click.option("--by", metavar="COLUMN", help="Analyse each group apart, and compare them.")
 @level_option
 @click.option("--polykays", is_flag=True, help="List every polykay up to degree 4 too.")
 @reading_options
@@ -36,8 +44,8 @@ def estimate(
 ) -> "Analysis":
     """Estimate the variance components of FILE, with standard errors and intervals.
 
-    FILE is CSV, TSV or xlsx, or - for standard input, with a row for each observation. In the
-    structure, x crosses factors and / nests them. Repeated rows in a cell are replicates.
+    FILE is CSV, TSV or a workbook, or - for standard input. In the structure, x crosses factors,
+    / nests them, and + joins them with no interaction. Repeated rows in a cell are replicates.
 
     \b
     Examples:
@@ -45,27 +53,10 @@ def estimate(
       polykay-gen estimate gauge.xlsx --structure "part x operator" \\
           --response width --fixed operator --plot gauge.pdf
     """
-    sizes = _population(population)
+    what = "a factor and the number of levels in its population"
+    sizes = named_numbers(population, "--population", what, "batch=40")
 
     from polykay_gen.components import entry
 
-    return entry.estimate(file, population=sizes, **model, **reading)
-
-
-def _population(settings: Sequence[str]) -> dict[str, float]:
-    sizes: dict[str, float] = {}
-    for setting in settings:
-        name, _, size = setting.rpartition("=")
-        try:
-            value = float(size)
-        except ValueError:
-            name = ""
-        if not name:
-            raise InputError(
-                f"Cannot read --population '{setting}'. Give a factor and the number of levels "
-                "in its population, as in --population batch=40."
-            )
-        if name in sizes:
-            raise InputError(f"The population of {name} is given twice. Give it once.")
-        sizes[name] = int(value) if value.is_integer() else value
-    return sizes
+    result: Analysis = entry.estimate(file, population=sizes, **model, **reading)
+    return result

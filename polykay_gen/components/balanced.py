@@ -3,20 +3,22 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import compress, product
 from typing import Any
 
 import numpy as np
 
 from polykay_gen.algebra.components import expected_mean_square
 from polykay_gen.compiler import load
-from polykay_gen.components.fit import OBSERVED, Fit, Shape
+from polykay_gen.components.fit import OBSERVED, Anova, Fit, Shape, Solution, Uncertainty
 from polykay_gen.components.intervals import modified_large_sample
+from polykay_gen.components.model import Model
+from polykay_gen.components.pivots import MeanSquares, Pivots, Tails
 from polykay_gen.errors import LimitError
 from polykay_gen.lattice.counting import count_orbits
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.patterns import stratum_pattern
 from polykay_gen.lattice.structure import Stratum, Structure
-from polykay_gen.layout.cells import Layout
 from polykay_gen.layout.codes import Floats
 from polykay_gen.reading.numerals import Response
 
@@ -25,54 +27,71 @@ _ROUNDING = 1e-13
 
 
 class Balanced:
-    """`population` has one size for each factor. See `Estimator` for the attributes."""
+    """A term that the model lacks is pooled into the first that holds it."""
 
     method = "polykays"
     interval_method = "modified large-sample"
 
-    def __init__(self, layout: Layout, population: Sequence[float]) -> None:
-        self._layout, self._population = layout, tuple(population)
-        structure = layout.structure
+    def __init__(self, model: Model) -> None:
+        self._model, self._layout = model, model.layout
+        self._population = tuple(factor.population for factor in model.factors)
+        structure = model.layout.structure
         # Names do not matter to the arithmetic, so one module serves every table of this form.
         self._form = Structure(tuple(f"f{k}" for k in range(len(structure))), structure.nesting)
+        self._degree = 4
         self.notes: list[str] = []
-        self.df = np.array([self._df(stratum) for stratum in structure.strata], dtype=float)
-        self.expectations = self.df[:, None] * list(map(self._expectation, structure.strata))
+        self._all_df = np.array([self._df(stratum) for stratum in structure.strata], dtype=float)
+        rows = self._all_df[:, None] * list(map(self._expectation, structure.strata))
+        self._pooled = model.pooling @ rows
+        self.df = model.pooling @ self._all_df
+        self.expectations = self._pooled[:, list(map(structure.strata.index, model.terms))]
+        if model.leftover:
+            self.expectations[:, -1] = self.df
+        self._solver = np.linalg.inv(self.expectations / self.df[:, None])
+
+    def anova(self, response: Response) -> Anova:
+        result = self._components([response.values], load(self._form, 2))
+        return Anova(self.df, self.expectations, self._sums(result).ravel())
 
     def fit(self, *responses: Floats) -> Fit:
-        arrays = map(self._layout.arrange, responses)
-        result = self._module(len(responses)).variance_components(
-            *arrays, population=self._population
-        )
-        sums = (np.reshape(result.mean_squares, (len(self.df), -1)) * self.df[:, None]).ravel()
-        normal = result.normal_covariance
+        return self._fit(self._components(responses, self._module(len(responses))))
+
+    def _fit(self, result: Any) -> Fit:
+        sums, normal = self._sums(result), result.normal_covariance
         try:
-            return Fit(result.estimates, result.covariance, normal, sums, distribution_free=True)
+            covariance = result.covariance
         except ValueError:
-            self.notes.append(
-                "The structure has too many polykays of degree 4, so distribution-free standard "
-                f"errors{' of covariances and correlations' * (len(responses) > 1)} are missing."
-            )
-            return Fit(result.estimates, normal * np.nan, normal, sums, distribution_free=False)
+            self.notes.append("The structure has too many polykays of degree 4, so none was used.")
+            covariance = normal * np.nan
+        except MemoryError:
+            self._give_up_degree_4()
+            covariance = normal * np.nan
+        if not self._model.dropped:
+            return Fit(result.estimates, covariance, normal)
+        # The pooled estimates are combinations of those of the whole structure.
+        weights = np.kron(self._solver @ (self._pooled / self.df[:, None]), np.eye(sums.shape[1]))
+        weights[abs(weights) < _ROUNDING] = 0
+        normal = self._pooled_covariance(sums / self.df[:, None])
+        return Fit(weights @ result.estimates, _carried(weights, covariance), normal)
 
-    def interval(self, fit: Fit, weights: Floats, level: float) -> tuple[float, float]:
-        multipliers = np.linalg.solve(self.expectations.T, weights)
-        # The method tells terms apart by sign, so one that is zero but for rounding must be zero.
-        parts = multipliers * np.diag(self.expectations)
-        multipliers[abs(parts) < 1e-13 * abs(parts).max()] = 0
-        return modified_large_sample(multipliers * fit.sums_of_squares, self.df, level)
-
-    def shapes(self, values: Floats) -> list[Shape]:
-        array = self._layout.arrange(values)
-        polykays = self._module(1).polykays(array)
-        shapes = []
-        for stratum in self._form.strata:
-            k2, k3, k4 = (polykays.get(self._cumulant(stratum, r), math.nan) for r in (2, 3, 4))
-            if k2 > 0 and not math.isnan(k4) and self._has_own_cumulants(stratum):
-                shapes.append(Shape(k3 / k2**1.5, k4 / k2**2, self.method))
-            else:
-                shapes.append(self._observed_shape(array, stratum))
-        return shapes
+    def solve(self, response: Response) -> Solution:
+        array = self._layout.arrange(response.values)
+        result = self._module(1).variance_components(array, population=self._population)
+        fit, sums = self._fit(result), self._sums(result).ravel()
+        squares = MeanSquares(sums / self.df, self.df, self._solver)
+        polykays = self._polykays(array)
+        tails, shapes = [], []
+        for term, df in zip(self._model.terms, self.df.tolist()):
+            effects = self._effects(array, term)
+            tails.append(Tails.of(effects, df))
+            shapes.append(self._shape(polykays, term) or self._observed_shape(effects, term))
+        return Solution(
+            fit,
+            Anova(self.df, self.expectations, sums),
+            Uncertainty(Pivots(squares, tails), self._independent_covariance(fit, squares, tails)),
+            shapes,
+            lambda weights, level: modified_large_sample(squares.terms(weights), self.df, level),
+        )
 
     def polykays(self, responses: Sequence[Response]) -> dict[str, float]:
         """Every polykay. The common part goes back in only for those that depend on the mean."""
@@ -85,22 +104,87 @@ class Balanced:
     def _module(self, responses: int) -> Any:
         """Degree 2 gives the estimates at once, where degree 4 would take minutes to derive."""
         with suppress(LimitError):
-            if count_orbits(self._form, 4, responses) <= MAX_POLYKAYS:
+            if self._degree == 4 and count_orbits(self._form, 4, responses) <= MAX_POLYKAYS:
                 return load(self._form, 4, responses=responses)
         return load(self._form, 2, responses=responses)
 
-    def _observed_shape(self, array: Floats, stratum: Stratum) -> Shape:
+    def _give_up_degree_4(self) -> None:
+        self._degree = 2
+        self.notes.append("The polykays of degree 4 do not fit in memory, so none was used.")
+
+    def _components(self, responses: Sequence[Floats], module: Any) -> Any:
+        arrays = map(self._layout.arrange, responses)
+        return module.variance_components(*arrays, population=self._population)
+
+    def _polykays(self, array: Floats) -> dict[str, float]:
+        try:
+            return {} if self._model.dropped else dict(self._module(1).polykays(array))
+        except MemoryError:
+            self._give_up_degree_4()
+            return {}
+
+    def _sums(self, result: Any) -> Floats:
+        squares = np.reshape(result.mean_squares, (len(self._all_df), -1))
+        return np.asarray(self._model.pooling @ (squares * self._all_df[:, None]))
+
+    def _pooled_covariance(self, squares: Floats) -> Floats:
+        """Normal theory's, without bias. A row of `squares` is a Wishart matrix's triangle."""
+        pairs = [(0, 0), (0, 1), (1, 1)][: squares.shape[1]]
+        covariance = np.zeros((squares.size, squares.size))
+        for s, (m, df) in enumerate(zip(squares, self.df)):
+            block = covariance[s * len(m) :, s * len(m) :]
+            for (p, (a, b)), (q, (c, d)) in product(enumerate(pairs), repeat=2):
+                crossed = m[a + c] * m[b + d] + m[a + d] * m[b + c]
+                # With one degree of freedom the pairings cannot be told apart.
+                unbiased = (df * crossed - 2 * m[p] * m[q]) / (df - 1) if df > 1 else crossed
+                block[p, q] = unbiased / (df + 2)
+        return _carried(np.kron(self._solver, np.eye(len(pairs))).astype(float), covariance)
+
+    def _independent_covariance(
+        self, fit: Fit, squares: MeanSquares, tails: Sequence[Tails]
+    ) -> Floats:
+        """Independent effects add κ₄/I to the variance of their own component, and to no other.
+
+        A term's observed effects hold the means of the finer terms', so those come off first.
+        """
+        model, rows = self._model, self._layout.rows
+        cells = np.array([math.prod(self._layout.shape[k] for k in term) for term in model.terms])
+        variances = np.maximum(np.linalg.solve(model.restriction, fit.estimates), 0)
+        cumulants = np.zeros(len(model))
+        for s, term in reversed(list(enumerate(model.terms))):
+            if model.random[s] and tails[s].levels:
+                finer = np.array([set(term) < set(other) for other in model.terms])
+                seen = tails[s].kurtosis * (squares.values[s] * cells[s] / rows) ** 2
+                own = seen - finer @ (cumulants * (cells[s] / cells) ** 3)
+                cumulants[s] = max(own, -2 * variances[s] ** 2)
+        added = np.diag(cumulants / cells * self.df / (self.df + 2))
+        return fit.normal_covariance + _carried(model.restriction, added)
+
+    def _effects(self, array: Floats, term: Stratum) -> Floats:
+        """Of the strata that a term pools. They are 0 where only rounding is left."""
+        pooled = self._model.pooling[self._model.terms.index(term)]
+        total: Any = 0
+        for stratum in compress(self._form.strata, pooled):
+            outside = tuple(k for k in range(array.ndim) if k not in stratum)
+            effects = array.mean(outside, keepdims=True) if outside else array
+            for axis in self._form.innermost(stratum):
+                effects = effects - effects.mean(axis, keepdims=True)
+            total = total + effects
+        return np.asarray(total * (abs(total).max() > _ROUNDING * abs(array).max()))
+
+    def _shape(self, polykays: dict[str, float], term: Stratum) -> Shape | None:
+        k2, k3, k4 = (polykays.get(self._cumulant(term, r), math.nan) for r in (2, 3, 4))
+        if k2 > 0 and not math.isnan(k4) and self._has_own_cumulants(term):
+            return Shape(k3 / k2**1.5, k4 / k2**2, self.method)
+        return None
+
+    def _observed_shape(self, effects: Floats, term: Stratum) -> Shape:
         """Polykays need four levels of every factor, and few studies have four replicates."""
-        inner = self._form.innermost(stratum)
-        outside = tuple(k for k in range(array.ndim) if k not in stratum)
-        effects = array.mean(outside, keepdims=True)
-        for axis in inner:
-            effects = effects - effects.mean(axis, keepdims=True)
-        if self._df(stratum) < 3 or abs(effects).max() <= _ROUNDING * abs(array).max():
+        if self._df(term) < 3 or not effects.any():
             return Shape()
         k = load("A", 4).polykays(effects.ravel())
         # The effects of two levels are mirror images, whatever their distribution.
-        mirrored = any(array.shape[axis] == 2 for axis in inner)
+        mirrored = any(effects.shape[axis] == 2 for axis in self._form.innermost(term))
         skewness = math.nan if mirrored else k["000"] / k["00"] ** 1.5
         return Shape(skewness, k["0000"] / k["00"] ** 2, OBSERVED)
 
@@ -125,6 +209,12 @@ class Balanced:
             unsampled = math.prod(1 - levels[k] / self._population[k] for k in sampled)
             coefficients[other] = math.prod(levels[k] for k in outside) * unsampled
         return list(coefficients.values())
+
+
+def _carried(weights: Floats, covariance: Floats) -> Floats:
+    """The covariance of weighted sums. An unknown entry spoils only the sums that use it."""
+    spoiled = abs(weights) @ np.isnan(covariance) @ abs(weights).T > 0
+    return np.where(spoiled, np.nan, weights @ np.nan_to_num(covariance) @ weights.T)
 
 
 def _holds_a_mean(key: str) -> bool:

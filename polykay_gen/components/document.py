@@ -5,34 +5,75 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement
 
 from polykay_gen.components.findings import Component, Factor, Findings, Matrices, Source
-from polykay_gen.components.fit import OBSERVED
+from polykay_gen.components.fit import CUMULANTS, OBSERVED, POLYKAYS
 from polykay_gen.components.plot import plot
-from polykay_gen.reporting.document import Chart, Document, Table
-from polykay_gen.reporting.numbers import ABSENT, formatted, number
-from polykay_gen.wording import counted
+from polykay_gen.reporting.document import Block, Chart, Document, Prose, Table
+from polykay_gen.reporting.numbers import ABSENT, formatted, number, percent, probability
+from polykay_gen.wording import counted, listed
 
+_QUOTE = "Quote these intervals: they do not assume normal effects."
 _ERRORS = ["SE, any\ndistribution", "SE, if\nnormal"]
 
 
 def document(result: Findings) -> Document:
-    balance = "balanced" if result.balanced else "unbalanced"
-    left_out = f" ({result.missing:,} more left out)" if result.missing else ""
+    tables = list(_tables(result))
+    lead = len(result.responses) == 1
     return Document(
         f"Variance components of {', '.join(result.responses)}",
-        f"Structure: {result.structure}. {counted(result.rows, 'row')}{left_out}, {balance}. "
-        f"Method: {result.method}.",
-        [*_tables(result), Chart("Each component with its interval", lambda: plot(result))],
+        description(result),
+        [*tables[:lead], _chart([result], ""), *tables[lead:]],
         result.notes,
+        result.warnings,
     )
 
 
+def comparison(by: str, results: Sequence[Findings]) -> Document:
+    """The groups side by side, and then each one's own report."""
+    first, blocks = results[0], list[Block]()
+    for response in first.responses:
+        rows = [
+            [
+                *(["", ""] if k else [str(result.group), number(result.means[response])]),
+                c.name,
+                *map(number, (c.sd, c.sd_lower_free, c.sd_upper_free)),
+                formatted(c.cv, ".2f"),
+            ]
+            for result in results
+            for k, c in enumerate(result.lines(response))
+        ]
+        header = [by, "mean", "component", "SD", *limit_headers(first.level), "CV %"]
+        blocks.append(Table(f"Groups compared: {response}", header, "lrlrrrr", rows, _QUOTE))
+    blocks.append(_chart(results, by))
+    for result in results:
+        group = f"{by} = {result.group}"
+        blocks.append(Prose([f"{group}. {description(result)}"]))
+        blocks += [table._replace(title=f"{table.title} ({group})") for table in _tables(result)]
+    return Document(f"Variance components of {', '.join(first.responses)}, by {by}", "", blocks)
+
+
+def description(result: Findings) -> str:
+    """The model, the data and the method, in three sentences."""
+    terms = " + ".join(c.name for c in result.lines(result.responses[0])[:-1])
+    model = f"Terms: {terms}" if result.dropped else f"Structure: {result.structure}"
+    given = f", with a slope on {listed(result.covariates)}" if result.covariates else ""
+    left_out = f" ({result.missing:,} more left out)" if result.missing else ""
+    balance = ", balanced" if result.balanced else ", unbalanced" * (not result.dropped)
+    return (
+        f"{model}{given}. {counted(result.rows, 'row')}{left_out}"
+        f"{balance}. Method: {result.method}, because {result.method_reason}."
+    )
+
+
+def _chart(results: Sequence[Findings], by: str) -> Chart:
+    return Chart("Each component with both its intervals", lambda: plot(results, by))
+
+
 def _tables(result: Findings) -> Iterator[Table]:
-    rows = list(map(_factor, result.factors))
-    yield Table("Design", ["factor", "levels", "within", "population"], "lrll", rows)
     for response in result.responses:
         suffix = f": {response}" if result.matrices else ""
-        for section in _anova(result, response), *_components(result, response):
-            yield section._replace(title=section.title + suffix)
+        for table in _of_response(result, response):
+            if table.rows:
+                yield table._replace(title=table.title + suffix)
     if result.matrices:
         yield from _matrices(result)
     if result.polykays:
@@ -44,6 +85,38 @@ def _tables(result: Findings) -> Iterator[Table]:
             f"The rows of a key are {', '.join(result.levels)}. "
             "A polykay without a value needs more levels.",
         )
+    rows = list(map(_factor, result.factors))
+    yield Table("Design", ["factor", "levels", "within", "population"], "lrll", rows)
+
+
+def _of_response(result: Findings, response: str) -> Iterator[Table]:
+    lines = result.lines(response)
+    yield components_table(lines, result.level)
+    yield _deviations(lines, result.level, result.means[response])
+    yield _if_normal(lines, result)
+    yield _shapes(lines)
+    yield Table(
+        "Fixed effects",
+        ["effect", "estimate", "SE"],
+        "lrr",
+        [[e.name, number(e.estimate, 6), number(e.se)] for e in result.fixed_effects],
+        "A level's effect is its difference from the first level. "
+        * any(f.fixed for f in result.factors)
+        + f"REML criterion: {formatted(result.reml_criterion, '.3f')}.",
+    )
+    # Beside REML, Method I's sums of squares would only mislead.
+    if result.balanced or not result.fixed_effects:
+        yield _anova(result, response)
+    yield Table(
+        "Exact F tests, if the effects are normal",
+        ["source", "against", "df", "F", "p"],
+        "llrrr",
+        [
+            [t.name, t.against, f"{t.df}, {t.error_df}", number(t.f), probability(t.p)]
+            for t in result.tests
+            if t.response == response
+        ],
+    )
 
 
 def _factor(factor: Factor) -> list[str]:
@@ -89,56 +162,88 @@ def _coefficient(value: float) -> str:
     return "" if text == "1" else text
 
 
-def _components(result: Findings, response: str) -> tuple[Table, Table]:
-    lines = [c for c in (*result.components, *result.totals) if c.response == response]
-    sizes = [
+def limit_headers(level: float) -> list[str]:
+    return [f"{percent(level)}\n{end}" for end in ("lower", "upper")]
+
+
+def components_table(lines: Sequence[Component], level: float) -> Table:
+    methods = {c.se_method for c in lines} - {None}
+    mixed = len(methods) > 1
+    rows = [
         [
             c.name,
             number(c.estimate),
+            *map(number, (c.lower_free, c.upper_free)),
+            f"({number(c.se)})" if mixed and c.se_method == CUMULANTS else number(c.se),
             formatted(c.share, ".1%"),
-            number(c.sd),
-            *(_shape(c, value) for value in (c.skewness, c.excess_kurtosis)),
         ]
         for c in lines
     ]
-    errors = [
-        [c.name, *map(number, (c.estimate, c.se, c.se_normal, c.lower, c.upper))] for c in lines
+    caption = _QUOTE
+    if POLYKAYS in methods:
+        caption += " SE is from polykays, for any distribution."
+    if CUMULANTS in methods:
+        which = "One in brackets" if mixed else "SE"
+        caption += f" {which} is from fourth cumulants, for any independent effects."
+    header = ["component", "variance", *limit_headers(level), "SE", "share"]
+    return Table("Components", header, "lrrrrr", rows, caption, totalled=True)
+
+
+def _deviations(lines: Sequence[Component], level: float, mean: float) -> Table:
+    rows = [
+        [
+            c.name,
+            *map(number, (c.sd, c.sd_lower_free, c.sd_upper_free)),
+            *(number(cv, 3) for cv in (c.cv, c.cv_lower_free, c.cv_upper_free)),
+        ]
+        for c in lines
     ]
-    level = f"{100 * result.level:.10g}%"
-    return (
-        Table(
-            "Components",
-            ["component", "variance", "share", "SD", "skewness", "excess\nkurtosis"],
-            "lrrrrr",
-            sizes,
-            _shape_caption(lines),
-            totalled=True,
-        ),
-        Table(
-            "Uncertainty",
-            ["component", "variance", *_ERRORS, f"{level}\nlower", f"{level}\nupper"],
-            "lrrrrr",
-            errors,
-            f"Intervals: {result.interval_method} method, which assumes normal effects.",
-            totalled=True,
-        ),
+    header = ["component", "SD", *limit_headers(level), "CV %", *limit_headers(level)]
+    count = 7 if mean > 0 else 4
+    return Table(
+        "As standard deviations",
+        header[:count],
+        "lrrrrrr"[:count],
+        [row[:count] for row in rows],
+        f"The mean is {number(mean, 6)}.",
+        totalled=True,
     )
+
+
+def _if_normal(lines: Sequence[Component], result: Findings) -> Table:
+    rows = [
+        [
+            c.name,
+            *map(number, (c.se_normal, c.lower, c.upper)),
+            formatted(c.df_satterthwaite, ".1f"),
+            *map(number, (c.sd_lower_satterthwaite, c.sd_upper_satterthwaite)),
+        ]
+        for c in lines
+    ]
+    return Table(
+        "If the effects are normal",
+        ["component", "SE", *limit_headers(result.level), "df", "SD\nlower", "SD\nupper"],
+        "lrrrrrr",
+        rows,
+        f"For the variance: the {result.interval_method} method. For the SD: chi-square limits on "
+        "Satterthwaite's df, as in CLSI EP05.",
+        totalled=True,
+    )
+
+
+def _shapes(lines: Sequence[Component]) -> Table:
+    shown = [c for c in lines if c.shape_method]
+    caption = "Both are 0 if normal, and noisy with few levels."
+    if any(c.shape_method == OBSERVED for c in shown):
+        caption += " Brackets mark those of the observed effects, which noise pulls towards 0."
+    rows = [[c.name, _shape(c, c.skewness), _shape(c, c.excess_kurtosis)] for c in shown]
+    header = ["component", "skewness", "excess kurtosis"]
+    return Table("Shape of the effects", header, "lrr", rows, caption)
 
 
 def _shape(line: Component, value: float) -> str:
     text = formatted(value, ".2f")
     return f"({text})" if line.shape_method == OBSERVED and text != ABSENT else text
-
-
-def _shape_caption(lines: Sequence[Component]) -> str:
-    methods = {line.shape_method for line in lines} - {None}
-    caption = "Skewness and excess kurtosis are 0 if normal, and noisy with few levels."
-    if OBSERVED in methods:
-        caption += (
-            " Brackets mark those of the observed effects, which noise pulls towards 0, where the "
-            "table cannot give those of the true ones."
-        )
-    return caption if methods else ""
 
 
 def _matrices(result: Findings) -> Iterator[Table]:

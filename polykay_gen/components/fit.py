@@ -1,15 +1,17 @@
 """What an estimator of variance components offers, whether the table is balanced or not."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from polykay_gen.components.findings import FixedEffect
+from polykay_gen.components.pivots import Pivots, Tails
 from polykay_gen.layout.codes import Floats
 from polykay_gen.reading.numerals import Response
 
-OBSERVED = "observed effects"
+POLYKAYS, CUMULANTS, OBSERVED = "polykays", "fourth cumulants", "observed effects"
 
 
 class Shape(NamedTuple):
@@ -23,45 +25,71 @@ class Shape(NamedTuple):
 class Fit(NamedTuple):
     """Estimates and their estimated covariances, nan where there are none.
 
-    There is an entry for each stratum. Two responses give three for each: the first's variance,
-    their covariance and the second's variance. `distribution_free` says whether `covariance` was
-    attempted at all.
+    There is an entry for each term. Two responses give three for each: the first's variance,
+    their covariance and the second's variance. `covariance` is from the polykays.
     """
 
     estimates: Floats
     covariance: Floats
     normal_covariance: Floats
-    sums_of_squares: Floats
-    distribution_free: bool
 
     def combined(self, weights: Floats) -> tuple[float, float, float]:
         """A weighted sum and its two variances. An entry of weight 0 cannot spoil them."""
         (used,) = weights.nonzero()
-        w = weights[used]
+        value = float(weights[used] @ self.estimates[used])
+        return (
+            value,
+            variance_of(weights, self.covariance),
+            variance_of(weights, self.normal_covariance),
+        )
 
-        def variance(covariance: Floats) -> float:
-            terms = covariance[np.ix_(used, used)] * np.outer(w, w)
-            # What cancels is 0, and must not pass for a negative estimate.
-            return 0.0 if abs(terms.sum()) < 1e-13 * abs(terms).sum() else float(terms.sum())
 
-        value = float(w @ self.estimates[used])
-        return value, variance(self.covariance), variance(self.normal_covariance)
+def variance_of(weights: Floats, covariance: Floats) -> float:
+    (used,) = weights.nonzero()
+    terms = covariance[np.ix_(used, used)] * np.outer(weights[used], weights[used])
+    # What cancels is 0, and must not pass for a negative estimate.
+    return 0.0 if abs(terms.sum()) < 1e-13 * abs(terms).sum() else float(terms.sum())
+
+
+class Anova(NamedTuple):
+    """``expectations[s, u]`` is the coefficient of component u in term s's sum of squares."""
+
+    df: Floats
+    expectations: Floats
+    sums_of_squares: Floats
+
+
+class Uncertainty(NamedTuple):
+    """What the effects show of their distribution, taking them for independent.
+
+    `covariance` is of the estimates, and stands in where polykays give none.
+    """
+
+    pivots: Pivots
+    covariance: Floats
+
+
+class Solution(NamedTuple):
+    """All that a method finds for one response. Each list has an entry for each term."""
+
+    fit: Fit
+    anova: Anova | None
+    uncertainty: Uncertainty | None
+    shapes: list[Shape]
+    interval: Callable[[Floats, float], tuple[float, float]]
+    """Normal theory's limits for a weighted sum of the components, at a level."""
+    criterion: float = math.nan
+    effects: Sequence[FixedEffect] = ()
 
 
 class Estimator(Protocol):
-    """``expectations[s, u]`` is the coefficient of component u in stratum s's sum of squares."""
-
     method: str
     interval_method: str
-    df: Floats
-    expectations: Floats
     notes: list[str]
 
-    def fit(self, *responses: Floats) -> Fit: ...
+    def solve(self, response: Response) -> Solution: ...
 
-    def interval(self, fit: Fit, weights: Floats, level: float) -> tuple[float, float]:
-        """Confidence limits for a weighted sum of one response's components."""
 
-    def shapes(self, values: Floats) -> list[Shape]: ...
-
-    def polykays(self, responses: Sequence[Response]) -> dict[str, float]: ...
+def observed_shapes(uncertainty: Uncertainty | None, terms: int) -> list[Shape]:
+    tails = uncertainty.pivots.tails if uncertainty else [Tails()] * terms
+    return [Shape(t.skewness, t.kurtosis, OBSERVED) if t.levels else Shape() for t in tails]

@@ -11,8 +11,7 @@ def as_frame(result: Findings) -> pd.DataFrame:
     rows: list[dict[str, object]] = [
         {"quantity": "variance", **line._asdict()}
         for response in result.responses
-        for line in (*result.components, *result.totals)
-        if line.response == response
+        for line in result.lines(response)
     ]
     for quantity in "covariance", "correlation":
         for matrices in result.matrices:
@@ -31,5 +30,5 @@ def as_frame(result: Findings) -> pd.DataFrame:
         {"quantity": "polykay", "name": key, "estimate": value}
         for key, value in result.polykays.items()
     ]
-    columns = [*Component._fields, "quantity", "other_response"]
+    columns = [*Component._fields, "quantity", "other_response", *Component.__annotations__]
     return pd.DataFrame(rows, columns=columns)

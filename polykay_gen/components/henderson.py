@@ -7,17 +7,19 @@ Cov(y'Qy, y'Ry) = 2 Σ_u Σ_w σ²_u σ²_w tr(Q V_u R V_w).
 
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
-from itertools import combinations, combinations_with_replacement
+from itertools import combinations, combinations_with_replacement, compress
 
 import numpy as np
 
-from polykay_gen.components.findings import Factor
-from polykay_gen.components.fit import Fit, Shape
+from polykay_gen.components.fit import Anova, Fit, Solution, observed_shapes
 from polykay_gen.components.intervals import satterthwaite
+from polykay_gen.components.likelihood import Likelihood
+from polykay_gen.components.mixed.effects import Forms
+from polykay_gen.components.mixed.projections import cumulant_weights
+from polykay_gen.components.model import Model
 from polykay_gen.components.traces import Matrix, Traces
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.lattice.structure import Stratum
-from polykay_gen.layout.cells import Layout
 from polykay_gen.layout.codes import Floats
 from polykay_gen.progress import track
 from polykay_gen.reading.numerals import Response
@@ -29,34 +31,35 @@ _ROUNDING = 1e-11
 
 
 class Henderson:
-    """Strata of fixed factors alone get no estimate. See `Estimator` for the attributes."""
+    """Strata of fixed factors alone get no estimate."""
 
     method = "Henderson's Method I"
     interval_method = "Satterthwaite"
 
-    def __init__(self, layout: Layout, factors: Sequence[Factor]) -> None:
-        _require_unbiased(factors)
-        self._layout, self._traces = layout, Traces(layout)
-        structure = layout.structure
-        self._strata = strata = structure.strata
-        self._projections = [Matrix(stratum, projects=True) for stratum in ((), *strata)]
-        self._spreads = [Matrix(stratum, projects=False) for stratum in strata]
-        self._random = np.array([not all(factors[k].fixed for k in s) for s in strata])
-        self.notes = [
-            "Distribution-free standard errors, skewness and kurtosis need a balanced table."
-        ]
+    def __init__(self, model: Model, likelihood: Likelihood) -> None:
+        _require_unbiased(model)
+        self._model, self._likelihood, layout = model, likelihood, model.layout
+        self._traces, self._random = Traces(layout), model.random
+        structure, strata = layout.structure, layout.structure.strata
+        self._spreads = [Matrix(term, projects=False) for term in model.terms]
+        self.notes: list[str] = []
 
-        self._signs = np.zeros((len(strata), len(strata) + 1))
-        for row, stratum in zip(self._signs, strata):
+        signs = np.zeros((len(strata), len(strata) + 1))
+        for row, stratum in zip(signs, strata):
             for sign, coarser in _signed_subsets(stratum, structure.innermost(stratum)):
                 row[((), *strata).index(coarser)] = sign
+        signs = model.pooling @ signs
+        self._signs = signs[:, signs.any(axis=0)]
+        used = compress(((), *strata), np.abs(signs).sum(axis=0))
+        self._projections = [Matrix(stratum, projects=True) for stratum in used]
         # Effects that are constant in every one of Q's cells cancel exactly, not to rounding.
         outer = [set(stratum) - set(structure.innermost(stratum)) for stratum in strata]
-        self._reaches = np.array([[not set(u) <= within for u in strata] for within in outer])
+        reaches = [[not set(u) <= within for u in model.terms] for within in outer]
+        self._reaches = model.pooling @ reaches > 0
         traces = [[self._traces(p, v) for v in self._spreads] for p in self._projections]
         self.expectations = self._signs @ traces * self._reaches
         self.df = self._signs @ [layout.grouping(p.stratum).cells for p in self._projections]
-        if spent := [name for name, df in zip(layout.names, self.df) if df <= 0]:
+        if spent := [name for name, df in zip(model.names, self.df) if df <= 0]:
             self.notes.append(
                 f"The filled cells leave no degrees of freedom for {listed(spent)}, which can "
                 "therefore hardly be separated from the other components."
@@ -65,7 +68,7 @@ class Henderson:
 
     def fit(self, *responses: Floats) -> Fit:
         pairs = list(combinations_with_replacement(range(len(responses)), 2))
-        sums = self._sums_of_products([y - y.mean() for y in responses], pairs)
+        sums = self._sums_of_products(responses, pairs)
         estimates = np.full(sums.shape, np.nan)
         estimates[self._random] = self._solver @ sums[self._random]
         unknown = np.full((sums.size, sums.size), np.nan)
@@ -75,48 +78,70 @@ class Henderson:
             normal[np.ix_(kept, kept)] = _unbiased_covariance(
                 self._fourth_order, estimates[self._random], pairs
             )
-        return Fit(estimates.ravel(), unknown, normal, sums.ravel(), distribution_free=False)
+        return Fit(estimates.ravel(), unknown, normal)
 
-    def interval(self, fit: Fit, weights: Floats, level: float) -> tuple[float, float]:
-        value, _, variance = fit.combined(weights)
-        return satterthwaite(value, variance, level)
+    def anova(self, response: Response) -> Anova:
+        sums = self._sums_of_products([response.values], [(0, 0)])
+        return Anova(self.df, self.expectations, sums.ravel())
 
-    def shapes(self, values: Floats) -> list[Shape]:
-        return [Shape()] * len(self._strata)
+    def solve(self, response: Response) -> Solution:
+        fit = self.fit(response.values)
 
-    def polykays(self, responses: Sequence[Response]) -> dict[str, float]:
-        raise InputError(
-            "Polykays exist only for a balanced table. Balance it, or leave out --polykays."
-        )
+        def interval(weights: Floats, level: float) -> tuple[float, float]:
+            value, _, variance = fit.combined(weights)
+            return satterthwaite(value, variance, level)
+
+        uncertainty, forms = None, self._forms()
+        try:
+            uncertainty = self._likelihood.uncertainty(response, forms)
+        except InputError as error:
+            self.notes.append(f"Distribution-free errors and intervals need a REML fit. {error}")
+        if uncertainty and forms is None:
+            uncertainty = uncertainty._replace(covariance=fit.covariance)
+        shapes = observed_shapes(uncertainty, len(self.df))
+        return Solution(fit, self.anova(response), uncertainty, shapes, interval)
+
+    def variances_at(self, components: Floats) -> Floats | None:
+        """Of the random terms' estimates, for normal effects with these true components."""
+        if self._fourth_order is None:
+            return None
+        return np.asarray(2 * np.einsum("iiuw,u,w->i", self._fourth_order, components, components))
+
+    def _forms(self) -> Forms | None:
+        if self._fourth_order is None:
+            return None
+        cells = [self._model.layout.grouping(p.stratum).codes for p in self._projections]
+        coefficients = self._solver @ self._signs[self._random]
+        weights = cumulant_weights(coefficients, cells, self._likelihood.terms)
+        return Forms(self._fourth_order, weights)
 
     def _inverse(self, coefficients: Floats) -> Floats:
         _, singular, directions = np.linalg.svd(coefficients)
-        undetermined = directions[singular < _ROUNDING * self._layout.rows]
+        undetermined = directions[singular < _ROUNDING * self._model.layout.rows]
         if len(undetermined):
-            names = np.array(self._layout.names, dtype=object)[self._random]
-            raise InputError(
-                "These cells cannot separate the components "
-                f"{listed(names[abs(undetermined).max(axis=0) > 1e-6].tolist())}. "
-                "Fill more cells, or leave a factor out of the structure."
-            )
+            involved = np.flatnonzero(self._random)[abs(undetermined).max(axis=0) > 1e-6]
+            raise self._model.inseparable(involved.tolist())
         return np.linalg.inv(coefficients).astype(float)
 
-    def _sums_of_products(self, responses: list[Floats], pairs: list[tuple[int, int]]) -> Floats:
+    def _sums_of_products(
+        self, responses: Sequence[Floats], pairs: list[tuple[int, int]]
+    ) -> Floats:
         """Projections are paired off, so that means are subtracted before they are squared."""
-        layout = self._layout
-        means = {}
-        for stratum in ((), *self._strata):
+        layout = self._model.layout
+        strata = layout.structure.strata
+        means, responses = {}, [y - y.mean() for y in responses]
+        for stratum in ((), *strata):
             cells = layout.grouping(stratum)
             means[stratum] = [np.bincount(cells.codes, y) / cells.sizes for y in responses]
-        sums = np.zeros((len(self._strata), len(pairs)))
-        for row, stratum in zip(sums, self._strata):
+        sums = np.zeros((len(strata), len(pairs)))
+        for row, stratum in zip(sums, strata):
             *others, last = layout.structure.innermost(stratum)
             for sign, inner in _signed_subsets(stratum, others):
                 outer = tuple(k for k in inner if k != last)
                 holders, sizes = layout.enclosing(inner, outer), layout.grouping(inner).sizes
                 gaps = [fine - coarse[holders] for fine, coarse in zip(means[inner], means[outer])]
                 row += [sign * np.sum(sizes * gaps[r] * gaps[s]) for r, s in pairs]
-        return sums
+        return self._model.pooling @ sums
 
     @cached_property
     def _fourth_order(self) -> Floats | None:
@@ -124,7 +149,7 @@ class Henderson:
         try:
             traces = self._traces_of_four()
         except LimitError as error:
-            self.notes.append(f"Normal-theory standard errors were not computed: {error}.")
+            self.notes.append(f"Method I's standard errors were not computed: {error}.")
             return None
         sums = np.einsum("is,jt,stuw->ijuw", self._signs, self._signs, traces, optimize=True)
         both = self._reaches[:, None, :] & self._reaches[None, :, :]
@@ -133,11 +158,11 @@ class Henderson:
         return np.asarray(np.einsum("is,jt,stuw->ijuw", solver, solver, sums, optimize=True))
 
     def _traces_of_four(self) -> Floats:
-        count = len(self._strata)
+        count = len(self._model)
         if count > MAX_STRATA_WITH_ERRORS:
             raise LimitError(f"there are {count} strata and the limit is {MAX_STRATA_WITH_ERRORS}")
         self._traces.limit(MAX_OPERATIONS_FOR_ERRORS)
-        traces = np.empty((count + 1, count + 1, count, count))
+        traces = np.empty((len(self._projections),) * 2 + (count, count))
         pairs = list(combinations_with_replacement(enumerate(self._projections), 2))
         for (s, first), (t, second) in track(pairs, "Standard errors"):
             for (u, one), (w, other) in combinations_with_replacement(enumerate(self._spreads), 2):
@@ -147,23 +172,21 @@ class Henderson:
         return traces
 
 
-def _require_unbiased(factors: Sequence[Factor]) -> None:
+def _require_unbiased(model: Model) -> None:
     """Fixed effects drop out of a sum of squares only if it is taken within their cells."""
-    fixed, random = {f.name for f in factors if f.fixed}, [f for f in factors if not f.fixed]
-    if any(factor.population < np.inf for factor in random):
+    if model.finite:
         raise InputError(
             "Finite populations need a balanced table. Balance it, or leave out --population."
         )
-    if not random:
-        raise InputError(
-            "Every factor is fixed, so an unbalanced table has no component to estimate. "
-            "Leave out --fixed."
-        )
-    if not all(fixed <= set(factor.within) for factor in random):
+    fixed, random = (
+        {f.name for f in model.factors if f.fixed},
+        [f for f in model.factors if not f.fixed],
+    )
+    if not all(fixed <= set(factor.within) for factor in random) or (fixed and model.leftover):
         raise InputError(
             "On an unbalanced table Henderson's Method I is biased unless every random factor is "
             "nested in all the fixed ones. Balance the table, leave out --fixed to treat every "
-            "factor as random, or fit a mixed model by REML."
+            "factor as random, or fit one response by --method reml."
         )
 
 

@@ -44,6 +44,15 @@ def satterthwaite(estimate: float, variance: float, level: float) -> tuple[float
     `variance` is unbiased, as 2·MS²/(df + 2) is, so a single mean square gets its own df back.
     """
     df = 2 * estimate**2 / variance - 2 if estimate > 0 and variance > 0 else math.nan
+    return chi_square_limits(estimate, df, level)
+
+
+def satterthwaite_df(terms: Floats, df: Floats) -> float:
+    """Satterthwaite's own formula, for a positive sum of multiples of mean squares."""
+    return float(terms.sum() ** 2 / np.sum(terms**2 / df)) if terms.sum() > 0 else math.nan
+
+
+def chi_square_limits(estimate: float, df: float, level: float) -> tuple[float, float]:
     if not df > 1 - 1e-9:
         return math.nan, math.nan
     tail = (1 - level) / 2

@@ -2,48 +2,64 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 
-from polykay_gen.components.findings import Component, Factor, Matrices
-from polykay_gen.components.fit import Fit
-from polykay_gen.components.summary import Summary
-from polykay_gen.layout.cells import Layout
+from polykay_gen.components.findings import Component, Matrices
+from polykay_gen.components.fit import Solution
+from polykay_gen.components.model import Model
+from polykay_gen.components.pivots import FEWEST_LEVELS, MAX_LEVEL
 from polykay_gen.wording import listed
 
-_NEEDED_LEVELS = 4
 _FEW_LEVELS = 30
-_HEAVY_TAILS = 1.5  # the ratio of the two standard errors that is worth a warning
+_HEAVY_TAILS = 1.5  # the ratio of the two standard errors that is worth a note
 
 
-def design_notes(layout: Layout, factors: Sequence[Factor], summary: Summary) -> Iterator[str]:
+def design_notes(model: Model) -> Iterator[str]:
     """What follows from the design alone."""
-    if fixed := [name for name, random in zip(layout.names, summary.random) if not random]:
+    if fixed := list(compress(model.names, ~model.random)):
         yield (
-            f"Fixed, and left out of the total: {listed(fixed)}. "
-            + (
-                "The estimate is the variance among the true effects; its normal-theory standard "
-                "error takes them for a sample, and errs high."
-                if layout.is_balanced
-                else "On an unbalanced table fixed effects get no estimate."
-            )
+            f"Fixed, and left out of the total: {listed(fixed)}. Any estimate is the variance "
+            "among the true effects. A normal-theory standard error takes them for a sample, and "
+            "errs high."
         )
-    if finite := [f.name for f in factors if not f.fixed and f.population < math.inf]:
+    if partial := [n for n, w in zip(model.names, model.total) if 0 < w < 1]:
         yield (
-            "Normal-theory standard errors and intervals take no credit for the finite "
-            f"population of {listed(finite)}, so they are on the wide side."
+            f"The effects of {listed(partial)} sum to 0 over b fixed levels, so the total and the "
+            "shares count that component (b - 1)/b times."
         )
+    if model.finite:
+        yield (
+            "Only standard errors from polykays take credit for the finite population of "
+            f"{listed(model.finite)}. The others, and the intervals, are on the wide side."
+        )
+
+
+def misfit(lines: Sequence[Component], leaks: bool) -> list[str]:
+    """A warning on estimates below 0 that a leak explains, or that chance does not."""
+    if leaks:
+        names = [c.name for c in lines if c.estimate < 0]
+        return bool(names) * [f"Negative estimate, not to be quoted: {listed(names)}."]
+    names = [c.name for c in lines if _is_impossible(c)]
+    return bool(names) * [
+        f"Negative estimate, further below 0 than chance usually takes it: {listed(names)}. A "
+        "variance cannot be negative, so the model does not fit. Look for a factor that the "
+        "structure lacks, or for groups that differ, which estimate --by takes apart."
+    ]
+
+
+def _is_impossible(c: Component) -> bool:
+    if math.isnan(c.upper):
+        return bool(c.estimate < -2 * np.fmax(c.se, c.se_normal))
+    return c.upper < 0
 
 
 def component_notes(
-    layout: Layout,
-    factors: Sequence[Factor],
-    summary: Summary,
-    lines: Sequence[Component],
-    fit: Fit,
+    model: Model, lines: Sequence[Component], solution: Solution, reml: bool, leaks: bool
 ) -> Iterator[str]:
     """On one response's components, the last of which is the total."""
-    if not fit.sums_of_squares.any():
+    if solution.anova and not solution.anova.sums_of_squares.any():
         yield "The response is the same in every row, so every component is 0."
         return
 
@@ -51,60 +67,67 @@ def component_notes(
         names = [line.name for line in lines if test(line)]
         return [text.replace("{}", listed(names))] if names else []
 
-    free, normal = {}, {}
-    for name, weights in zip(summary.names, summary.weights):
-        _, free[name], normal[name] = fit.combined(weights)
-    random = dict(zip(summary.names, summary.random))
+    random = {*compress(model.names, model.random), lines[-1].name}
     yield from about(
-        lambda c: c.estimate < 0,
-        "Negative estimate, kept so that sums stay unbiased: {}. The true variance is probably "
-        "small beside the noise.",
-    )
-    negative = "standard error for {}: the unbiased estimate of its square is negative."
-    yield from about(lambda c: free[c.name] < 0, f"No distribution-free {negative}")
-    yield from about(lambda c: normal[c.name] < 0, f"No normal-theory {negative}")
-    yield from about(
-        lambda c: c.lower < 0, "The interval for {} reaches below 0: the variance may be 0."
+        lambda c: c.estimate < 0 and not (leaks or _is_impossible(c)),
+        "Negative estimate, kept so that sums stay unbiased: {}. That happens by chance when a "
+        "variance is small beside the noise.",
     )
     yield from about(
-        lambda c: random[c.name] and math.isnan(c.lower + c.upper) and not math.isnan(c.se_normal),
-        "No interval for {}: the estimate is too uncertain for the approximation.",
+        lambda c: reml and c.estimate == 0,
+        "On the boundary: {}. REML gives no negative estimate, and the interval shows how large "
+        "the variance may be.",
     )
-    if not fit.distribution_free:
+    negative = dict(zip(model.names, np.diag(solution.fit.normal_covariance) < 0))
+    yield from about(
+        lambda c: negative.get(c.name, False),
+        "No normal-theory standard error for {}: the unbiased estimate of its square is negative.",
+    )
+    yield from about(
+        lambda c: c.name in random and math.isnan(c.lower + c.upper) and c.se_normal >= 0,
+        "No normal-theory interval for {}: the estimate is too uncertain for the approximation.",
+    )
+    if solution.uncertainty is None:
         return
-    counts = _independent_levels(layout, factors)
     yield from about(
-        lambda c: math.isnan(free[c.name]),
-        f"No distribution-free standard error for {{}}: {_shortage(layout, factors, counts)}.",
+        lambda c: math.isnan(c.se) and not math.isnan(c.se_normal),
+        "No distribution-free standard error for {}: the table has too few levels to give one.",
     )
-    few = [f"{count} of {name}" for name, count in counts.items() if count < _FEW_LEVELS]
-    if few and any(line.se >= 0 for line in lines):
+    yield from about(
+        lambda c: c.name in random and math.isnan(c.lower_free),
+        f"No distribution-free interval for {{}}: the level must be at most {MAX_LEVEL}.",
+    )
+    tails = zip(model.names, solution.uncertainty.pivots.tails)
+    if few := [
+        f"{t.levels} of {name}"
+        for name, t in tails
+        if 0 < t.levels < _FEW_LEVELS and name in random
+    ]:
         yield (
             f"Distribution-free standard errors rest on few levels ({listed(few)}), so they are "
-            "noisy and often too small."
+            "noisy and often too small. The intervals allow for that."
         )
     yield from about(
         lambda c: c.se > _HEAVY_TAILS * c.se_normal,
         "The distribution-free standard error of {} far exceeds the normal-theory one, so the "
-        "tails may be heavy and the interval too narrow.",
+        "tails may be heavy and the normal-theory interval too narrow.",
     )
 
 
-def _independent_levels(layout: Layout, factors: Sequence[Factor]) -> dict[str, int]:
-    """The level count of each outermost random factor, on which fourth moments rest."""
-    return {
-        factor.name: factor.levels
-        for factor, outer in zip(factors, layout.structure.nesting)
-        if not factor.fixed and all(factors[k].fixed for k in outer)
-    }
+def taken_as_normal(model: Model, solution: Solution) -> list[str]:
+    """The random terms that vary, but show too few effects to reveal their tails."""
+    if solution.uncertainty is None:
+        return []
+    squares, tails = solution.uncertainty.pivots
+    shy = model.random & (squares.values > 0) & [not own.levels for own in tails]
+    return list(compress(model.names, shy))
 
 
-def _shortage(layout: Layout, factors: Sequence[Factor], counts: dict[str, int]) -> str:
-    if short := [name for name, count in counts.items() if count < _NEEDED_LEVELS]:
-        hint = ", or --fixed if there are no others" * (set(short) <= set(layout.given.names))
-        return f"it needs {_NEEDED_LEVELS} levels of {listed(short)}{hint}"
-    short = [f.name for f in factors if not f.fixed and f.levels < _NEEDED_LEVELS]
-    return f"with these populations it needs up to {_NEEDED_LEVELS} levels of {listed(short)}"
+def normality_note(names: Sequence[str]) -> list[str]:
+    return bool(names) * [
+        f"Taken as normal in the distribution-free intervals: {listed(names)}. It takes "
+        f"{FEWEST_LEVELS} levels to show the tails."
+    ]
 
 
 def matrix_notes(matrices: Sequence[Matrices]) -> Iterator[str]:
@@ -117,6 +140,11 @@ def matrix_notes(matrices: Sequence[Matrices]) -> Iterator[str]:
         yield (
             f"The covariance matrix of {names} is not positive semidefinite, so correlations may "
             "lie outside -1 to 1. It is kept as it is, since it is unbiased."
+        )
+    if matrices and all(np.isnan(m.covariance_se).all() for m in matrices):
+        yield (
+            "Distribution-free standard errors of the matrices need polykays: a balanced table "
+            "with four levels of each outermost random factor."
         )
     if names := where(_lacks_some_errors):
         yield (

@@ -1,58 +1,45 @@
-"""The plot of a result: each component as a point, with its interval and standard error."""
+"""The plot of `estimate`: each component with both intervals, on a logarithmic scale."""
 
-import math
-import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from polykay_gen.components.findings import Component, Findings
-from polykay_gen.reporting.figures import new_figure, plot_text
-from polykay_gen.reporting.numbers import number
+from polykay_gen.reporting.figures import legend_below, new_figure, plot_text
+from polykay_gen.reporting.forest import Line, forest
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_BLUE, _ORANGE = "#1f5fa8", "#d9791f"
-_REACH = 4  # times the largest estimate; a longer interval would squash the rest, and is cut
+MAX_PANELS = 24
+_DEPTH = 10  # how many times below the least estimate or upper limit the scale reaches
 
 
-def plot(result: Findings) -> "Figure":
-    count = len(result.responses)
-    lines = [*result.components, *result.totals]
-    figure = new_figure(7, 0.5 + count * 0.9 + 0.42 * len(lines))
-    label = f"{100 * result.level:.10g}% interval ({result.interval_method})"
-    for axes, response in zip(figure.subplots(count, squeeze=False)[:, 0], result.responses):
-        _panel(axes, [line for line in lines if line.response == response], label)
-        axes.set_xlabel(f"variance of {plot_text(response)}")
-    legend = {
-        label: handle
-        for axes in figure.axes
-        for handle, label in zip(*axes.get_legend_handles_labels())
-    }
-    figure.legend(
-        legend.values(), legend, loc="outside lower center", ncols=3, frameon=False, fontsize=8
-    )
+def plot(results: Sequence[Findings], by: str) -> "Figure":
+    """A panel for each response of each group of `by`."""
+    wanted = [(result, response) for result in results for response in result.responses]
+    panels = wanted[:MAX_PANELS]
+    height = sum(0.8 + 0.45 * len(result.lines(response)) for result, response in panels)
+    figure = new_figure(7, 0.5 + height)
+    for axes, (result, response) in zip(figure.subplots(len(panels), squeeze=False)[:, 0], panels):
+        _panel(axes, result.lines(response), result.level)
+        group = f", {by} = {result.group}" if by else ""
+        axes.set_xlabel(plot_text(f"variance of {response}{group}"))
+    if len(panels) < len(wanted):
+        figure.suptitle(f"The first {len(panels)} of {len(wanted):,} panels")
+    legend_below(figure)
     return figure
 
 
-def _panel(axes: "Axes", lines: Sequence[Component], label: str) -> None:
-    reach = _REACH * max((abs(c.estimate) for c in lines if not math.isnan(c.estimate)), default=0)
-    axes.axvline(0, color="0.6", linewidth=0.8)
-    for y, c in enumerate(lines):
-        axes.plot(c.estimate, y, "o", color=_BLUE, zorder=3, label="estimate")
-        if not math.isnan(c.lower + c.upper):
-            axes.plot([max(c.lower, -reach), min(c.upper, reach)], [y, y], _BLUE, label=label)
-        elif not math.isnan(c.estimate):
-            axes.text(c.estimate, y, "   no interval", va="center", fontsize=8, color="0.4")
-        if not math.isnan(c.se):
-            ends = [c.estimate - c.se, c.estimate + c.se]
-            axes.plot(ends, [y + 0.2] * 2, _ORANGE, label="± 1 distribution-free SE")
-        for limit, sign, marker, side in (c.lower, -1, "<", "left"), (c.upper, 1, ">", "right"):
-            if sign * limit > reach:
-                axes.plot(sign * reach, y, marker, color=_BLUE)
-                axes.text(sign * reach, y - 0.15, f"to {number(limit)}", ha=side, fontsize=8)
-    axes.set_yticks(range(len(lines)), [textwrap.fill(plot_text(c.name), 30) for c in lines])
-    axes.set_ylim(len(lines) - 0.4, -0.6)
+def _panel(axes: "Axes", components: Sequence[Component], level: float) -> None:
+    """A logarithmic scale keeps small components readable beside large ones."""
+    lines = [
+        Line(c.name, c.estimate, (c.lower_free, c.upper_free), (c.lower, c.upper))
+        for c in components
+    ]
+    positive = [value for c in components for value in (c.estimate, c.upper_free) if value > 0]
+    floor = min(positive, default=0) / _DEPTH
+    if floor:
+        axes.set_xscale("log")
+    forest(axes, lines, level, floor)
     axes.axhline(len(lines) - 1.5, color="0.85", linewidth=0.8)
-    axes.spines[["top", "right"]].set_visible(False)

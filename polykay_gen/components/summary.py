@@ -1,63 +1,87 @@
 """From an estimator's fits to the lines of the result."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from polykay_gen.components.findings import Component, Factor, Matrices, Source
-from polykay_gen.components.fit import Estimator, Fit, Shape
-from polykay_gen.layout.cells import Layout, unused_name
+from polykay_gen.components.findings import Component, Matrices, Source
+from polykay_gen.components.fit import CUMULANTS, POLYKAYS, Anova, Fit, Shape, Solution, variance_of
+from polykay_gen.components.intervals import chi_square_limits, satterthwaite_df
+from polykay_gen.components.model import Model
+from polykay_gen.components.pivots import MeanSquares, limits
+from polykay_gen.layout.cells import unused_name
 from polykay_gen.layout.codes import Floats
 from polykay_gen.reading.numerals import Response
 
+_ABSENT = math.nan, math.nan
+
 
 class Summary:
-    """Each line is a weighted sum of strata: one for each stratum, and last the total."""
+    """Each line is a weighted sum of components: one for each term, and last the total."""
 
-    def __init__(self, estimator: Estimator, layout: Layout, factors: Sequence[Factor]) -> None:
-        self._estimator = estimator
-        # Differences between fixed levels are not variation, so the total leaves them out.
-        random = [not all(factors[k].fixed for k in stratum) for stratum in layout.structure.strata]
-        self.names = [*layout.names, unused_name("total", layout.names)]
-        self.random = [*random, any(random)]
-        self.weights = np.vstack([np.eye(len(random)), random])
+    def __init__(self, model: Model, level: float, non_negative: bool) -> None:
+        self._model, self._level, self._floor = model, level, 0 if non_negative else -math.inf
+        self.names = [*model.names, unused_name("total", model.names)]
+        self.random = [*model.random.tolist(), bool(model.random.any())]
+        self.weights = np.vstack([np.eye(len(model)), model.total])
 
-    def anova(self, response: Response, fit: Fit) -> list[Source]:
-        estimator, sources = self._estimator, []
-        for name, df, squares, row in zip(
-            self.names, estimator.df.tolist(), fit.sums_of_squares.tolist(), estimator.expectations
+    def anova(self, response: Response, anova: Anova | None) -> list[Source]:
+        sources = []
+        for name, df, row, squares in (
+            zip(self.names, *map(np.ndarray.tolist, anova)) if anova else ()
         ):
-            terms = zip(self.names, (row / df).tolist() if df > 0 else ())
+            terms = zip(self.names, (value / df for value in row) if df > 0 else ())
             expectation = {other: value for other, value in terms if abs(value) > 1e-9}
             mean = squares / df if df > 0 else math.nan
             sources.append(Source(name, response.name, int(df), squares, mean, expectation))
         return sources
 
-    def components(self, response: Response, fit: Fit, level: float) -> list[Component]:
-        """The strata's components, then their total."""
-        shapes = [*self._estimator.shapes(response.values), Shape()]
-        total = fit.combined(self.weights[-1])[0]
-        lines = []
-        for name, weights, random, shape in zip(self.names, self.weights, self.random, shapes):
+    def components(self, response: Response, solution: Solution) -> list[Component]:
+        """The terms' components, then their total."""
+        fit, uncertainty = solution.fit, solution.uncertainty
+        draws = uncertainty.pivots.draws() if uncertainty else None
+        total, mean, lines = fit.combined(self.weights[-1])[0], mean_of(response), []
+        for name, weights, random, counted, shape in zip(
+            self.names,
+            self.weights,
+            self.random,
+            [*self._model.total, 1],
+            [*solution.shapes, Shape()],
+        ):
             value, free, normal = fit.combined(weights) if weights.any() else (math.nan,) * 3
-            share = value / total if random and total > 0 else math.nan
-            limits = (
-                self._estimator.interval(fit, weights, level) if random else (math.nan, math.nan)
-            )
-            shape = shape if random else Shape()
+            method = POLYKAYS
+            if not free >= 0 and random and uncertainty:
+                free, method = variance_of(weights, uncertainty.covariance), CUMULANTS
+            share = float(counted * value / total) if random and total > 0 else math.nan
+            interval = solution.interval(weights, self._level) if random else _ABSENT
+            lower, upper = np.maximum(interval, self._floor).tolist()
             roots = _root(value), _root(free), _root(normal)
-            lines.append(
-                Component._make([name, response.name, value, share, *roots, *limits, *shape])
-            )
+            fields = name, response.name, value, share, *roots, lower, upper
+            line = Component._make([*fields, *(shape if random else Shape())])
+            line = line._replace(se_method=method if free >= 0 else None)
+            if random and uncertainty and draws is not None:
+                lower, upper = limits(np.maximum(weights @ draws, 0), self._level)
+                line = line._replace(lower_free=lower, upper_free=upper)
+                line = self._with_satterthwaite(line, uncertainty.pivots.squares, weights)
+            lines.append(_with_precision(line, mean) if random else line)
         return lines
 
-    def matrices(self, responses: Sequence[Response], fits: Sequence[Fit]) -> list[Matrices]:
+    def _with_satterthwaite(
+        self, line: Component, squares: MeanSquares, weights: Floats
+    ) -> Component:
+        df = satterthwaite_df(squares.terms(weights), squares.df) if line.estimate > 0 else math.nan
+        lower, upper = map(_root, chi_square_limits(line.estimate, df, self._level))
+        return line._replace(
+            df_satterthwaite=df, sd_lower_satterthwaite=lower, sd_upper_satterthwaite=upper
+        )
+
+    def matrices(
+        self, responses: Sequence[Response], fits: Sequence[Fit], fit_pair: Callable[..., Fit]
+    ) -> list[Matrices]:
         """An entry involves two responses at most, so one module for pairs serves any number."""
-        if len(responses) == 1:
-            return []
         entries = np.full((len(self.names), 6, len(responses), len(responses)), np.nan)
         lines = [(line, weights) for line, weights in zip(entries, self.weights) if weights.any()]
         for r, fit in enumerate(fits):
@@ -65,11 +89,25 @@ class Summary:
                 value, *errors = _with_errors(fit, weights)
                 line[:, r, r] = value, *errors, *((1, 0, 0) if value > 0 else (np.nan,) * 3)
         for r, s in combinations(range(len(responses)), 2):
-            fit = self._estimator.fit(responses[r].values, responses[s].values)
+            fit = fit_pair(responses[r].values, responses[s].values)
             for line, weights in lines:
                 covariance = _with_errors(fit, _of_pair(weights, [0, 1, 0]))
                 line[:, r, s] = line[:, s, r] = *covariance, *_correlation(fit, weights)
         return [Matrices(name, *line) for name, line in zip(self.names, entries)]
+
+
+def mean_of(response: Response) -> float:
+    return float(response.values.mean()) + float(response.offset)
+
+
+def _with_precision(line: Component, mean: float) -> Component:
+    """The limits as standard deviations, and in per cent of a positive mean."""
+    scale = 100 / mean if mean > 0 else math.nan
+    values = {"cv": line.sd * scale}
+    for end in "lower", "upper", "lower_free", "upper_free":
+        sd = values[f"sd_{end}"] = float(np.sqrt(np.maximum(getattr(line, end), 0)))
+        values[f"cv_{end}"] = sd * scale
+    return line._replace(**values)
 
 
 def _correlation(fit: Fit, weights: Floats) -> tuple[float, float, float]:

@@ -19,6 +19,7 @@ from polykay_gen.layout.cells import Layout
 from polykay_gen.layout.codes import Codes, Floats
 
 _BLOCK_OPERATIONS = 2e6
+_FEW_CELLS = 100  # up to which a sparse matrix takes longer to build than a dense one to use
 _DENSE_FILL = 1 / 16
 _DENSE_SPEEDUP = 100  # multiplications that BLAS does in the time of one sparse one
 
@@ -80,7 +81,10 @@ class Traces:
             steps = shorter
         if len(steps) == 1:
             return float(np.sum(steps[0].weights[steps[0].codes] * steps[0].shared))
-        return self._crossed([_link(*pair) for pair in zip(steps, steps[1:] + steps[:1])])
+        pairs = list(zip(steps, steps[1:] + steps[:1]))
+        if max(len(step.weights) for step in steps) <= _FEW_CELLS:
+            return float(np.trace(np.linalg.multi_dot([_dense_link(*pair) for pair in pairs])))
+        return self._crossed([_link(*pair) for pair in pairs])
 
     def _crossed(self, links: list[Any]) -> float:
         """Cut the cycle where that is cheapest, and multiply its halves in blocks of rows."""
@@ -123,6 +127,12 @@ def _sum_out_one(steps: list[_Step]) -> list[_Step] | None:
 def _link(step: _Step, following: _Step) -> Any:
     entries = step.shared * step.weights[step.codes]
     return sparse.csr_array((entries, (step.codes, following.codes)))
+
+
+def _dense_link(step: _Step, following: _Step) -> Floats:
+    link = np.zeros((len(step.weights), len(following.weights)))
+    np.add.at(link, (step.codes, following.codes), step.shared * step.weights[step.codes])
+    return link
 
 
 def _is_dense(half: list[Any]) -> bool:

@@ -1,21 +1,22 @@
 """Where a table disagrees with its structure, and where it departs from balance."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import permutations
 
 import numpy as np
 
 from polykay_gen.errors import InputError
-from polykay_gen.lattice.structure import Structure
+from polykay_gen.lattice.structure import Stratum, Structure
 from polykay_gen.layout.cells import Layout
+from polykay_gen.layout.codes import class_count, combine
 from polykay_gen.reading.labels import Labels
 from polykay_gen.wording import counted, listed, quoted
 
 _NAMED_CELLS = 5
 
 
-def check_structure(layout: Layout) -> None:
-    """Raise InputError, with the structure that fits, if the data contradict the one given."""
+def check_structure(layout: Layout, terms: Collection[Stratum]) -> None:
+    """Raise InputError, with the structure that fits, if the data contradict these terms."""
     _check_levels(layout)
     given = layout.given
     nesting = [set(outer) for outer in given.nesting]
@@ -28,6 +29,8 @@ def check_structure(layout: Layout) -> None:
                 f"{given.names[j]} and {given.names[k]} split the rows into the same groups, so "
                 "their components cannot be separated. Leave one of them out of the structure."
             )
+        if tuple(sorted(layout.closure(j) | layout.closure(k))) not in terms:
+            continue  # Without their interaction, one may well lie within the other.
         findings.append(f"each level of {given.names[k]} occurs with only one of {given.names[j]}")
         for inner in range(len(given)):
             if inner == k or k in nesting[inner]:
@@ -74,6 +77,24 @@ def _outer_first(names: tuple[str, ...], nesting: list[set[int]]) -> Structure:
         tuple(names[k] for k in order),
         tuple(frozenset(map(order.index, nesting[k])) for k in order),
     )
+
+
+def repeated_labels(layout: Layout) -> Iterator[str]:
+    """Labels that are new in each cell of some nesting factors, yet recur across another one."""
+    given = layout.given
+    for k, column in enumerate(layout.labels):
+        for j in given.innermost(tuple(sorted(given.nesting[k]))):
+            outer = sorted(given.nesting[k] - {j})
+            if not outer or layout.grouping(layout.closure(k)).cells == len(column.levels):
+                continue
+            pairs = combine([layout.grouping(outer).codes, column.codes], layout.rows)
+            if class_count(pairs) == len(column.levels):
+                nesting = tuple(s - {j} if i == k else s for i, s in enumerate(given.nesting))
+                yield (
+                    f"The labels of {column.name} repeat for each {given.names[j]} within a "
+                    f"{given.stratum_name(outer)}, but were taken as new levels each time. If they "
+                    f'are the same ones, the structure is "{Structure(given.names, nesting)}".'
+                )
 
 
 def describe_imbalance(layout: Layout) -> list[str]:

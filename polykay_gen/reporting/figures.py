@@ -15,6 +15,8 @@ from polykay_gen.escaping import printable
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+BLUE, ORANGE = "#1f5fa8", "#d9791f"
+
 # Without dates, so that the same command gives the same bytes.
 _METADATA: dict[str, dict[str, Any]] = {
     "png": {"Software": MARK},
@@ -36,6 +38,18 @@ def new_figure(width: float, height: float) -> "Figure":
 def plot_text(text: str) -> str:
     """A user's text, which matplotlib must not read as mathematics."""
     return printable(text).replace("$", r"\$")
+
+
+def legend_below(figure: "Figure") -> None:
+    """One legend for every panel."""
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels())
+    }
+    figure.legend(
+        entries.values(), entries, loc="outside lower center", ncols=5, frameon=False, fontsize=8
+    )
 
 
 def figure_format(path: str | os.PathLike[str]) -> str:

@@ -43,8 +43,13 @@ class Analysis(Report):
 
     notes: tuple[str, ...]
 
-    @abstractmethod
-    def _content(self) -> Any: ...
+    def _content(self) -> Any:
+        """For JSON. By default the public fields, with a result among them as its own content."""
+        return {
+            name: value._content() if isinstance(value, Analysis) else value
+            for name, value in vars(self).items()
+            if not name.startswith("_")
+        }
 
     @abstractmethod
     def to_frame(self) -> pd.DataFrame: ...

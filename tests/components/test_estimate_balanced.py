@@ -55,7 +55,8 @@ def test_published_data_sets(case, rearranged):
     assert [c.name for c in components] == list(PUBLISHED[case])
     estimates, errors = zip(*PUBLISHED[case].values())
     assert_allclose(column(components), estimates, rtol=1e-9)
-    assert_allclose(column(components, "se"), errors, rtol=1e-7)
+    from_polykays = [c.se if c.se_method == "polykays" else np.nan for c in components]
+    assert_allclose(from_polykays, errors, rtol=1e-7)
 
 
 @pytest.mark.parametrize("name", ["AtmWtAg", "SiRstv", *(f"SmLs0{k}" for k in range(1, 10))])
@@ -123,7 +124,7 @@ def test_a_fixed_factor_follows_the_restricted_mixed_model():
     a, b, ab, e = column(result.anova, "mean_square")
     expected = [(a - ab) / 12, (b - e) / 6, (ab - e) / 2, e]
     assert_allclose(column(result.components), expected)
-    assert result.totals[0].estimate == pytest.approx(sum(expected[1:]))
+    assert result.totals[0].estimate == pytest.approx(np.dot(expected, [0, 1, 2 / 3, 1]))
     assert np.isnan([result.components[0].share, result.components[0].lower]).all()
 
 
@@ -164,7 +165,7 @@ def test_the_total_has_the_jackknifes_standard_error_when_levels_are_many():
 @pytest.mark.parametrize(
     "frame, structure, note",
     [
-        (table("A x B", (8, 3, 2)), "A x B", "No distribution-free .* needs 4 levels of B"),
+        (table("A x B", (8, 3, 2)), "A x B", "Taken as normal .*: B\\."),
         (table("A", (12, 3)), "A", r"rest on few levels \(12 of A\)"),
         (table("A", (4, 2)).assign(y=[1, 9, 2, 8, 3, 7, 4, 7]), "A", "Negative estimate.*: A"),
         (table("A", (4, 2)).assign(y=7.1), "A", "the same in every row"),
@@ -174,9 +175,10 @@ def test_notes_explain_odd_results(frame, structure, note):
     assert any(re.search(note, text) for text in estimate(frame, structure, "y").notes)
 
 
-def test_a_negative_variance_of_an_estimate_is_explained():
+def test_where_polykays_give_a_negative_variance_fourth_cumulants_stand_in():
     result = estimate(public_data("penicillin.csv"), "plate x sample", "diameter")
-    assert any(re.search("error for plate:sample: .* negative", note) for note in result.notes)
+    interaction = result.components[2]
+    assert interaction.se_method == "fourth cumulants" and f"({interaction.se:#.4g})" in str(result)
 
 
 def test_components_keep_distinct_names():
@@ -261,5 +263,5 @@ def test_a_structure_past_the_limit_keeps_its_estimates(monkeypatch):
     result = estimate(frame, "A x B", "y")
     for field in "estimate", "se_normal", "upper":
         assert_allclose(column(result.components, field), column(whole.components, field))
-    assert np.isnan(column(result.components, "se")).all()
+    assert set(column(result.components, "se_method")) == {"fourth cumulants"}
     assert "too many polykays" in result.notes[0]

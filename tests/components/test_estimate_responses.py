@@ -30,7 +30,8 @@ def test_a_multiple_of_a_response_has_its_errors_and_a_sure_correlation(drop):
     frame = table("A / B", (12, 3, 2), drop=drop).assign(z=lambda f: -2 * f.y)
     result = estimate(frame, "A / B", ["y", "z"])
     for matrices, c in zip(result.matrices, result.components[:3]):
-        assert_allclose(matrices.covariance_se, c.se * np.array([[1, 2], [2, 4]]))
+        se = c.se if c.se_method == "polykays" else np.nan
+        assert_allclose(matrices.covariance_se, se * np.array([[1, 2], [2, 4]]))
         assert_allclose(matrices.covariance_se_normal, c.se_normal * np.array([[1, 2], [2, 4]]))
         assert_allclose(matrices.correlation, [[1, -1], [-1, 1]])
         assert_allclose(matrices.correlation_se_normal, 0, atol=1e-7)

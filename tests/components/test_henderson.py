@@ -14,6 +14,8 @@ from support import public_data, run
 from polykay_gen import InputError, estimate
 from polykay_gen.components import traces
 from polykay_gen.components.henderson import Henderson
+from polykay_gen.components.likelihood import Likelihood
+from polykay_gen.components.model import Model
 from polykay_gen.components.population import describe_factors
 from polykay_gen.layout.cells import Layout
 from polykay_gen.reading.table import read_structured
@@ -32,7 +34,8 @@ DESIGNS = [
 def henderson(frame, structure):
     parsed, read = read_structured(frame, structure, ["y"])
     layout = Layout(parsed, read.labels)
-    return Henderson(layout, describe_factors(layout, [], {}))
+    model = Model(layout, parsed.strata, describe_factors(layout, [], {}))
+    return Henderson(model, Likelihood(model))
 
 
 def test_pastes_with_five_rows_lost_matches_vca():
@@ -42,8 +45,8 @@ def test_pastes_with_five_rows_lost_matches_vca():
     assert result["method"] == "Henderson's Method I"
     estimates = [c["estimate"] for c in result["components"]]
     assert_allclose(estimates, [1.758807695, 8.864300994, 0.7067307692], rtol=1e-9)
-    assert all(c["se"] is None and c["se_normal"] > 0 for c in result["components"])
-    assert any("need a balanced table" in note for note in result["notes"])
+    assert all(c["se"] > 0 and c["se_normal"] > 0 for c in result["components"])
+    assert {c["se_method"] for c in result["components"]} == {"fourth cumulants"}
 
 
 @pytest.mark.parametrize("structure, shape, drop", DESIGNS)
@@ -65,7 +68,7 @@ def test_two_way_estimates_equal_hendersons_dense_equations(seed, drop):
     forms = [a - mean, b - mean, ab - a - b + mean, rows - ab]
     coefficients = [[np.trace(x.T @ q @ x) for x in z] for q in forms]
     sums = [y @ q @ y for q in forms]
-    result = estimate(frame, "A x B", "y")
+    result = estimate(frame, "A x B", "y", method="anova")
     assert_allclose(column(result.anova, "sum_of_squares"), sums, atol=1e-9)
     assert_allclose(column(result.anova, "df"), [np.trace(q) for q in forms])
     assert_allclose(column(result.components), np.linalg.solve(coefficients, sums), atol=1e-10)
@@ -100,8 +103,9 @@ def test_the_normal_theory_covariance_is_exactly_unbiased(structure, shape, drop
     assert_allclose(claimed, errors.T * weights @ errors, atol=1e-8)
 
 
-@pytest.mark.parametrize("fill", [0, 2], ids=["dense", "sparse"])
-def test_traces_equal_those_of_dense_products(fill, monkeypatch):
+@pytest.mark.parametrize("few, fill", [(100, 0), (0, 0), (0, 2)], ids=["small", "dense", "sparse"])
+def test_traces_equal_those_of_dense_products(few, fill, monkeypatch):
+    monkeypatch.setattr(traces, "_FEW_CELLS", few)
     monkeypatch.setattr(traces, "_DENSE_FILL", fill)
     monkeypatch.setattr(traces, "_BLOCK_OPERATIONS", 20)
     frame = table("A x B x C", (4, 3, 3, 2), drop=30)
@@ -151,7 +155,7 @@ def test_fixed_effects_that_nest_the_rest_change_nothing():
 )
 def test_what_needs_balance_is_refused_with_the_reason(options, message):
     with pytest.raises(InputError, match=message):
-        estimate(table("A x B", (4, 3, 2), drop=1), "A x B", "y", **options)
+        estimate(table("A x B", (4, 3, 2), drop=1), "A x B", "y", method="anova", **options)
 
 
 def test_components_that_cannot_be_separated_are_named():
@@ -162,9 +166,9 @@ def test_components_that_cannot_be_separated_are_named():
 
 def test_estimates_survive_the_limit_on_standard_errors(monkeypatch):
     frame = table("A x B", (5, 4, 2), drop=5)
-    expected = column(estimate(frame, "A x B", "y").components)
+    expected = column(estimate(frame, "A x B", "y", method="anova").components)
     monkeypatch.setattr("polykay_gen.components.henderson.MAX_OPERATIONS_FOR_ERRORS", 10)
-    result = estimate(frame, "A x B", "y")
+    result = estimate(frame, "A x B", "y", method="anova")
     assert_allclose(column(result.components), expected)
     assert np.isnan(column(result.components, "se_normal")).all()
     assert any("standard errors were not computed" in note for note in result.notes)

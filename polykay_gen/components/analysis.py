@@ -1,0 +1,191 @@
+"""From a table that has been read to its findings: arrange, choose a method, solve, explain."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+
+from polykay_gen.components import notes
+from polykay_gen.components.choice import choose
+from polykay_gen.components.model import Model, kept_terms
+from polykay_gen.components.pivots import Pivots
+from polykay_gen.components.population import describe_factors
+from polykay_gen.components.result import Estimate
+from polykay_gen.components.significance import f_tests
+from polykay_gen.components.summary import Summary, mean_of
+from polykay_gen.errors import InputError, LimitError
+from polykay_gen.lattice.parser import parse_model
+from polykay_gen.lattice.structure import Stratum, Structure
+from polykay_gen.layout.cells import Layout
+from polykay_gen.layout.diagnosis import check_structure, describe_imbalance, repeated_labels
+from polykay_gen.reading.labels import folded
+from polykay_gen.reading.table import Data, ReadOptions, Response, Table, read_table
+from polykay_gen.wording import attributed, quoted
+
+MAX_FACTORS = 8
+NO_RESPONSE = (
+    "There is no response. Name a column of numbers with --response, or pass --wide if the "
+    "readings stand side by side."
+)
+_MAX_SPREAD = 1e60  # so that sums of fourth powers fit in a float
+
+
+class Request(NamedTuple):
+    """The table's last `covariates` columns of numbers are covariates, and the rest responses."""
+
+    structure: Structure
+    terms: Sequence[Stratum]
+    level: float
+    fixed: Sequence[str] = ()
+    population: Mapping[str, float] = {}
+    covariates: int = 0
+    method: str = "auto"
+    polykays: bool = False
+    reason: str = ""
+    """Why the caller chose `method`."""
+
+
+class Analysed(NamedTuple):
+    """`pivots` are the first response's. They give an interval for any function of components."""
+
+    result: Estimate
+    model: Model
+    pivots: Pivots | None
+
+
+def checked_level(level: object) -> float:
+    if not (isinstance(level, Real) and 0.5 <= float(level) < 1):
+        raise InputError(
+            f"The level must be at least 0.5 and below 1, such as 0.95, not {quoted(level)}."
+        )
+    return float(level)
+
+
+def names_in(names: str | Sequence[str] | None) -> list[str]:
+    if isinstance(names, Iterable) and not isinstance(names, str):
+        return list(names)
+    return [] if names is None else [names]
+
+
+def read_model(
+    data: Data,
+    text: str,
+    numbers: Sequence[str],
+    options: ReadOptions,
+    drop: Sequence[str] = (),
+    by: str | None = None,
+) -> tuple[Structure, list[Stratum], Table]:
+    """The structure in the header's spelling, its terms, and a label column for each factor."""
+    table = read_table(
+        data, lambda header: parse_model(text, header)[0].names, numbers, options, by
+    )
+    if not table.responses:  # asked only now, so that the reader may recognise a wide table
+        raise InputError(NO_RESPONSE)
+    names = tuple(column.name for column in table.labels)
+    parsed, terms = parse_model(text, names)
+    if len(parsed) > MAX_FACTORS:
+        raise LimitError(
+            f"The structure has {len(parsed)} factors, and estimate takes {MAX_FACTORS}. "
+            "Leave some out."
+        )
+    structure = Structure(names, parsed.nesting)
+    return structure, kept_terms(structure, terms, drop), table
+
+
+def analyse(table: Table, request: Request, group: str | None = None) -> Analysed:
+    split = len(table.responses) - request.covariates
+    responses = table.responses[:split]
+    for column in table.responses:
+        _check_scale(column)
+    imbalance: list[str] = []
+    try:
+        model = _model(table, request, table.responses[split:])
+        # A design without interactions, such as a Latin square, is not meant to fill its cells.
+        imbalance = [] if model.dropped else describe_imbalance(model.layout)
+        estimator, moments, reason, doubts = choose(
+            model, request.method, responses, request.polykays
+        )
+        solutions = [estimator.solve(response) for response in responses]
+    except InputError as error:  # a missing value or a stray label may be the real cause
+        error.args = (" ".join([str(error), *imbalance, *table.notes]),)
+        raise
+
+    reml = estimator is not moments
+    summary = Summary(model, request.level, non_negative=reml)
+    names = [response.name for response in responses]
+    lines = [summary.components(*pair) for pair in zip(responses, solutions)]
+    anova = [summary.anova(r, solution.anova) for r, solution in zip(responses, solutions)]
+    matrices = []
+    if moments and len(responses) > 1:
+        matrices = summary.matrices(responses, [s.fit for s in solutions], moments.fit)
+    listing = getattr(moments, "polykays")(responses) if request.polykays else {}  # noqa: B009
+    shy = list(dict.fromkeys(n for s in solutions for n in notes.taken_as_normal(model, s)))
+
+    leaks = bool(doubts)
+    misfits = {name: notes.misfit(own, leaks) for name, own in zip(names, lines)}
+    warnings = [*table.warnings, *doubts, *attributed(misfits)]
+    remarks = [
+        list(notes.component_notes(model, *pair, reml, leaks)) for pair in zip(lines, solutions)
+    ]
+    remarks_in_order = [
+        *warnings,
+        *table.notes,
+        *repeated_labels(model.layout),
+        *imbalance,
+        *estimator.notes,
+        *notes.design_notes(model),
+        *notes.normality_note(shy),
+        *attributed(dict(zip(names, remarks))),
+        *notes.matrix_notes(matrices),
+    ]
+    result = Estimate(
+        method=estimator.method,
+        structure=str(request.structure),
+        responses=tuple(names),
+        rows=len(table),
+        missing=table.missing,
+        balanced=model.layout.is_balanced,
+        factors=model.factors,
+        anova=tuple(source for own in anova for source in own),
+        components=tuple(line for own in lines for line in own[:-1]),
+        totals=tuple(own[-1] for own in lines),
+        level=request.level,
+        interval_method=estimator.interval_method,
+        matrices=tuple(matrices),
+        polykays=listing,
+        notes=tuple(dict.fromkeys(remarks_in_order)),
+        warnings=tuple(warnings),
+        method_reason=request.reason or reason,
+        dropped=tuple(map(request.structure.stratum_name, model.dropped)),
+        covariates=tuple(column.name for column in model.covariates),
+        means={response.name: mean_of(response) for response in responses},
+        tests=tuple(test for pair in zip(responses, anova) for test in f_tests(model, *pair)),
+        taken_as_normal=tuple(shy),
+        reml_criterion=solutions[0].criterion,
+        fixed_effects=tuple(solutions[0].effects),
+        group=group,
+    )
+    uncertainty = solutions[0].uncertainty
+    return Analysed(result, model, uncertainty.pivots if uncertainty else None)
+
+
+def _model(table: Table, request: Request, covariates: Sequence[Response]) -> Model:
+    # A fixed factor's baseline is its first level in natural order, wherever that row stands.
+    fixed = {folded(str(name)) for name in request.fixed}
+    labels = [
+        column.sorted() if folded(column.name) in fixed else column for column in table.labels
+    ]
+    layout = Layout(request.structure, labels)
+    check_structure(layout, request.terms)
+    factors = describe_factors(layout, request.fixed, request.population)
+    return Model(layout, request.terms, factors, covariates)
+
+
+def _check_scale(response: Response) -> None:
+    size = float(np.abs(response.values).max())
+    if size and not 1 / _MAX_SPREAD < size < _MAX_SPREAD:
+        raise InputError(
+            f"The values of {response.name} vary by about {size:.0e}, and their fourth powers do "
+            "not fit in a float. Give them in another unit."
+        )

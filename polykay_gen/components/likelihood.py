@@ -1,0 +1,99 @@
+"""REML for a model, and the distribution-free uncertainty of any unbalanced table."""
+
+from collections.abc import Callable
+from functools import cached_property
+from itertools import compress
+
+import numpy as np
+
+from polykay_gen.components.fit import Anova, Fit, Solution, Uncertainty, observed_shapes
+from polykay_gen.components.fixed import FixedPart
+from polykay_gen.components.intervals import modified_large_sample
+from polykay_gen.components.mixed.effects import Effects, Forms
+from polykay_gen.components.mixed.failures import InseparableError
+from polykay_gen.components.mixed.reml import RemlFit, fit_reml
+from polykay_gen.components.model import Model
+from polykay_gen.components.pivots import MeanSquares, Pivots, Tails
+from polykay_gen.errors import InputError
+from polykay_gen.layout.codes import Floats
+from polykay_gen.reading.numerals import Response
+
+
+class Likelihood:
+    """It fits independent effects, as lme4 does, and reports the restricted model.
+
+    `anova` gives the analysis of variance that the result keeps beside the fit, if there is one.
+    """
+
+    method = "REML"
+    interval_method = "modified large-sample"
+
+    def __init__(self, model: Model, anova: Callable[[Response], Anova] | None = None) -> None:
+        self._model, self.anova = model, anova
+        self._fits: dict[str, RemlFit] = {}
+        self._random = np.flatnonzero(model.random)
+        self._restriction = model.restriction[:, self._random]
+        terms = compress(model.terms[:-1], model.random)
+        self.terms = [model.layout.grouping(term).codes for term in terms]
+        self.notes: list[str] = []
+
+    @cached_property
+    def _fixed(self) -> FixedPart:
+        return FixedPart(self._model)
+
+    def reml(self, response: Response) -> RemlFit:
+        """Of the random terms alone. Each response is fitted once."""
+        if response.name not in self._fits:
+            try:
+                self._fits[response.name] = fit_reml(
+                    response.values, self._fixed.matrix, self.terms
+                )
+            except InseparableError as error:
+                involved = self._random[list(error.terms)].tolist()
+                if len(involved) > 1:
+                    raise self._model.inseparable(involved) from None
+                raise InputError(
+                    f"The fixed effects and covariates leave nothing of "
+                    f"{self._model.names[involved[0]]} to estimate. Leave one of them out."
+                ) from None
+        return self._fits[response.name]
+
+    def solve(self, response: Response) -> Solution:
+        model, reml = self._model, self.reml(response)
+        slopes = reml.coefficients, reml.coefficient_covariance
+        estimates = self._restriction @ reml.variances
+        for t in np.flatnonzero(~model.random):
+            estimates[t] = self._fixed.variance(model.terms[t], *slopes)
+        normal = self._restricted(reml.covariance)
+        uncertainty = self.uncertainty(response)
+        squares = uncertainty.pivots.squares
+        return Solution(
+            Fit(estimates, normal * np.nan, normal),
+            self.anova(response) if self.anova else None,
+            uncertainty,
+            observed_shapes(uncertainty, len(model)),
+            lambda weights, level: modified_large_sample(squares.terms(weights), squares.df, level),
+            reml.criterion,
+            self._fixed.effects(*slopes, float(response.offset)),
+        )
+
+    def uncertainty(self, response: Response, forms: Forms | None = None) -> Uncertainty:
+        """The covariance is REML's, or that of these forms. The intervals are the same for both."""
+        model, reml = self._model, self.reml(response)
+        effects = Effects.of(reml)
+        own = MeanSquares.implied_by(reml.variances, reml.covariance)
+        seen = list(map(Tails.of, effects.standardised, own.df.tolist()))
+        normal = [s for s, tails in enumerate(seen) if not tails.levels]
+
+        # A fixed term gets a mean square of 0, so that every list has an entry for each term.
+        values, df, solver = np.zeros(len(model)), np.ones(len(model)), np.eye(len(model))
+        values[self._random], df[self._random] = own.values, own.df
+        solver[:, self._random] = self._restriction @ own.solver
+        by_term = dict(zip(self._random.tolist(), seen))
+        tails = [by_term.get(t, Tails()) for t in range(len(model))]
+        covariance = self._restricted(effects.free_covariance(normal, forms))
+        return Uncertainty(Pivots(MeanSquares(values, df, solver), tails), covariance)
+
+    def _restricted(self, covariance: Floats) -> Floats:
+        known = np.outer(self._model.random, self._model.random)
+        return np.where(known, self._restriction @ covariance @ self._restriction.T, np.nan)

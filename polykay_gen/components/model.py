@@ -1,0 +1,118 @@
+"""What is fitted: some or all strata of a layout as terms, fixed factors and covariates."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from polykay_gen.components.findings import Factor
+from polykay_gen.errors import InputError
+from polykay_gen.lattice.structure import Stratum, Structure
+from polykay_gen.layout.cells import RESIDUAL, Layout, unused_name
+from polykay_gen.layout.codes import Floats
+from polykay_gen.reading.headers import find_name
+from polykay_gen.reading.numerals import Response
+from polykay_gen.wording import listed, quoted
+
+
+class Model:
+    """Each term has a component. The last is the layout's finest stratum, which is every row."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        kept: Sequence[Stratum],
+        factors: Sequence[Factor],
+        covariates: Sequence[Response] = (),
+    ) -> None:
+        self.layout, self.factors, self.covariates = layout, tuple(factors), covariates
+        strata = layout.structure.strata
+        self.terms = [*(s for s in strata[:-1] if s in kept), strata[-1]]
+        self.dropped = [s for s in layout.given.strata if s not in kept]
+        self.names = [layout.names[strata.index(term)] for term in self.terms]
+        self.random = np.array([not all(factors[k].fixed for k in term) for term in self.terms])
+        # Without replicates, what the terms leave over stands in the finest stratum's place.
+        self.leftover = strata[-1] in self.dropped
+        if self.leftover:
+            self.names[-1], self.random[-1] = unused_name(RESIDUAL, layout.given.names), True
+
+    def __len__(self) -> int:
+        return len(self.terms)
+
+    @property
+    def is_nested(self) -> bool:
+        return len(self.layout.given.strata) == len(self.layout.given)
+
+    @property
+    def finite(self) -> list[str]:
+        """The random factors that have a finite population."""
+        return [f.name for f in self.factors if not f.fixed and f.population < math.inf]
+
+    @cached_property
+    def pooling(self) -> Floats:
+        """A row for each term. A stratum's sum of squares goes to the first term that holds it."""
+        strata = self.layout.structure.strata
+        holders = [next(t for t in self.terms if set(s) <= set(t)) for s in strata]
+        return np.array([[holder == term for holder in holders] for term in self.terms], float)
+
+    @cached_property
+    def total(self) -> Floats:
+        """The weight of each component in the variance of one reading.
+
+        Differences between fixed levels are not variation. Effects that sum to 0 over b fixed
+        levels have a component with the divisor b - 1, so they count (b - 1)/b times.
+        """
+        weights = self.random.astype(float)
+        for t, term in self._own_terms():
+            inner = (self.factors[k] for k in self.layout.structure.innermost(term))
+            weights[t] *= math.prod(1 - 1 / factor.levels for factor in inner if factor.fixed)
+        return weights
+
+    @cached_property
+    def restriction(self) -> Floats:
+        """From variances of independent effects to components: the restricted mixed model.
+
+        An interaction's mean over a whole population belongs to the coarser term.
+        """
+        matrix = np.eye(len(self))
+        for u, finer in self._own_terms():
+            for s, term in enumerate(self.terms[:u]):
+                if self.random[s] and set(term) < set(finer):
+                    sizes = (self.factors[k].population for k in finer if k not in term)
+                    matrix[s, u] = 1 / math.prod(sizes)
+        return matrix
+
+    def _own_terms(self) -> list[tuple[int, Stratum]]:
+        return list(enumerate(self.terms))[: len(self) - self.leftover]
+
+    def inseparable(self, terms: Sequence[int]) -> InputError:
+        return InputError(
+            f"These cells cannot separate the components {listed([self.names[t] for t in terms])}. "
+            "Fill more cells, leave a term out with --drop, or join factors with + in place of x."
+        )
+
+
+def kept_terms(
+    structure: Structure, terms: Sequence[Stratum] | None, drop: Sequence[str]
+) -> list[Stratum]:
+    """The terms, or else all strata, without those named. A name's factors may be in any order."""
+    offered = list(structure.strata if terms is None else terms)
+    names = [structure.stratum_name(term) for term in offered]
+    dropped = []
+    for name in map(str, drop):
+        if name in names:  # even if a factor's own name has a colon
+            dropped.append(offered[names.index(name)])
+            continue
+        words = (word.strip().strip("`") for word in name.split(":"))
+        factors = {find_name(word, structure.names, "factor", "the structure") for word in words}
+        # A nested factor alone stands for its stratum, as run does for day:run.
+        dropped.append(tuple(sorted(factors.union(*(structure.nesting[k] for k in factors)))))
+        if dropped[-1] not in offered:
+            raise InputError(
+                f"There is no term {quoted(name)} to drop. The terms are {listed(names, most=40)}."
+            )
+    kept = [term for term in offered if term not in dropped]
+    if not kept:
+        raise InputError("--drop leaves no term. Keep at least one.")
+    return kept
