@@ -15,16 +15,20 @@ if TYPE_CHECKING:
     from polykay_gen.components.entry import estimate
     from polykay_gen.matrices.entry import design_matrices
     from polykay_gen.ratio.entry import variance_ratio
+    from polykay_gen.studies.gauge.entry import gauge
+    from polykay_gen.studies.reliability.entry import reliability
 
 __all__ = [
     "InputError",
     "__version__",
     "design_matrices",
     "estimate",
+    "gauge",
     "generate",
     "load",
     "polykay",
     "product",
+    "reliability",
     "show",
     "variance_ratio",
 ]
@@ -33,10 +37,12 @@ __all__ = [
 _HOMES = {
     "design_matrices": "matrices.entry",
     "estimate": "components.entry",
+    "gauge": "studies.gauge.entry",
     "generate": "compiler",
     "load": "compiler",
     "polykay": "algebra.expressions",
     "product": "algebra.expressions",
+    "reliability": "studies.reliability.entry",
     "show": "algebra.expressions",
     "variance_ratio": "ratio.entry",
 }

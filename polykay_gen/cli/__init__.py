@@ -15,6 +15,7 @@ from polykay_gen.cli.formulas import general, list_keys, show
 from polykay_gen.cli.generate import generator_options, write_modules
 from polykay_gen.cli.progress_bar import progress_on_stderr
 from polykay_gen.cli.ratio import ratio
+from polykay_gen.cli.studies import gauge, reliability
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import printable
 
@@ -25,6 +26,7 @@ Examples:
   polykay-gen --structure A --only "k(12,3)" --name high
   polykay-gen show --structure "A / B" "00/01 * 00/00"
   polykay-gen estimate pastes.csv --structure "batch / cask" --response strength
+  polykay-gen gauge study.csv --part part --operator operator --response mm
 
 \b
 Structures: x crosses, / nests, and both group to the left. Brackets group.
@@ -66,7 +68,7 @@ def _fail(message: str) -> NoReturn:
 
 @click.group(
     cls=_Group,
-    commands=[design, estimate, general, list_keys, ratio, show],
+    commands=[design, estimate, gauge, general, list_keys, ratio, reliability, show],
     invoke_without_command=True,
     no_args_is_help=True,
     epilog=_EXAMPLES,

@@ -1,0 +1,1 @@
+"""`gauge` and `reliability`: indices of the components that `estimate` finds."""

@@ -1,0 +1,1 @@
+"""`gauge`: repeatability and reproducibility."""

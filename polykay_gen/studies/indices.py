@@ -1,0 +1,89 @@
+"""An index is a function of the components. It gets both intervals from their pivots."""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import compress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from polykay_gen.components.analysis import Request, analyse
+from polykay_gen.components.notes import normality_note
+from polykay_gen.components.pivots import MAX_LEVEL, Pivots, limits
+from polykay_gen.errors import InputError
+from polykay_gen.lattice.structure import Stratum, Structure
+from polykay_gen.layout.cells import Layout
+from polykay_gen.layout.codes import Floats
+from polykay_gen.layout.diagnosis import describe_imbalance, repeated_labels
+from polykay_gen.reading.table import Table
+from polykay_gen.wording import listed
+
+
+class Index(NamedTuple):
+    """`lower` and `upper` assume normal effects. The limits that end in `_free` do not."""
+
+    name: str
+    estimate: float
+    lower: float
+    upper: float
+    lower_free: float
+    upper_free: float
+
+    def mapped(self, name: str, increasing: Callable[[float], float]) -> "Index":
+        return Index(name, *map(increasing, self[1:]))
+
+
+class Fitted:
+    """A study's components: by the analysis of variance if it is balanced, and else by REML."""
+
+    def __init__(
+        self, table: Table, structure: Structure, terms: Sequence[Stratum], level: float
+    ) -> None:
+        (response,) = table.responses
+        if np.ptp(response.values) == 0:
+            raise InputError(
+                f"Every value of {response.name} is the same, so there is no variation to "
+                "apportion. Check the column, or record more digits."
+            )
+        if level > MAX_LEVEL:
+            raise InputError(f"The level of an index can be at most {MAX_LEVEL}. Lower it.")
+        self._table, self._level = table, level
+        method = "anova" if Layout(structure, table.labels).is_balanced else "reml"
+        reason = "the table is " + ("balanced" if method == "anova" else "unbalanced")
+        request = Request(structure, terms, level, method=method, reason=reason)
+        self.result, self.model, pivots = analyse(table, request)
+        assert pivots is not None  # Only Method I can lack them.
+        self.estimates = np.array([c.estimate for c in self.result.components])
+        self._draws = Pivots(pivots.squares).draws(), pivots.draws()
+
+    def index(self, name: str, function: Callable[[Floats], Any], signed: bool = False) -> Index:
+        """`function` takes a row for each component. Negative ones count as 0, unless `signed`."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            estimate, normal, free = (
+                function(values if signed else np.maximum(values, 0))
+                for values in (self.estimates, *self._draws)
+            )
+        return Index(
+            name, float(estimate), *limits(normal, self._level), *limits(free, self._level)
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        layout = self.model.layout
+        notes = [*self.result.warnings, *self._table.notes, *repeated_labels(layout)]
+        notes += [*describe_imbalance(layout), *normality_note(self.result.taken_as_normal)]
+        if negative := list(compress(self.model.names, self.estimates < 0)):
+            notes.append(f"The estimate of {listed(negative)} is negative, and counts as 0.")
+        return list(dict.fromkeys(notes))
+
+
+def checked_number(value: object, what: str, low: float, high: float = math.inf) -> float:
+    """A number strictly between the bounds."""
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | float | np.number)
+        or not low < float(value) < high
+    ):
+        below = f" and below {high:g}" * (high < math.inf)
+        raise InputError(f"{what} must be a number above {low:g}{below}, not {value!r}.")
+    return float(value)

@@ -1,0 +1,1 @@
+"""`reliability`: intraclass correlations and generalizability."""

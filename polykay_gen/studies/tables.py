@@ -1,0 +1,29 @@
+"""The table in which both studies give their indices."""
+
+from collections.abc import Callable, Sequence
+
+from polykay_gen.components.document import limit_headers
+from polykay_gen.reporting.document import Table
+from polykay_gen.reporting.numbers import number
+from polykay_gen.studies.indices import Index
+
+QUOTE = "Quote the first interval: it does not assume normal effects."
+
+
+def index_table(
+    title: str,
+    indices: Sequence[Index],
+    level: float,
+    caption: str = "",
+    form: Callable[[float], str] = number,
+) -> Table:
+    return Table(
+        title,
+        ["", "estimate", *limit_headers(level), "lower,\nif normal", "upper,\nif normal"],
+        "lrrrrr",
+        [
+            [i.name, *map(form, (i.estimate, i.lower_free, i.upper_free, i.lower, i.upper))]
+            for i in indices
+        ],
+        caption,
+    )
