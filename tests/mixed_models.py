@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.optimize import minimize
 
+from polykay_gen.components.mixed import crossed, reml
 from polykay_gen.layout.codes import combine
 
 KINDS = ["crossed", "nested", "sparse", "disconnected", "three-way"]
@@ -101,3 +102,42 @@ def weights_of(forms, indicators):
     """At [s, i, j], the sum of z'Q_i z · z'Q_j z."""
     diagonals = [((forms @ Z) * Z).sum(axis=1) for Z in indicators]
     return np.array([d @ d.T for d in diagonals])
+
+
+def awkward_model(seed):
+    """Few and very unequal levels with heavy tails, which now and then have several optima."""
+    random = np.random.default_rng(seed)
+    if seed % 4 == 0:
+        sizes = np.ceil(np.exp(random.uniform(-1, 3.5, random.integers(3, 25)))).astype(int)
+        terms = [np.repeat(np.arange(len(sizes)), sizes)]
+    else:
+        rows = random.integers(10, 70)
+        terms = [
+            combine(
+                [random.choice(n, rows, p=random.dirichlet([random.choice([0.5, 9])] * n))], rows
+            )
+            for n in random.integers(3, rows // 2 + 2, random.integers(2, 4))
+        ]
+    variances = [*10 ** random.uniform(-1.5, 1.5, len(terms)), 1]
+    y = response(terms, variances, random, lambda n: random.standard_t(3, n))
+    return y, intercept(terms), terms
+
+
+def shapes(random):
+    """For each name, a way to draw effects of unit variance, and their excess kurtosis."""
+    return {
+        "normal": (random.standard_normal, 0),
+        "uniform": (lambda n: random.uniform(-1, 1, n) * 3**0.5, -1.2),
+        "Laplace": (lambda n: random.laplace(size=n) / 2**0.5, 3),
+        "t6": (lambda n: random.standard_t(6, n) / 1.5**0.5, 3),
+        "exponential": (lambda n: random.exponential(size=n) - 1, 6),
+    }
+
+
+def use(method, monkeypatch):
+    """Make every model go to one likelihood, with no falling back on another."""
+    monkeypatch.setattr(reml, "_SMALL", np.inf if method == "dense" else 0)
+    monkeypatch.setattr(reml, "_AFFORDABLE", 0)
+    if method == "sparse":
+        monkeypatch.setattr(crossed, "_SPARSE_FROM", 0)
+        monkeypatch.setattr(crossed, "_LAPACK_FROM", 0)

@@ -48,7 +48,9 @@ def xls(path, rows, merged=()):
 
 def ods(path, rows, merged=()):
     """A cell may also be a dict of its attributes, with its "text"."""
-    spans = {(top, left): (bottom - top + 1, right - left + 1) for top, bottom, left, right in merged}
+    spans = {
+        (top, left): (bottom - top + 1, right - left + 1) for top, bottom, left, right in merged
+    }
     book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="Data")
     for r, row in enumerate(rows):
         sheet.addElement(line := table.TableRow())

@@ -5,18 +5,18 @@ C = (W'A⁻¹W + Σ⁻¹)⁻¹. Each term's effects are centred. The intercept a
 it removes the direction in which C would lose its digits.
 """
 
-import itertools
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from polykay_gen.components.mixed.chain import Chain, total, totals
-from polykay_gen.layout.codes import Codes, Floats, class_count
+from polykay_gen.layout.codes import Codes, Floats, class_count, indicator
 
 _LEAST_VARIANCE = 1e-40  # stands for 0, so that one formula serves on the boundary too
 _LAPACK_FROM = 300  # levels, below which scipy.linalg does not repay its import
+_SPARSE_FROM = 50_000  # entries of W
 _DENSE_FILL = 1 / 8
 
 
@@ -27,10 +27,14 @@ class Indicators:
         self.terms = terms
         self.levels = [class_count(codes) for codes in terms]
         starts = np.cumsum([0, *self.levels])
-        self.blocks = [slice(*ends) for ends in itertools.pairwise(starts)]
-        columns = (np.array(terms).T + starts[:-1]).ravel()
-        pointers = np.arange(0, len(columns) + 1, len(terms))
-        self.matrix = sparse.csr_array((np.ones(len(columns)), columns, pointers))
+        self.blocks = [slice(*ends) for ends in pairwise(starts)]
+        columns = np.array(terms).T + starts[:-1]
+        self.matrix: Any
+        if len(columns) * starts[-1] < _SPARSE_FROM:
+            self.matrix = np.zeros((len(columns), starts[-1]), order="F")
+            np.put_along_axis(self.matrix, columns, 1, axis=1)
+        else:
+            self.matrix = sum(indicator(codes, starts[-1]) for codes in columns.T)
 
     def centre(self, values: Floats) -> Floats:
         """Centre each term's part of each row, in place."""
@@ -48,10 +52,10 @@ class Crossed:
         self.variances = np.repeat(np.maximum(variances, _LEAST_VARIANCE), indicators.levels)
         self._means = [indicators.matrix]
         for parents, shares in zip(chain.parents, chain.shares):
-            self._means.append(_gathered(parents, shares, self._means[-1]))
-        gram = _weighted(self._means[0], chain.precisions[0], self._means[0])
+            self._means.append(_gathered(parents, _scaled(shares, self._means[-1])))
+        gram = _product(self._means[0], _scaled(chain.precisions[0], self._means[0]))
         for tier, means in list(enumerate(self._means))[1:]:
-            gram += _weighted(means, chain.precisions[tier] - chain.weights[tier], means)
+            gram += _product(means, _scaled(chain.precisions[tier] - chain.weights[tier], means))
         self._gram = indicators.centre(indicators.centre(gram).T).T
 
         # A term's mean is now apart from all else. It gets a precision like the others' for the
@@ -91,45 +95,49 @@ class Crossed:
         """W'V⁻¹W."""
         return np.asarray(self._gram @ self._inverse / self.variances)
 
-    def absorbed(self, lowest: int) -> list[float]:
-        """tr(Z'A⁻¹Z - Z'V⁻¹Z) for each tier from this one up.
+    def absorbed(self, tier: int) -> float:
+        """tr(Z'A⁻¹Z - Z'V⁻¹Z) for a tier of the chain.
 
         A cell's row of Z'A⁻¹W is its precision times its mean less the prediction from the tiers
-        above. That difference is not sparse, so its square is multiplied out.
+        above. That difference is not sparse, so its square is multiplied out, a tier at a time.
         """
-        chain, traces = self._chain, []
-        predicted: Any = None
-        for tier in reversed(range(lowest, len(self._means))):
-            means, precisions = self._means[tier], chain.precisions[tier]
-            squares = precisions**2
-            gram = _weighted(means, squares, means)
-            if predicted is not None:
-                parents = chain.parents[tier]
-                rest = _scaled(total(parents, squares), predicted)
-                rest -= 2 * _gathered(parents, squares, means)
-                gram += _weighted(predicted, np.ones(rest.shape[0]), rest)
-            traces.append(float(np.vdot(gram, self._inverse)))
-            if tier > lowest:
-                own = _scaled(chain.variances[tier] * precisions, means)
-                if predicted is not None:
-                    own += _scaled(precisions / chain.weights[tier], predicted[parents])
-                predicted = own
-        return traces[::-1]
+        chain, means = self._chain, self._means[tier]
+        weights = chain.precisions[tier] ** 2
+        sums = _scaled(weights, means)
+        trace = np.vdot(_product(means, sums), self._inverse)
+        for above, parents in enumerate(chain.parents[tier:], tier + 1):
+            means = self._means[above]
+            weights, sums = total(parents, weights), _gathered(parents, sums)
+            own = chain.variances[above] * chain.precisions[above]  # its part in the prediction
+            if own.any():
+                predicted = _scaled(weights * own, means)
+                trace += np.vdot(_product(means, _scaled(own, predicted - 2 * sums)), self._inverse)
+                rest = chain.precisions[above] / chain.weights[above]
+                weights, sums = weights * rest**2, _scaled(rest, sums - predicted)
+        return float(trace)
+
+
+# The matrices below have a row for each cell of a tier, and are arrays unless W is sparse.
 
 
 def _scaled(weights: Floats, matrix: Any) -> Any:
+    if isinstance(matrix, np.ndarray):
+        return weights[:, None] * matrix
     entries = matrix.data * np.repeat(weights, np.diff(matrix.indptr))
-    return sparse.csr_array((entries, matrix.indices, matrix.indptr), shape=matrix.shape)
+    return type(matrix)((entries, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
-def _gathered(parents: Codes, weights: Floats, matrix: Any) -> Any:
-    """The weighted sum of each parent's rows."""
-    return sparse.csc_array((weights, parents, np.arange(len(parents) + 1))).tocsr() @ matrix
+def _gathered(parents: Codes, matrix: Any) -> Any:
+    """The sum of each parent's rows."""
+    if isinstance(matrix, np.ndarray):
+        return totals(parents, matrix.T).T
+    return indicator(parents).T.tocsr() @ matrix
 
 
-def _weighted(left: Any, weights: Floats, right: Any) -> Floats:
-    """left' diag(weights) right."""
-    right = _scaled(weights, right)
+def _product(left: Any, right: Any) -> Floats:
+    """left' right."""
+    if isinstance(left, np.ndarray):
+        return np.asarray(left.T @ right)
     if left.nnz > _DENSE_FILL * left.shape[0] * left.shape[1]:
         return np.asarray(left.toarray().T @ right.toarray())
     return np.asarray((left.T.tocsr() @ right).toarray())

@@ -18,7 +18,7 @@ import numpy as np
 from polykay_gen.components.mixed.chain import fourth
 from polykay_gen.components.mixed.newton import LEAST_RESIDUAL
 from polykay_gen.components.mixed.problem import Point, Problem, inverse
-from polykay_gen.components.mixed.reml import RemlFit, likelihood
+from polykay_gen.components.mixed.reml import RemlFit, solved
 from polykay_gen.layout.codes import Codes, Floats
 
 _NEGLIGIBLE = 1e-6
@@ -55,7 +55,7 @@ class Effects:
         problem = Problem(y, X, terms)
         variances = np.maximum(variances, 0) / problem.scale**2
         variances[-1] = max(variances[-1], LEAST_RESIDUAL)
-        return cls(problem, likelihood(problem)(variances))
+        return cls(problem, solved(problem, lambda model: model(variances)))
 
     @cached_property
     def standardised(self) -> list[Floats]:

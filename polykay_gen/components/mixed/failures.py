@@ -8,8 +8,8 @@ from polykay_gen.errors import InputError
 class ConvergenceError(InputError):
     def __init__(self) -> None:
         super().__init__(
-            "REML did not converge, so there is no estimate. The table may hold too little to "
-            "separate its components: leave a term out, or add rows."
+            "REML did not converge, so there is no estimate. The components may be too far apart, "
+            "or the rows too few to separate them. Leave a term out, or add rows."
         )
 
 

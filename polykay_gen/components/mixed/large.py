@@ -4,22 +4,25 @@ Rows that agree in every term are merged into cells. The nested terms with the m
 chain, which takes linear time, and only the others need a dense matrix.
 """
 
-import itertools
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from polykay_gen.components.mixed import relatives
 from polykay_gen.components.mixed.chain import Chain, fourth, totals
 from polykay_gen.components.mixed.crossed import Crossed, Indicators
+from polykay_gen.components.mixed.failures import ConvergenceError
 from polykay_gen.components.mixed.nesting import holders, longest_chain
 from polykay_gen.components.mixed.problem import Levels, Problem, inverse
 from polykay_gen.errors import LimitError
 from polykay_gen.layout.codes import Floats, combine, representatives
+from polykay_gen.progress import track
 
 MAX_CROSSED_LEVELS = 8000
 _BYTES_PER_ENTRY = 48  # six square matrices are alive at once
-_STEP = 1e-5
+_LEAST_NOISE, _MOST_NOISE = 1e-15, 1e-6
+_FAR_APART = 1000
 
 
 class Large:
@@ -38,8 +41,9 @@ class Large:
         if apart or not tiers:
             tiers.insert(0, combine([*tiers[:1], *apart], problem.rows))
         self.lowest = len(tiers) - len(self.nested)  # the first tier that is a term
+        self.tiers = {s: tier for tier, s in enumerate(self.nested, self.lowest)}
         self.cells = tiers[0]
-        self.parents = [above[representatives(tier)] for tier, above in itertools.pairwise(tiers)]
+        self.parents = [above[representatives(tier)] for tier, above in pairwise(tiers)]
         rows = representatives(self.cells)
         self.indicators = Indicators([terms[s][rows] for s in self.others]) if size else None
 
@@ -89,7 +93,7 @@ class LargePoint:
         model, traces = self._model, np.zeros(len(self._scores))
         traces[model.nested] = [d.sum() for d in self._chain.diagonals[model.lowest :]]
         if self._crossed:
-            traces[model.nested] -= self._crossed.absorbed(model.lowest)
+            traces[model.nested] -= [self._crossed.absorbed(tier) for tier in model.tiers.values()]
             traces[model.others] = [d.sum() for d in self._crossed.diagonals()]
         traces -= [np.vdot(scores[:-1], scores[:-1]) for scores in self._scores]
         return self._completed(traces, model.problem.df)
@@ -102,7 +106,7 @@ class LargePoint:
     def average(self) -> Floats:
         model = self._model
         spread = np.empty((len(self._scores), len(model.counts)))
-        for tier, s in enumerate(model.nested, model.lowest):
+        for s, tier in model.tiers.items():
             values = self._scores[s][-1]
             for parents in model.parents[:tier][::-1]:
                 values = values[parents]
@@ -121,9 +125,10 @@ class LargePoint:
         if model.indicators:
             squares = model.indicators.block_sums(self._crossed_products**2)
             expected[np.ix_(model.others, model.others)] = squares
-        for s, diagonal in zip(model.nested, self._chain.diagonals[model.lowest :]):
-            step = np.zeros(count + 1)
-            step[s] = _STEP * diagonal.sum() / (diagonal.max() * self.traces[s])
+        relative_step = max(self._noise(), _LEAST_NOISE) ** (1 / 3)
+        for s, tier in track(model.tiers.items(), "Standard errors"):
+            step, diagonal = np.zeros(count + 1), self._chain.diagonals[tier]
+            step[s] = relative_step * diagonal.sum() / (diagonal.max() * self.traces[s])
             one, two = (self.traces - model(self.variances + n * step).traces for n in (1, 2))
             expected[s] = expected[:, s] = (2 * one - two / 2)[:-1] / step[s]
         return self._bordered(expected, self.traces)
@@ -146,7 +151,7 @@ class LargePoint:
         # Here the rows are the chain's first tier.
         weights = np.full(problem.rows, 1 / residual)
         chain = Chain([model.cells, *model.parents], weights, np.append(0, self._chain.variances))
-        tiers = {s: tier for tier, s in enumerate(model.nested, 1 + model.lowest)}
+        tiers = {s: tier + 1 for s, tier in model.tiers.items()}
         tiers[len(self._scores)] = 0
         known = {s: chain.diagonals[tier] for s, tier in tiers.items()}
         if self._crossed:
@@ -165,6 +170,19 @@ class LargePoint:
             overlaps[np.ix_(model.others, model.others)] = fourths
         reaches = relatives.reaches(self.expected, diagonals, chain, tiers)
         return Levels([part[-1] for part in scores], diagonals, overlaps, reaches)
+
+    def _noise(self) -> float:
+        """The traces' relative rounding error. It grows when a huge term hides a small one."""
+        if not self._crossed or self.variances.max() < _FAR_APART * self.variances[-1]:
+            return 0
+        # Scaling all the variances changes nothing but the rounding.
+        noise = max(
+            abs(k * self._model(k * self.variances).traces / self.traces - 1).max()
+            for k in (0.7, 1.3)
+        )
+        if noise > _MOST_NOISE:
+            raise ConvergenceError
+        return float(noise)
 
     @cached_property
     def _crossed_products(self) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from polykay_gen.components.mixed.failures import ConvergenceError
 from polykay_gen.components.mixed.problem import Point
@@ -17,15 +18,19 @@ _TOLERANCE = 1e-8
 _TOLERANCE_IN_NOISE = 1e-5
 _STEEPEST_FALL = 1e-3  # of the residual in one step
 _NEAR = 1.0  # the fall of the criterion within which it is nearly quadratic
+_SAME = 0.01  # squared standard errors between two searches that will end together
 _MAX_HALVINGS = 30
 
 Model = Callable[[Floats], Point]
 
 
-def minimise(model: Model, start: Floats, cheap_steps: int) -> Point:
-    """The first `cheap_steps` use the average information, and spare the expected."""
+def minimise(model: Model, start: Floats, cheap_steps: int, known: Point | None = None) -> Point:
+    """The first `cheap_steps` use the average information, and spare the expected.
+
+    A search that is heading for a `known` optimum stops there at once.
+    """
     point, before, least = model(start), None, np.inf
-    for count in track(range(_MAX_STEPS), "REML"):
+    for count in (steps := track(range(_MAX_STEPS), "REML")):
         variances, gradient = point.variances, point.traces - point.squares
         lower = np.zeros(len(variances))
         lower[-1] = max(LEAST_RESIDUAL, _STEEPEST_FALL * variances[-1])
@@ -34,16 +39,22 @@ def minimise(model: Model, start: Floats, cheap_steps: int) -> Point:
         else:
             curvature = _exact_curvature(point, (variances > lower) | (gradient < 0), least < _NEAR)
         step = _bounded_step(gradient, curvature, lower - variances)
+        if known and (gap := variances + step - known.variances) @ known.expected @ gap < _SAME:
+            point = known
+            break
 
         # Beside its own size, a variance near 0 is judged by what the table can resolve.
         change = np.max(abs(step) / (variances + 1e-2 / np.sqrt(curvature.diagonal())))
         fall = -float(gradient @ step)
-        if change < _TOLERANCE or (change < _TOLERANCE_IN_NOISE and fall >= least):
+        stalled = count > cheap_steps and fall >= least
+        sinking = step[-1] <= lower[-1] - variances[-1] < 0
+        if change < (_TOLERANCE_IN_NOISE if stalled else _TOLERANCE) and not sinking:
             break
         before, least = point, min(least, fall)
         point = _descend(model, point, step, lower, fall)
     else:
         raise ConvergenceError
+    list(steps)  # the progress is complete
     return point
 
 
@@ -59,7 +70,7 @@ def _descend(model: Model, point: Point, step: Floats, lower: Floats, fall: floa
     raise ConvergenceError
 
 
-def _exact_curvature(point: Point, free: np.ndarray, near: bool) -> Floats:
+def _exact_curvature(point: Point, free: NDArray[np.bool_], near: bool) -> Floats:
     """Newton's where that is safe. Else Fisher's, which solves a balanced table in one step."""
     if near:
         hessian = np.where(np.outer(free, free), 2 * point.average - point.expected, 0)

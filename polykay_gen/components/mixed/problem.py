@@ -6,9 +6,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from polykay_gen.components.mixed.failures import ExactFitError, InseparableError
+from polykay_gen.errors import LimitError
 from polykay_gen.layout.codes import Codes, Floats, class_count
 
-_ROUNDING = 1e-14
+MAX_GIGABYTES = 8
+_COPIES = 8  # of X that are alive at once
+_ROUNDING = 1e-12
 _DEPENDENT = 1e-11
 _PROBES = 3
 
@@ -68,6 +71,12 @@ class Problem:
         self.terms = list(terms)
         self.levels = [class_count(codes) for codes in terms]
         self.rows, self.df = len(y), len(y) - X.shape[1]
+        if (gigabytes := _COPIES * X.nbytes / 1e9) > MAX_GIGABYTES:
+            raise LimitError(
+                f"REML would need about {gigabytes:,.0f} GB for {self.rows:,} rows with "
+                f"{X.shape[1]:,} fixed effects, and the limit is {MAX_GIGABYTES} GB. Treat a "
+                "factor with many levels as random."
+            )
 
         # Centring comes first, since it is exact where a mean is huge.
         means = X[:, 1:].mean(axis=0)
@@ -85,7 +94,7 @@ class Problem:
         self._least_squares = self._from_basis @ fitted
         self._least_squares[0] += mean / X[0, 0]
         largest = abs(residuals).max()
-        if self.df < 1 or largest <= 100 * _ROUNDING * abs(deviations).max():
+        if self.df < 1 or largest <= _ROUNDING * abs(deviations).max():
             raise ExactFitError
         self.scale = float(largest * np.linalg.norm(residuals / largest) / np.sqrt(self.df))
         self.y: Floats = residuals / self.scale

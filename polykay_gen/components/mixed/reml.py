@@ -1,19 +1,23 @@
 """Restricted maximum likelihood."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from polykay_gen.components.mixed.dense import Dense
 from polykay_gen.components.mixed.failures import ConvergenceError
+from polykay_gen.components.mixed.large import Large
 from polykay_gen.components.mixed.newton import LEAST_RESIDUAL, Model, minimise
 from polykay_gen.components.mixed.problem import Point, Problem, inverse
 from polykay_gen.layout.codes import Codes, Floats
 
-_SMALL = 2e7  # operations of the dense method
+_SMALL = 8e6  # operations of the dense method
 _AFFORDABLE = 2e10
 _CHEAP_STEPS = 15
+_FEW_LEVELS, _FEW_ROWS = 150, 5000
+_FAILURES = ConvergenceError, np.linalg.LinAlgError, FloatingPointError
 
 
 @dataclass(frozen=True)
@@ -41,38 +45,49 @@ def fit_reml(y: Floats, X: Floats, terms: Sequence[Codes]) -> RemlFit:
     [15.0, 2.0]
     """
     problem = Problem(y, X, terms)
-    model = likelihood(problem)
     problem.require_separable()
-    try:
-        return _fit(problem, _search(problem, model))
-    except ConvergenceError:
-        # Components that are extremely far apart can need the slower and steadier method.
-        if isinstance(model, Dense) or _dense_cost(problem) > _AFFORDABLE:
-            raise
-        return _fit(problem, _search(problem, Dense(problem)))
+    return _fit(problem, solved(problem, lambda model: _search(problem, model)))
 
 
-def likelihood(problem: Problem) -> Model:
-    if _dense_cost(problem) < _SMALL:
-        return Dense(problem)
-    from polykay_gen.components.mixed.large import Large  # late, since it needs scipy.sparse
-
-    return Large(problem)
-
-
-def _dense_cost(problem: Problem) -> float:
-    levels = sum(problem.levels)
-    rows, columns = float(problem.rows), float(levels + len(problem.basis))
-    return 10 * float(levels) ** 3 + rows * columns**2 + rows**2 * (columns + 100)
+def solved(problem: Problem, locate: Callable[[Model], Point]) -> Point:
+    """Find a point by the quicker likelihood, or by the steadier if that loses its digits."""
+    levels, rows = float(sum(problem.levels)), float(problem.rows)
+    columns = levels + len(problem.basis)
+    cost = 10 * levels**3 + rows * columns**2 + rows**2 * (columns + 100)
+    methods: list[Callable[[Problem], Model]] = [Dense] if cost < max(_SMALL, _AFFORDABLE) else []
+    if cost >= _SMALL:
+        methods.insert(0, Large)
+    for method in methods:
+        with suppress(*_FAILURES), np.errstate(invalid="raise", divide="raise"):
+            point = locate(method(problem))
+            np.linalg.cholesky(point.expected)
+            return point
+    raise ConvergenceError
 
 
 def _search(problem: Problem, model: Model) -> Point:
-    cheap_steps = 0 if isinstance(model, Dense) else _CHEAP_STEPS
-    try:
-        with np.errstate(invalid="raise", divide="raise"):
-            return minimise(model, problem.rough_variances(), cheap_steps)
-    except (np.linalg.LinAlgError, FloatingPointError):
-        raise ConvergenceError from None
+    small = isinstance(model, Dense)
+    cheap_steps = 0 if small else _CHEAP_STEPS
+    best = minimise(model, problem.rough_variances(), cheap_steps)
+    if _may_have_several_optima(problem, best):
+        # Start again with no term and with all, and then with each term alone and left out.
+        each = np.eye(len(problem.terms))
+        for shares in [np.zeros(len(each)), np.ones(len(each)), *each, *(1 - each)][
+            : None if small else 2
+        ]:
+            start = np.append(shares, 0.02 if shares.any() else 1)
+            with suppress(*_FAILURES):
+                other = minimise(model, start, cheap_steps, known=best)
+                best = other if other.criterion < best.criterion - 1e-9 else best
+    return best
+
+
+def _may_have_several_optima(problem: Problem, point: Point) -> bool:
+    """They arise where levels are few and unequal, or little is left for the residual."""
+    if not problem.terms or sum(problem.levels) > _FEW_LEVELS or problem.rows > _FEW_ROWS:
+        return False
+    uneven = any(sizes.max() >= 4 * sizes.min() for sizes in map(np.bincount, problem.terms))
+    return uneven or bool(point.traces[-1] * point.variances[-1] < 12)
 
 
 def _fit(problem: Problem, point: Point) -> RemlFit:
