@@ -17,7 +17,6 @@ Floats = NDArray[np.float64]
 COMMON = ("mean", "sum", "range", "standard deviation")
 
 _MOST = 0.8  # a reading may have been corrected after its mean was typed
-_BY_CHANCE = 1e-4
 
 
 def grouped(columns: Iterable[Codes], rows: int) -> Codes:
@@ -52,10 +51,10 @@ class Comparison:
         )
 
     def agrees(self, statistic: str) -> bool:
-        """Whether most suspects have the statistic's value. Enough, where a word says so too."""
+        """Whether most suspects have the statistic's value."""
         return self.possible and bool(self._matches(statistic).mean() >= _MOST)
 
-    def evident(self, statistics: Iterable[str] = COMMON) -> str | None:
+    def evident(self, statistics: Iterable[str] = COMMON, by_chance: float = 1e-4) -> str | None:
         """The statistic with which they agree more closely than readings would by chance."""
         for statistic in filter(self.agrees, statistics):
             matches = self._matches(statistic)
@@ -64,7 +63,7 @@ class Comparison:
                 spread = np.maximum(self._of("range")[self.own], distance)[matches]
                 chance = np.log(np.minimum(1, 2 * self._tolerance[matches] / spread)).sum()
             # Each miss could have been any of the groups.
-            if chance + (~matches).sum() * np.log(len(matches)) < np.log(_BY_CHANCE):
+            if chance + (~matches).sum() * np.log(len(matches)) < np.log(by_chance):
                 return statistic
         return None
 

@@ -68,9 +68,9 @@ class Body:
     def _is_row(self, line: str) -> bool:
         fields = line.split(None if self.delimiter == " " else self.delimiter)
         numbers = [fields[k].strip('"\n') for k in self.header.numbers if k < len(fields)]
-        if self.header.numbers:
-            return len(fields) > max(self.header.texts, default=0) and any(map(is_number, numbers))
-        return len(fields) == self.header.width
+        if any(map(is_number, numbers)):
+            return len(fields) > max(self.header.texts, default=0)
+        return len(fields) == self.header.width and all(n.lower() in MISSING for n in numbers)
 
     def check_short_rows(self, columns: list[Column]) -> list[str]:
         """A row with too few fields is read as lacking its last. It may have lost another.
@@ -94,10 +94,10 @@ class Body:
             lines = self.text.split("\n")
             slid = [_slid_between_spaces(lines[k], lines[full[-1]], kinds, used) for k in suspects]
             suspects = suspects[slid]
-        elif counts := [n for n in range(1, width) if _may_slide(kinds, n, used)]:
-            suspects = suspects[np.isin(self._field_counts()[suspects], counts)]
-        short = (self.header.tiers.end + suspects + 1).tolist() if spaced or counts else []
-        if not short:
+        else:
+            counts = [n for n in range(1, width) if _may_slide(kinds, n, used)]
+            suspects = suspects[np.isin(self._field_counts()[suspects], counts) if counts else []]
+        if not (short := (self.header.tiers.end + suspects + 1).tolist()):
             return []
         rows = f"Row{'s' * (len(short) > 1)} {listed(short)} of {self.source}"
         fault = (
@@ -155,6 +155,8 @@ def _may_slide(kinds: list[bool], count: int, used: int) -> bool:
 def _slid_between_spaces(line: str, full: str, kinds: list[bool], used: int) -> bool:
     """Where the columns are lined up, each field's place shows its column. Elsewhere its kind."""
     fields, above = (list(_SPACED_FIELD.finditer(text)) for text in (line, full))
+    if len(fields) >= len(kinds):
+        return False
     if "  " in full:
         pairs = list(zip(fields, above))[: used + 1]
         if all(a.start() == b.start() or a.end() == b.end() for a, b in pairs):

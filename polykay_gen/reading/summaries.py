@@ -24,19 +24,7 @@ _SCREENED_ROWS = 3000
 def summary_rows(records: Records, values: Floats | None, warnings: list[str]) -> Mask:
     """The records to leave out. Without `values` there are only words to go by."""
     marks = find_marks(records)
-    plain = [mark for mark in marks if mark.word.plain]
-    sure: list[Mark] = []
-    if values is not None and plain and _worth_confirming(records, values, plain):
-        # R may be the range, or an operator whose readings are in the means.
-        sure = _confirmed(records, values, marks) or _confirmed(records, values, plain)
-    labels = [records.labels[k].codes for k in records.cells.header.labels]
-    telling = [mark for mark in marks if mark.word.plain and mark.word.alone]
-    for mark in telling:
-        unlabelled = _any([codes < 0 for codes in labels], len(records))[mark.rows].all()
-        # What stands among sure summaries, such as a range of means, is one too.
-        beside = any(mark.column == other.column for other in sure)
-        if (unlabelled or beside) and not any(mark is other for other in sure):
-            sure.append(mark)
+    sure = _sure(records, values, marks)
     left_out = _any([mark.rows for mark in sure], len(records))
     if sure:
         warnings.append(
@@ -44,7 +32,9 @@ def summary_rows(records: Records, values: Floats | None, warnings: list[str]) -
             f"summary of other rows is not a reading. To say so yourself, pass {_remedy(sure)}."
         )
     counted = ~left_out if values is None else ~left_out & ~np.isnan(values)
-    doubtful = [mark for mark in telling if (mark.rows & counted).any()]
+    columns = {mark.column for mark in sure}
+    suspect = [m for m in marks if m.word.alone and (m.word.plain or m.column in columns)]
+    doubtful = [mark for mark in suspect if (mark.rows & counted).any()]
     if doubtful:
         rows = _any([mark.rows for mark in doubtful], len(records)) & counted
         warnings.append(
@@ -55,6 +45,29 @@ def summary_rows(records: Records, values: Floats | None, warnings: list[str]) -
     elif values is not None:
         warnings += _by_values(records, values, np.flatnonzero(counted))
     return left_out
+
+
+def _sure(records: Records, values: Floats | None, marks: list[Mark]) -> list[Mark]:
+    """The marks with a second sign: their values, a missing label, or sure ones in their column."""
+    plain = [mark for mark in marks if mark.word.plain]
+    if not plain:
+        return []
+    sure = []
+    if values is not None and _worth_confirming(records, values, plain):
+        # R may be the range, or an operator whose readings are in the means.
+        sure = _confirmed(records, values, marks) or _confirmed(records, values, plain)
+    blanks = [records.labels[k].codes < 0 for k in records.cells.header.labels]
+    unlabelled, columns = _any(blanks, len(records)), {mark.column for mark in sure}
+    return [
+        mark
+        for mark in marks
+        if any(mark is other for other in sure)
+        or (
+            mark.word.plain
+            and mark.word.alone
+            and (mark.column in columns or unlabelled[mark.rows].all())
+        )
+    ]
 
 
 def _any(masks: list[Mask], size: int) -> Mask:
@@ -93,18 +106,24 @@ def _worth_confirming(records: Records, values: Floats, marks: list[Mark]) -> bo
 
 
 def _confirmed(records: Records, values: Floats, marks: list[Mark]) -> list[Mark]:
-    """The marks whose values are what their word says, if a plain one is among them."""
+    """The marks whose values are what their word says, if for some plain one that is no chance."""
     readings = ~_any([mark.rows for mark in marks], len(records))
-    sure: dict[int, Mark] = {}
+    agreeing, convincing = set(), False
     for groups in _groupings(records, readings):
-        for k, mark in enumerate(marks):
-            comparison = Comparison(values, groups, mark.rows, readings)
-            # Total also heads a row of means.
-            if comparison.agrees(mark.word.statistic) or (mark.word.plain and comparison.evident()):
-                sure[k] = mark
-        if len(sure) == len(marks):
+        for k, (_, _, word, rows) in enumerate(marks):
+            comparison = Comparison(values, groups, rows, readings)
+            if comparison.agrees(word.statistic):
+                agreeing.add(k)
+                many = comparison.paired.sum() >= 4
+                convincing |= word.plain and bool(
+                    many or comparison.evident([word.statistic], 0.05)
+                )
+            elif word.plain and comparison.evident():  # Total also heads a row of means
+                agreeing.add(k)
+                convincing = True
+        if convincing and len(agreeing) == len(marks):
             break
-    return [sure[k] for k in sorted(sure)] if any(m.word.plain for m in sure.values()) else []
+    return [marks[k] for k in sorted(agreeing)] if convincing else []
 
 
 def _groupings(records: Records, readings: Mask) -> Iterator[Codes]:
@@ -122,8 +141,8 @@ def _by_values(records: Records, values: Floats, rows: Codes) -> list[str]:
     """Look at the last rows of each cell, of the cells without one factor, and of the table."""
     labels = [records.labels[k].codes for k in records.cells.header.labels]
     whole = [] if records.stacked is None else [records.stacked]
-    choices = [labels, *(labels[:k] + labels[k + 1 :] for k in range(len(labels))), whole]
-    for columns in choices[: 1 + len(labels) + (len(labels) > 1 or bool(whole))]:
+    fewer = [labels[:k] + labels[k + 1 :] for k in range(len(labels))] if len(labels) > 1 else []
+    for columns in [labels, *fewer, whole]:
         if len(rows) > _SCREENED_ROWS:
             if columns and not _last_rows(values, columns, rows[:_SCREENED_ROWS]):
                 continue
@@ -158,9 +177,8 @@ def _last_rows(values: Floats, columns: list[Codes], rows: Codes) -> tuple[str, 
         if statistic := Comparison(own, groups, after == depth, after > depth).evident():
             later = (Comparison(own, groups, after == d, after > depth) for d in range(depth))
             also = [d for d, comparison in enumerate(later) if comparison.evident()]
-            return statistic + " or another summary" * bool(also), rows[
-                np.isin(after, [depth, *also])
-            ]
+            suspects = rows[np.isin(after, [depth, *also])]
+            return statistic + " or another summary" * bool(also), suspects
     return None
 
 

@@ -109,6 +109,7 @@ def _decode(content: bytes, source: str, request: Request) -> tuple[_Split, str,
 def _find_header(text: str, request: Request) -> _Split | None:
     lines = list(islice(io.StringIO(text[:_HEAD_CHARACTERS]), 2 * SEARCHED_ROWS))
     ends = np.cumsum(list(map(len, lines))).tolist()
+    split_otherwise = sum(";" in line or "\t" in line for line in lines)
     best = None
     for delimiter in request.options.delimiter or _DELIMITERS:
         records = list(split_records(lines, delimiter))
@@ -117,21 +118,13 @@ def _find_header(text: str, request: Request) -> _Split | None:
         # Spaces split a title into many cells, and commas split decimals.
         if delimiter == " " and best and best.fit.cells > 1 and fit.complete <= best.fit.complete:
             continue
-        if (
-            delimiter == ","
-            and not fit.found
-            and 2 * sum(map(_has_other_delimiter, lines)) > len(lines)
-        ):
+        if delimiter == "," and not fit.found and 2 * split_otherwise > len(lines):
             fit = fit._replace(cells=1)
         if fit.cells and (best is None or fit > best.fit):
             best = _Split(fit, row, head, [ends[used - 1] for _, used in records], delimiter)
         if best and best.fit.complete and best.fit.cells > 1 and not request.options.across:
             break
     return best
-
-
-def _has_other_delimiter(line: str) -> bool:
-    return ";" in line or "\t" in line
 
 
 def _parse(body: Body, types: dict[int, Any]) -> list[Column]:

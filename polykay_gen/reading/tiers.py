@@ -56,6 +56,8 @@ def read_tiers(head: Head, row: int, named: list[int], across: list[str], source
             f"--wide {','.join(across)} needs {counted(len(across), 'header row')} above the "
             f"readings, and {source} has fewer. Give one name for each header row."
         )
+    if not named and end < len(rows) and _divides(rows[last], rows[end], others):
+        raise _another_tier(source)
     lowest = [rows[last][k] if k in others else "" for k in range(width)]
     levels = [*(_spanning(upper, lowest) for upper in rows[first:last]), lowest]
     names = [" ".join(filter(None, own)) for own in zip(*levels)]
@@ -63,10 +65,7 @@ def read_tiers(head: Head, row: int, named: list[int], across: list[str], source
     names = [name if lowest[k] else rows[row][k] or rows[first][k] for k, name in enumerate(names)]
     heads = [name for name in names if name]
     if first and len(set(heads)) < len(heads) and sum(bool(rows[first - 1][k]) for k in others) > 1:
-        raise InputError(
-            f"The headers of {source} repeat, under another header row. Give a factor for each "
-            "row, from the top, as in --wide operator,trial."
-        )
+        raise _another_tier(source)
     return Tiers(names, rows[min(first, row) : end], end, levels)
 
 
@@ -90,6 +89,13 @@ def _divides(upper: list[str], lower: list[str], others: list[int]) -> bool:
     cells, headings = [lower[k] for k in below], [upper[k] for k in below]
     spans = "" in headings or len(set(headings)) < len(headings)
     return spans and len(set(cells)) > 1 and counts_up(cells)
+
+
+def _another_tier(source: str) -> InputError:
+    return InputError(
+        f"The headers of {source} repeat, beside another header row. Give a factor for each row, "
+        "from the top, as in --wide operator,trial."
+    )
 
 
 def _spanning(upper: list[str], lowest: list[str]) -> list[str]:

@@ -33,6 +33,7 @@ def test_rows_with_the_word_and_the_values_of_a_summary_are_left_out(lines, name
     [
         ("g,y Low,1 Low,2 Average,4 Average,6 High,9 High,7", "--where 'g!=Average'"),
         ("g,y,q a,1,Good a,3,Average b,4,Poor b,6,Good", "--where 'q!=Average'"),
+        ("g,y Low,1 Average,2 High,3", "--where 'g!=Average'"),
         ("g,y Ann,3 Bob,5 Max,5", None),
         ("g,y,statistic a,1,mean a,3,mean b,4,mean", None),
         ("g,y Range1,1 Range2,2 Total_protein,5 R,3 N,9", None),
@@ -43,6 +44,11 @@ def test_readings_that_only_resemble_summaries_stay(lines, warned, tmp_path):
     table = read_lines(tmp_path, lines)
     assert len(table) == len(lines.split()) - 1
     assert warned in table.warnings[0] if warned else not table.warnings
+
+
+def test_a_word_that_may_be_a_label_is_named_where_it_stands_among_summaries(tmp_path):
+    table = read_lines(tmp_path, "g,y a,1.1 a,3.2 b,4.4 b,7 Mean,3.925 SD,2.13")
+    assert "row 6" in table.warnings[0] and "--where 'g!=SD'" in table.warnings[1]
 
 
 def study(parts, statistics, last="trial"):

@@ -43,6 +43,7 @@ def test_lines_that_are_not_quite_rows(lines, tmp_path):
         ("g y z\na 1 100\n3 101\nb 4 102\n", "Row 3 .* fewer fields"),
         ("g  y    z\na  1  100\na     101\nb  4  102\n", "Row 3 .* fewer fields"),
         ('g,y,note\na,1,"x, y"\na,3,"\nb,4,ok\nb,5,"\n', "quote in row 3 .* to row 5"),
+        ('g,y,note\na,,"bent\na,3,ok\nb,4,5" nut\n', "quote in row 2 .* to row 4"),
         ('g,y,note\na,1,"bent\na,3,ok\nb,4,5" nut\n', "quote in row 2 .* to row 4"),
     ],
 )

@@ -94,9 +94,9 @@ def test_each_shape_of_header(lines, wide, tmp_path):
 
 
 def test_a_heading_may_be_merged_over_its_replicates(tmp_path):
-    path = xlsx(tmp_path / "t.xlsx", [["g", "A", "", "B"], ["a", 1, 2, 3]], [(0, 0, 1, 2)])
+    path = xlsx(tmp_path / "t.xlsx", [["g", "A", "", "B"], ["a", 5, 7, 6]], [(0, 0, 1, 2)])
     table = read_table(path, ["h"], [], ReadOptions(wide="h", columns="A,B"))
-    assert readings(table) == [("A", 1), ("A", 2), ("B", 3)]
+    assert readings(table) == [("A", 5), ("A", 7), ("B", 6)]
 
 
 @pytest.mark.parametrize(
@@ -108,7 +108,8 @@ def test_a_heading_may_be_merged_over_its_replicates(tmp_path):
         ("lot,A,B a,1,2 lot,C,D b,3,4", {"labels": "lot"}, "Row 3 .* another header"),
         ("g,A,B a,1,2", {"columns": "t*"}, r"matches 't\*'"),
         ("g,A,B a,1,2", {"wide": "h,k"}, "needs 2 header rows"),
-        (",A,,B, g,1,2,1,2 a,1,2,3,4", {}, "under another header row"),
+        (",A,,B, g,1,2,1,2 a,1,2,3,4", {}, "another header row"),
+        ("A,A,B,B 1,2,1,2 5,7,6,8", {"labels": "h"}, "another header row"),
         ("g,h,y a,A,1", {}, "already a column 'h'"),
         ("g,A,B a,1,2", {"response": "y z"}, "one response"),
         ("g,A,B a,1,2", {"wide": None, "columns": "A"}, "Add --wide"),
