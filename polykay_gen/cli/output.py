@@ -7,7 +7,7 @@ import click
 from polykay_gen.escaping import printable
 
 # Windows pipes often have a code page that lacks these.
-_STAND_INS = {"⊗": "(x)", "⊕": "(+)", "Σ": "Sum"}
+_STAND_INS = {"⊗": "(x)", "⊕": "(+)", "Σ": "Sum", "°": "o", "ö": "o"}
 
 
 def echo(text: str) -> None:
