@@ -54,7 +54,10 @@ def estimates(output: str) -> list[float]:
 
 def scaling(folder: Path) -> Iterator[list[str]]:
     tables = [("A x B", 0), ("A / B", 0), ("A x B", 0.2), ("A / B", 0.2)]
-    for structure, lost, method in [*((*table, "auto") for table in tables), ("A / B", 0.2, "reml")]:
+    for structure, lost, method in [
+        *((*table, "auto") for table in tables),
+        ("A / B", 0.2, "reml"),
+    ]:
         runs = []
         for rows in 100_000, 1_000_000:
             frame = simulated(structure, (round(rows / 250 / (1 - lost)), 50, 5), lost)

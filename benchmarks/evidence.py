@@ -74,12 +74,14 @@ class Case(NamedTuple):
             yield pd.DataFrame({**labels, "y": y.ravel()}).iloc[kept]
 
 
-def covers(line, truth: float) -> list[bool]:
-    return [line.lower_free <= truth <= line.upper_free, line.lower <= truth <= line.upper]
+def covers(line, truth: float) -> list[float]:
+    """A missing distribution-free interval is a miss. Normal theory is judged where it has one."""
+    normal = np.nan if np.isnan(line.upper) else line.lower <= truth <= line.upper
+    return [float(line.lower_free <= truth <= line.upper_free), float(normal)]
 
 
 def components(draws: int, case: Case) -> pd.DataFrame:
-    """A row for each component and the total. A missing interval counts as a miss."""
+    """A row for each component and the total."""
     truths = {**case.variances, "total": sum(case.variances.values())}
     rows = []
     for table in case.tables(draws):

@@ -1,10 +1,10 @@
 """Estimates for a balanced table. Every one comes from running the generated module."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import compress, product
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,14 +13,15 @@ from polykay_gen.compiler import load
 from polykay_gen.components.fit import OBSERVED, Anova, Fit, Shape, Solution, Uncertainty
 from polykay_gen.components.intervals import modified_large_sample
 from polykay_gen.components.model import Model
+from polykay_gen.components.modules import degree_4_fits, module_for
 from polykay_gen.components.pivots import MeanSquares, Pivots, Tails
-from polykay_gen.errors import LimitError
-from polykay_gen.lattice.counting import count_orbits
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.patterns import stratum_pattern
-from polykay_gen.lattice.structure import Stratum, Structure
+from polykay_gen.lattice.structure import ONE_FACTOR, Stratum, Structure
 from polykay_gen.layout.codes import Floats
 from polykay_gen.reading.numerals import Response
+
+T = TypeVar("T")
 
 MAX_POLYKAYS = 4_200
 _ROUNDING = 1e-13
@@ -38,7 +39,7 @@ class Balanced:
         structure = model.layout.structure
         # Names do not matter to the arithmetic, so one module serves every table of this form.
         self._form = Structure(tuple(f"f{k}" for k in range(len(structure))), structure.nesting)
-        self._degree = 4
+        self._fits = degree_4_fits(model.layout)
         self.notes: list[str] = []
         self._all_df = np.array([self._df(stratum) for stratum in structure.strata], dtype=float)
         rows = self._all_df[:, None] * list(map(self._expectation, structure.strata))
@@ -50,36 +51,46 @@ class Balanced:
         self._solver = np.linalg.inv(self.expectations / self.df[:, None])
 
     def anova(self, response: Response) -> Anova:
-        result = self._components([response.values], load(self._form, 2))
-        return Anova(self.df, self.expectations, self._sums(result).ravel())
+        module, array = module_for(self._form, 1, 0), self._layout.arrange(response.values)
+        sums = self._sums(module.variance_components(array, population=self._population))
+        return Anova(self.df, self.expectations, sums.ravel())
 
     def fit(self, *responses: Floats) -> Fit:
-        return self._fit(self._components(responses, self._module(len(responses))))
+        arrays = list(map(self._layout.arrange, responses))
+        return self._run(lambda module: self._fit(module, arrays), len(arrays))[0]
 
-    def _fit(self, result: Any) -> Fit:
+    def _run(self, work: Callable[[Any], T], responses: int = 1) -> T:
+        """On the module of degree 4 if memory allows, and else on that of degree 2."""
+        if self._fits:
+            with suppress(MemoryError):
+                return work(module_for(self._form, responses, MAX_POLYKAYS))
+        self._fits = False
+        self.notes.append("The polykays of degree 4 do not fit in memory, so none was used.")
+        return work(module_for(self._form, responses, 0))
+
+    def _fit(self, module: Any, arrays: Sequence[Floats]) -> tuple[Fit, Floats]:
+        """With the sums of squares."""
+        result = module.variance_components(*arrays, population=self._population)
         sums, normal = self._sums(result), result.normal_covariance
         try:
             covariance = result.covariance
         except ValueError:
-            self.notes.append("The structure has too many polykays of degree 4, so none was used.")
             covariance = normal * np.nan
-        except MemoryError:
-            self._give_up_degree_4()
-            covariance = normal * np.nan
+            if self._fits:
+                self.notes.append("There are too many polykays of degree 4, so none was used.")
         if not self._model.dropped:
-            return Fit(result.estimates, covariance, normal)
+            return Fit(result.estimates, covariance, normal), sums.ravel()
         # The pooled estimates are combinations of those of the whole structure.
         weights = np.kron(self._solver @ (self._pooled / self.df[:, None]), np.eye(sums.shape[1]))
         weights[abs(weights) < _ROUNDING] = 0
         normal = self._pooled_covariance(sums / self.df[:, None])
-        return Fit(weights @ result.estimates, _carried(weights, covariance), normal)
+        return Fit(weights @ result.estimates, _carried(weights, covariance), normal), sums.ravel()
 
     def solve(self, response: Response) -> Solution:
         array = self._layout.arrange(response.values)
-        result = self._module(1).variance_components(array, population=self._population)
-        fit, sums = self._fit(result), self._sums(result).ravel()
+        fit, sums = self._run(lambda module: self._fit(module, [array]))
         squares = MeanSquares(sums / self.df, self.df, self._solver)
-        polykays = self._polykays(array)
+        polykays = {} if self._model.dropped else self._run(lambda module: module.polykays(array))
         tails, shapes = [], []
         for term, df in zip(self._model.terms, self.df.tolist()):
             effects = self._effects(array, term)
@@ -95,33 +106,11 @@ class Balanced:
 
     def polykays(self, responses: Sequence[Response]) -> dict[str, float]:
         """Every polykay. The common part goes back in only for those that depend on the mean."""
-        module = self._module(len(responses))
         arrays = [self._layout.arrange(response.values) for response in responses]
-        centred = module.polykays(*arrays)
-        whole = module.polykays(*(y + float(r.offset) for y, r in zip(arrays, responses)))
+        centred = self._run(lambda module: module.polykays(*arrays), len(arrays))
+        moved = [y + float(response.offset) for y, response in zip(arrays, responses)]
+        whole = self._run(lambda module: module.polykays(*moved), len(arrays))
         return {key: float((whole if _holds_a_mean(key) else centred)[key]) for key in centred}
-
-    def _module(self, responses: int) -> Any:
-        """Degree 2 gives the estimates at once, where degree 4 would take minutes to derive."""
-        with suppress(LimitError):
-            if self._degree == 4 and count_orbits(self._form, 4, responses) <= MAX_POLYKAYS:
-                return load(self._form, 4, responses=responses)
-        return load(self._form, 2, responses=responses)
-
-    def _give_up_degree_4(self) -> None:
-        self._degree = 2
-        self.notes.append("The polykays of degree 4 do not fit in memory, so none was used.")
-
-    def _components(self, responses: Sequence[Floats], module: Any) -> Any:
-        arrays = map(self._layout.arrange, responses)
-        return module.variance_components(*arrays, population=self._population)
-
-    def _polykays(self, array: Floats) -> dict[str, float]:
-        try:
-            return {} if self._model.dropped else dict(self._module(1).polykays(array))
-        except MemoryError:
-            self._give_up_degree_4()
-            return {}
 
     def _sums(self, result: Any) -> Floats:
         squares = np.reshape(result.mean_squares, (len(self._all_df), -1))
@@ -182,7 +171,7 @@ class Balanced:
         """Polykays need four levels of every factor, and few studies have four replicates."""
         if self._df(term) < 3 or not effects.any():
             return Shape()
-        k = load("A", 4).polykays(effects.ravel())
+        k = load(ONE_FACTOR, 4).polykays(effects.ravel())
         # The effects of two levels are mirror images, whatever their distribution.
         mirrored = any(effects.shape[axis] == 2 for axis in self._form.innermost(term))
         skewness = math.nan if mirrored else k["000"] / k["00"] ** 1.5

@@ -8,6 +8,7 @@ one pass, so nested designs take linear time. Only crossed neighbours need a mat
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,21 +51,10 @@ class Traces:
 
     def __call__(self, *matrices: Matrix) -> float:
         """The trace of a product of up to four matrices."""
-        cycle = self._simplest(matrices)
+        cycle = _simplest(matrices, len(self._layout.structure))
         if cycle not in self._known:
             self._known[cycle] = self._evaluate(cycle)
         return self._known[cycle]
-
-    def _simplest(self, matrices: Sequence[Matrix]) -> tuple[Matrix, ...]:
-        """Drop what acts as the identity, and choose one rotation and direction."""
-        cycle = [m for m in matrices if len(m.stratum) < len(self._layout.structure)]
-        for matrix in [m for m in cycle if m.projects]:
-            at = cycle.index(matrix)
-            neighbours = cycle[at - 1], cycle[(at + 1) % len(cycle)]
-            if len(cycle) > 1 and any(set(m.stratum) <= set(matrix.stratum) for m in neighbours):
-                del cycle[at]
-        turns = (way[k:] + way[:k] for way in (cycle, cycle[::-1]) for k in range(len(cycle)))
-        return tuple(min(turns, default=()))
 
     def _evaluate(self, cycle: Sequence[Matrix]) -> float:
         layout = self._layout
@@ -107,6 +97,19 @@ class Traces:
         self._operations_left -= operations
         if self._operations_left < 0:
             raise LimitError("the crossed factors have too many levels")
+
+
+@lru_cache(maxsize=4096)
+def _simplest(matrices: tuple[Matrix, ...], factors: int) -> tuple[Matrix, ...]:
+    """Drop what acts as the identity, and choose one rotation and direction."""
+    cycle = [m for m in matrices if len(m.stratum) < factors]
+    for matrix in [m for m in cycle if m.projects]:
+        at = cycle.index(matrix)
+        neighbours = cycle[at - 1], cycle[(at + 1) % len(cycle)]
+        if len(cycle) > 1 and any(set(m.stratum) <= set(matrix.stratum) for m in neighbours):
+            del cycle[at]
+    turns = (way[k:] + way[:k] for way in (cycle, cycle[::-1]) for k in range(len(cycle)))
+    return tuple(min(turns, default=()))
 
 
 def _sum_out_one(steps: list[_Step]) -> list[_Step] | None:

@@ -15,6 +15,7 @@ from simulated_tables import column, table
 from support import public_data
 
 from polykay_gen import InputError, estimate
+from polykay_gen.components import modules
 
 # Estimates from the R package VCA; standard errors from an independent exact program.
 PUBLISHED = {
@@ -265,3 +266,20 @@ def test_a_structure_past_the_limit_keeps_its_estimates(monkeypatch):
         assert_allclose(column(result.components, field), column(whole.components, field))
     assert set(column(result.components, "se_method")) == {"fourth cumulants"}
     assert "too many polykays" in result.notes[0]
+
+
+@pytest.mark.parametrize("foreseen", [True, False])
+def test_a_table_too_large_for_degree_4_keeps_its_report(foreseen, monkeypatch):
+    def exhausted(form, responses, most_polykays):
+        if most_polykays:
+            assert not foreseen
+            raise MemoryError
+        return modules.module_for(form, responses, 0)
+
+    frame = table("A x B x C", (6, 6, 6))
+    expected = column(estimate(frame, "A x B x C", "y", method="reml").anova, "mean_square")
+    monkeypatch.setattr(modules, "_memory", lambda: 1e4 if foreseen else 1e9)
+    monkeypatch.setattr("polykay_gen.components.balanced.module_for", exhausted)
+    result = estimate(frame, "A x B x C", "y")
+    assert_allclose(column(result.anova, "mean_square"), expected)
+    assert (column(result.components, "se") > 0).all() and "fit in memory" in result.notes[0]
