@@ -57,7 +57,11 @@ class Fitted:
         self._draws = Pivots(pivots.squares).draws(), pivots.draws()
 
     def index(self, name: str, function: Callable[[Floats], Any], signed: bool = False) -> Index:
-        """`function` takes a row for each component. Negative ones count as 0, unless `signed`."""
+        """`function` takes a row for each component.
+
+        Negative ones count as 0, unless `signed` keeps those of the analysis of variance.
+        """
+        signed = signed and self.result.balanced
         with np.errstate(divide="ignore", invalid="ignore"):
             estimate, normal, free = (
                 function(values if signed else np.maximum(values, 0))

@@ -137,3 +137,10 @@ def test_with_every_facet_fixed_the_error_remains():
 def test_bad_input_is_explained(options, message):
     with pytest.raises(InputError, match=message):
         reliability(table("A x B", (5, 3)), "A x B", **{"object": "A", "response": "y"} | options)
+
+
+def test_objects_with_identical_scores_are_refused():
+    with pytest.raises(InputError, match="Every A has the same scores"):
+        reliability(
+            table("A x B", (5, 3)).assign(y=lambda f: f.B), "A x B", object="A", response="y"
+        )

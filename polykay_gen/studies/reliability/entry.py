@@ -73,6 +73,11 @@ def reliability(
     coefficients = [
         _like(decision.coefficient(name, sizes), correlations, held) for name in COEFFICIENTS
     ]
+    if math.isnan(coefficients[0].estimate):
+        raise InputError(
+            f"Every {names[measured]} has the same scores, so they cannot be told apart. "
+            "Check --object and the response."
+        )
     kept = {names[k]: sizes[names[k]] for k in held} | planned
     found = _target(decision, *goal, kept) if goal else None
     return Reliability(
