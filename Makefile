@@ -3,10 +3,11 @@ BIN = .venv/bin
 
 .PHONY: gallery test lint bench clean
 
-# The main job, and a one-factor module beside it.
+# The main job, a one-factor module, and a small bare module in each language.
 gallery: .venv/base
 	$(BIN)/polykay-gen --structure "A x B / C" --degree 4
 	$(BIN)/polykay-gen --structure A --degree 4 --format python --format latex --format json
+	$(BIN)/polykay-gen --structure "A / B" --degree 2 --bare --name bare --format python --format c --format r
 
 test: .venv/dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4
@@ -18,6 +19,8 @@ lint: .venv/dev
 
 bench: .venv/dev
 	$(BIN)/python benchmarks/arrays.py docs/performance.png
+	$(BIN)/python benchmarks/release.py
+	$(BIN)/python benchmarks/out_of_core.py
 	$(BIN)/python benchmarks/generation.py
 	$(BIN)/python benchmarks/estimate.py
 	$(BIN)/python benchmarks/designs.py

@@ -23,13 +23,19 @@ class Compiled:
         self._call("polykays", y, np.array(y.shape, np.uintp), out)
         return out
 
+    def batch(self, y: np.ndarray) -> np.ndarray:
+        out = np.empty((len(y), self._keys))
+        self._call("polykays_batch", y, len(y), np.array(y.shape[1:], np.uintp), out)
+        return out
+
     def variance_components(self, y: np.ndarray, count: int) -> list[np.ndarray]:
         out = [np.empty(count), np.empty((count, count)), np.empty((count, count))]
         self._call("variance_components", y, np.array(y.shape, np.uintp), None, *out)
         return out
 
-    def _call(self, function: str, *arrays: np.ndarray | None) -> None:
-        pointers = (None if a is None else ctypes.c_void_p(a.ctypes.data) for a in arrays)
+    def _call(self, function: str, *arguments: np.ndarray | int | None) -> None:
+        addresses = (a.ctypes.data if isinstance(a, np.ndarray) else a for a in arguments)
+        pointers = map(ctypes.c_void_p, addresses)  # A size_t is passed as a pointer is.
         if status := getattr(self._library, f"m_{function}")(*pointers):
             raise RuntimeError(f"{function} returned {status}")
 

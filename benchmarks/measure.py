@@ -1,5 +1,6 @@
 """Measure side by side: contenders take turns, and each figure is a median."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -38,6 +39,24 @@ def medians(*calls: Callable[[], object], repeats: int = 7) -> list[float]:
             call()
             taken.append(time.perf_counter() - start)
     return [statistics.median(taken[1:]) for taken in times]
+
+
+def least_times(
+    *calls: Callable[[], object], repeats: int, clock: Callable[[], float] = time.perf_counter
+) -> list[float]:
+    """The best of many turns, which other work on the machine disturbs least."""
+    times: list[list[float]] = [[] for _ in calls]
+    for _ in range(repeats):
+        for call, taken in zip(calls, times):
+            start = clock()
+            call()
+            taken.append(clock() - start)
+    return list(map(min, times))
+
+
+def processor_seconds() -> float:
+    """Of this process and of its children that have ended."""
+    return sum(os.times()[:4])
 
 
 def process(command: Sequence[object]) -> Process:

@@ -2,7 +2,10 @@
  * To make this file again:
  *     polykay-gen --structure 'A x B / C' --degree 4 --format c
  *
- * The tables are the plan. The functions after them run it, and the header describes those.
+ * The effects are y[a,b,c] = mean + A[a] + B[b] + AB[a,b] + ABC[a,b,c].
+ * First come the sums of their products, each polykay as a formula in those sums, and the products
+ * of polykays. A formula estimates a product of the mean μ, cumulants κ of effects, and measures δ
+ * of their dependence, if the populations are infinite. The loops follow, and the plumbing is last.
  */
 #include "polykays_A_x_B_nest_C.h"
 
@@ -10,6 +13,19 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+
+#if defined(__cplusplus) || defined(_MSC_VER)
+#define restrict __restrict
+#endif
+
+/* For long formulas that run seldom, which would take minutes to optimise. */
+#if defined(__clang__)
+#define AS_WRITTEN __attribute__((optnone))
+#elif defined(__GNUC__)
+#define AS_WRITTEN __attribute__((optimize("O0")))
+#else
+#define AS_WRITTEN
+#endif
 
 #define OK POLYKAYS_A_X_B_NEST_C_OK
 #define NULL_ARGUMENT POLYKAYS_A_X_B_NEST_C_NULL_ARGUMENT
@@ -23,13 +39,2588 @@
 enum {
     DEGREE = 4,
     FACTORS = 3,
-    CELL_FACTORS = 2, /* all but a last factor that all the others nest */
     RESPONSES = 1,
     KEYS = 80,
-    LISTED_KEYS = 80, /* those that PLAN yields */
-    STEPS = 902,
     COMPONENTS = 4
 };
+
+typedef struct {
+    uint_least32_t index;
+    long double weight;
+} term;
+
+/* ---- The formulas ---- */
+
+/* The level counts, and the sums of products of effects. */
+typedef struct {
+    double n_A, n_B, n_C;
+    double s_0_0_0; /* The mean of y */
+    double s_00_00_00; /* Σ_abc ABC[a,b,c]² */
+    double s_00_00_01; /* Σ_ab AB[a,b]² */
+    double s_00_01_01; /* Σ_a A[a]² */
+    double s_01_00_01; /* Σ_b B[b]² */
+    double s_000_000_000; /* Σ_abc ABC[a,b,c]³ */
+    double s_000_000_001; /* Σ_abc AB[a,b] ABC[a,b,c]² */
+    double s_000_000_012; /* Σ_ab AB[a,b]³ */
+    double s_000_001_001; /* Σ_abc A[a] ABC[a,b,c]² */
+    double s_000_001_012; /* Σ_ab A[a] AB[a,b]² */
+    double s_000_012_012; /* Σ_a A[a]³ */
+    double s_001_000_001; /* Σ_abc B[b] ABC[a,b,c]² */
+    double s_001_000_012; /* Σ_ab B[b] AB[a,b]² */
+    double s_001_010_012; /* Σ_ab A[a] B[b] AB[a,b] */
+    double s_012_000_012; /* Σ_b B[b]³ */
+    double s_0000_0000_0000; /* Σ_abc ABC[a,b,c]⁴ */
+    double s_0000_0000_0001; /* Σ_abc AB[a,b] ABC[a,b,c]³ */
+    double s_0000_0000_0011; /* Σ_ab (Σ_c ABC[a,b,c]²)² */
+    double s_0000_0000_0012; /* Σ_abc AB[a,b]² ABC[a,b,c]² */
+    double s_0000_0000_0123; /* Σ_ab AB[a,b]⁴ */
+    double s_0000_0001_0001; /* Σ_abc A[a] ABC[a,b,c]³ */
+    double s_0000_0001_0012; /* Σ_abc A[a] AB[a,b] ABC[a,b,c]² */
+    double s_0000_0001_0123; /* Σ_ab A[a] AB[a,b]³ */
+    double s_0000_0011_0011; /* Σ_a (Σ_bc ABC[a,b,c]²)² */
+    double s_0000_0011_0012; /* Σ_a (Σ_b AB[a,b]²) (Σ_bc ABC[a,b,c]²) */
+    double s_0000_0011_0123; /* Σ_a (Σ_b AB[a,b]²)² */
+    double s_0000_0012_0012; /* Σ_abc A[a]² ABC[a,b,c]² */
+    double s_0000_0012_0123; /* Σ_ab A[a]² AB[a,b]² */
+    double s_0000_0123_0123; /* Σ_a A[a]⁴ */
+    double s_0001_0000_0001; /* Σ_abc B[b] ABC[a,b,c]³ */
+    double s_0001_0000_0012; /* Σ_abc B[b] AB[a,b] ABC[a,b,c]² */
+    double s_0001_0000_0123; /* Σ_ab B[b] AB[a,b]³ */
+    double s_0001_0010_0012; /* Σ_abc A[a] B[b] ABC[a,b,c]² */
+    double s_0001_0010_0123; /* Σ_ab A[a] B[b] AB[a,b]² */
+    double s_0001_0011_0012; /* Σ_a (Σ_b B[b] AB[a,b]) (Σ_bc ABC[a,b,c]²) */
+    double s_0001_0011_0123; /* Σ_a (Σ_b AB[a,b]²) (Σ_b B[b] AB[a,b]) */
+    double s_0001_0120_0123; /* Σ_ab A[a]² B[b] AB[a,b] */
+    double s_0011_0000_0011; /* Σ_b (Σ_ac ABC[a,b,c]²)² */
+    double s_0011_0000_0012; /* Σ_b (Σ_a AB[a,b]²) (Σ_ac ABC[a,b,c]²) */
+    double s_0011_0000_0123; /* Σ_b (Σ_a AB[a,b]²)² */
+    double s_0011_0001_0012; /* Σ_b (Σ_a A[a] AB[a,b]) (Σ_ac ABC[a,b,c]²) */
+    double s_0011_0001_0123; /* Σ_b (Σ_a AB[a,b]²) (Σ_a A[a] AB[a,b]) */
+    double s_0011_0101_0123; /* Σ_bb' (Σ_a AB[a,b] AB[a,b'])² */
+    double s_0011_0102_0123; /* Σ_b (Σ_a A[a] AB[a,b])² */
+    double s_0012_0000_0012; /* Σ_abc B[b]² ABC[a,b,c]² */
+    double s_0012_0000_0123; /* Σ_ab B[b]² AB[a,b]² */
+    double s_0012_0100_0123; /* Σ_ab A[a] B[b]² AB[a,b] */
+    double s_0012_0101_0123; /* Σ_a (Σ_b B[b] AB[a,b])² */
+    double s_0123_0000_0123; /* Σ_b B[b]⁴ */
+} effect_sums;
+
+/* (0/0/0) estimates the mean. */
+static double k_0_0_0(const effect_sums *s)
+{
+    return s->s_0_0_0;
+}
+
+/* (00/00/00) estimates the variance of ABC. Needs 2 levels of C. */
+static double k_00_00_00(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_00_00_00 / (n_A * n_B * (n_C - 1));
+}
+
+/* (00/00/01) estimates the variance of AB. Needs 2 levels of A, 2 of B and 2 of C. */
+static double k_00_00_01(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_00_00_01 / ((n_A - 1) * (n_B - 1)) - s->s_00_00_00 / (n_A * n_B * n_C * (n_C - 1));
+}
+
+/* (00/01/01) estimates the variance of A. Needs 2 levels of A and 2 of B. */
+static double k_00_01_01(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return s->s_00_01_01 / (n_A - 1) - s->s_00_00_01 / ((n_A - 1) * n_B * (n_B - 1));
+}
+
+/* (01/00/01) estimates the variance of B. Needs 2 levels of A and 2 of B. */
+static double k_01_00_01(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return s->s_01_00_01 / (n_B - 1) - s->s_00_00_01 / (n_A * (n_A - 1) * (n_B - 1));
+}
+
+/* (01/01/01) estimates μ². Needs 2 levels of A and 2 of B. */
+static double k_01_01_01(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return s->s_0_0_0 * s->s_0_0_0
+         - s->s_01_00_01 / (n_B * (n_B - 1))
+         - s->s_00_01_01 / (n_A * (n_A - 1))
+         + s->s_00_00_01 / (n_A * (n_A - 1) * n_B * (n_B - 1));
+}
+
+/* (000/000/000) estimates the third cumulant of ABC. Needs 3 levels of C. */
+static double k_000_000_000(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return n_C * s->s_000_000_000 / (n_A * n_B * (n_C - 1) * (n_C - 2));
+}
+
+/* (000/000/001) estimates δ₃(ABC, AB), which is 0 if the effects are independent. Needs 2 levels of
+ * A, 2 of B and 3 of C. */
+static double k_000_000_001(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_000_000_001 / ((n_A - 1) * (n_B - 1) * (n_C - 1))
+         - s->s_000_000_000 / (n_A * n_B * (n_C - 1) * (n_C - 2));
+}
+
+/* (000/000/012) estimates the third cumulant of AB. Needs 3 levels of A, 3 of B and 3 of C. */
+static double k_000_000_012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return n_A * n_B * s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+         - 3 * s->s_000_000_001 / ((n_A - 1) * (n_B - 1) * n_C * (n_C - 1))
+         + 2 * s->s_000_000_000 / (n_A * n_B * n_C * (n_C - 1) * (n_C - 2));
+}
+
+/* (000/001/001) estimates δ₃(ABC, A), which is 0 if the effects are independent. Needs 2 levels of
+ * A, 2 of B and 2 of C. */
+static double k_000_001_001(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_000_001_001 / ((n_A - 1) * n_B * (n_C - 1))
+         - s->s_000_000_001 / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1));
+}
+
+/* (000/001/012) estimates δ₃(AB, A), which is 0 if the effects are independent. Needs 3 levels of
+ * A, 3 of B and 2 of C. */
+static double k_000_001_012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return n_A * s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
+         - s->s_000_001_001 / ((n_A - 1) * n_B * n_C * (n_C - 1))
+         - n_A * s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+         + s->s_000_000_001 / ((n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1));
+}
+
+/* (000/012/012) estimates the third cumulant of A. Needs 3 levels of A and 3 of B. */
+static double k_000_012_012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return n_A * s->s_000_012_012 / ((n_A - 1) * (n_A - 2))
+         - 3 * n_A * s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1))
+         + 2 * n_A * s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2));
+}
+
+/* (001/000/001) estimates δ₃(ABC, B), which is 0 if the effects are independent. Needs 2 levels of
+ * A, 2 of B and 2 of C. */
+static double k_001_000_001(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_001_000_001 / (n_A * (n_B - 1) * (n_C - 1))
+         - s->s_000_000_001 / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1));
+}
+
+/* (001/000/012) estimates δ₃(AB, B), which is 0 if the effects are independent. Needs 3 levels of
+ * A, 3 of B and 2 of C. */
+static double k_001_000_012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return n_B * s->s_001_000_012 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
+         - s->s_001_000_001 / (n_A * (n_B - 1) * n_C * (n_C - 1))
+         - n_B * s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+         + s->s_000_000_001 / (n_A * (n_A - 1) * (n_B - 1) * n_C * (n_C - 1));
+}
+
+/* (001/001/001) estimates κ₂(ABC) μ. Needs 2 levels of A, 2 of B and 2 of C. */
+static double k_001_001_001(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * (n_C - 1))
+         - s->s_001_000_001 / (n_A * n_B * (n_B - 1) * (n_C - 1))
+         - s->s_000_001_001 / (n_A * (n_A - 1) * n_B * (n_C - 1))
+         + s->s_000_000_001 / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1));
+}
+
+/* (001/001/012) estimates κ₂(AB) μ. Needs 3 levels of A, 3 of B and 2 of C. */
+static double k_001_001_012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_0_0_0 * s->s_00_00_01 / ((n_A - 1) * (n_B - 1))
+         - s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * n_C * (n_C - 1))
+         - s->s_001_000_012 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
+         + s->s_001_000_001 / (n_A * n_B * (n_B - 1) * n_C * (n_C - 1))
+         - s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
+         + s->s_000_001_001 / (n_A * (n_A - 1) * n_B * n_C * (n_C - 1))
+         + s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+         - s->s_000_000_001 / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1));
+}
+
+/* (001/010/012) estimates δ₃(AB, A, B), which is 0 if the effects are independent. Needs 3 levels
+ * of A and 3 of B. */
+static double k_001_010_012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return s->s_001_010_012 / ((n_A - 1) * (n_B - 1))
+         - s->s_001_000_012 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
+         - s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
+         + s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2));
+}
+
+/* (001/012/012) estimates κ₂(A) μ. Needs 3 levels of A and 3 of B. */
+static double k_001_012_012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return s->s_0_0_0 * s->s_00_01_01 / (n_A - 1)
+         - (2 * s->s_001_010_012 + s->s_0_0_0 * s->s_00_00_01) / ((n_A - 1) * n_B * (n_B - 1))
+         + 2 * s->s_001_000_012 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2))
+         - s->s_000_012_012 / ((n_A - 1) * (n_A - 2))
+         + 3 * s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1))
+         - 2 * s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2));
+}
+
+/* (012/000/012) estimates the third cumulant of B. Needs 3 levels of A and 3 of B. */
+static double k_012_000_012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return n_B * s->s_012_000_012 / ((n_B - 1) * (n_B - 2))
+         - 3 * n_B * s->s_001_000_012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2))
+         + 2 * n_B * s->s_000_000_012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2));
+}
+
+/* (012/001/012) estimates κ₂(B) μ. Needs 3 levels of A and 3 of B. */
+static double k_012_001_012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return s->s_0_0_0 * s->s_01_00_01 / (n_B - 1)
+         - s->s_012_000_012 / ((n_B - 1) * (n_B - 2))
+         - (2 * s->s_001_010_012 + s->s_0_0_0 * s->s_00_00_01) / (n_A * (n_A - 1) * (n_B - 1))
+         + 3 * s->s_001_000_012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2))
+         + 2 * s->s_000_001_012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1))
+         - 2 * s->s_000_000_012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2));
+}
+
+/* (012/012/012) estimates μ³. Needs 3 levels of A and 3 of B. */
+static double k_012_012_012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return s->s_0_0_0 * s->s_0_0_0 * s->s_0_0_0
+         - 3 * s->s_0_0_0 * s->s_01_00_01 / (n_B * (n_B - 1))
+         + 2 * s->s_012_000_012 / (n_B * (n_B - 1) * (n_B - 2))
+         - 3 * s->s_0_0_0 * s->s_00_01_01 / (n_A * (n_A - 1))
+         + 3 * (2 * s->s_001_010_012 + s->s_0_0_0 * s->s_00_00_01)
+               / (n_A * (n_A - 1) * n_B * (n_B - 1))
+         - 6 * s->s_001_000_012 / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_B - 2))
+         + 2 * s->s_000_012_012 / (n_A * (n_A - 1) * (n_A - 2))
+         - 6 * s->s_000_001_012 / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1))
+         + 4 * s->s_000_000_012 / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2));
+}
+
+/* (0000/0000/0000) estimates the fourth cumulant of ABC. Needs 4 levels of C. */
+static double k_0000_0000_0000(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return n_C * (n_C + 1) * s->s_0000_0000_0000 / (n_A * n_B * (n_C - 1) * (n_C - 2) * (n_C - 3))
+         - 3 * s->s_0000_0000_0011 / (n_A * n_B * (n_C - 2) * (n_C - 3));
+}
+
+/* (0000/0000/0001) estimates δ₄(ABC, AB), which is 0 if the effects are independent. Needs 2 levels
+ * of A, 2 of B and 4 of C. */
+static double k_0000_0000_0001(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return 3 * s->s_0000_0000_0011 / (n_A * n_B * n_C * (n_C - 2) * (n_C - 3))
+         + n_C * s->s_0000_0000_0001 / ((n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 2))
+         - (n_C + 1) * s->s_0000_0000_0000 / (n_A * n_B * (n_C - 1) * (n_C - 2) * (n_C - 3));
+}
+
+/* (0000/0000/0011) estimates δ₄(ABC), which is 0 if the effects are independent. Needs 2 levels of
+ * A, 2 of B and 4 of C. */
+static double k_0000_0000_0011(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_00_00_00 * s->s_00_00_00
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1))
+         - s->s_0011_0000_0011 / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 1))
+         - s->s_0000_0011_0011 / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1))
+         + (n_A * n_B * n_C * n_C * n_C - 4 * n_A * n_B * n_C * n_C + 6 * n_A * n_B * n_C
+               - 3 * n_A * n_B - n_A * n_C * n_C + 3 * n_A - n_B * n_C * n_C + 3 * n_B + n_C * n_C
+               - 3) * s->s_0000_0000_0011
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1) * (n_C - 2)
+               * (n_C - 3))
+         - s->s_0000_0000_0000 / (n_A * n_B * (n_C - 2) * (n_C - 3));
+}
+
+/* (0000/0000/0012) estimates δ₄(ABC, AB), which is 0 if the effects are independent. Needs 3 levels
+ * of A, 3 of B and 4 of C. */
+static double k_0000_0000_0012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_00_00_00 * s->s_00_00_01
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - s->s_00_00_00 * s->s_00_00_00
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
+         - n_B * s->s_0011_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + s->s_0011_0000_0011 / (n_A * (n_A - 1) * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
+         - n_A * s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + s->s_0000_0011_0011 / ((n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
+         + n_A * n_B * s->s_0000_0000_0012
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - (n_A * n_B * n_C * n_C - n_A * n_B * n_C - 4 * n_A * n_C + 6 * n_A - 4 * n_B * n_C
+               + 6 * n_B + 4 * n_C - 6) * s->s_0000_0000_0011
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1) * (n_C - 2)
+               * (n_C - 3))
+         - 2 * s->s_0000_0000_0001 / ((n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 2))
+         + 2 * s->s_0000_0000_0000 / (n_A * n_B * (n_C - 1) * (n_C - 2) * (n_C - 3));
+}
+
+/* (0000/0000/0123) estimates the fourth cumulant of AB. Needs 4 levels of A, 4 of B and 4 of C. */
+static double k_0000_0000_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
+               / ((n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         - 6 * s->s_00_00_00 * s->s_00_00_01
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + 3 * s->s_00_00_00 * s->s_00_00_00
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
+         - 3 * n_B * (n_B + 1) * s->s_0011_0000_0123
+               / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 6 * n_B * s->s_0011_0000_0012
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 3 * s->s_0011_0000_0011
+               / (n_A * (n_A - 1) * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
+         - 3 * n_A * (n_A + 1) * s->s_0000_0011_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         + 6 * n_A * s->s_0000_0011_0012
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 3 * s->s_0000_0011_0011
+               / ((n_A - 1) * n_B * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
+         + n_A * (n_A + 1) * n_B * (n_B + 1) * s->s_0000_0000_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 6 * n_A * n_B * s->s_0000_0000_0012
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + 3 * (n_A * n_B * n_C * n_C - n_A * n_B * n_C - 4 * n_A * n_C + 6 * n_A - 4 * n_B * n_C
+               + 6 * n_B + 4 * n_C - 6) * s->s_0000_0000_0011
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1) * (n_C - 2)
+               * (n_C - 3))
+         + 8 * s->s_0000_0000_0001 / ((n_A - 1) * (n_B - 1) * n_C * (n_C - 1) * (n_C - 2))
+         - 6 * s->s_0000_0000_0000 / (n_A * n_B * n_C * (n_C - 1) * (n_C - 2) * (n_C - 3));
+}
+
+/* (0000/0001/0001) estimates δ₄(ABC, A), which is 0 if the effects are independent. Needs 2 levels
+ * of A, 2 of B and 3 of C. */
+static double k_0000_0001_0001(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return n_C * s->s_0000_0001_0001 / ((n_A - 1) * n_B * (n_C - 1) * (n_C - 2))
+         - n_C * s->s_0000_0000_0001 / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2));
+}
+
+/* (0000/0001/0012) estimates δ₄(ABC, AB, A), which is 0 if the effects are independent. Needs 3
+ * levels of A, 3 of B and 3 of C. */
+static double k_0000_0001_0012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_0011_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - s->s_00_00_00 * s->s_00_00_01
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - s->s_0011_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
+         + n_A * s->s_0000_0011_0012
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + n_A * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
+         - s->s_0000_0001_0001 / ((n_A - 1) * n_B * (n_C - 1) * (n_C - 2))
+         - n_A * s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + s->s_0000_0000_0001 / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2));
+}
+
+/* (0000/0001/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4 levels
+ * of A, 4 of B and 3 of C. */
+static double k_0000_0001_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return 3 * s->s_00_00_00 * s->s_00_00_01
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
+               / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
+         - 3 * n_B * s->s_0011_0001_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         + 3 * s->s_0011_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
+         + 3 * (n_B + 1) * s->s_0011_0000_0123
+               / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 3 * s->s_0011_0000_0012
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + 3 * n_A * (n_A + 1) * s->s_0000_0011_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
+         - 3 * n_A * s->s_0000_0011_0012
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + n_A * (n_A + 1) * n_B * s->s_0000_0001_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         - 3 * n_A * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
+         + 2 * s->s_0000_0001_0001 / ((n_A - 1) * n_B * n_C * (n_C - 1) * (n_C - 2))
+         - n_A * (n_A + 1) * (n_B + 1) * s->s_0000_0000_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 3 * n_A * s->s_0000_0000_0012
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 2 * s->s_0000_0000_0001 / ((n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 2));
+}
+
+/* (0000/0011/0011) estimates δ₄(ABC), which is 0 if the effects are independent. Needs 2 levels of
+ * A, 2 of B and 2 of C. */
+static double k_0000_0011_0011(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return (s->s_0000_0011_0011 - s->s_0000_0000_0011)
+               / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1))
+         - (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011)
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1));
+}
+
+/* (0000/0011/0012) estimates δ₄(ABC, AB), which is 0 if the effects are independent. Needs 3 levels
+ * of A, 3 of B and 2 of C. */
+static double k_0000_0011_0012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011)
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
+         - s->s_00_00_00 * s->s_00_00_01 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
+         + s->s_0011_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + n_A * s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
+         - (s->s_0000_0011_0011 - s->s_0000_0000_0011)
+               / ((n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
+         - n_A * s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+}
+
+/* (0000/0011/0123) estimates δ₄(AB), which is 0 if the effects are independent. Needs 4 levels of
+ * A, 4 of B and 2 of C. */
+static double k_0000_0011_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return 2 * s->s_00_00_00 * s->s_00_00_01
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * n_C * (n_C - 1))
+         - (n_B * n_B - 3 * n_B + 3) * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
+               / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011)
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
+         + 3 * s->s_0011_0000_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         - 2 * s->s_0011_0000_0012
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + n_A * (n_A + 1) * (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 2 * n_A * s->s_0000_0011_0012
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * n_C * (n_C - 1))
+         + (s->s_0000_0011_0011 - s->s_0000_0000_0011)
+               / ((n_A - 1) * n_B * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
+         - n_A * (n_A + 1) * s->s_0000_0000_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         + 2 * n_A * s->s_0000_0000_0012
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1));
+}
+
+/* (0000/0012/0012) estimates δ₄(ABC, A), which is 0 if the effects are independent. Needs 3 levels
+ * of A, 3 of B and 2 of C. */
+static double k_0000_0012_0012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - s->s_00_00_00 * s->s_00_01_01 / ((n_A - 1) * (n_A - 2) * n_B * (n_C - 1))
+         + 2 * s->s_0011_0001_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1))
+         + n_A * s->s_0000_0012_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_C - 1))
+         - n_A * (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012)
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - 2 * n_A * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1));
+}
+
+/* (0000/0012/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4 levels
+ * of A, 4 of B and 2 of C. */
+static double k_0000_0012_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
+               / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01)
+               / ((n_A - 2) * (n_A - 3) * (n_B - 1))
+         + s->s_00_00_00 * s->s_00_01_01 / ((n_A - 1) * (n_A - 2) * n_B * n_C * (n_C - 1))
+         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + 6 * s->s_0011_0001_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         - 2 * s->s_0011_0001_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * n_C * (n_C - 1))
+         + n_A * (n_A + 1) * s->s_0000_0012_0123 / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
+         - n_A * s->s_0000_0012_0012 / ((n_A - 1) * (n_A - 2) * n_B * n_C * (n_C - 1))
+         - n_A * (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + n_A * (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012)
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 2 * n_A * (n_A + 1) * s->s_0000_0001_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         + 2 * n_A * s->s_0000_0001_0012
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * n_C * (n_C - 1));
+}
+
+/* (0000/0123/0123) estimates the fourth cumulant of A. Needs 4 levels of A and 4 of B. */
+static double k_0000_0123_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return 6 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01)
+               / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
+         - 3 * s->s_00_01_01 * s->s_00_01_01 / ((n_A - 2) * (n_A - 3))
+         - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
+               / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 24 * s->s_0011_0001_0123 / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2))
+         + n_A * (n_A + 1) * s->s_0000_0123_0123 / ((n_A - 1) * (n_A - 2) * (n_A - 3))
+         - 6 * n_A * (n_A + 1) * s->s_0000_0012_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
+         + 3 * n_A * (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 8 * n_A * (n_A + 1) * s->s_0000_0001_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2));
+}
+
+/* (0001/0000/0001) estimates δ₄(ABC, B), which is 0 if the effects are independent. Needs 2 levels
+ * of A, 2 of B and 3 of C. */
+static double k_0001_0000_0001(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return n_C * s->s_0001_0000_0001 / (n_A * (n_B - 1) * (n_C - 1) * (n_C - 2))
+         - n_C * s->s_0000_0000_0001 / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 2));
+}
+
+/* (0001/0000/0012) estimates δ₄(ABC, AB, B), which is 0 if the effects are independent. Needs 3
+ * levels of A, 3 of B and 3 of C. */
+static double k_0001_0000_0012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return n_B * s->s_0011_0000_0012
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - s->s_00_00_00 * s->s_00_00_01
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - s->s_0001_0011_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + n_B * s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - s->s_0001_0000_0001 / (n_A * (n_B - 1) * (n_C - 1) * (n_C - 2))
+         + s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - n_B * s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + s->s_0000_0000_0001 / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 2));
+}
+
+/* (0001/0000/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4 levels
+ * of A, 4 of B and 3 of C. */
+static double k_0001_0000_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return 3 * s->s_00_00_00 * s->s_00_00_01
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
+               / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         + 3 * n_B * (n_B + 1) * s->s_0011_0000_0123
+               / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 3 * n_B * s->s_0011_0000_0012
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 3 * n_A * s->s_0001_0011_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 2) * (n_B - 3))
+         + 3 * s->s_0001_0011_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + n_A * n_B * (n_B + 1) * s->s_0001_0000_0123
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 3 * n_B * s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + 2 * s->s_0001_0000_0001 / (n_A * (n_B - 1) * n_C * (n_C - 1) * (n_C - 2))
+         + 3 * (n_A + 1) * s->s_0000_0011_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         - 3 * s->s_0000_0011_0012
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - (n_A + 1) * n_B * (n_B + 1) * s->s_0000_0000_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 3 * n_B * s->s_0000_0000_0012
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 2 * s->s_0000_0000_0001 / (n_A * (n_A - 1) * (n_B - 1) * n_C * (n_C - 1) * (n_C - 2));
+}
+
+/* (0001/0001/0001) estimates κ₃(ABC) μ. Needs 2 levels of A, 2 of B and 3 of C. */
+static double k_0001_0001_0001(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return n_C * s->s_0_0_0 * s->s_000_000_000 / (n_A * n_B * (n_C - 1) * (n_C - 2))
+         - n_C * s->s_0001_0000_0001 / (n_A * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2))
+         - n_C * s->s_0000_0001_0001 / (n_A * (n_A - 1) * n_B * (n_C - 1) * (n_C - 2))
+         + n_C * s->s_0000_0000_0001 / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2));
+}
+
+/* (0001/0001/0012) estimates δ₃(ABC, AB) μ, which is 0 if the effects are independent. Needs 3
+ * levels of A, 3 of B and 3 of C. */
+static double k_0001_0001_0012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_00_00_00 * s->s_00_00_01
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + s->s_0011_0001_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
+         - s->s_0011_0000_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + s->s_0001_0011_0012 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + s->s_0_0_0 * s->s_000_000_001 / ((n_A - 1) * (n_B - 1) * (n_C - 1))
+         - s->s_0_0_0 * s->s_000_000_000 / (n_A * n_B * (n_C - 1) * (n_C - 2))
+         - s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + s->s_0001_0000_0001 / (n_A * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2))
+         - s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
+         + s->s_0000_0001_0001 / (n_A * (n_A - 1) * n_B * (n_C - 1) * (n_C - 2))
+         + s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - s->s_0000_0000_0001 / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2));
+}
+
+/* (0001/0001/0123) estimates κ₃(AB) μ. Needs 4 levels of A, 4 of B and 3 of C. */
+static double k_0001_0001_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
+               / (n_A * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
+         - 3 * s->s_00_00_00 * s->s_00_00_01
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + 3 * n_B * s->s_0011_0001_0123 / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         - 3 * s->s_0011_0001_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
+         - 3 * (n_B + 1) * s->s_0011_0000_0123
+               / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 3 * s->s_0011_0000_0012
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + 3 * n_A * s->s_0001_0011_0123 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_B - 3))
+         - 3 * s->s_0001_0011_0012 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + n_A * n_B * s->s_0_0_0 * s->s_000_000_012
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+         - 3 * s->s_0_0_0 * s->s_000_000_001 / ((n_A - 1) * (n_B - 1) * n_C * (n_C - 1))
+         + 2 * s->s_0_0_0 * s->s_000_000_000 / (n_A * n_B * n_C * (n_C - 1) * (n_C - 2))
+         - n_A * (n_B + 1) * s->s_0001_0000_0123
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 3 * s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 2 * s->s_0001_0000_0001 / (n_A * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 2))
+         - 3 * (n_A + 1) * s->s_0000_0011_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
+         + 3 * s->s_0000_0011_0012
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - (n_A + 1) * n_B * s->s_0000_0001_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         + 3 * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
+         - 2 * s->s_0000_0001_0001 / (n_A * (n_A - 1) * n_B * n_C * (n_C - 1) * (n_C - 2))
+         + (n_A + 1) * (n_B + 1) * s->s_0000_0000_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 3 * s->s_0000_0000_0012
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + 2 * s->s_0000_0000_0001
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 2));
+}
+
+/* (0001/0010/0012) estimates δ₄(ABC, A, B), which is 0 if the effects are independent. Needs 3
+ * levels of A, 3 of B and 2 of C. */
+static double k_0001_0010_0012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_00_00_00 * s->s_00_00_01
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + s->s_0011_0001_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
+         - s->s_0011_0000_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + s->s_0001_0011_0012 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + s->s_0001_0010_0012 / ((n_A - 1) * (n_B - 1) * (n_C - 1))
+         - s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
+         + s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+}
+
+/* (0001/0010/0123) estimates δ₄(AB, A, B), which is 0 if the effects are independent. Needs 4
+ * levels of A, 4 of B and 2 of C. */
+static double k_0001_0010_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
+               / (n_A * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
+         - s->s_00_00_00 * s->s_00_00_01
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + 3 * n_B * s->s_0011_0001_0123 / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         - s->s_0011_0001_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
+         - 3 * (n_B + 1) * s->s_0011_0000_0123
+               / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + s->s_0011_0000_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C
+               * (n_C - 1))
+         + 3 * n_A * s->s_0001_0011_0123 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_B - 3))
+         - s->s_0001_0011_0012 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + n_A * n_B * s->s_0001_0010_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+         - s->s_0001_0010_0012 / ((n_A - 1) * (n_B - 1) * n_C * (n_C - 1))
+         - n_A * (n_B + 1) * s->s_0001_0000_0123
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 3 * (n_A + 1) * s->s_0000_0011_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
+         + s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C
+               * (n_C - 1))
+         - (n_A + 1) * n_B * s->s_0000_0001_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         + s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
+         + (n_A + 1) * (n_B + 1) * s->s_0000_0000_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1));
+}
+
+/* (0001/0011/0012) estimates δ₄(ABC, AB, B), which is 0 if the effects are independent. Needs 3
+ * levels of A, 3 of B and 2 of C. */
+static double k_0001_0011_0012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_00_00_00 * s->s_00_00_01
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
+         - s->s_0011_0000_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + s->s_0001_0011_0012 / ((n_A - 1) * n_B * (n_B - 2) * (n_C - 1))
+         - s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
+         + s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+}
+
+/* (0001/0011/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4 levels
+ * of A, 4 of B and 2 of C. */
+static double k_0001_0011_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return (n_B * n_B - 3 * n_B + 3) * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
+               / (n_A * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - s->s_00_00_00 * s->s_00_00_01
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * n_C * (n_C - 1))
+         - 3 * s->s_0011_0000_0123 / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         + s->s_0011_0000_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C
+               * (n_C - 1))
+         + n_A * (n_B * n_B - 3 * n_B + 3) * s->s_0001_0011_0123
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - s->s_0001_0011_0012 / ((n_A - 1) * n_B * (n_B - 2) * n_C * (n_C - 1))
+         - n_A * s->s_0001_0000_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 2) * (n_B - 3))
+         + s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - (n_A + 1) * (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * n_C * (n_C - 1))
+         + (n_A + 1) * s->s_0000_0000_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         - s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1));
+}
+
+/* (0001/0012/0012) estimates δ₃(ABC, A) μ, which is 0 if the effects are independent. Needs 3
+ * levels of A, 3 of B and 2 of C. */
+static double k_0001_0012_0012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_00_00_00 * s->s_00_01_01 / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_C - 1))
+         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - 2 * s->s_0011_0001_0012 / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1))
+         + s->s_0_0_0 * s->s_000_001_001 / ((n_A - 1) * n_B * (n_C - 1))
+         - (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012)
+               / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001)
+               / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1))
+         - s->s_0000_0012_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_C - 1))
+         + (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012)
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + 2 * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1));
+}
+
+/* (0001/0012/0123) estimates δ₃(AB, A) μ, which is 0 if the effects are independent. Needs 4 levels
+ * of A, 4 of B and 2 of C. */
+static double k_0001_0012_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01)
+               / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1))
+         - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
+               / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - s->s_00_00_00 * s->s_00_01_01 / (n_A * (n_A - 1) * (n_A - 2) * n_B * n_C * (n_C - 1))
+         + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 6 * s->s_0011_0001_0123 / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         + 2 * s->s_0011_0001_0012
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * n_C * (n_C - 1))
+         + n_A * s->s_0_0_0 * s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
+         - s->s_0_0_0 * s->s_000_001_001 / ((n_A - 1) * n_B * n_C * (n_C - 1))
+         - n_A * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012)
+               / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - n_A * (s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+         + (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001)
+               / ((n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1))
+         - (n_A + 1) * s->s_0000_0012_0123 / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
+         + s->s_0000_0012_0012 / ((n_A - 1) * (n_A - 2) * n_B * n_C * (n_C - 1))
+         + (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012)
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + 2 * (n_A + 1) * s->s_0000_0001_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         - 2 * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * n_C * (n_C - 1));
+}
+
+/* (0001/0120/0123) estimates δ₄(AB, A, B), which is 0 if the effects are independent. Needs 4
+ * levels of A and 4 of B. */
+static double k_0001_0120_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01)
+               / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1))
+         - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
+               / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 6 * s->s_0011_0001_0123 / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         + n_A * s->s_0001_0120_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
+         - n_A * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 2 * n_A * s->s_0001_0010_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+         - (n_A + 1) * s->s_0000_0012_0123 / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
+         + (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 2 * (n_A + 1) * s->s_0000_0001_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2));
+}
+
+/* (0001/0123/0123) estimates κ₃(A) μ. Needs 4 levels of A and 4 of B. */
+static double k_0001_0123_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return 3 * s->s_00_01_01 * s->s_00_01_01 / (n_A * (n_A - 2) * (n_A - 3))
+         - 6 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01)
+               / (n_A * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
+         + 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
+               / (n_A * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 24 * s->s_0011_0001_0123 / (n_A * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2))
+         + n_A * s->s_0_0_0 * s->s_000_012_012 / ((n_A - 1) * (n_A - 2))
+         - 3 * n_A * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012)
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1))
+         + 3 * n_A * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 2 * n_A * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2))
+         - (n_A + 1) * s->s_0000_0123_0123 / ((n_A - 1) * (n_A - 2) * (n_A - 3))
+         + 6 * (n_A + 1) * s->s_0000_0012_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
+         - 3 * (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 8 * (n_A + 1) * s->s_0000_0001_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2));
+}
+
+/* (0011/0000/0011) estimates δ₄(ABC), which is 0 if the effects are independent. Needs 2 levels of
+ * A, 2 of B and 2 of C. */
+static double k_0011_0000_0011(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return (s->s_0011_0000_0011 - s->s_0000_0000_0011)
+               / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 1))
+         - (s->s_00_00_00 * s->s_00_00_00 - s->s_0000_0011_0011)
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1));
+}
+
+/* (0011/0000/0012) estimates δ₄(ABC, AB), which is 0 if the effects are independent. Needs 3 levels
+ * of A, 3 of B and 2 of C. */
+static double k_0011_0000_0012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return (s->s_00_00_00 * s->s_00_00_00 - s->s_0000_0011_0011)
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
+         - s->s_00_00_00 * s->s_00_00_01 / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + n_B * s->s_0011_0000_0012 / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - (s->s_0011_0000_0011 - s->s_0000_0000_0011)
+               / (n_A * (n_A - 1) * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
+         + s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - n_B * s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+}
+
+/* (0011/0000/0123) estimates δ₄(AB), which is 0 if the effects are independent. Needs 4 levels of
+ * A, 4 of B and 2 of C. */
+static double k_0011_0000_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return 2 * s->s_00_00_00 * s->s_00_00_01
+               / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - (n_A * n_A - 3 * n_A + 3) * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         - (s->s_00_00_00 * s->s_00_00_00 - s->s_0000_0011_0011)
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
+         + (n_A * n_A - 3 * n_A + 3) * n_B * (n_B + 1) * s->s_0011_0000_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 2 * n_B * s->s_0011_0000_0012
+               / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + (s->s_0011_0000_0011 - s->s_0000_0000_0011)
+               / (n_A * (n_A - 1) * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
+         + 3 * s->s_0000_0011_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         - 2 * s->s_0000_0011_0012
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - n_B * (n_B + 1) * s->s_0000_0000_0123
+               / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 2 * n_B * s->s_0000_0000_0012
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1));
+}
+
+/* (0011/0001/0012) estimates δ₄(ABC, AB, A), which is 0 if the effects are independent. Needs 3
+ * levels of A, 3 of B and 2 of C. */
+static double k_0011_0001_0012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_00_00_00 * s->s_00_00_01
+               / (n_A * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + s->s_0011_0001_0012 / (n_A * (n_A - 2) * (n_B - 1) * (n_C - 1))
+         - s->s_0011_0000_0012 / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
+         + s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+}
+
+/* (0011/0001/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4 levels
+ * of A, 4 of B and 2 of C. */
+static double k_0011_0001_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return (n_A * n_A - 3 * n_A + 3) * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
+         - s->s_00_00_00 * s->s_00_00_01
+               / (n_A * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + (n_A * n_A - 3 * n_A + 3) * n_B * s->s_0011_0001_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         - s->s_0011_0001_0012 / (n_A * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
+         - (n_A * n_A - 3 * n_A + 3) * (n_B + 1) * s->s_0011_0000_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + s->s_0011_0000_0012 / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 3 * s->s_0000_0011_0123 / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
+         + s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C
+               * (n_C - 1))
+         - n_B * s->s_0000_0001_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         + s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
+         + (n_B + 1) * s->s_0000_0000_0123
+               / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1));
+}
+
+/* (0011/0011/0011) estimates κ₂(ABC)². Needs 2 levels of A, 2 of B and 2 of C. */
+static double k_0011_0011_0011(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011 - s->s_0000_0011_0011
+               + s->s_0000_0000_0011) / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1));
+}
+
+/* (0011/0011/0012) estimates κ₂(ABC) κ₂(AB). Needs 3 levels of A, 3 of B and 2 of C. */
+static double k_0011_0011_0012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_00_00_00 * s->s_00_00_01 / (n_A * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
+         - (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011 - s->s_0000_0011_0011
+               + s->s_0000_0000_0011)
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
+         - s->s_0011_0000_0012 / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
+         + s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+}
+
+/* (0011/0011/0123) estimates κ₂(AB)². Needs 4 levels of A, 4 of B and 2 of C. */
+static double k_0011_0011_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return 2 * (n_A * n_A - 3 * n_A + n_B * n_B - 3 * n_B + 3) * s->s_0011_0101_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         + (n_A * n_A * n_B * n_B - 3 * n_A * n_A * n_B + n_A * n_A - 3 * n_A * n_B * n_B
+               + 9 * n_A * n_B - 3 * n_A + n_B * n_B - 3 * n_B + 3) * s->s_00_00_01 * s->s_00_00_01
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         - 2 * s->s_00_00_00 * s->s_00_00_01
+               / (n_A * (n_A - 2) * n_B * (n_B - 2) * n_C * (n_C - 1))
+         + (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011 - s->s_0000_0011_0011
+               + s->s_0000_0000_0011)
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
+         - (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         + 2 * s->s_0011_0000_0012 / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123
+               / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 2 * s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * n_C * (n_C - 1))
+         + s->s_0000_0000_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         - 2 * s->s_0000_0000_0012
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1));
+}
+
+/* (0011/0012/0012) estimates κ₂(ABC) κ₂(A). Needs 3 levels of A, 3 of B and 2 of C. */
+static double k_0011_0012_0012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_00_00_00 * s->s_00_01_01 / (n_A * (n_A - 2) * n_B * (n_C - 1))
+         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
+               / (n_A * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - 2 * s->s_0011_0001_0012 / (n_A * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1))
+         - s->s_0000_0012_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_C - 1))
+         + (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012)
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + 2 * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1));
+}
+
+/* (0011/0012/0123) estimates κ₂(AB) κ₂(A). Needs 4 levels of A, 4 of B and 2 of C. */
+static double k_0011_0012_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return 2 * s->s_0011_0102_0123 / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
+         - 2 * (n_A * n_A - 3 * n_A + n_B) * s->s_0011_0101_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         + (n_A * n_A - 3 * n_A + 1) * s->s_00_00_01 * s->s_00_01_01
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
+         - s->s_00_00_00 * s->s_00_01_01 / (n_A * (n_A - 2) * n_B * n_C * (n_C - 1))
+         - (n_A * n_A * n_B - 2 * n_A * n_A - 3 * n_A * n_B + 6 * n_A + n_B) * s->s_00_00_01
+               * s->s_00_00_01 / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1)
+               * (n_B - 2) * (n_B - 3))
+         + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
+               / (n_A * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 2 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0001_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         + 2 * s->s_0011_0001_0012 / (n_A * (n_A - 2) * n_B * (n_B - 1) * n_C * (n_C - 1))
+         + 2 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - s->s_0000_0012_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 1))
+         + s->s_0000_0012_0012 / ((n_A - 1) * (n_A - 2) * n_B * n_C * (n_C - 1))
+         + (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
+               / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012)
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + 2 * s->s_0000_0001_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         - 2 * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * n_C * (n_C - 1));
+}
+
+/* (0011/0101/0123) estimates δ₄(AB), which is 0 if the effects are independent. Needs 4 levels of A
+ * and 4 of B. */
+static double k_0011_0101_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return (n_A * n_A * n_B * n_B - 3 * n_A * n_A * n_B + 2 * n_A * n_A - 3 * n_A * n_B * n_B
+               + 9 * n_A * n_B - 6 * n_A + 2 * n_B * n_B - 6 * n_B + 6) * s->s_0011_0101_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         + (n_A * n_A - 3 * n_A + n_B * n_B - 3 * n_B + 3) * s->s_00_00_01 * s->s_00_00_01
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         - (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         - (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123
+               / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + s->s_0000_0000_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3));
+}
+
+/* (0011/0102/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4 levels
+ * of A and 4 of B. */
+static double k_0011_0102_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return s->s_0011_0102_0123 / (n_A * (n_A - 3) * (n_B - 1))
+         - (n_A * n_A * n_B - n_A * n_A - 3 * n_A * n_B + 3 * n_A + 2 * n_B) * s->s_0011_0101_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         + s->s_00_00_01 * s->s_00_01_01 / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
+         - (n_A * n_A - 3 * n_A + n_B) * s->s_00_00_01 * s->s_00_00_01
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         - 2 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0001_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         + 2 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - s->s_0000_0012_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 1))
+         + (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
+               / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 2 * s->s_0000_0001_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2));
+}
+
+/* (0011/0123/0123) estimates κ₂(A)². Needs 4 levels of A and 4 of B. */
+static double k_0011_0123_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return (n_A * n_A - 3 * n_A + 3) * s->s_00_01_01 * s->s_00_01_01
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3))
+         - 2 * (n_A * n_A - 3 * n_A + 3) * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
+         + (n_A * n_A - 3 * n_A + 3)
+               * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         + 8 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0001_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2))
+         - s->s_0000_0123_0123 / ((n_A - 2) * (n_A - 3))
+         + 6 * s->s_0000_0012_0123 / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
+         - 3 * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
+               / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 8 * s->s_0000_0001_0123 / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2));
+}
+
+/* (0012/0000/0012) estimates δ₄(ABC, B), which is 0 if the effects are independent. Needs 3 levels
+ * of A, 3 of B and 2 of C. */
+static double k_0012_0000_0012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return n_B * s->s_0012_0000_0012 / (n_A * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - s->s_00_00_00 * s->s_01_00_01 / (n_A * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - n_B * (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + 2 * s->s_0001_0011_0012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - 2 * n_B * s->s_0001_0000_0012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+}
+
+/* (0012/0000/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4 levels
+ * of A, 4 of B and 2 of C. */
+static double k_0012_0000_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_00_00_00 * s->s_01_00_01 / (n_A * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01)
+               / ((n_A - 1) * (n_B - 2) * (n_B - 3))
+         + n_B * (n_B + 1) * s->s_0012_0000_0123 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - n_B * s->s_0012_0000_0012 / (n_A * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - n_B * (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + n_B * (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + 6 * s->s_0001_0011_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 2) * (n_B - 3))
+         - 2 * s->s_0001_0011_0012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 2 * n_B * (n_B + 1) * s->s_0001_0000_0123
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 2 * n_B * s->s_0001_0000_0012
+               / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1));
+}
+
+/* (0012/0001/0012) estimates δ₃(ABC, B) μ, which is 0 if the effects are independent. Needs 3
+ * levels of A, 3 of B and 2 of C. */
+static double k_0012_0001_0012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_00_00_00 * s->s_01_00_01 / (n_A * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + s->s_0_0_0 * s->s_001_000_001 / (n_A * (n_B - 1) * (n_C - 1))
+         - s->s_0012_0000_0012 / (n_A * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
+         + (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - 2 * s->s_0001_0011_0012 / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001)
+               / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1))
+         + 2 * s->s_0001_0000_0012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+}
+
+/* (0012/0001/0123) estimates δ₃(AB, B) μ, which is 0 if the effects are independent. Needs 4 levels
+ * of A, 4 of B and 2 of C. */
+static double k_0012_0001_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01)
+               / ((n_A - 1) * n_B * (n_B - 2) * (n_B - 3))
+         - s->s_00_00_00 * s->s_01_00_01 / (n_A * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + n_B * s->s_0_0_0 * s->s_001_000_012 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
+         - s->s_0_0_0 * s->s_001_000_001 / (n_A * (n_B - 1) * n_C * (n_C - 1))
+         - (n_B + 1) * s->s_0012_0000_0123 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + s->s_0012_0000_0012 / (n_A * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
+         + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - n_B * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         + (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
+         + (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 6 * s->s_0001_0011_0123 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_B - 3))
+         + 2 * s->s_0001_0011_0012
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - n_B * (s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+         + (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001)
+               / (n_A * (n_A - 1) * (n_B - 1) * n_C * (n_C - 1))
+         + 2 * (n_B + 1) * s->s_0001_0000_0123
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 2 * s->s_0001_0000_0012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1));
+}
+
+/* (0012/0011/0012) estimates κ₂(ABC) κ₂(B). Needs 3 levels of A, 3 of B and 2 of C. */
+static double k_0012_0011_0012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_00_00_00 * s->s_01_00_01 / (n_A * n_B * (n_B - 2) * (n_C - 1))
+         - s->s_0012_0000_0012 / (n_A * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
+         + (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - 2 * s->s_0001_0011_0012 / (n_A * (n_A - 1) * n_B * (n_B - 2) * (n_C - 1))
+         + 2 * s->s_0001_0000_0012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+}
+
+/* (0012/0011/0123) estimates κ₂(AB) κ₂(B). Needs 4 levels of A, 4 of B and 2 of C. */
+static double k_0012_0011_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return 2 * s->s_0012_0101_0123 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + (n_B * n_B - 3 * n_B + 1) * s->s_00_00_01 * s->s_01_00_01
+               / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - s->s_00_00_00 * s->s_01_00_01 / (n_A * n_B * (n_B - 2) * n_C * (n_C - 1))
+         - s->s_0012_0000_0123 / ((n_A - 1) * (n_B - 2) * (n_B - 3))
+         + s->s_0012_0000_0012 / (n_A * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 2 * (n_A + n_B * n_B - 3 * n_B) * s->s_0011_0101_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         - (n_A * n_B * n_B - 3 * n_A * n_B + n_A - 2 * n_B * n_B + 6 * n_B) * s->s_00_00_01
+               * s->s_00_00_01 / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1)
+               * (n_B - 2) * (n_B - 3))
+         + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * n_C * (n_C - 1))
+         + (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         - (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 2 * (n_B * n_B - 3 * n_B + 3) * s->s_0001_0011_0123
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 2 * s->s_0001_0011_0012 / (n_A * (n_A - 1) * n_B * (n_B - 2) * n_C * (n_C - 1))
+         + 2 * s->s_0001_0000_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 2) * (n_B - 3))
+         - 2 * s->s_0001_0000_0012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + 2 * (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3));
+}
+
+/* (0012/0012/0012) estimates κ₂(ABC) μ². Needs 3 levels of A, 3 of B and 2 of C. */
+static double k_0012_0012_0012(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * (n_C - 1))
+         - (s->s_00_00_00 * s->s_01_00_01 - 2 * s->s_0012_0000_0012)
+               / (n_A * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - 2 * s->s_0_0_0 * s->s_001_000_001 / (n_A * n_B * (n_B - 1) * (n_C - 1))
+         - (s->s_00_00_00 * s->s_00_01_01 - 2 * s->s_0000_0012_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_C - 1))
+         + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012 - 2 * s->s_0000_0011_0012
+               + 4 * s->s_0000_0000_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + 2 * (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1))
+         - 2 * s->s_0_0_0 * s->s_000_001_001 / (n_A * (n_A - 1) * n_B * (n_C - 1))
+         + 2 * (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012)
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         + 2 * (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001)
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1));
+}
+
+/* (0012/0012/0123) estimates κ₂(AB) μ². Needs 4 levels of A, 4 of B and 2 of C. */
+static double k_0012_0012_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    return s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01 / ((n_A - 1) * (n_B - 1))
+         - 2 * s->s_0012_0101_0123 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * n_C * (n_C - 1))
+         - s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 3))
+         + (s->s_00_00_00 * s->s_01_00_01 - 2 * s->s_0012_0000_0012)
+               / (n_A * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         - 2 * s->s_0_0_0 * s->s_001_000_012 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
+         + 2 * s->s_0_0_0 * s->s_001_000_001 / (n_A * n_B * (n_B - 1) * n_C * (n_C - 1))
+         + 2 * s->s_0012_0000_0123 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 2 * s->s_0011_0102_0123 / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
+         + 2 * (n_A + n_B - 3) * s->s_0011_0101_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         - s->s_00_00_01 * s->s_00_01_01 / (n_A * (n_A - 1) * (n_A - 3) * (n_B - 1))
+         + (s->s_00_00_00 * s->s_00_01_01 - 2 * s->s_0000_0012_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * n_C * (n_C - 1))
+         + (n_A * n_B - 2 * n_A - 2 * n_B + 6) * s->s_00_00_01 * s->s_00_00_01
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012 - 2 * s->s_0000_0011_0012
+               + 4 * s->s_0000_0000_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + 2 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         - 2 * (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012)
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * n_C * (n_C - 1))
+         - 2 * (s->s_0011_0000_0123 + s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 2 * s->s_0_0_0 * s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
+         + 2 * s->s_0_0_0 * s->s_000_001_001 / (n_A * (n_A - 1) * n_B * n_C * (n_C - 1))
+         + 2 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 2 * (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012)
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+         + 2 * (s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+         - 2 * (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001)
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1))
+         + 2 * s->s_0000_0012_0123 / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1));
+}
+
+/* (0012/0100/0123) estimates δ₄(AB, A, B), which is 0 if the effects are independent. Needs 4
+ * levels of A and 4 of B. */
+static double k_0012_0100_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01)
+               / ((n_A - 1) * n_B * (n_B - 2) * (n_B - 3))
+         + n_B * s->s_0012_0100_0123 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
+         - (n_B + 1) * s->s_0012_0000_0123 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
+         - n_B * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         + (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 6 * s->s_0001_0011_0123 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_B - 3))
+         - 2 * n_B * s->s_0001_0010_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+         + 2 * (n_B + 1) * s->s_0001_0000_0123
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3));
+}
+
+/* (0012/0101/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4 levels
+ * of A and 4 of B. */
+static double k_0012_0101_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return s->s_0012_0101_0123 / ((n_A - 1) * n_B * (n_B - 3))
+         + s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - s->s_0012_0000_0123 / ((n_A - 1) * (n_B - 2) * (n_B - 3))
+         - (n_A * n_B * n_B - 3 * n_A * n_B + 2 * n_A - n_B * n_B + 3 * n_B) * s->s_0011_0101_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         - (n_A + n_B * n_B - 3 * n_B) * s->s_00_00_01 * s->s_00_00_01
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         + (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         - 2 * (n_B * n_B - 3 * n_B + 3) * s->s_0001_0011_0123
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 2 * s->s_0001_0000_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 2) * (n_B - 3))
+         + 2 * (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3));
+}
+
+/* (0012/0102/0123) estimates δ₃(AB, A, B) μ, which is 0 if the effects are independent. Needs 4
+ * levels of A and 4 of B. */
+static double k_0012_0102_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return s->s_0_0_0 * s->s_001_010_012 / ((n_A - 1) * (n_B - 1))
+         - s->s_0012_0101_0123 / ((n_A - 1) * n_B * (n_B - 2) * (n_B - 3))
+         - (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012)
+               / ((n_A - 1) * (n_B - 1) * (n_B - 2))
+         - s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 2 * s->s_0012_0000_0123 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - s->s_0011_0102_0123 / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1))
+         + (n_A * n_B - n_A - n_B + 3) * s->s_0011_0101_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         - s->s_00_00_01 * s->s_00_01_01 / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
+         + (n_A + n_B - 3) * s->s_00_00_01 * s->s_00_00_01
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         + 2 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         - 2 * (s->s_0011_0000_0123 + s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012)
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1))
+         + 2 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+         + 2 * s->s_0000_0012_0123 / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1));
+}
+
+/* (0012/0122/0123) estimates κ₂(A) κ₂(B). Needs 4 levels of A and 4 of B. */
+static double k_0012_0122_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return s->s_00_01_01 * s->s_01_00_01 / ((n_A - 1) * (n_B - 1))
+         - 2 * s->s_0012_0101_0123 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 2 * s->s_0012_0100_0123 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
+         - s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 3))
+         + 2 * s->s_0012_0000_0123 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 2 * s->s_0011_0102_0123 / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
+         + 2 * (n_A + n_B - 3) * s->s_0011_0101_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         - s->s_00_00_01 * s->s_00_01_01 / (n_A * (n_A - 1) * (n_A - 3) * (n_B - 1))
+         + (n_A * n_B - 2 * n_A - 2 * n_B + 6) * s->s_00_00_01 * s->s_00_00_01
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         + 2 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         - 2 * (s->s_0011_0000_0123 + s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 2 * s->s_0001_0120_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
+         + 2 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 4 * s->s_0001_0010_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+         + 2 * s->s_0000_0012_0123 / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1));
+}
+
+/* (0012/0123/0123) estimates κ₂(A) μ². Needs 4 levels of A and 4 of B. */
+static double k_0012_0123_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return s->s_0_0_0 * s->s_0_0_0 * s->s_00_01_01 / (n_A - 1)
+         - (s->s_00_01_01 * s->s_01_00_01 + 4 * s->s_0_0_0 * s->s_001_010_012
+               + s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01) / ((n_A - 1) * n_B * (n_B - 1))
+         + (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01 - 6 * s->s_0012_0000_0123)
+               / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 4 * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012)
+               / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2))
+         - (s->s_00_01_01 * s->s_00_01_01 - 2 * s->s_0000_0123_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3))
+         + 2 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01 - 6 * s->s_0000_0012_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
+         - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123
+               - 6 * s->s_0000_0011_0123 + 12 * s->s_0000_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 8 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
+               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2))
+         - 2 * s->s_0_0_0 * s->s_000_012_012 / ((n_A - 1) * (n_A - 2))
+         + 6 * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012)
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1))
+         - 6 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 4 * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
+               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2));
+}
+
+/* (0123/0000/0123) estimates the fourth cumulant of B. Needs 4 levels of A and 4 of B. */
+static double k_0123_0000_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return n_B * (n_B + 1) * s->s_0123_0000_0123 / ((n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 3 * s->s_01_00_01 * s->s_01_00_01 / ((n_B - 2) * (n_B - 3))
+         + 6 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01)
+               / (n_A * (n_A - 1) * (n_B - 2) * (n_B - 3))
+         - 6 * n_B * (n_B + 1) * s->s_0012_0000_0123
+               / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         + 3 * n_B * (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 24 * s->s_0001_0011_0123 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 2) * (n_B - 3))
+         + 8 * n_B * (n_B + 1) * s->s_0001_0000_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3));
+}
+
+/* (0123/0001/0123) estimates κ₃(B) μ. Needs 4 levels of A and 4 of B. */
+static double k_0123_0001_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return 3 * s->s_01_00_01 * s->s_01_00_01 / (n_B * (n_B - 2) * (n_B - 3))
+         + n_B * s->s_0_0_0 * s->s_012_000_012 / ((n_B - 1) * (n_B - 2))
+         - (n_B + 1) * s->s_0123_0000_0123 / ((n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 6 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01)
+               / (n_A * (n_A - 1) * n_B * (n_B - 2) * (n_B - 3))
+         - 3 * n_B * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012)
+               / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2))
+         + 6 * (n_B + 1) * s->s_0012_0000_0123
+               / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
+         + 3 * n_B * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         - 3 * (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 24 * s->s_0001_0011_0123 / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_B - 3))
+         + 2 * n_B * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+         - 8 * (n_B + 1) * s->s_0001_0000_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3));
+}
+
+/* (0123/0011/0123) estimates κ₂(B)². Needs 4 levels of A and 4 of B. */
+static double k_0123_0011_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return (n_B * n_B - 3 * n_B + 3) * s->s_01_00_01 * s->s_01_00_01
+               / (n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - s->s_0123_0000_0123 / ((n_B - 2) * (n_B - 3))
+         - 2 * (n_B * n_B - 3 * n_B + 3) * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01)
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 6 * s->s_0012_0000_0123 / (n_A * (n_A - 1) * (n_B - 2) * (n_B - 3))
+         + (n_B * n_B - 3 * n_B + 3)
+               * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         - 3 * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+         + 8 * (n_B * n_B - 3 * n_B + 3) * s->s_0001_0011_0123
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 8 * s->s_0001_0000_0123 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 2) * (n_B - 3));
+}
+
+/* (0123/0012/0123) estimates κ₂(B) μ². Needs 4 levels of A and 4 of B. */
+static double k_0123_0012_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return s->s_0_0_0 * s->s_0_0_0 * s->s_01_00_01 / (n_B - 1)
+         - (s->s_01_00_01 * s->s_01_00_01 - 2 * s->s_0123_0000_0123)
+               / ((n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 2 * s->s_0_0_0 * s->s_012_000_012 / ((n_B - 1) * (n_B - 2))
+         - (s->s_00_01_01 * s->s_01_00_01 + 4 * s->s_0_0_0 * s->s_001_010_012
+               + s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01) / (n_A * (n_A - 1) * (n_B - 1))
+         + 2 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01 - 6 * s->s_0012_0000_0123)
+               / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 6 * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012)
+               / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2))
+         + (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01 - 6 * s->s_0000_0012_0123)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
+         - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123
+               - 6 * s->s_0000_0011_0123 + 12 * s->s_0000_0000_0123)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 6 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         + 4 * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1))
+         - 8 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 4 * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2));
+}
+
+/* (0123/0123/0123) estimates μ⁴. Needs 4 levels of A and 4 of B. */
+static double k_0123_0123_0123(const effect_sums *s)
+{
+    const double n_A = s->n_A, n_B = s->n_B;
+    return s->s_0_0_0 * s->s_0_0_0 * s->s_0_0_0 * s->s_0_0_0
+         - 6 * s->s_0_0_0 * s->s_0_0_0 * s->s_01_00_01 / (n_B * (n_B - 1))
+         + 3 * (s->s_01_00_01 * s->s_01_00_01 - 2 * s->s_0123_0000_0123)
+               / (n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 8 * s->s_0_0_0 * s->s_012_000_012 / (n_B * (n_B - 1) * (n_B - 2))
+         - 6 * s->s_0_0_0 * s->s_0_0_0 * s->s_00_01_01 / (n_A * (n_A - 1))
+         + 6 * (s->s_00_01_01 * s->s_01_00_01 + 4 * s->s_0_0_0 * s->s_001_010_012
+               + s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01) / (n_A * (n_A - 1) * n_B * (n_B - 1))
+         - 6 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01 - 6 * s->s_0012_0000_0123)
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - 24 * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012)
+               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_B - 2))
+         + 3 * (s->s_00_01_01 * s->s_00_01_01 - 2 * s->s_0000_0123_0123)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3))
+         - 6 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01 - 6 * s->s_0000_0012_0123)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
+         + 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123
+               - 6 * s->s_0000_0011_0123 + 12 * s->s_0000_0000_0123)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
+               * (n_B - 3))
+         + 24 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
+               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2))
+         + 8 * s->s_0_0_0 * s->s_000_012_012 / (n_A * (n_A - 1) * (n_A - 2))
+         - 24 * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012)
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1))
+         + 24 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         + 16 * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
+               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2));
+}
+
+/* ---- Products of two polykays, as the coefficient of each key ----
+ * The level counts stand only in divisors, so the same formulas serve an infinite population. */
+
+enum {
+    K_0_0_0, K_00_00_00, K_00_00_01, K_00_01_01, K_01_00_01, K_01_01_01, K_000_000_000,
+    K_000_000_001, K_000_000_012, K_000_001_001, K_000_001_012, K_000_012_012, K_001_000_001,
+    K_001_000_012, K_001_001_001, K_001_001_012, K_001_010_012, K_001_012_012, K_012_000_012,
+    K_012_001_012, K_012_012_012, K_0000_0000_0000, K_0000_0000_0001, K_0000_0000_0011,
+    K_0000_0000_0012, K_0000_0000_0123, K_0000_0001_0001, K_0000_0001_0012, K_0000_0001_0123,
+    K_0000_0011_0011, K_0000_0011_0012, K_0000_0011_0123, K_0000_0012_0012, K_0000_0012_0123,
+    K_0000_0123_0123, K_0001_0000_0001, K_0001_0000_0012, K_0001_0000_0123, K_0001_0001_0001,
+    K_0001_0001_0012, K_0001_0001_0123, K_0001_0010_0012, K_0001_0010_0123, K_0001_0011_0012,
+    K_0001_0011_0123, K_0001_0012_0012, K_0001_0012_0123, K_0001_0120_0123, K_0001_0123_0123,
+    K_0011_0000_0011, K_0011_0000_0012, K_0011_0000_0123, K_0011_0001_0012, K_0011_0001_0123,
+    K_0011_0011_0011, K_0011_0011_0012, K_0011_0011_0123, K_0011_0012_0012, K_0011_0012_0123,
+    K_0011_0101_0123, K_0011_0102_0123, K_0011_0123_0123, K_0012_0000_0012, K_0012_0000_0123,
+    K_0012_0001_0012, K_0012_0001_0123, K_0012_0011_0012, K_0012_0011_0123, K_0012_0012_0012,
+    K_0012_0012_0123, K_0012_0100_0123, K_0012_0101_0123, K_0012_0102_0123, K_0012_0122_0123,
+    K_0012_0123_0123, K_0123_0000_0123, K_0123_0001_0123, K_0123_0011_0123, K_0123_0012_0123,
+    K_0123_0123_0123,
+};
+
+static size_t copy_terms(term *out, const term *terms, size_t bytes)
+{
+    memcpy(out, terms, bytes);
+    return bytes / sizeof *terms;
+}
+
+/* (0/0/0) × (0/0/0) */
+AS_WRITTEN static size_t product_0_0_0_by_0_0_0(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_00_00_00, 1 / (n_A * n_B * n_C)},
+        {K_00_00_01, 1 / (n_A * n_B)},
+        {K_00_01_01, 1 / n_A},
+        {K_01_00_01, 1 / n_B},
+        {K_01_01_01, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (00/00/00) */
+AS_WRITTEN static size_t product_0_0_0_by_00_00_00(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_000_000_000, 1 / (n_A * n_B * n_C)},
+        {K_000_000_001, 1 / (n_A * n_B)},
+        {K_000_001_001, 1 / n_A},
+        {K_001_000_001, 1 / n_B},
+        {K_001_001_001, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (00/00/01) */
+AS_WRITTEN static size_t product_0_0_0_by_00_00_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_000_000_001, 2 / (n_A * n_B * n_C)},
+        {K_000_000_012, 1 / (n_A * n_B)},
+        {K_000_001_012, 1 / n_A},
+        {K_001_000_012, 1 / n_B},
+        {K_001_001_012, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (00/01/01) */
+AS_WRITTEN static size_t product_0_0_0_by_00_01_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_000_001_001, 2 / (n_A * n_B * n_C)},
+        {K_000_001_012, 2 / (n_A * n_B)},
+        {K_000_012_012, 1 / n_A},
+        {K_001_010_012, 2 / n_B},
+        {K_001_012_012, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (01/00/01) */
+AS_WRITTEN static size_t product_0_0_0_by_01_00_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_001_000_001, 2 / (n_A * n_B * n_C)},
+        {K_001_000_012, 2 / (n_A * n_B)},
+        {K_001_010_012, 2 / n_A},
+        {K_012_000_012, 1 / n_B},
+        {K_012_001_012, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (01/01/01) */
+AS_WRITTEN static size_t product_0_0_0_by_01_01_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_001_001_001, 2 / (n_A * n_B * n_C)},
+        {K_001_001_012, 2 / (n_A * n_B)},
+        {K_001_010_012, 2 / (n_A * n_B)},
+        {K_001_012_012, 2 / n_A},
+        {K_012_001_012, 2 / n_B},
+        {K_012_012_012, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (000/000/000) */
+AS_WRITTEN static size_t product_0_0_0_by_000_000_000(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0000_0000_0000, 1 / (n_A * n_B * n_C)},
+        {K_0000_0000_0001, 1 / (n_A * n_B)},
+        {K_0000_0001_0001, 1 / n_A},
+        {K_0001_0000_0001, 1 / n_B},
+        {K_0001_0001_0001, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (000/000/001) */
+AS_WRITTEN static size_t product_0_0_0_by_000_000_001(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0000_0000_0001, 1 / (n_A * n_B * n_C)},
+        {K_0000_0000_0011, 1 / (n_A * n_B * n_C)},
+        {K_0000_0000_0012, 1 / (n_A * n_B)},
+        {K_0000_0001_0012, 1 / n_A},
+        {K_0001_0000_0012, 1 / n_B},
+        {K_0001_0001_0012, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (000/000/012) */
+AS_WRITTEN static size_t product_0_0_0_by_000_000_012(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0000_0000_0012, 3 / (n_A * n_B * n_C)},
+        {K_0000_0000_0123, 1 / (n_A * n_B)},
+        {K_0000_0001_0123, 1 / n_A},
+        {K_0001_0000_0123, 1 / n_B},
+        {K_0001_0001_0123, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (000/001/001) */
+AS_WRITTEN static size_t product_0_0_0_by_000_001_001(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0000_0001_0001, 1 / (n_A * n_B * n_C)},
+        {K_0000_0001_0012, 1 / (n_A * n_B)},
+        {K_0000_0011_0011, 1 / (n_A * n_B * n_C)},
+        {K_0000_0011_0012, 1 / (n_A * n_B)},
+        {K_0000_0012_0012, 1 / n_A},
+        {K_0001_0010_0012, 1 / n_B},
+        {K_0001_0011_0012, 1 / n_B},
+        {K_0001_0012_0012, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (000/001/012) */
+AS_WRITTEN static size_t product_0_0_0_by_000_001_012(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0000_0001_0012, 2 / (n_A * n_B * n_C)},
+        {K_0000_0001_0123, 1 / (n_A * n_B)},
+        {K_0000_0011_0012, 1 / (n_A * n_B * n_C)},
+        {K_0000_0011_0123, 1 / (n_A * n_B)},
+        {K_0000_0012_0123, 1 / n_A},
+        {K_0001_0010_0123, 1 / n_B},
+        {K_0001_0011_0123, 1 / n_B},
+        {K_0001_0012_0123, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (000/012/012) */
+AS_WRITTEN static size_t product_0_0_0_by_000_012_012(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0000_0012_0012, 3 / (n_A * n_B * n_C)},
+        {K_0000_0012_0123, 3 / (n_A * n_B)},
+        {K_0000_0123_0123, 1 / n_A},
+        {K_0001_0120_0123, 3 / n_B},
+        {K_0001_0123_0123, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (001/000/001) */
+AS_WRITTEN static size_t product_0_0_0_by_001_000_001(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0001_0000_0001, 1 / (n_A * n_B * n_C)},
+        {K_0001_0000_0012, 1 / (n_A * n_B)},
+        {K_0001_0010_0012, 1 / n_A},
+        {K_0011_0000_0011, 1 / (n_A * n_B * n_C)},
+        {K_0011_0000_0012, 1 / (n_A * n_B)},
+        {K_0011_0001_0012, 1 / n_A},
+        {K_0012_0000_0012, 1 / n_B},
+        {K_0012_0001_0012, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (001/000/012) */
+AS_WRITTEN static size_t product_0_0_0_by_001_000_012(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0001_0000_0012, 2 / (n_A * n_B * n_C)},
+        {K_0001_0000_0123, 1 / (n_A * n_B)},
+        {K_0001_0010_0123, 1 / n_A},
+        {K_0011_0000_0012, 1 / (n_A * n_B * n_C)},
+        {K_0011_0000_0123, 1 / (n_A * n_B)},
+        {K_0011_0001_0123, 1 / n_A},
+        {K_0012_0000_0123, 1 / n_B},
+        {K_0012_0001_0123, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (001/001/001) */
+AS_WRITTEN static size_t product_0_0_0_by_001_001_001(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0001_0001_0001, 1 / (n_A * n_B * n_C)},
+        {K_0001_0001_0012, 1 / (n_A * n_B)},
+        {K_0001_0011_0012, 1 / (n_A * n_B)},
+        {K_0001_0012_0012, 1 / n_A},
+        {K_0011_0001_0012, 1 / (n_A * n_B)},
+        {K_0011_0011_0011, 1 / (n_A * n_B * n_C)},
+        {K_0011_0011_0012, 1 / (n_A * n_B)},
+        {K_0011_0012_0012, 1 / n_A},
+        {K_0012_0001_0012, 1 / n_B},
+        {K_0012_0011_0012, 1 / n_B},
+        {K_0012_0012_0012, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (001/001/012) */
+AS_WRITTEN static size_t product_0_0_0_by_001_001_012(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0001_0001_0012, 2 / (n_A * n_B * n_C)},
+        {K_0001_0001_0123, 1 / (n_A * n_B)},
+        {K_0001_0011_0123, 1 / (n_A * n_B)},
+        {K_0001_0012_0123, 1 / n_A},
+        {K_0011_0001_0123, 1 / (n_A * n_B)},
+        {K_0011_0011_0012, 1 / (n_A * n_B * n_C)},
+        {K_0011_0011_0123, 1 / (n_A * n_B)},
+        {K_0011_0012_0123, 1 / n_A},
+        {K_0012_0001_0123, 1 / n_B},
+        {K_0012_0011_0123, 1 / n_B},
+        {K_0012_0012_0123, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (001/010/012) */
+AS_WRITTEN static size_t product_0_0_0_by_001_010_012(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0001_0010_0012, 1 / (n_A * n_B * n_C)},
+        {K_0001_0010_0123, 1 / (n_A * n_B)},
+        {K_0001_0011_0012, 1 / (n_A * n_B * n_C)},
+        {K_0001_0011_0123, 1 / (n_A * n_B)},
+        {K_0001_0120_0123, 1 / n_A},
+        {K_0011_0001_0012, 1 / (n_A * n_B * n_C)},
+        {K_0011_0001_0123, 1 / (n_A * n_B)},
+        {K_0011_0101_0123, 1 / (n_A * n_B)},
+        {K_0011_0102_0123, 1 / n_A},
+        {K_0012_0100_0123, 1 / n_B},
+        {K_0012_0101_0123, 1 / n_B},
+        {K_0012_0102_0123, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (001/012/012) */
+AS_WRITTEN static size_t product_0_0_0_by_001_012_012(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0001_0012_0012, 2 / (n_A * n_B * n_C)},
+        {K_0001_0012_0123, 2 / (n_A * n_B)},
+        {K_0001_0120_0123, 1 / (n_A * n_B)},
+        {K_0001_0123_0123, 1 / n_A},
+        {K_0011_0012_0012, 1 / (n_A * n_B * n_C)},
+        {K_0011_0012_0123, 1 / (n_A * n_B)},
+        {K_0011_0102_0123, 2 / (n_A * n_B)},
+        {K_0011_0123_0123, 1 / n_A},
+        {K_0012_0102_0123, 2 / n_B},
+        {K_0012_0122_0123, 1 / n_B},
+        {K_0012_0123_0123, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (012/000/012) */
+AS_WRITTEN static size_t product_0_0_0_by_012_000_012(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0012_0000_0012, 3 / (n_A * n_B * n_C)},
+        {K_0012_0000_0123, 3 / (n_A * n_B)},
+        {K_0012_0100_0123, 3 / n_A},
+        {K_0123_0000_0123, 1 / n_B},
+        {K_0123_0001_0123, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (012/001/012) */
+AS_WRITTEN static size_t product_0_0_0_by_012_001_012(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0012_0001_0012, 2 / (n_A * n_B * n_C)},
+        {K_0012_0001_0123, 2 / (n_A * n_B)},
+        {K_0012_0011_0012, 1 / (n_A * n_B * n_C)},
+        {K_0012_0011_0123, 1 / (n_A * n_B)},
+        {K_0012_0100_0123, 1 / (n_A * n_B)},
+        {K_0012_0101_0123, 2 / (n_A * n_B)},
+        {K_0012_0102_0123, 2 / n_A},
+        {K_0012_0122_0123, 1 / n_A},
+        {K_0123_0001_0123, 1 / n_B},
+        {K_0123_0011_0123, 1 / n_B},
+        {K_0123_0012_0123, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (0/0/0) × (012/012/012) */
+AS_WRITTEN static size_t product_0_0_0_by_012_012_012(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0012_0012_0012, 3 / (n_A * n_B * n_C)},
+        {K_0012_0012_0123, 3 / (n_A * n_B)},
+        {K_0012_0102_0123, 6 / (n_A * n_B)},
+        {K_0012_0123_0123, 3 / n_A},
+        {K_0123_0012_0123, 3 / n_B},
+        {K_0123_0123_0123, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (00/00/00) × (00/00/00) */
+AS_WRITTEN static size_t product_00_00_00_by_00_00_00(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0000_0000_0000, 1 / (n_A * n_B * n_C)},
+        {K_0000_0000_0011, (1 + 2 / (n_C - 1)) / (n_A * n_B)},
+        {K_0000_0011_0011, (1 + 2 / (n_B * (n_C - 1))) / n_A},
+        {K_0011_0000_0011, (1 + 2 / (n_A * (n_C - 1))) / n_B},
+        {K_0011_0011_0011, 1 + 2 / (n_A * n_B * (n_C - 1))},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (00/00/00) × (00/00/01) */
+AS_WRITTEN static size_t product_00_00_00_by_00_00_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0000_0000_0001, 2 / (n_A * n_B * n_C)},
+        {K_0000_0000_0011, -2 / (n_A * n_B * n_C * (n_C - 1))},
+        {K_0000_0000_0012, 1 / (n_A * n_B)},
+        {K_0000_0011_0011, -2 / (n_A * n_B * n_C * (n_C - 1))},
+        {K_0000_0011_0012, 1 / n_A},
+        {K_0011_0000_0011, -2 / (n_A * n_B * n_C * (n_C - 1))},
+        {K_0011_0000_0012, 1 / n_B},
+        {K_0011_0011_0011, -2 / (n_A * n_B * n_C * (n_C - 1))},
+        {K_0011_0011_0012, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (00/00/00) × (00/01/01) */
+AS_WRITTEN static size_t product_00_00_00_by_00_01_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0000_0001_0001, 2 / (n_A * n_B * n_C)},
+        {K_0000_0001_0012, 2 / (n_A * n_B)},
+        {K_0000_0012_0012, 1 / n_A},
+        {K_0011_0001_0012, 2 / n_B},
+        {K_0011_0012_0012, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (00/00/00) × (01/00/01) */
+AS_WRITTEN static size_t product_00_00_00_by_01_00_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0001_0000_0001, 2 / (n_A * n_B * n_C)},
+        {K_0001_0000_0012, 2 / (n_A * n_B)},
+        {K_0001_0011_0012, 2 / n_A},
+        {K_0012_0000_0012, 1 / n_B},
+        {K_0012_0011_0012, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (00/00/00) × (01/01/01) */
+AS_WRITTEN static size_t product_00_00_00_by_01_01_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0001_0001_0001, 2 / (n_A * n_B * n_C)},
+        {K_0001_0001_0012, 2 / (n_A * n_B)},
+        {K_0001_0010_0012, 2 / (n_A * n_B)},
+        {K_0001_0012_0012, 2 / n_A},
+        {K_0012_0001_0012, 2 / n_B},
+        {K_0012_0012_0012, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (00/00/01) × (00/00/01) */
+AS_WRITTEN static size_t product_00_00_01_by_00_00_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0000_0000_0011, 2 / (n_A * n_B * n_C * (n_C - 1))},
+        {K_0000_0000_0012, 4 / (n_A * n_B * n_C)},
+        {K_0000_0000_0123, 1 / (n_A * n_B)},
+        {K_0000_0011_0011, 2 * (1 + 1 / (n_B - 1) + 1 / (n_C - 1)) / (n_A * n_B * n_C * n_C)},
+        {K_0000_0011_0012, 4 / (n_A * (n_B - 1) * n_C)},
+        {K_0000_0011_0123, (1 + 2 / (n_B - 1)) / n_A},
+        {K_0011_0000_0011, 2 * (1 + 1 / (n_A - 1) + 1 / (n_C - 1)) / (n_A * n_B * n_C * n_C)},
+        {K_0011_0000_0012, 4 / ((n_A - 1) * n_B * n_C)},
+        {K_0011_0000_0123, (1 + 2 / (n_A - 1)) / n_B},
+        {K_0011_0011_0011, 2 * (1 + 1 / (n_A - 1) + 1 / (n_B - 1) + 1 / ((n_A - 1) * (n_B - 1)) + 1
+            / (n_C - 1)) / (n_A * n_B * n_C * n_C)},
+        {K_0011_0011_0012, 4 / ((n_A - 1) * (n_B - 1) * n_C)},
+        {K_0011_0011_0123, 1 + 2 / ((n_A - 1) * (n_B - 1))},
+        {K_0011_0101_0123, 2 * (1 / (n_A - 1) + 1 / (n_B - 1) + 1 / ((n_A - 1) * (n_B - 1)))},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (00/00/01) × (00/01/01) */
+AS_WRITTEN static size_t product_00_00_01_by_00_01_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0000_0001_0012, 4 / (n_A * n_B * n_C)},
+        {K_0000_0001_0123, 2 / (n_A * n_B)},
+        {K_0000_0011_0011, -2 / (n_A * n_B * (n_B - 1) * n_C * n_C)},
+        {K_0000_0011_0012, -4 / (n_A * n_B * (n_B - 1) * n_C)},
+        {K_0000_0011_0123, -2 / (n_A * n_B * (n_B - 1))},
+        {K_0000_0012_0123, 1 / n_A},
+        {K_0011_0001_0012, 4 / ((n_A - 1) * n_B * n_C)},
+        {K_0011_0001_0123, 2 * (1 + 2 / (n_A - 1)) / n_B},
+        {K_0011_0011_0011, -2 / ((n_A - 1) * n_B * (n_B - 1) * n_C * n_C)},
+        {K_0011_0011_0012, -4 / ((n_A - 1) * n_B * (n_B - 1) * n_C)},
+        {K_0011_0011_0123, -2 / ((n_A - 1) * n_B * (n_B - 1))},
+        {K_0011_0012_0123, 1},
+        {K_0011_0101_0123, -2 * (1 + 1 / (n_A - 1)) / (n_B * (n_B - 1))},
+        {K_0011_0102_0123, 2 / (n_A - 1)},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (00/00/01) × (01/00/01) */
+AS_WRITTEN static size_t product_00_00_01_by_01_00_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0001_0000_0012, 4 / (n_A * n_B * n_C)},
+        {K_0001_0000_0123, 2 / (n_A * n_B)},
+        {K_0001_0011_0012, 4 / (n_A * (n_B - 1) * n_C)},
+        {K_0001_0011_0123, 2 * (1 + 2 / (n_B - 1)) / n_A},
+        {K_0011_0000_0011, -2 / (n_A * (n_A - 1) * n_B * n_C * n_C)},
+        {K_0011_0000_0012, -4 / (n_A * (n_A - 1) * n_B * n_C)},
+        {K_0011_0000_0123, -2 / (n_A * (n_A - 1) * n_B)},
+        {K_0011_0011_0011, -2 / (n_A * (n_A - 1) * (n_B - 1) * n_C * n_C)},
+        {K_0011_0011_0012, -4 / (n_A * (n_A - 1) * (n_B - 1) * n_C)},
+        {K_0011_0011_0123, -2 / (n_A * (n_A - 1) * (n_B - 1))},
+        {K_0011_0101_0123, -2 * (1 + 1 / (n_B - 1)) / (n_A * (n_A - 1))},
+        {K_0012_0000_0123, 1 / n_B},
+        {K_0012_0011_0123, 1},
+        {K_0012_0101_0123, 2 / (n_B - 1)},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (00/00/01) × (01/01/01) */
+AS_WRITTEN static size_t product_00_00_01_by_01_01_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0001_0001_0012, 4 / (n_A * n_B * n_C)},
+        {K_0001_0001_0123, 2 / (n_A * n_B)},
+        {K_0001_0010_0123, 2 / (n_A * n_B)},
+        {K_0001_0011_0012, -4 / (n_A * n_B * (n_B - 1) * n_C)},
+        {K_0001_0011_0123, -4 / (n_A * n_B * (n_B - 1))},
+        {K_0001_0012_0123, 2 / n_A},
+        {K_0011_0001_0012, -4 / (n_A * (n_A - 1) * n_B * n_C)},
+        {K_0011_0001_0123, -4 / (n_A * (n_A - 1) * n_B)},
+        {K_0011_0011_0011, 2 / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * n_C)},
+        {K_0011_0011_0012, 4 / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C)},
+        {K_0011_0011_0123, 2 / (n_A * (n_A - 1) * n_B * (n_B - 1))},
+        {K_0011_0101_0123, 2 / (n_A * (n_A - 1) * n_B * (n_B - 1))},
+        {K_0011_0102_0123, -2 / (n_A * (n_A - 1))},
+        {K_0012_0001_0123, 2 / n_B},
+        {K_0012_0012_0123, 1},
+        {K_0012_0101_0123, -2 / (n_B * (n_B - 1))},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (00/01/01) × (00/01/01) */
+AS_WRITTEN static size_t product_00_01_01_by_00_01_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0000_0011_0011, 2 / (n_A * n_B * (n_B - 1) * n_C * n_C)},
+        {K_0000_0011_0012, 4 / (n_A * n_B * (n_B - 1) * n_C)},
+        {K_0000_0011_0123, 2 / (n_A * n_B * (n_B - 1))},
+        {K_0000_0012_0012, 4 / (n_A * n_B * n_C)},
+        {K_0000_0012_0123, 4 / (n_A * n_B)},
+        {K_0000_0123_0123, 1 / n_A},
+        {K_0011_0011_0011, 2 / ((n_A - 1) * n_B * (n_B - 1) * n_C * n_C)},
+        {K_0011_0011_0012, 4 / ((n_A - 1) * n_B * (n_B - 1) * n_C)},
+        {K_0011_0011_0123, 2 / ((n_A - 1) * n_B * (n_B - 1))},
+        {K_0011_0012_0012, 4 / ((n_A - 1) * n_B * n_C)},
+        {K_0011_0012_0123, 4 / ((n_A - 1) * n_B)},
+        {K_0011_0101_0123, 2 * (1 + 1 / (n_A - 1)) / (n_B * (n_B - 1))},
+        {K_0011_0102_0123, 4 * (1 + 1 / (n_A - 1)) / n_B},
+        {K_0011_0123_0123, 1 + 2 / (n_A - 1)},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (00/01/01) × (01/00/01) */
+AS_WRITTEN static size_t product_00_01_01_by_01_00_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0001_0010_0012, 4 / (n_A * n_B * n_C)},
+        {K_0001_0010_0123, 4 / (n_A * n_B)},
+        {K_0001_0011_0012, -4 / (n_A * n_B * (n_B - 1) * n_C)},
+        {K_0001_0011_0123, -4 / (n_A * n_B * (n_B - 1))},
+        {K_0001_0120_0123, 2 / n_A},
+        {K_0011_0001_0012, -4 / (n_A * (n_A - 1) * n_B * n_C)},
+        {K_0011_0001_0123, -4 / (n_A * (n_A - 1) * n_B)},
+        {K_0011_0011_0011, 2 / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * n_C)},
+        {K_0011_0011_0012, 4 / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C)},
+        {K_0011_0011_0123, 2 / (n_A * (n_A - 1) * n_B * (n_B - 1))},
+        {K_0011_0101_0123, 2 / (n_A * (n_A - 1) * n_B * (n_B - 1))},
+        {K_0011_0102_0123, -2 / (n_A * (n_A - 1))},
+        {K_0012_0100_0123, 2 / n_B},
+        {K_0012_0101_0123, -2 / (n_B * (n_B - 1))},
+        {K_0012_0122_0123, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (00/01/01) × (01/01/01) */
+AS_WRITTEN static size_t product_00_01_01_by_01_01_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0001_0011_0012, 4 / (n_A * n_B * (n_B - 1) * n_C)},
+        {K_0001_0011_0123, 4 / (n_A * n_B * (n_B - 1))},
+        {K_0001_0012_0012, 4 / (n_A * n_B * n_C)},
+        {K_0001_0012_0123, 4 / (n_A * n_B)},
+        {K_0001_0120_0123, 4 / (n_A * n_B)},
+        {K_0001_0123_0123, 2 / n_A},
+        {K_0011_0011_0011, -2 / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * n_C)},
+        {K_0011_0011_0012, -4 / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C)},
+        {K_0011_0011_0123, -2 / (n_A * (n_A - 1) * n_B * (n_B - 1))},
+        {K_0011_0012_0012, -4 / (n_A * (n_A - 1) * n_B * n_C)},
+        {K_0011_0012_0123, -4 / (n_A * (n_A - 1) * n_B)},
+        {K_0011_0101_0123, -2 / (n_A * (n_A - 1) * n_B * (n_B - 1))},
+        {K_0011_0102_0123, -4 / (n_A * (n_A - 1) * n_B)},
+        {K_0011_0123_0123, -2 / (n_A * (n_A - 1))},
+        {K_0012_0101_0123, 2 / (n_B * (n_B - 1))},
+        {K_0012_0102_0123, 4 / n_B},
+        {K_0012_0123_0123, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (01/00/01) × (01/00/01) */
+AS_WRITTEN static size_t product_01_00_01_by_01_00_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0011_0000_0011, 2 / (n_A * (n_A - 1) * n_B * n_C * n_C)},
+        {K_0011_0000_0012, 4 / (n_A * (n_A - 1) * n_B * n_C)},
+        {K_0011_0000_0123, 2 / (n_A * (n_A - 1) * n_B)},
+        {K_0011_0011_0011, 2 / (n_A * (n_A - 1) * (n_B - 1) * n_C * n_C)},
+        {K_0011_0011_0012, 4 / (n_A * (n_A - 1) * (n_B - 1) * n_C)},
+        {K_0011_0011_0123, 2 / (n_A * (n_A - 1) * (n_B - 1))},
+        {K_0011_0101_0123, 2 * (1 + 1 / (n_B - 1)) / (n_A * (n_A - 1))},
+        {K_0012_0000_0012, 4 / (n_A * n_B * n_C)},
+        {K_0012_0000_0123, 4 / (n_A * n_B)},
+        {K_0012_0011_0012, 4 / (n_A * (n_B - 1) * n_C)},
+        {K_0012_0011_0123, 4 / (n_A * (n_B - 1))},
+        {K_0012_0101_0123, 4 * (1 + 1 / (n_B - 1)) / n_A},
+        {K_0123_0000_0123, 1 / n_B},
+        {K_0123_0011_0123, 1 + 2 / (n_B - 1)},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (01/00/01) × (01/01/01) */
+AS_WRITTEN static size_t product_01_00_01_by_01_01_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0011_0001_0012, 4 / (n_A * (n_A - 1) * n_B * n_C)},
+        {K_0011_0001_0123, 4 / (n_A * (n_A - 1) * n_B)},
+        {K_0011_0011_0011, -2 / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * n_C)},
+        {K_0011_0011_0012, -4 / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C)},
+        {K_0011_0011_0123, -2 / (n_A * (n_A - 1) * n_B * (n_B - 1))},
+        {K_0011_0101_0123, -2 / (n_A * (n_A - 1) * n_B * (n_B - 1))},
+        {K_0011_0102_0123, 2 / (n_A * (n_A - 1))},
+        {K_0012_0001_0012, 4 / (n_A * n_B * n_C)},
+        {K_0012_0001_0123, 4 / (n_A * n_B)},
+        {K_0012_0011_0012, -4 / (n_A * n_B * (n_B - 1) * n_C)},
+        {K_0012_0011_0123, -4 / (n_A * n_B * (n_B - 1))},
+        {K_0012_0100_0123, 4 / (n_A * n_B)},
+        {K_0012_0101_0123, -4 / (n_A * n_B * (n_B - 1))},
+        {K_0012_0102_0123, 4 / n_A},
+        {K_0123_0001_0123, 2 / n_B},
+        {K_0123_0011_0123, -2 / (n_B * (n_B - 1))},
+        {K_0123_0012_0123, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* (01/01/01) × (01/01/01) */
+AS_WRITTEN static size_t product_01_01_01_by_01_01_01(const long double *n, term *out)
+{
+    const long double n_A = n[0], n_B = n[1], n_C = n[2];
+    const term terms[] = {
+        {K_0011_0011_0011, 2 / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * n_C)},
+        {K_0011_0011_0012, 4 / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C)},
+        {K_0011_0011_0123, 2 / (n_A * (n_A - 1) * n_B * (n_B - 1))},
+        {K_0011_0012_0012, 4 / (n_A * (n_A - 1) * n_B * n_C)},
+        {K_0011_0012_0123, 4 / (n_A * (n_A - 1) * n_B)},
+        {K_0011_0101_0123, 2 / (n_A * (n_A - 1) * n_B * (n_B - 1))},
+        {K_0011_0102_0123, 4 / (n_A * (n_A - 1) * n_B)},
+        {K_0011_0123_0123, 2 / (n_A * (n_A - 1))},
+        {K_0012_0011_0012, 4 / (n_A * n_B * (n_B - 1) * n_C)},
+        {K_0012_0011_0123, 4 / (n_A * n_B * (n_B - 1))},
+        {K_0012_0012_0012, 4 / (n_A * n_B * n_C)},
+        {K_0012_0012_0123, 4 / (n_A * n_B)},
+        {K_0012_0101_0123, 4 / (n_A * n_B * (n_B - 1))},
+        {K_0012_0102_0123, 8 / (n_A * n_B)},
+        {K_0012_0122_0123, 4 / (n_A * n_B)},
+        {K_0012_0123_0123, 4 / n_A},
+        {K_0123_0011_0123, 2 / (n_B * (n_B - 1))},
+        {K_0123_0012_0123, 4 / n_B},
+        {K_0123_0123_0123, 1},
+    };
+    return copy_terms(out, terms, sizeof terms);
+}
+
+/* A matrix product with more terms than this is taken in blocks, by contract_large. */
+enum { FEW_TERMS = 2048 };
+
+/* ---- The loops that take the sums ---- */
+
+/* Arrays are row-major. */
+typedef struct {
+    const size_t *levels;
+    effect_sums *carried;
+    double *first, *total; /* each cell's first value, and the sum of its values less that */
+    double *ABC2_by_ab; /* Σ_c ABC[a,b,c]², for each a, b */
+    double *ABC3_by_ab; /* Σ_c ABC[a,b,c]³, for each a, b */
+    double *ABC4_by_ab; /* Σ_c ABC[a,b,c]⁴, for each a, b */
+    double *A; /* A[a]: y averaged over b and c, centred along a */
+    double *B; /* B[b]: y averaged over a and c, centred along b */
+    double *AB; /* AB[a,b]: y averaged over c, centred along a and b */
+    double *ABC2_by_a; /* Σ_bc ABC[a,b,c]², for each a */
+    double *AB2_by_a; /* Σ_b AB[a,b]², for each a */
+    double *ABC2_by_b; /* Σ_ac ABC[a,b,c]², for each b */
+    double *AB2_by_b; /* Σ_a AB[a,b]², for each b */
+    double *A_AB_by_b; /* Σ_a A[a] AB[a,b], for each b */
+    double *ABC3_by_a; /* Σ_bc ABC[a,b,c]³, for each a */
+    double *AB_ABC2_by_a; /* Σ_bc AB[a,b] ABC[a,b,c]², for each a */
+    double *AB3_by_a; /* Σ_b AB[a,b]³, for each a */
+    double *ABC3_by_b; /* Σ_ac ABC[a,b,c]³, for each b */
+    double *AB_B_by_a; /* Σ_b B[b] AB[a,b], for each a */
+    double *AB_ABC2_by_b; /* Σ_ac AB[a,b] ABC[a,b,c]², for each b */
+    double *AB3_by_b; /* Σ_a AB[a,b]³, for each b */
+    double *A_ABC2_by_b; /* Σ_ac A[a] ABC[a,b,c]², for each b */
+    double *A_AB2_by_b; /* Σ_a A[a] AB[a,b]², for each b */
+} arrays;
+
+static void reduce_cells(const double *y, size_t cells, size_t n, double *firsts, double *totals,
+                         double *const *sums);
+static void centre(double *x, size_t outer, size_t length, size_t inner, double divisor);
+static int contract_large(const char *subscripts, const size_t *levels, const double *x,
+                          const double *y, double *out);
+static double *allocate(double count, double zeros);
+static double *zeros(double count);
+static int least(const double *work, int count);
+
+/* Long sums are taken in pieces, which bounds their rounding error. */
+enum { TERMS_IN_PIECE = 1024 };
+static void carry(effect_sums *from, effect_sums *to);
+
+/* Subtracting the first levels before any sum keeps the digits. */
+static void find_effects(const double *data, const arrays *work, effect_sums *sums)
+{
+    const size_t n_A = work->levels[0], n_B = work->levels[1], n_C = work->levels[2];
+    const double *first = work->first, *total = work->total;
+    double *const cell_sums[] = {work->ABC2_by_ab, work->ABC3_by_ab, work->ABC4_by_ab};
+    reduce_cells(data, n_A * n_B, n_C, work->first, work->total, cell_sums);
+    for (size_t a = 0; a < n_A; a++)
+        for (size_t b = 0; b < n_B; b++) {
+            sums->s_0_0_0 += n_C * (first[a * n_B + b] - first[0]) + total[a * n_B + b];
+            work->A[a] += n_C * (first[a * n_B + b] - first[b]) + (total[a * n_B + b] - total[b]);
+            work->B[b] += n_C * (first[a * n_B + b] - first[a * n_B])
+                + (total[a * n_B + b] - total[a * n_B]);
+            work->AB[a * n_B + b] += n_C
+                * ((first[a * n_B + b] - first[b]) - (first[a * n_B] - first[0]))
+                + ((total[a * n_B + b] - total[b]) - (total[a * n_B] - total[0]));
+        }
+    sums->s_0_0_0 = first[0] + sums->s_0_0_0 / (n_A * n_B * n_C);
+    centre(work->A, 1, n_A, 1, n_A * n_B * n_C);
+    centre(work->B, 1, n_B, 1, n_A * n_B * n_C);
+    centre(work->AB, 1, n_A, n_B, 1);
+    centre(work->AB, n_A, n_B, 1, n_A * n_B * n_C);
+}
+
+static void sums_of_degree_2(const arrays *restrict work, effect_sums *restrict sums)
+{
+    const size_t n_A = work->levels[0], n_B = work->levels[1];
+    size_t terms = 0;
+    for (size_t a = 0; a < n_A; a++)
+        for (size_t b = 0; b < n_B; b++) {
+            const double ABC2_by_ab = work->ABC2_by_ab[a * n_B + b];
+            const double AB = work->AB[a * n_B + b];
+            const double A = work->A[a];
+            const double B = work->B[b];
+            sums->s_00_00_00 += ABC2_by_ab;
+            sums->s_00_00_01 += AB * AB;
+            work->ABC2_by_a[a] += ABC2_by_ab;
+            work->AB2_by_a[a] += AB * AB;
+            work->ABC2_by_b[b] += ABC2_by_ab;
+            work->AB2_by_b[b] += AB * AB;
+            work->A_AB_by_b[b] += AB * A;
+            work->AB_B_by_a[a] += AB * B;
+            if (++terms % TERMS_IN_PIECE == 0)
+                carry(sums, work->carried);
+        }
+    for (size_t a = 0; a < n_A; a++) {
+        const double A = work->A[a];
+        sums->s_00_01_01 += A * A;
+        if (++terms % TERMS_IN_PIECE == 0)
+            carry(sums, work->carried);
+    }
+    for (size_t b = 0; b < n_B; b++) {
+        const double B = work->B[b];
+        sums->s_01_00_01 += B * B;
+        if (++terms % TERMS_IN_PIECE == 0)
+            carry(sums, work->carried);
+    }
+}
+
+static void sums_of_degree_3(const arrays *restrict work, effect_sums *restrict sums)
+{
+    const size_t n_A = work->levels[0], n_B = work->levels[1];
+    size_t terms = 0;
+    for (size_t a = 0; a < n_A; a++)
+        for (size_t b = 0; b < n_B; b++) {
+            const double ABC3_by_ab = work->ABC3_by_ab[a * n_B + b];
+            const double ABC2_by_ab = work->ABC2_by_ab[a * n_B + b];
+            const double AB = work->AB[a * n_B + b];
+            const double A = work->A[a];
+            sums->s_000_000_000 += ABC3_by_ab;
+            sums->s_000_000_001 += ABC2_by_ab * AB;
+            sums->s_000_000_012 += AB * AB * AB;
+            work->ABC3_by_a[a] += ABC3_by_ab;
+            work->AB_ABC2_by_a[a] += ABC2_by_ab * AB;
+            work->AB3_by_a[a] += AB * AB * AB;
+            work->ABC3_by_b[b] += ABC3_by_ab;
+            work->AB_ABC2_by_b[b] += ABC2_by_ab * AB;
+            work->AB3_by_b[b] += AB * AB * AB;
+            work->A_ABC2_by_b[b] += ABC2_by_ab * A;
+            work->A_AB2_by_b[b] += A * AB * AB;
+            if (++terms % TERMS_IN_PIECE == 0)
+                carry(sums, work->carried);
+        }
+    for (size_t a = 0; a < n_A; a++) {
+        const double A = work->A[a];
+        const double ABC2_by_a = work->ABC2_by_a[a];
+        const double AB2_by_a = work->AB2_by_a[a];
+        sums->s_000_001_001 += A * ABC2_by_a;
+        sums->s_000_001_012 += A * AB2_by_a;
+        sums->s_000_012_012 += A * A * A;
+        if (++terms % TERMS_IN_PIECE == 0)
+            carry(sums, work->carried);
+    }
+    for (size_t b = 0; b < n_B; b++) {
+        const double B = work->B[b];
+        const double ABC2_by_b = work->ABC2_by_b[b];
+        const double AB2_by_b = work->AB2_by_b[b];
+        const double A_AB_by_b = work->A_AB_by_b[b];
+        sums->s_001_000_001 += B * ABC2_by_b;
+        sums->s_001_000_012 += B * AB2_by_b;
+        sums->s_001_010_012 += B * A_AB_by_b;
+        sums->s_012_000_012 += B * B * B;
+        if (++terms % TERMS_IN_PIECE == 0)
+            carry(sums, work->carried);
+    }
+}
+
+static void sums_of_degree_4(const arrays *restrict work, effect_sums *restrict sums)
+{
+    const size_t n_A = work->levels[0], n_B = work->levels[1];
+    size_t terms = 0;
+    for (size_t a = 0; a < n_A; a++)
+        for (size_t b = 0; b < n_B; b++) {
+            const double ABC2_by_ab = work->ABC2_by_ab[a * n_B + b];
+            const double ABC4_by_ab = work->ABC4_by_ab[a * n_B + b];
+            const double AB = work->AB[a * n_B + b];
+            const double ABC3_by_ab = work->ABC3_by_ab[a * n_B + b];
+            sums->s_0000_0000_0011 += ABC2_by_ab * ABC2_by_ab;
+            sums->s_0000_0000_0000 += ABC4_by_ab;
+            sums->s_0000_0000_0001 += AB * ABC3_by_ab;
+            sums->s_0000_0000_0012 += AB * ABC2_by_ab * AB;
+            sums->s_0000_0000_0123 += AB * AB * AB * AB;
+            if (++terms % TERMS_IN_PIECE == 0)
+                carry(sums, work->carried);
+        }
+    for (size_t a = 0; a < n_A; a++) {
+        const double ABC2_by_a = work->ABC2_by_a[a];
+        const double AB2_by_a = work->AB2_by_a[a];
+        const double A = work->A[a];
+        const double ABC3_by_a = work->ABC3_by_a[a];
+        const double AB_ABC2_by_a = work->AB_ABC2_by_a[a];
+        const double AB3_by_a = work->AB3_by_a[a];
+        const double AB_B_by_a = work->AB_B_by_a[a];
+        sums->s_0000_0011_0011 += ABC2_by_a * ABC2_by_a;
+        sums->s_0000_0011_0012 += ABC2_by_a * AB2_by_a;
+        sums->s_0000_0011_0123 += AB2_by_a * AB2_by_a;
+        sums->s_0000_0001_0001 += A * ABC3_by_a;
+        sums->s_0000_0001_0012 += A * AB_ABC2_by_a;
+        sums->s_0000_0001_0123 += A * AB3_by_a;
+        sums->s_0000_0012_0012 += ABC2_by_a * A * A;
+        sums->s_0000_0012_0123 += AB2_by_a * A * A;
+        sums->s_0000_0123_0123 += A * A * A * A;
+        sums->s_0001_0011_0012 += ABC2_by_a * AB_B_by_a;
+        sums->s_0001_0011_0123 += AB2_by_a * AB_B_by_a;
+        sums->s_0001_0120_0123 += A * A * AB_B_by_a;
+        sums->s_0012_0101_0123 += AB_B_by_a * AB_B_by_a;
+        if (++terms % TERMS_IN_PIECE == 0)
+            carry(sums, work->carried);
+    }
+    for (size_t b = 0; b < n_B; b++) {
+        const double ABC2_by_b = work->ABC2_by_b[b];
+        const double AB2_by_b = work->AB2_by_b[b];
+        const double A_AB_by_b = work->A_AB_by_b[b];
+        const double B = work->B[b];
+        const double ABC3_by_b = work->ABC3_by_b[b];
+        const double AB_ABC2_by_b = work->AB_ABC2_by_b[b];
+        const double AB3_by_b = work->AB3_by_b[b];
+        const double A_ABC2_by_b = work->A_ABC2_by_b[b];
+        const double A_AB2_by_b = work->A_AB2_by_b[b];
+        sums->s_0011_0000_0011 += ABC2_by_b * ABC2_by_b;
+        sums->s_0011_0000_0012 += ABC2_by_b * AB2_by_b;
+        sums->s_0011_0000_0123 += AB2_by_b * AB2_by_b;
+        sums->s_0011_0001_0012 += ABC2_by_b * A_AB_by_b;
+        sums->s_0011_0001_0123 += AB2_by_b * A_AB_by_b;
+        sums->s_0011_0102_0123 += A_AB_by_b * A_AB_by_b;
+        sums->s_0001_0000_0001 += B * ABC3_by_b;
+        sums->s_0001_0000_0012 += B * AB_ABC2_by_b;
+        sums->s_0001_0000_0123 += B * AB3_by_b;
+        sums->s_0001_0010_0012 += B * A_ABC2_by_b;
+        sums->s_0001_0010_0123 += B * A_AB2_by_b;
+        sums->s_0012_0000_0012 += ABC2_by_b * B * B;
+        sums->s_0012_0000_0123 += AB2_by_b * B * B;
+        sums->s_0012_0100_0123 += A_AB_by_b * B * B;
+        sums->s_0123_0000_0123 += B * B * B * B;
+        if (++terms % TERMS_IN_PIECE == 0)
+            carry(sums, work->carried);
+    }
+}
+
+/* Σ_bb' (Σ_a AB[a,b] AB[a,b'])² */
+static int sum_0011_0101_0123(const arrays *work, effect_sums *sums)
+{
+    const size_t n_A = work->levels[0], n_B = work->levels[1];
+    const double terms[] = {(double)n_A * n_B * n_B, (double)n_A * n_A * n_B};
+    double *part_1 = NULL;
+    int status = NO_MEMORY;
+    switch (least(terms, 2)) {
+    case 0:
+        if (!(part_1 = zeros((double)n_B * n_B)))
+            goto done;
+        if ((double)n_A * n_B * n_B > FEW_TERMS) {
+            if (contract_large("ab,aB->bB", work->levels, work->AB, work->AB, part_1))
+                goto done;
+        } else {
+            for (size_t a = 0; a < n_A; a++)
+                for (size_t b = 0; b < n_B; b++)
+                    for (size_t b2 = 0; b2 < n_B; b2++)
+                        part_1[b * n_B + b2] += work->AB[a * n_B + b] * work->AB[a * n_B + b2];
+        }
+        for (size_t b = 0; b < n_B; b++)
+            for (size_t b2 = 0; b2 < n_B; b2++)
+                sums->s_0011_0101_0123 += part_1[b * n_B + b2] * part_1[b * n_B + b2];
+        break;
+    case 1:
+        if (!(part_1 = zeros((double)n_A * n_A)))
+            goto done;
+        if ((double)n_A * n_A * n_B > FEW_TERMS) {
+            if (contract_large("ab,Ab->aA", work->levels, work->AB, work->AB, part_1))
+                goto done;
+        } else {
+            for (size_t a = 0; a < n_A; a++)
+                for (size_t b = 0; b < n_B; b++)
+                    for (size_t a2 = 0; a2 < n_A; a2++)
+                        part_1[a * n_A + a2] += work->AB[a * n_B + b] * work->AB[a2 * n_B + b];
+        }
+        for (size_t a = 0; a < n_A; a++)
+            for (size_t a2 = 0; a2 < n_A; a2++)
+                sums->s_0011_0101_0123 += part_1[a * n_A + a2] * part_1[a * n_A + a2];
+        break;
+    }
+    status = OK;
+done:
+    free(part_1);
+    return status;
+}
+
+/* The sums up to a degree. One that may cost more than a pass over the data has its own flag. */
+static int find_sums(const double *data, const size_t *levels, int degree, const char *costly,
+                     effect_sums *sums)
+{
+    const size_t n_A = levels[0], n_B = levels[1];
+    const double added = 7.0 * n_A + 9.0 * n_B + 1.0 * n_A * n_B;
+    const double count = added + 5.0 * n_A * n_B + 1;
+    double *memory = allocate(count, added), *next = memory;
+    int status = OK;
+    arrays work;
+    effect_sums carried;
+    if (!memory)
+        return NO_MEMORY;
+    memset(sums, 0, sizeof *sums);
+    memset(work.carried = &carried, 0, sizeof carried);
+    work.levels = levels;
+    work.A = next, next += n_A;
+    work.B = next, next += n_B;
+    work.AB = next, next += n_A * n_B;
+    work.ABC2_by_a = next, next += n_A;
+    work.AB2_by_a = next, next += n_A;
+    work.ABC2_by_b = next, next += n_B;
+    work.AB2_by_b = next, next += n_B;
+    work.A_AB_by_b = next, next += n_B;
+    work.ABC3_by_a = next, next += n_A;
+    work.AB_ABC2_by_a = next, next += n_A;
+    work.AB3_by_a = next, next += n_A;
+    work.ABC3_by_b = next, next += n_B;
+    work.AB_B_by_a = next, next += n_A;
+    work.AB_ABC2_by_b = next, next += n_B;
+    work.AB3_by_b = next, next += n_B;
+    work.A_ABC2_by_b = next, next += n_B;
+    work.A_AB2_by_b = next, next += n_B;
+    work.ABC2_by_ab = next, next += n_A * n_B;
+    work.ABC3_by_ab = next, next += n_A * n_B;
+    work.ABC4_by_ab = next, next += n_A * n_B;
+    work.first = next, work.total = next + n_A * n_B;
+    (void)next, (void)degree, (void)costly;
+
+    find_effects(data, &work, sums);
+    if (degree >= 2)
+        sums_of_degree_2(&work, sums);
+    if (degree >= 3)
+        sums_of_degree_3(&work, sums);
+    if (degree >= 4)
+        sums_of_degree_4(&work, sums);
+    carry(&carried, sums);
+    if (!status && costly[0])
+        status = sum_0011_0101_0123(&work, sums);
+    free(memory);
+    sums->n_A = (double)levels[0];
+    sums->n_B = (double)levels[1];
+    sums->n_C = (double)levels[2];
+    return status;
+}
+
+/* ---- Names and tables ---- */
 
 const char polykays_A_x_B_nest_C_factors[3][2] = {
     "A", "B", "C",
@@ -63,1250 +2654,191 @@ const char polykays_A_x_B_nest_C_h_names[16][14] = {
     "h3[A:B]", "h4[A:B]", "h(2,2)[A:B]", "h2[A:B:C]", "h3[A:B:C]", "h4[A:B:C]", "h(2,2)[A:B:C]",
 };
 
+/* Each key's levels of each factor that it needs, its degree, and a flag for each costly sum. */
+static const struct {
+    unsigned char needs[FACTORS], degree;
+    char costly[2];
+} POLYKAYS[KEYS] = {
+    {{1, 1, 1}, 1, ""}, /* 0/0/0 */
+    {{1, 1, 2}, 2, ""}, /* 00/00/00 */
+    {{2, 2, 2}, 2, ""}, /* 00/00/01 */
+    {{2, 2, 1}, 2, ""}, /* 00/01/01 */
+    {{2, 2, 1}, 2, ""}, /* 01/00/01 */
+    {{2, 2, 1}, 2, ""}, /* 01/01/01 */
+    {{1, 1, 3}, 3, ""}, /* 000/000/000 */
+    {{2, 2, 3}, 3, ""}, /* 000/000/001 */
+    {{3, 3, 3}, 3, ""}, /* 000/000/012 */
+    {{2, 2, 2}, 3, ""}, /* 000/001/001 */
+    {{3, 3, 2}, 3, ""}, /* 000/001/012 */
+    {{3, 3, 1}, 3, ""}, /* 000/012/012 */
+    {{2, 2, 2}, 3, ""}, /* 001/000/001 */
+    {{3, 3, 2}, 3, ""}, /* 001/000/012 */
+    {{2, 2, 2}, 3, ""}, /* 001/001/001 */
+    {{3, 3, 2}, 3, ""}, /* 001/001/012 */
+    {{3, 3, 1}, 3, ""}, /* 001/010/012 */
+    {{3, 3, 1}, 3, ""}, /* 001/012/012 */
+    {{3, 3, 1}, 3, ""}, /* 012/000/012 */
+    {{3, 3, 1}, 3, ""}, /* 012/001/012 */
+    {{3, 3, 1}, 3, ""}, /* 012/012/012 */
+    {{1, 1, 4}, 4, ""}, /* 0000/0000/0000 */
+    {{2, 2, 4}, 4, ""}, /* 0000/0000/0001 */
+    {{2, 2, 4}, 4, ""}, /* 0000/0000/0011 */
+    {{3, 3, 4}, 4, ""}, /* 0000/0000/0012 */
+    {{4, 4, 4}, 4, "1"}, /* 0000/0000/0123 */
+    {{2, 2, 3}, 4, ""}, /* 0000/0001/0001 */
+    {{3, 3, 3}, 4, ""}, /* 0000/0001/0012 */
+    {{4, 4, 3}, 4, "1"}, /* 0000/0001/0123 */
+    {{2, 2, 2}, 4, ""}, /* 0000/0011/0011 */
+    {{3, 3, 2}, 4, ""}, /* 0000/0011/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0000/0011/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0000/0012/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0000/0012/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0000/0123/0123 */
+    {{2, 2, 3}, 4, ""}, /* 0001/0000/0001 */
+    {{3, 3, 3}, 4, ""}, /* 0001/0000/0012 */
+    {{4, 4, 3}, 4, "1"}, /* 0001/0000/0123 */
+    {{2, 2, 3}, 4, ""}, /* 0001/0001/0001 */
+    {{3, 3, 3}, 4, ""}, /* 0001/0001/0012 */
+    {{4, 4, 3}, 4, "1"}, /* 0001/0001/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0001/0010/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0001/0010/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0001/0011/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0001/0011/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0001/0012/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0001/0012/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0001/0120/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0001/0123/0123 */
+    {{2, 2, 2}, 4, ""}, /* 0011/0000/0011 */
+    {{3, 3, 2}, 4, ""}, /* 0011/0000/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0011/0000/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0011/0001/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0011/0001/0123 */
+    {{2, 2, 2}, 4, ""}, /* 0011/0011/0011 */
+    {{3, 3, 2}, 4, ""}, /* 0011/0011/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0011/0011/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0011/0012/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0011/0012/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0011/0101/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0011/0102/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0011/0123/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0012/0000/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0012/0000/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0012/0001/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0012/0001/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0012/0011/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0012/0011/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0012/0012/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0012/0012/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0012/0100/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0012/0101/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0012/0102/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0012/0122/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0012/0123/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0123/0000/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0123/0001/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0123/0011/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0123/0012/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0123/0123/0123 */
+};
+
+static double formula(size_t key, const effect_sums *s)
+{
+    switch (key) {
+    case 0: return k_0_0_0(s);
+    case 1: return k_00_00_00(s);
+    case 2: return k_00_00_01(s);
+    case 3: return k_00_01_01(s);
+    case 4: return k_01_00_01(s);
+    case 5: return k_01_01_01(s);
+    case 6: return k_000_000_000(s);
+    case 7: return k_000_000_001(s);
+    case 8: return k_000_000_012(s);
+    case 9: return k_000_001_001(s);
+    case 10: return k_000_001_012(s);
+    case 11: return k_000_012_012(s);
+    case 12: return k_001_000_001(s);
+    case 13: return k_001_000_012(s);
+    case 14: return k_001_001_001(s);
+    case 15: return k_001_001_012(s);
+    case 16: return k_001_010_012(s);
+    case 17: return k_001_012_012(s);
+    case 18: return k_012_000_012(s);
+    case 19: return k_012_001_012(s);
+    case 20: return k_012_012_012(s);
+    case 21: return k_0000_0000_0000(s);
+    case 22: return k_0000_0000_0001(s);
+    case 23: return k_0000_0000_0011(s);
+    case 24: return k_0000_0000_0012(s);
+    case 25: return k_0000_0000_0123(s);
+    case 26: return k_0000_0001_0001(s);
+    case 27: return k_0000_0001_0012(s);
+    case 28: return k_0000_0001_0123(s);
+    case 29: return k_0000_0011_0011(s);
+    case 30: return k_0000_0011_0012(s);
+    case 31: return k_0000_0011_0123(s);
+    case 32: return k_0000_0012_0012(s);
+    case 33: return k_0000_0012_0123(s);
+    case 34: return k_0000_0123_0123(s);
+    case 35: return k_0001_0000_0001(s);
+    case 36: return k_0001_0000_0012(s);
+    case 37: return k_0001_0000_0123(s);
+    case 38: return k_0001_0001_0001(s);
+    case 39: return k_0001_0001_0012(s);
+    case 40: return k_0001_0001_0123(s);
+    case 41: return k_0001_0010_0012(s);
+    case 42: return k_0001_0010_0123(s);
+    case 43: return k_0001_0011_0012(s);
+    case 44: return k_0001_0011_0123(s);
+    case 45: return k_0001_0012_0012(s);
+    case 46: return k_0001_0012_0123(s);
+    case 47: return k_0001_0120_0123(s);
+    case 48: return k_0001_0123_0123(s);
+    case 49: return k_0011_0000_0011(s);
+    case 50: return k_0011_0000_0012(s);
+    case 51: return k_0011_0000_0123(s);
+    case 52: return k_0011_0001_0012(s);
+    case 53: return k_0011_0001_0123(s);
+    case 54: return k_0011_0011_0011(s);
+    case 55: return k_0011_0011_0012(s);
+    case 56: return k_0011_0011_0123(s);
+    case 57: return k_0011_0012_0012(s);
+    case 58: return k_0011_0012_0123(s);
+    case 59: return k_0011_0101_0123(s);
+    case 60: return k_0011_0102_0123(s);
+    case 61: return k_0011_0123_0123(s);
+    case 62: return k_0012_0000_0012(s);
+    case 63: return k_0012_0000_0123(s);
+    case 64: return k_0012_0001_0012(s);
+    case 65: return k_0012_0001_0123(s);
+    case 66: return k_0012_0011_0012(s);
+    case 67: return k_0012_0011_0123(s);
+    case 68: return k_0012_0012_0012(s);
+    case 69: return k_0012_0012_0123(s);
+    case 70: return k_0012_0100_0123(s);
+    case 71: return k_0012_0101_0123(s);
+    case 72: return k_0012_0102_0123(s);
+    case 73: return k_0012_0122_0123(s);
+    case 74: return k_0012_0123_0123(s);
+    case 75: return k_0123_0000_0123(s);
+    case 76: return k_0123_0001_0123(s);
+    case 77: return k_0123_0011_0123(s);
+    case 78: return k_0123_0012_0123(s);
+    default: return k_0123_0123_0123(s);
+    }
+}
+
 /* A set of factors is a mask, in which bit k is factor k. These are the factors that nest each. */
 static const unsigned long NESTING[FACTORS] = {
     0, 0, 3,
 };
 
-/* The letters of each factor's indices. */
-static const char LETTERS[FACTORS][3] = {
-    "aA", "bB", "cC",
-};
-
-/* The kinds of step, with the meaning of `which` and `detail`:
- *   EFFECT    response `which`'s effect in the stratum `detail`
- *   CELL      in each cell, the sum of product number `detail` of deviations from its mean
- *   SUM       the contraction SUBSCRIPTS[detail], in einsum's notation
- *   CHEAPEST  equal numbers: only the one that is least work for this shape is run
- *   LINEAR    a weighted sum, over falling factorials of levels[which] of LENGTHS[detail]
- * A remark [key] marks a sum of products of effects, and (key) a polykay. */
-enum { EFFECT, CELL, SUM, CHEAPEST, LINEAR };
-
-typedef struct {
-    unsigned char kind, which;
-    uint_least32_t detail, first, count; /* its operands are OPERANDS[first] and on */
-} step;
-
-typedef struct {
-    double weight;
-    uint_least32_t index;
-} term;
-
-static const step PLAN[STEPS] = {
-    {EFFECT, 0, 0, 0, 0},          /* x0 (0/0/0) = effect 0: */
-    {CELL, 0, 0, 0, 0},            /* x1 = cell 0*0 */
-    {SUM, 0, 1, 0, 1},             /* x2 [00/00/00] = sum ab-> x1 */
-    {LINEAR, 0, 1, 1, 1},          /* x3 = linear 1*x2 / a1 */
-    {LINEAR, 1, 1, 2, 1},          /* x4 = linear 1*x3 / b1 */
-    {LINEAR, 2, 2, 3, 1},          /* x5 = linear -1*x4 / c2 */
-    {LINEAR, 2, 1, 4, 1},          /* x6 = linear 1*x4 / c1 */
-    {LINEAR, 0, 0, 5, 2},          /* x7 (00/00/00) = linear -1*x5 1*x6 */
-    {EFFECT, 0, 3, 7, 0},          /* x8 = effect 0:ab */
-    {SUM, 0, 2, 7, 2},             /* x9 [00/00/01] = sum ab,ab-> x8 x8 */
-    {LINEAR, 1, 2, 9, 1},          /* x10 = linear -1*x9 / b2 */
-    {LINEAR, 1, 1, 10, 1},         /* x11 = linear 1*x9 / b1 */
-    {LINEAR, 0, 0, 11, 2},         /* x12 = linear -1*x10 1*x11 */
-    {LINEAR, 0, 2, 13, 1},         /* x13 = linear -1*x12 / a2 */
-    {LINEAR, 0, 1, 14, 1},         /* x14 = linear 1*x12 / a1 */
-    {LINEAR, 0, 0, 15, 2},         /* x15 = linear -1*x13 1*x14 */
-    {LINEAR, 0, 0, 17, 2},         /* x16 (00/00/01) = linear 1*x5 1*x15 */
-    {EFFECT, 0, 1, 19, 0},         /* x17 = effect 0:a */
-    {SUM, 0, 3, 19, 2},            /* x18 [00/01/01] = sum a,a-> x17 x17 */
-    {LINEAR, 0, 0, 21, 2},         /* x19 = linear 1*x10 1*x18 */
-    {LINEAR, 0, 2, 23, 1},         /* x20 = linear -1*x19 / a2 */
-    {LINEAR, 0, 1, 24, 1},         /* x21 = linear 1*x19 / a1 */
-    {LINEAR, 0, 0, 25, 2},         /* x22 (00/01/01) = linear -1*x20 1*x21 */
-    {EFFECT, 0, 2, 27, 0},         /* x23 = effect 0:b */
-    {SUM, 0, 4, 27, 2},            /* x24 [01/00/01] = sum b,b-> x23 x23 */
-    {LINEAR, 1, 2, 29, 1},         /* x25 = linear -1*x24 / b2 */
-    {LINEAR, 1, 1, 30, 1},         /* x26 = linear 1*x24 / b1 */
-    {LINEAR, 0, 0, 31, 2},         /* x27 = linear -1*x25 1*x26 */
-    {LINEAR, 0, 0, 33, 2},         /* x28 (01/00/01) = linear 1*x13 1*x27 */
-    {SUM, 0, 0, 35, 2},            /* x29 [01/01/01] = sum ,-> x0 x0 */
-    {LINEAR, 0, 0, 37, 2},         /* x30 = linear 1*x25 1*x29 */
-    {LINEAR, 0, 0, 39, 2},         /* x31 (01/01/01) = linear 1*x20 1*x30 */
-    {CELL, 0, 1, 41, 0},           /* x32 = cell 0*0*0 */
-    {SUM, 0, 1, 41, 1},            /* x33 [000/000/000] = sum ab-> x32 */
-    {LINEAR, 0, 1, 42, 1},         /* x34 = linear 1*x33 / a1 */
-    {LINEAR, 1, 1, 43, 1},         /* x35 = linear 1*x34 / b1 */
-    {LINEAR, 2, 3, 44, 1},         /* x36 = linear 2*x35 / c3 */
-    {LINEAR, 2, 2, 45, 1},         /* x37 = linear -1*x35 / c2 */
-    {LINEAR, 2, 1, 46, 1},         /* x38 = linear 1*x35 / c1 */
-    {LINEAR, 0, 0, 47, 3},         /* x39 (000/000/000) = linear 2*x36 -3*x37 1*x38 */
-    {SUM, 0, 2, 50, 2},            /* x40 [000/000/001] = sum ab,ab-> x1 x8 */
-    {LINEAR, 0, 2, 52, 1},         /* x41 = linear -1*x40 / a2 */
-    {LINEAR, 1, 2, 53, 1},         /* x42 = linear -1*x41 / b2 */
-    {LINEAR, 2, 2, 54, 1},         /* x43 = linear -1*x42 / c2 */
-    {LINEAR, 2, 1, 55, 1},         /* x44 = linear 1*x42 / c1 */
-    {LINEAR, 0, 0, 56, 2},         /* x45 = linear -1*x43 1*x44 */
-    {LINEAR, 1, 1, 58, 1},         /* x46 = linear 1*x41 / b1 */
-    {LINEAR, 2, 2, 59, 1},         /* x47 = linear -1*x46 / c2 */
-    {LINEAR, 2, 1, 60, 1},         /* x48 = linear 1*x46 / c1 */
-    {LINEAR, 0, 0, 61, 2},         /* x49 = linear -1*x47 1*x48 */
-    {LINEAR, 0, 0, 63, 2},         /* x50 = linear -1*x45 1*x49 */
-    {LINEAR, 0, 1, 65, 1},         /* x51 = linear 1*x40 / a1 */
-    {LINEAR, 1, 2, 66, 1},         /* x52 = linear -1*x51 / b2 */
-    {LINEAR, 2, 2, 67, 1},         /* x53 = linear -1*x52 / c2 */
-    {LINEAR, 2, 1, 68, 1},         /* x54 = linear 1*x52 / c1 */
-    {LINEAR, 0, 0, 69, 2},         /* x55 = linear -1*x53 1*x54 */
-    {LINEAR, 1, 1, 71, 1},         /* x56 = linear 1*x51 / b1 */
-    {LINEAR, 2, 2, 72, 1},         /* x57 = linear -1*x56 / c2 */
-    {LINEAR, 2, 1, 73, 1},         /* x58 = linear 1*x56 / c1 */
-    {LINEAR, 0, 0, 74, 4},         /* x59 = linear -1*x36 1*x37 -1*x57 1*x58 */
-    {LINEAR, 0, 0, 78, 2},         /* x60 = linear -1*x55 1*x59 */
-    {LINEAR, 0, 0, 80, 2},         /* x61 (000/000/001) = linear -1*x50 1*x60 */
-    {LINEAR, 0, 0, 82, 2},         /* x62 = linear -1*x43 1*x47 */
-    {LINEAR, 0, 0, 84, 2},         /* x63 = linear 1*x36 3*x57 */
-    {LINEAR, 0, 0, 86, 2},         /* x64 = linear -3*x53 1*x63 */
-    {SUM, 0, 5, 88, 2},            /* x65 = sum ab,ab->ab x8 x8 */
-    {SUM, 0, 2, 90, 2},            /* x66 [000/000/012] = sum ab,ab-> x8 x65 */
-    {LINEAR, 1, 3, 92, 1},         /* x67 = linear 2*x66 / b3 */
-    {LINEAR, 1, 2, 93, 1},         /* x68 = linear -1*x66 / b2 */
-    {LINEAR, 1, 1, 94, 1},         /* x69 = linear 1*x66 / b1 */
-    {LINEAR, 0, 0, 95, 3},         /* x70 = linear 2*x67 -3*x68 1*x69 */
-    {LINEAR, 0, 3, 98, 1},         /* x71 = linear 2*x70 / a3 */
-    {LINEAR, 0, 2, 99, 1},         /* x72 = linear -1*x70 / a2 */
-    {LINEAR, 0, 1, 100, 1},        /* x73 = linear 1*x70 / a1 */
-    {LINEAR, 0, 0, 101, 3},        /* x74 = linear 2*x71 -3*x72 1*x73 */
-    {LINEAR, 0, 0, 104, 3},        /* x75 (000/000/012) = linear -3*x62 1*x64 1*x74 */
-    {SUM, 0, 6, 107, 1},           /* x76 = sum ab->a x1 */
-    {SUM, 0, 3, 108, 2},           /* x77 [000/001/001] = sum a,a-> x17 x76 */
-    {LINEAR, 0, 2, 110, 1},        /* x78 = linear -1*x77 / a2 */
-    {LINEAR, 1, 1, 111, 1},        /* x79 = linear 1*x78 / b1 */
-    {LINEAR, 2, 2, 112, 1},        /* x80 = linear -1*x79 / c2 */
-    {LINEAR, 2, 1, 113, 1},        /* x81 = linear 1*x79 / c1 */
-    {LINEAR, 0, 0, 114, 2},        /* x82 = linear -1*x80 1*x81 */
-    {LINEAR, 0, 0, 116, 2},        /* x83 = linear 1*x45 1*x82 */
-    {LINEAR, 0, 1, 118, 1},        /* x84 = linear 1*x77 / a1 */
-    {LINEAR, 1, 1, 119, 1},        /* x85 = linear 1*x84 / b1 */
-    {LINEAR, 2, 2, 120, 1},        /* x86 = linear -1*x85 / c2 */
-    {LINEAR, 2, 1, 121, 1},        /* x87 = linear 1*x85 / c1 */
-    {LINEAR, 0, 0, 122, 2},        /* x88 = linear -1*x86 1*x87 */
-    {LINEAR, 0, 0, 124, 2},        /* x89 = linear 1*x55 1*x88 */
-    {LINEAR, 0, 0, 126, 2},        /* x90 (000/001/001) = linear -1*x83 1*x89 */
-    {LINEAR, 0, 0, 128, 2},        /* x91 = linear 1*x43 1*x80 */
-    {LINEAR, 0, 0, 130, 2},        /* x92 = linear 1*x53 1*x86 */
-    {SUM, 0, 7, 132, 2},           /* x93 = sum ab,ab->a x8 x8 */
-    {SUM, 0, 3, 134, 2},           /* x94 [000/001/012] = sum a,a-> x17 x93 */
-    {LINEAR, 1, 2, 136, 1},        /* x95 = linear -1*x94 / b2 */
-    {LINEAR, 1, 1, 137, 1},        /* x96 = linear 1*x94 / b1 */
-    {LINEAR, 0, 0, 138, 4},        /* x97 = linear -1*x67 1*x68 -1*x95 1*x96 */
-    {LINEAR, 0, 3, 142, 1},        /* x98 = linear 2*x97 / a3 */
-    {LINEAR, 0, 2, 143, 1},        /* x99 = linear -1*x97 / a2 */
-    {LINEAR, 0, 1, 144, 1},        /* x100 = linear 1*x97 / a1 */
-    {LINEAR, 0, 0, 145, 3},        /* x101 = linear 2*x98 -3*x99 1*x100 */
-    {LINEAR, 0, 0, 148, 3},        /* x102 (000/001/012) = linear -1*x91 1*x92 1*x101 */
-    {SUM, 0, 8, 151, 2},           /* x103 = sum a,a->a x17 x17 */
-    {SUM, 0, 3, 153, 2},           /* x104 [000/012/012] = sum a,a-> x17 x103 */
-    {LINEAR, 0, 0, 155, 3},        /* x105 = linear 1*x67 3*x95 1*x104 */
-    {LINEAR, 0, 3, 158, 1},        /* x106 = linear 2*x105 / a3 */
-    {LINEAR, 0, 2, 159, 1},        /* x107 = linear -1*x105 / a2 */
-    {LINEAR, 0, 1, 160, 1},        /* x108 = linear 1*x105 / a1 */
-    {LINEAR, 0, 0, 161, 3},        /* x109 (000/012/012) = linear 2*x106 -3*x107 1*x108 */
-    {SUM, 0, 9, 164, 1},           /* x110 = sum ab->b x1 */
-    {SUM, 0, 4, 165, 2},           /* x111 [001/000/001] = sum b,b-> x23 x110 */
-    {LINEAR, 0, 1, 167, 1},        /* x112 = linear 1*x111 / a1 */
-    {LINEAR, 1, 2, 168, 1},        /* x113 = linear -1*x112 / b2 */
-    {LINEAR, 2, 2, 169, 1},        /* x114 = linear -1*x113 / c2 */
-    {LINEAR, 2, 1, 170, 1},        /* x115 = linear 1*x113 / c1 */
-    {LINEAR, 0, 0, 171, 2},        /* x116 = linear -1*x114 1*x115 */
-    {LINEAR, 1, 1, 173, 1},        /* x117 = linear 1*x112 / b1 */
-    {LINEAR, 2, 2, 174, 1},        /* x118 = linear -1*x117 / c2 */
-    {LINEAR, 2, 1, 175, 1},        /* x119 = linear 1*x117 / c1 */
-    {LINEAR, 0, 0, 176, 2},        /* x120 = linear -1*x118 1*x119 */
-    {LINEAR, 0, 0, 178, 2},        /* x121 = linear -1*x116 1*x120 */
-    {LINEAR, 0, 0, 180, 2},        /* x122 (001/000/001) = linear 1*x50 1*x121 */
-    {LINEAR, 0, 0, 182, 2},        /* x123 = linear -1*x114 1*x118 */
-    {SUM, 0, 10, 184, 2},          /* x124 = sum ab,ab->b x8 x8 */
-    {SUM, 0, 4, 186, 2},           /* x125 [001/000/012] = sum b,b-> x23 x124 */
-    {LINEAR, 1, 3, 188, 1},        /* x126 = linear 2*x125 / b3 */
-    {LINEAR, 1, 2, 189, 1},        /* x127 = linear -1*x125 / b2 */
-    {LINEAR, 1, 1, 190, 1},        /* x128 = linear 1*x125 / b1 */
-    {LINEAR, 0, 0, 191, 3},        /* x129 = linear 2*x126 -3*x127 1*x128 */
-    {LINEAR, 0, 2, 194, 1},        /* x130 = linear -1*x129 / a2 */
-    {LINEAR, 0, 1, 195, 1},        /* x131 = linear 1*x129 / a1 */
-    {LINEAR, 0, 0, 196, 4},        /* x132 = linear -1*x71 1*x72 -1*x130 1*x131 */
-    {LINEAR, 0, 0, 200, 3},        /* x133 (001/000/012) = linear 1*x62 1*x123 1*x132 */
-    {SUM, 0, 0, 203, 2},           /* x134 [001/001/001] = sum ,-> x0 x2 */
-    {LINEAR, 0, 1, 205, 1},        /* x135 = linear 1*x134 / a1 */
-    {LINEAR, 1, 1, 206, 1},        /* x136 = linear 1*x135 / b1 */
-    {LINEAR, 2, 2, 207, 1},        /* x137 = linear -1*x136 / c2 */
-    {LINEAR, 2, 1, 208, 1},        /* x138 = linear 1*x136 / c1 */
-    {LINEAR, 0, 0, 209, 2},        /* x139 = linear -1*x137 1*x138 */
-    {LINEAR, 0, 0, 211, 2},        /* x140 = linear 1*x116 1*x139 */
-    {LINEAR, 0, 0, 213, 2},        /* x141 (001/001/001) = linear 1*x83 1*x140 */
-    {LINEAR, 0, 0, 215, 2},        /* x142 = linear 1*x114 1*x137 */
-    {SUM, 0, 0, 217, 2},           /* x143 [001/001/012] = sum ,-> x0 x9 */
-    {LINEAR, 1, 2, 219, 1},        /* x144 = linear -1*x143 / b2 */
-    {LINEAR, 1, 1, 220, 1},        /* x145 = linear 1*x143 / b1 */
-    {LINEAR, 0, 0, 221, 4},        /* x146 = linear -1*x126 1*x127 -1*x144 1*x145 */
-    {LINEAR, 0, 2, 225, 1},        /* x147 = linear -1*x146 / a2 */
-    {LINEAR, 0, 1, 226, 1},        /* x148 = linear 1*x146 / a1 */
-    {LINEAR, 0, 0, 227, 4},        /* x149 = linear -1*x98 1*x99 -1*x147 1*x148 */
-    {LINEAR, 0, 0, 231, 3},        /* x150 (001/001/012) = linear 1*x91 1*x142 1*x149 */
-    {SUM, 0, 11, 234, 2},          /* x151 = sum ab,a->b x8 x17 */
-    {SUM, 0, 4, 236, 2},           /* x152 [001/010/012] = sum b,b-> x23 x151 */
-    {LINEAR, 1, 2, 238, 1},        /* x153 = linear -1*x152 / b2 */
-    {LINEAR, 1, 1, 239, 1},        /* x154 = linear 1*x152 / b1 */
-    {LINEAR, 0, 0, 240, 4},        /* x155 = linear -1*x126 1*x127 -1*x153 1*x154 */
-    {LINEAR, 0, 2, 244, 1},        /* x156 = linear -1*x155 / a2 */
-    {LINEAR, 0, 1, 245, 1},        /* x157 = linear 1*x155 / a1 */
-    {LINEAR, 0, 0, 246, 4},        /* x158 (001/010/012) = linear -1*x98 1*x99 -1*x156 1*x157 */
-    {SUM, 0, 0, 250, 2},           /* x159 [001/012/012] = sum ,-> x0 x18 */
-    {LINEAR, 0, 0, 252, 4},        /* x160 = linear 1*x126 1*x144 2*x153 1*x159 */
-    {LINEAR, 0, 2, 256, 1},        /* x161 = linear -1*x160 / a2 */
-    {LINEAR, 0, 1, 257, 1},        /* x162 = linear 1*x160 / a1 */
-    {LINEAR, 0, 0, 258, 4},        /* x163 (001/012/012) = linear -1*x106 1*x107 -1*x161 1*x162 */
-    {SUM, 0, 12, 262, 2},          /* x164 = sum b,b->b x23 x23 */
-    {SUM, 0, 4, 264, 2},           /* x165 [012/000/012] = sum b,b-> x23 x164 */
-    {LINEAR, 1, 3, 266, 1},        /* x166 = linear 2*x165 / b3 */
-    {LINEAR, 1, 2, 267, 1},        /* x167 = linear -1*x165 / b2 */
-    {LINEAR, 1, 1, 268, 1},        /* x168 = linear 1*x165 / b1 */
-    {LINEAR, 0, 0, 269, 3},        /* x169 = linear 2*x166 -3*x167 1*x168 */
-    {LINEAR, 0, 0, 272, 3},        /* x170 (012/000/012) = linear 1*x71 3*x130 1*x169 */
-    {SUM, 0, 0, 275, 2},           /* x171 [012/001/012] = sum ,-> x0 x24 */
-    {LINEAR, 1, 2, 277, 1},        /* x172 = linear -1*x171 / b2 */
-    {LINEAR, 1, 1, 278, 1},        /* x173 = linear 1*x171 / b1 */
-    {LINEAR, 0, 0, 279, 4},        /* x174 = linear -1*x166 1*x167 -1*x172 1*x173 */
-    {LINEAR, 0, 0, 283, 4},        /* x175 (012/001/012) = linear 1*x98 1*x147 2*x156 1*x174 */
-    {SUM, 0, 0, 287, 2},           /* x176 [012/012/012] = sum ,-> x0 x29 */
-    {LINEAR, 0, 0, 289, 3},        /* x177 = linear 1*x166 3*x172 1*x176 */
-    {LINEAR, 0, 0, 292, 3},        /* x178 (012/012/012) = linear 1*x106 3*x161 1*x177 */
-    {SUM, 0, 2, 295, 2},           /* x179 [0000/0000/0011] = sum ab,ab-> x1 x1 */
-    {LINEAR, 0, 1, 297, 1},        /* x180 = linear 1*x179 / a1 */
-    {LINEAR, 1, 1, 298, 1},        /* x181 = linear 1*x180 / b1 */
-    {CELL, 0, 2, 299, 0},          /* x182 = cell 0*0*0*0 */
-    {SUM, 0, 1, 299, 1},           /* x183 [0000/0000/0000] = sum ab-> x182 */
-    {LINEAR, 0, 1, 300, 1},        /* x184 = linear 1*x183 / a1 */
-    {LINEAR, 1, 1, 301, 1},        /* x185 = linear 1*x184 / b1 */
-    {LINEAR, 2, 4, 302, 2},        /* x186 = linear 3*x181 -6*x185 / c4 */
-    {LINEAR, 2, 3, 304, 2},        /* x187 = linear -1*x181 2*x185 / c3 */
-    {LINEAR, 2, 2, 306, 1},        /* x188 = linear -1*x185 / c2 */
-    {LINEAR, 2, 2, 307, 2},        /* x189 = linear 1*x181 -1*x185 / c2 */
-    {LINEAR, 2, 1, 309, 1},        /* x190 = linear 1*x185 / c1 */
-    {LINEAR, 0, 0, 310, 5},        /* x191 (0000/0000/0000) */
-    {SUM, 0, 2, 315, 2},           /* x192 [0000/0000/0001] = sum ab,ab-> x8 x32 */
-    {LINEAR, 0, 2, 317, 1},        /* x193 = linear -1*x192 / a2 */
-    {LINEAR, 1, 2, 318, 1},        /* x194 = linear -1*x193 / b2 */
-    {LINEAR, 2, 3, 319, 1},        /* x195 = linear 2*x194 / c3 */
-    {LINEAR, 2, 2, 320, 1},        /* x196 = linear -1*x194 / c2 */
-    {LINEAR, 2, 1, 321, 1},        /* x197 = linear 1*x194 / c1 */
-    {LINEAR, 0, 0, 322, 3},        /* x198 = linear 2*x195 -3*x196 1*x197 */
-    {LINEAR, 1, 1, 325, 1},        /* x199 = linear 1*x193 / b1 */
-    {LINEAR, 2, 3, 326, 1},        /* x200 = linear 2*x199 / c3 */
-    {LINEAR, 2, 2, 327, 1},        /* x201 = linear -1*x199 / c2 */
-    {LINEAR, 2, 1, 328, 1},        /* x202 = linear 1*x199 / c1 */
-    {LINEAR, 0, 0, 329, 3},        /* x203 = linear 2*x200 -3*x201 1*x202 */
-    {LINEAR, 0, 0, 332, 2},        /* x204 = linear -1*x198 1*x203 */
-    {LINEAR, 0, 1, 334, 1},        /* x205 = linear 1*x192 / a1 */
-    {LINEAR, 1, 2, 335, 1},        /* x206 = linear -1*x205 / b2 */
-    {LINEAR, 2, 3, 336, 1},        /* x207 = linear 2*x206 / c3 */
-    {LINEAR, 2, 2, 337, 1},        /* x208 = linear -1*x206 / c2 */
-    {LINEAR, 2, 1, 338, 1},        /* x209 = linear 1*x206 / c1 */
-    {LINEAR, 0, 0, 339, 3},        /* x210 = linear 2*x207 -3*x208 1*x209 */
-    {LINEAR, 1, 1, 342, 1},        /* x211 = linear 1*x205 / b1 */
-    {LINEAR, 2, 3, 343, 1},        /* x212 = linear 2*x211 / c3 */
-    {LINEAR, 2, 2, 344, 1},        /* x213 = linear -1*x211 / c2 */
-    {LINEAR, 2, 1, 345, 1},        /* x214 = linear 1*x211 / c1 */
-    {LINEAR, 0, 0, 346, 6},        /* x215 = linear 2*x186 -3*x187 1*x188 2*x212 -3*x213 1*x214 */
-    {LINEAR, 0, 0, 352, 2},        /* x216 = linear -1*x210 1*x215 */
-    {LINEAR, 0, 0, 354, 2},        /* x217 (0000/0000/0001) = linear -1*x204 1*x216 */
-    {SUM, 0, 0, 356, 2},           /* x218 [0011/0011/0011] = sum ,-> x2 x2 */
-    {SUM, 0, 3, 358, 2},           /* x219 [0000/0011/0011] = sum a,a-> x76 x76 */
-    {LINEAR, 0, 2, 360, 2},        /* x220 = linear 1*x218 -1*x219 / a2 */
-    {SUM, 0, 4, 362, 2},           /* x221 [0011/0000/0011] = sum b,b-> x110 x110 */
-    {LINEAR, 0, 2, 364, 2},        /* x222 = linear -1*x179 1*x221 / a2 */
-    {LINEAR, 1, 2, 366, 2},        /* x223 = linear 1*x220 -1*x222 / b2 */
-    {LINEAR, 2, 5, 368, 1},        /* x224 = linear 1*x223 / c2 c2 */
-    {LINEAR, 2, 6, 369, 1},        /* x225 = linear -1*x223 / c1 c2 */
-    {LINEAR, 2, 7, 370, 1},        /* x226 = linear 1*x223 / c1 c1 */
-    {LINEAR, 0, 0, 371, 3},        /* x227 (0011/0011/0011) = linear 1*x224 -2*x225 1*x226 */
-    {LINEAR, 1, 1, 374, 1},        /* x228 = linear 1*x222 / b1 */
-    {LINEAR, 2, 5, 375, 1},        /* x229 = linear 1*x228 / c2 c2 */
-    {LINEAR, 2, 6, 376, 1},        /* x230 = linear -1*x228 / c1 c2 */
-    {LINEAR, 2, 7, 377, 1},        /* x231 = linear 1*x228 / c1 c1 */
-    {LINEAR, 0, 0, 378, 3},        /* x232 = linear 1*x229 -2*x230 1*x231 */
-    {LINEAR, 0, 0, 381, 2},        /* x233 (0011/0000/0011) = linear -1*x227 1*x232 */
-    {LINEAR, 0, 1, 383, 1},        /* x234 = linear 1*x219 / a1 */
-    {LINEAR, 1, 2, 384, 2},        /* x235 = linear -1*x180 1*x234 / b2 */
-    {LINEAR, 2, 5, 386, 1},        /* x236 = linear 1*x235 / c2 c2 */
-    {LINEAR, 2, 6, 387, 1},        /* x237 = linear -1*x235 / c1 c2 */
-    {LINEAR, 2, 7, 388, 1},        /* x238 = linear 1*x235 / c1 c1 */
-    {LINEAR, 0, 0, 389, 3},        /* x239 = linear 1*x236 -2*x237 1*x238 */
-    {LINEAR, 0, 0, 392, 3},        /* x240 = linear 1*x186 -2*x187 1*x189 */
-    {LINEAR, 0, 0, 395, 2},        /* x241 = linear -1*x239 1*x240 */
-    {LINEAR, 0, 0, 397, 2},        /* x242 (0000/0000/0011) = linear -1*x233 1*x241 */
-    {SUM, 0, 0, 399, 2},           /* x243 [0011/0011/0012] = sum ,-> x2 x9 */
-    {SUM, 0, 3, 401, 2},           /* x244 [0000/0011/0012] = sum a,a-> x76 x93 */
-    {LINEAR, 0, 3, 403, 2},        /* x245 = linear -1*x243 2*x244 / a3 */
-    {SUM, 0, 4, 405, 2},           /* x246 [0011/0000/0012] = sum b,b-> x110 x124 */
-    {SUM, 0, 5, 407, 2},           /* x247 = sum ab,ab->ab x1 x8 */
-    {SUM, 0, 2, 409, 2},           /* x248 [0000/0000/0012] = sum ab,ab-> x8 x247 */
-    {LINEAR, 0, 3, 411, 2},        /* x249 = linear -1*x246 2*x248 / a3 */
-    {LINEAR, 1, 3, 413, 2},        /* x250 = linear -1*x245 2*x249 / b3 */
-    {LINEAR, 2, 2, 415, 1},        /* x251 = linear -1*x250 / c2 */
-    {LINEAR, 2, 1, 416, 1},        /* x252 = linear 1*x250 / c1 */
-    {LINEAR, 0, 0, 417, 2},        /* x253 = linear -1*x251 1*x252 */
-    {LINEAR, 1, 2, 419, 2},        /* x254 = linear 1*x245 -1*x249 / b2 */
-    {LINEAR, 2, 2, 421, 1},        /* x255 = linear -1*x254 / c2 */
-    {LINEAR, 2, 1, 422, 1},        /* x256 = linear 1*x254 / c1 */
-    {LINEAR, 0, 0, 423, 2},        /* x257 = linear -1*x255 1*x256 */
-    {LINEAR, 1, 2, 425, 1},        /* x258 = linear -1*x249 / b2 */
-    {LINEAR, 2, 2, 426, 1},        /* x259 = linear -1*x258 / c2 */
-    {LINEAR, 2, 1, 427, 1},        /* x260 = linear 1*x258 / c1 */
-    {LINEAR, 0, 0, 428, 2},        /* x261 = linear -1*x259 1*x260 */
-    {LINEAR, 1, 1, 430, 1},        /* x262 = linear 1*x249 / b1 */
-    {LINEAR, 2, 2, 431, 1},        /* x263 = linear -1*x262 / c2 */
-    {LINEAR, 2, 1, 432, 1},        /* x264 = linear 1*x262 / c1 */
-    {LINEAR, 0, 0, 433, 2},        /* x265 = linear -1*x263 1*x264 */
-    {LINEAR, 0, 0, 435, 4},        /* x266 = linear 2*x253 -1*x257 -2*x261 1*x265 */
-    {LINEAR, 0, 2, 439, 2},        /* x267 = linear 1*x243 -1*x244 / a2 */
-    {LINEAR, 0, 2, 441, 2},        /* x268 = linear 1*x246 -1*x248 / a2 */
-    {LINEAR, 1, 3, 443, 2},        /* x269 = linear -1*x267 2*x268 / b3 */
-    {LINEAR, 2, 2, 445, 1},        /* x270 = linear -1*x269 / c2 */
-    {LINEAR, 2, 1, 446, 1},        /* x271 = linear 1*x269 / c1 */
-    {LINEAR, 0, 0, 447, 2},        /* x272 = linear -1*x270 1*x271 */
-    {LINEAR, 1, 2, 449, 2},        /* x273 = linear 1*x267 -1*x268 / b2 */
-    {LINEAR, 2, 2, 451, 1},        /* x274 = linear -1*x273 / c2 */
-    {LINEAR, 2, 1, 452, 1},        /* x275 = linear 1*x273 / c1 */
-    {LINEAR, 0, 0, 453, 4},        /* x276 = linear -1*x224 1*x225 -1*x274 1*x275 */
-    {LINEAR, 1, 2, 457, 1},        /* x277 = linear -1*x268 / b2 */
-    {LINEAR, 2, 2, 458, 1},        /* x278 = linear -1*x277 / c2 */
-    {LINEAR, 2, 1, 459, 1},        /* x279 = linear 1*x277 / c1 */
-    {LINEAR, 0, 0, 460, 2},        /* x280 = linear -1*x278 1*x279 */
-    {LINEAR, 1, 1, 462, 1},        /* x281 = linear 1*x268 / b1 */
-    {LINEAR, 2, 2, 463, 1},        /* x282 = linear -1*x281 / c2 */
-    {LINEAR, 2, 1, 464, 1},        /* x283 = linear 1*x281 / c1 */
-    {LINEAR, 0, 0, 465, 4},        /* x284 = linear -1*x229 1*x230 -1*x282 1*x283 */
-    {LINEAR, 0, 0, 469, 4},        /* x285 = linear 2*x272 -1*x276 -2*x280 1*x284 */
-    {LINEAR, 0, 2, 473, 1},        /* x286 = linear -1*x244 / a2 */
-    {LINEAR, 0, 2, 474, 1},        /* x287 = linear -1*x248 / a2 */
-    {LINEAR, 1, 3, 475, 2},        /* x288 = linear -1*x286 2*x287 / b3 */
-    {LINEAR, 2, 2, 477, 1},        /* x289 = linear -1*x288 / c2 */
-    {LINEAR, 2, 1, 478, 1},        /* x290 = linear 1*x288 / c1 */
-    {LINEAR, 0, 0, 479, 2},        /* x291 = linear -1*x289 1*x290 */
-    {LINEAR, 1, 2, 481, 2},        /* x292 = linear 1*x286 -1*x287 / b2 */
-    {LINEAR, 2, 2, 483, 1},        /* x293 = linear -1*x292 / c2 */
-    {LINEAR, 2, 1, 484, 1},        /* x294 = linear 1*x292 / c1 */
-    {LINEAR, 0, 0, 485, 2},        /* x295 = linear -1*x293 1*x294 */
-    {LINEAR, 1, 2, 487, 1},        /* x296 = linear -1*x287 / b2 */
-    {LINEAR, 2, 2, 488, 1},        /* x297 = linear -1*x296 / c2 */
-    {LINEAR, 2, 1, 489, 1},        /* x298 = linear 1*x296 / c1 */
-    {LINEAR, 0, 0, 490, 2},        /* x299 = linear -1*x297 1*x298 */
-    {LINEAR, 0, 0, 492, 4},        /* x300 = linear -1*x195 1*x196 -1*x297 1*x298 */
-    {LINEAR, 1, 1, 496, 1},        /* x301 = linear 1*x287 / b1 */
-    {LINEAR, 2, 2, 497, 1},        /* x302 = linear -1*x301 / c2 */
-    {LINEAR, 2, 1, 498, 1},        /* x303 = linear 1*x301 / c1 */
-    {LINEAR, 0, 0, 499, 4},        /* x304 = linear -1*x200 1*x201 -1*x302 1*x303 */
-    {LINEAR, 0, 0, 503, 5},        /* x305 = linear 2*x291 -1*x295 -1*x299 -1*x300 1*x304 */
-    {LINEAR, 0, 1, 508, 1},        /* x306 = linear 1*x244 / a1 */
-    {LINEAR, 0, 1, 509, 1},        /* x307 = linear 1*x248 / a1 */
-    {LINEAR, 1, 3, 510, 2},        /* x308 = linear -1*x306 2*x307 / b3 */
-    {LINEAR, 2, 2, 512, 1},        /* x309 = linear -1*x308 / c2 */
-    {LINEAR, 2, 1, 513, 1},        /* x310 = linear 1*x308 / c1 */
-    {LINEAR, 0, 0, 514, 2},        /* x311 = linear -1*x309 1*x310 */
-    {LINEAR, 1, 2, 516, 2},        /* x312 = linear 1*x306 -1*x307 / b2 */
-    {LINEAR, 2, 2, 518, 1},        /* x313 = linear -1*x312 / c2 */
-    {LINEAR, 2, 1, 519, 1},        /* x314 = linear 1*x312 / c1 */
-    {LINEAR, 0, 0, 520, 4},        /* x315 = linear -1*x236 1*x237 -1*x313 1*x314 */
-    {LINEAR, 1, 2, 524, 1},        /* x316 = linear -1*x307 / b2 */
-    {LINEAR, 2, 2, 525, 1},        /* x317 = linear -1*x316 / c2 */
-    {LINEAR, 2, 1, 526, 1},        /* x318 = linear 1*x316 / c1 */
-    {LINEAR, 0, 0, 527, 4},        /* x319 = linear -1*x207 1*x208 -1*x317 1*x318 */
-    {LINEAR, 1, 1, 531, 1},        /* x320 = linear 1*x307 / b1 */
-    {LINEAR, 2, 2, 532, 1},        /* x321 = linear -1*x320 / c2 */
-    {LINEAR, 2, 1, 533, 1},        /* x322 = linear 1*x320 / c1 */
-    {LINEAR, 0, 0, 534, 6},        /* x323 = linear -1*x186 1*x187 -2*x212 2*x213 -1*x321 1*x322 */
-    {LINEAR, 0, 0, 540, 4},        /* x324 = linear 2*x311 -1*x315 -2*x319 1*x323 */
-    {LINEAR, 0, 0, 544, 4},        /* x325 (0000/0000/0012) */
-    {LINEAR, 0, 0, 548, 4},        /* x326 = linear 2*x251 -1*x255 -2*x259 1*x263 */
-    {LINEAR, 0, 0, 552, 2},        /* x327 = linear 1*x195 3*x297 */
-    {LINEAR, 0, 0, 554, 2},        /* x328 = linear 1*x200 3*x302 */
-    {LINEAR, 0, 0, 556, 5},        /* x329 = linear 6*x289 -3*x293 -3*x297 -1*x327 1*x328 */
-    {LINEAR, 0, 0, 561, 2},        /* x330 = linear 1*x224 2*x274 */
-    {LINEAR, 0, 0, 563, 2},        /* x331 = linear 1*x229 2*x282 */
-    {LINEAR, 0, 0, 565, 4},        /* x332 = linear 4*x270 -4*x278 -1*x330 1*x331 */
-    {LINEAR, 0, 0, 569, 2},        /* x333 = linear 1*x207 3*x317 */
-    {LINEAR, 0, 0, 571, 2},        /* x334 = linear 1*x236 2*x313 */
-    {LINEAR, 0, 0, 573, 3},        /* x335 = linear 1*x186 4*x212 6*x321 */
-    {LINEAR, 0, 0, 576, 4},        /* x336 = linear 12*x309 -4*x333 -3*x334 1*x335 */
-    {SUM, 0, 13, 580, 2},          /* x337 = sum ab,aB->bB x8 x8 */
-    {SUM, 0, 14, 582, 2},          /* x338 = sum bB,bB-> x337 x337 */
-    {SUM, 0, 15, 584, 2},          /* x339 = sum ab,Ab->aA x8 x8 */
-    {SUM, 0, 16, 586, 2},          /* x340 = sum aA,aA-> x339 x339 */
-    {CHEAPEST, 0, 0, 588, 2},      /* x341 [0011/0101/0123] = cheapest x338 x340 */
-    {SUM, 0, 0, 590, 2},           /* x342 [0011/0011/0123] = sum ,-> x9 x9 */
-    {SUM, 0, 4, 592, 2},           /* x343 [0011/0000/0123] = sum b,b-> x124 x124 */
-    {LINEAR, 1, 4, 594, 3},        /* x344 = linear 2*x341 1*x342 -6*x343 / b4 */
-    {LINEAR, 1, 3, 597, 2},        /* x345 = linear -1*x342 2*x343 / b3 */
-    {LINEAR, 1, 3, 599, 2},        /* x346 = linear -1*x341 2*x343 / b3 */
-    {LINEAR, 1, 2, 601, 1},        /* x347 = linear -1*x343 / b2 */
-    {LINEAR, 1, 2, 602, 2},        /* x348 = linear 1*x341 -1*x343 / b2 */
-    {LINEAR, 1, 2, 604, 2},        /* x349 = linear 1*x342 -1*x343 / b2 */
-    {LINEAR, 1, 1, 606, 1},        /* x350 = linear 1*x343 / b1 */
-    {LINEAR, 0, 0, 607, 7},        /* x351 */
-    {SUM, 0, 3, 614, 2},           /* x352 [0000/0011/0123] = sum a,a-> x93 x93 */
-    {SUM, 0, 2, 616, 2},           /* x353 [0000/0000/0123] = sum ab,ab-> x65 x65 */
-    {LINEAR, 1, 4, 618, 2},        /* x354 = linear 3*x352 -6*x353 / b4 */
-    {LINEAR, 1, 3, 620, 2},        /* x355 = linear -1*x352 2*x353 / b3 */
-    {LINEAR, 1, 2, 622, 1},        /* x356 = linear -1*x353 / b2 */
-    {LINEAR, 1, 2, 623, 2},        /* x357 = linear 1*x352 -1*x353 / b2 */
-    {LINEAR, 1, 1, 625, 1},        /* x358 = linear 1*x353 / b1 */
-    {LINEAR, 0, 0, 626, 5},        /* x359 = linear -6*x354 12*x355 -4*x356 -3*x357 1*x358 */
-    {LINEAR, 0, 4, 631, 2},        /* x360 = linear 3*x351 -6*x359 / a4 */
-    {LINEAR, 0, 3, 633, 2},        /* x361 = linear -1*x351 2*x359 / a3 */
-    {LINEAR, 0, 2, 635, 1},        /* x362 = linear -1*x359 / a2 */
-    {LINEAR, 0, 2, 636, 2},        /* x363 = linear 1*x351 -1*x359 / a2 */
-    {LINEAR, 0, 1, 638, 1},        /* x364 = linear 1*x359 / a1 */
-    {LINEAR, 0, 0, 639, 5},        /* x365 = linear -6*x360 12*x361 -4*x362 -3*x363 1*x364 */
-    {LINEAR, 0, 0, 644, 5},        /* x366 (0000/0000/0123) */
-    {SUM, 0, 6, 649, 1},           /* x367 = sum ab->a x32 */
-    {SUM, 0, 3, 650, 2},           /* x368 [0000/0001/0001] = sum a,a-> x17 x367 */
-    {LINEAR, 0, 2, 652, 1},        /* x369 = linear -1*x368 / a2 */
-    {LINEAR, 1, 1, 653, 1},        /* x370 = linear 1*x369 / b1 */
-    {LINEAR, 2, 3, 654, 1},        /* x371 = linear 2*x370 / c3 */
-    {LINEAR, 2, 2, 655, 1},        /* x372 = linear -1*x370 / c2 */
-    {LINEAR, 2, 1, 656, 1},        /* x373 = linear 1*x370 / c1 */
-    {LINEAR, 0, 0, 657, 3},        /* x374 = linear 2*x371 -3*x372 1*x373 */
-    {LINEAR, 0, 0, 660, 2},        /* x375 = linear 1*x198 1*x374 */
-    {LINEAR, 0, 1, 662, 1},        /* x376 = linear 1*x368 / a1 */
-    {LINEAR, 1, 1, 663, 1},        /* x377 = linear 1*x376 / b1 */
-    {LINEAR, 2, 3, 664, 1},        /* x378 = linear 2*x377 / c3 */
-    {LINEAR, 2, 2, 665, 1},        /* x379 = linear -1*x377 / c2 */
-    {LINEAR, 2, 1, 666, 1},        /* x380 = linear 1*x377 / c1 */
-    {LINEAR, 0, 0, 667, 3},        /* x381 = linear 2*x378 -3*x379 1*x380 */
-    {LINEAR, 0, 0, 670, 2},        /* x382 = linear 1*x210 1*x381 */
-    {LINEAR, 0, 0, 672, 2},        /* x383 (0000/0001/0001) = linear -1*x375 1*x382 */
-    {SUM, 0, 4, 674, 2},           /* x384 [0011/0001/0012] = sum b,b-> x110 x151 */
-    {SUM, 0, 7, 676, 2},           /* x385 = sum ab,ab->a x1 x8 */
-    {SUM, 0, 3, 678, 2},           /* x386 [0000/0001/0012] = sum a,a-> x17 x385 */
-    {LINEAR, 0, 3, 680, 2},        /* x387 = linear -1*x384 2*x386 / a3 */
-    {LINEAR, 1, 2, 682, 1},        /* x388 = linear -1*x387 / b2 */
-    {LINEAR, 2, 2, 683, 1},        /* x389 = linear -1*x388 / c2 */
-    {LINEAR, 2, 1, 684, 1},        /* x390 = linear 1*x388 / c1 */
-    {LINEAR, 0, 0, 685, 2},        /* x391 = linear -1*x389 1*x390 */
-    {LINEAR, 1, 1, 687, 1},        /* x392 = linear 1*x387 / b1 */
-    {LINEAR, 2, 2, 688, 1},        /* x393 = linear -1*x392 / c2 */
-    {LINEAR, 2, 1, 689, 1},        /* x394 = linear 1*x392 / c1 */
-    {LINEAR, 0, 0, 690, 2},        /* x395 = linear -1*x393 1*x394 */
-    {LINEAR, 0, 0, 692, 4},        /* x396 = linear -1*x253 1*x261 -1*x391 1*x395 */
-    {LINEAR, 0, 2, 696, 2},        /* x397 = linear 1*x384 -1*x386 / a2 */
-    {LINEAR, 1, 2, 698, 1},        /* x398 = linear -1*x397 / b2 */
-    {LINEAR, 2, 2, 699, 1},        /* x399 = linear -1*x398 / c2 */
-    {LINEAR, 2, 1, 700, 1},        /* x400 = linear 1*x398 / c1 */
-    {LINEAR, 0, 0, 701, 2},        /* x401 = linear -1*x399 1*x400 */
-    {LINEAR, 1, 1, 703, 1},        /* x402 = linear 1*x397 / b1 */
-    {LINEAR, 2, 2, 704, 1},        /* x403 = linear -1*x402 / c2 */
-    {LINEAR, 2, 1, 705, 1},        /* x404 = linear 1*x402 / c1 */
-    {LINEAR, 0, 0, 706, 2},        /* x405 = linear -1*x403 1*x404 */
-    {LINEAR, 0, 0, 708, 4},        /* x406 = linear -1*x272 1*x280 -1*x401 1*x405 */
-    {LINEAR, 0, 2, 712, 1},        /* x407 = linear -1*x386 / a2 */
-    {LINEAR, 1, 2, 713, 1},        /* x408 = linear -1*x407 / b2 */
-    {LINEAR, 2, 2, 714, 1},        /* x409 = linear -1*x408 / c2 */
-    {LINEAR, 2, 1, 715, 1},        /* x410 = linear 1*x408 / c1 */
-    {LINEAR, 0, 0, 716, 2},        /* x411 = linear -1*x409 1*x410 */
-    {LINEAR, 1, 1, 718, 1},        /* x412 = linear 1*x407 / b1 */
-    {LINEAR, 2, 2, 719, 1},        /* x413 = linear -1*x412 / c2 */
-    {LINEAR, 2, 1, 720, 1},        /* x414 = linear 1*x412 / c1 */
-    {LINEAR, 0, 0, 721, 2},        /* x415 = linear -1*x413 1*x414 */
-    {LINEAR, 0, 0, 723, 4},        /* x416 = linear -1*x291 1*x299 -1*x411 1*x415 */
-    {LINEAR, 0, 0, 727, 4},        /* x417 = linear -1*x371 1*x372 -1*x413 1*x414 */
-    {LINEAR, 0, 0, 731, 4},        /* x418 = linear -1*x291 1*x300 -1*x411 1*x417 */
-    {LINEAR, 0, 1, 735, 1},        /* x419 = linear 1*x386 / a1 */
-    {LINEAR, 1, 2, 736, 1},        /* x420 = linear -1*x419 / b2 */
-    {LINEAR, 2, 2, 737, 1},        /* x421 = linear -1*x420 / c2 */
-    {LINEAR, 2, 1, 738, 1},        /* x422 = linear 1*x420 / c1 */
-    {LINEAR, 0, 0, 739, 2},        /* x423 = linear -1*x421 1*x422 */
-    {LINEAR, 1, 1, 741, 1},        /* x424 = linear 1*x419 / b1 */
-    {LINEAR, 2, 2, 742, 1},        /* x425 = linear -1*x424 / c2 */
-    {LINEAR, 2, 1, 743, 1},        /* x426 = linear 1*x424 / c1 */
-    {LINEAR, 0, 0, 744, 4},        /* x427 = linear -1*x378 1*x379 -1*x425 1*x426 */
-    {LINEAR, 0, 0, 748, 4},        /* x428 = linear -1*x311 1*x319 -1*x423 1*x427 */
-    {LINEAR, 0, 0, 752, 5},        /* x429 (0000/0001/0012) */
-    {LINEAR, 0, 0, 757, 4},        /* x430 = linear -1*x251 1*x259 -1*x389 1*x393 */
-    {LINEAR, 0, 0, 761, 4},        /* x431 = linear -1*x289 1*x297 -1*x409 1*x413 */
-    {LINEAR, 0, 0, 765, 4},        /* x432 = linear -1*x270 1*x278 -1*x399 1*x403 */
-    {LINEAR, 0, 0, 769, 2},        /* x433 = linear 1*x371 3*x413 */
-    {LINEAR, 0, 0, 771, 4},        /* x434 = linear -3*x289 1*x327 -3*x409 1*x433 */
-    {LINEAR, 0, 0, 775, 2},        /* x435 = linear 1*x378 3*x425 */
-    {LINEAR, 0, 0, 777, 4},        /* x436 = linear -3*x309 1*x333 -3*x421 1*x435 */
-    {SUM, 0, 4, 781, 2},           /* x437 [0011/0001/0123] = sum b,b-> x124 x151 */
-    {LINEAR, 1, 3, 783, 1},        /* x438 = linear 2*x437 / b3 */
-    {LINEAR, 1, 2, 784, 1},        /* x439 = linear -1*x437 / b2 */
-    {LINEAR, 1, 1, 785, 1},        /* x440 = linear 1*x437 / b1 */
-    {LINEAR, 0, 0, 786, 7},        /* x441 */
-    {SUM, 0, 7, 793, 2},           /* x442 = sum ab,ab->a x8 x65 */
-    {SUM, 0, 3, 795, 2},           /* x443 [0000/0001/0123] = sum a,a-> x17 x442 */
-    {LINEAR, 1, 3, 797, 1},        /* x444 = linear 2*x443 / b3 */
-    {LINEAR, 1, 2, 798, 1},        /* x445 = linear -1*x443 / b2 */
-    {LINEAR, 1, 1, 799, 1},        /* x446 = linear 1*x443 / b1 */
-    {LINEAR, 0, 0, 800, 6},        /* x447 = linear 2*x354 -3*x355 1*x356 2*x444 -3*x445 1*x446 */
-    {LINEAR, 0, 4, 806, 2},        /* x448 = linear 3*x441 -6*x447 / a4 */
-    {LINEAR, 0, 3, 808, 2},        /* x449 = linear -1*x441 2*x447 / a3 */
-    {LINEAR, 0, 2, 810, 1},        /* x450 = linear -1*x447 / a2 */
-    {LINEAR, 0, 2, 811, 2},        /* x451 = linear 1*x441 -1*x447 / a2 */
-    {LINEAR, 0, 1, 813, 1},        /* x452 = linear 1*x447 / a1 */
-    {LINEAR, 0, 0, 814, 5},        /* x453 = linear -6*x448 12*x449 -4*x450 -3*x451 1*x452 */
-    {LINEAR, 0, 0, 819, 6},        /* x454 (0000/0001/0123) */
-    {LINEAR, 0, 0, 825, 2},        /* x455 (0000/0011/0011) = linear -1*x227 1*x239 */
-    {LINEAR, 0, 0, 827, 2},        /* x456 = linear -1*x253 1*x257 */
-    {LINEAR, 0, 0, 829, 2},        /* x457 = linear -1*x272 1*x276 */
-    {LINEAR, 0, 0, 831, 2},        /* x458 = linear -1*x291 1*x295 */
-    {LINEAR, 0, 0, 833, 2},        /* x459 = linear -1*x311 1*x315 */
-    {LINEAR, 0, 0, 835, 4},        /* x460 (0000/0011/0012) */
-    {LINEAR, 0, 0, 839, 2},        /* x461 = linear -1*x251 1*x255 */
-    {LINEAR, 0, 0, 841, 2},        /* x462 = linear -1*x289 1*x293 */
-    {LINEAR, 0, 0, 843, 2},        /* x463 = linear -2*x270 1*x330 */
-    {LINEAR, 0, 0, 845, 2},        /* x464 = linear -2*x309 1*x334 */
-    {LINEAR, 0, 0, 847, 3},        /* x465 = linear 1*x344 -2*x346 1*x348 */
-    {LINEAR, 0, 0, 850, 3},        /* x466 = linear 1*x344 -2*x345 1*x349 */
-    {LINEAR, 0, 0, 853, 3},        /* x467 = linear 1*x354 -2*x355 1*x357 */
-    {LINEAR, 0, 4, 856, 3},        /* x468 = linear 2*x465 1*x466 -6*x467 / a4 */
-    {LINEAR, 0, 3, 859, 2},        /* x469 = linear -1*x466 2*x467 / a3 */
-    {LINEAR, 0, 3, 861, 2},        /* x470 = linear -1*x465 2*x467 / a3 */
-    {LINEAR, 0, 2, 863, 1},        /* x471 = linear -1*x467 / a2 */
-    {LINEAR, 0, 2, 864, 2},        /* x472 = linear 1*x465 -1*x467 / a2 */
-    {LINEAR, 0, 2, 866, 2},        /* x473 = linear 1*x466 -1*x467 / a2 */
-    {LINEAR, 0, 1, 868, 1},        /* x474 = linear 1*x467 / a1 */
-    {LINEAR, 0, 0, 869, 7},        /* x475 */
-    {LINEAR, 0, 0, 876, 5},        /* x476 (0000/0011/0123) */
-    {SUM, 0, 0, 881, 2},           /* x477 [0011/0012/0012] = sum ,-> x2 x18 */
-    {SUM, 0, 3, 883, 2},           /* x478 [0000/0012/0012] = sum a,a-> x76 x103 */
-    {LINEAR, 0, 3, 885, 2},        /* x479 = linear -1*x477 2*x478 / a3 */
-    {LINEAR, 1, 1, 887, 1},        /* x480 = linear 1*x479 / b1 */
-    {LINEAR, 2, 2, 888, 1},        /* x481 = linear -1*x480 / c2 */
-    {LINEAR, 2, 1, 889, 1},        /* x482 = linear 1*x480 / c1 */
-    {LINEAR, 0, 0, 890, 2},        /* x483 = linear -1*x481 1*x482 */
-    {LINEAR, 0, 0, 892, 3},        /* x484 = linear 1*x253 2*x391 1*x483 */
-    {LINEAR, 0, 2, 895, 2},        /* x485 = linear 1*x477 -1*x478 / a2 */
-    {LINEAR, 1, 1, 897, 1},        /* x486 = linear 1*x485 / b1 */
-    {LINEAR, 2, 2, 898, 1},        /* x487 = linear -1*x486 / c2 */
-    {LINEAR, 2, 1, 899, 1},        /* x488 = linear 1*x486 / c1 */
-    {LINEAR, 0, 0, 900, 2},        /* x489 = linear -1*x487 1*x488 */
-    {LINEAR, 0, 0, 902, 3},        /* x490 = linear 1*x272 2*x401 1*x489 */
-    {LINEAR, 0, 2, 905, 1},        /* x491 = linear -1*x478 / a2 */
-    {LINEAR, 1, 1, 906, 1},        /* x492 = linear 1*x491 / b1 */
-    {LINEAR, 2, 2, 907, 1},        /* x493 = linear -1*x492 / c2 */
-    {LINEAR, 2, 1, 908, 1},        /* x494 = linear 1*x492 / c1 */
-    {LINEAR, 0, 0, 909, 2},        /* x495 = linear -1*x493 1*x494 */
-    {LINEAR, 0, 0, 911, 3},        /* x496 = linear 1*x291 2*x411 1*x495 */
-    {LINEAR, 0, 1, 914, 1},        /* x497 = linear 1*x478 / a1 */
-    {LINEAR, 1, 1, 915, 1},        /* x498 = linear 1*x497 / b1 */
-    {LINEAR, 2, 2, 916, 1},        /* x499 = linear -1*x498 / c2 */
-    {LINEAR, 2, 1, 917, 1},        /* x500 = linear 1*x498 / c1 */
-    {LINEAR, 0, 0, 918, 2},        /* x501 = linear -1*x499 1*x500 */
-    {LINEAR, 0, 0, 920, 3},        /* x502 = linear 1*x311 2*x423 1*x501 */
-    {LINEAR, 0, 0, 923, 4},        /* x503 (0000/0012/0012) */
-    {LINEAR, 0, 0, 927, 3},        /* x504 = linear 1*x251 2*x389 1*x481 */
-    {LINEAR, 0, 0, 930, 3},        /* x505 = linear 1*x270 2*x399 1*x487 */
-    {LINEAR, 0, 0, 933, 3},        /* x506 = linear 1*x289 2*x409 1*x493 */
-    {LINEAR, 0, 0, 936, 3},        /* x507 = linear 1*x309 2*x421 1*x499 */
-    {SUM, 0, 4, 939, 2},           /* x508 [0011/0102/0123] = sum b,b-> x151 x151 */
-    {LINEAR, 1, 2, 941, 1},        /* x509 = linear -1*x508 / b2 */
-    {LINEAR, 1, 1, 942, 1},        /* x510 = linear 1*x508 / b1 */
-    {LINEAR, 0, 0, 943, 6},        /* x511 = linear -1*x344 1*x346 -2*x438 2*x439 -1*x509 1*x510 */
-    {SUM, 0, 0, 949, 2},           /* x512 [0011/0012/0123] = sum ,-> x9 x18 */
-    {LINEAR, 1, 2, 951, 1},        /* x513 = linear -1*x512 / b2 */
-    {LINEAR, 1, 1, 952, 1},        /* x514 = linear 1*x512 / b1 */
-    {LINEAR, 0, 0, 953, 6},        /* x515 = linear -1*x344 1*x345 -2*x438 2*x439 -1*x513 1*x514 */
-    {SUM, 0, 3, 959, 2},           /* x516 [0000/0012/0123] = sum a,a-> x93 x103 */
-    {LINEAR, 1, 2, 961, 1},        /* x517 = linear -1*x516 / b2 */
-    {LINEAR, 1, 1, 962, 1},        /* x518 = linear 1*x516 / b1 */
-    {LINEAR, 0, 0, 963, 6},        /* x519 = linear -1*x354 1*x355 -2*x444 2*x445 -1*x517 1*x518 */
-    {LINEAR, 0, 4, 969, 3},        /* x520 = linear 2*x511 1*x515 -6*x519 / a4 */
-    {LINEAR, 0, 3, 972, 2},        /* x521 = linear -1*x515 2*x519 / a3 */
-    {LINEAR, 0, 3, 974, 2},        /* x522 = linear -1*x511 2*x519 / a3 */
-    {LINEAR, 0, 2, 976, 1},        /* x523 = linear -1*x519 / a2 */
-    {LINEAR, 0, 2, 977, 2},        /* x524 = linear 1*x511 -1*x519 / a2 */
-    {LINEAR, 0, 2, 979, 2},        /* x525 = linear 1*x515 -1*x519 / a2 */
-    {LINEAR, 0, 1, 981, 1},        /* x526 = linear 1*x519 / a1 */
-    {LINEAR, 0, 0, 982, 7},        /* x527 */
-    {LINEAR, 0, 0, 989, 5},        /* x528 (0000/0012/0123) */
-    {SUM, 0, 0, 994, 2},           /* x529 [0011/0123/0123] = sum ,-> x18 x18 */
-    {LINEAR, 0, 0, 996, 5},        /* x530 = linear 1*x344 4*x438 4*x509 2*x513 1*x529 */
-    {SUM, 0, 3, 1001, 2},          /* x531 [0000/0123/0123] = sum a,a-> x103 x103 */
-    {LINEAR, 0, 0, 1003, 4},       /* x532 = linear 1*x354 4*x444 6*x517 1*x531 */
-    {LINEAR, 0, 4, 1007, 2},       /* x533 = linear 3*x530 -6*x532 / a4 */
-    {LINEAR, 0, 3, 1009, 2},       /* x534 = linear -1*x530 2*x532 / a3 */
-    {LINEAR, 0, 2, 1011, 1},       /* x535 = linear -1*x532 / a2 */
-    {LINEAR, 0, 2, 1012, 2},       /* x536 = linear 1*x530 -1*x532 / a2 */
-    {LINEAR, 0, 1, 1014, 1},       /* x537 = linear 1*x532 / a1 */
-    {LINEAR, 0, 0, 1015, 5},       /* x538 (0000/0123/0123) */
-    {SUM, 0, 9, 1020, 1},          /* x539 = sum ab->b x32 */
-    {SUM, 0, 4, 1021, 2},          /* x540 [0001/0000/0001] = sum b,b-> x23 x539 */
-    {LINEAR, 0, 1, 1023, 1},       /* x541 = linear 1*x540 / a1 */
-    {LINEAR, 1, 2, 1024, 1},       /* x542 = linear -1*x541 / b2 */
-    {LINEAR, 2, 3, 1025, 1},       /* x543 = linear 2*x542 / c3 */
-    {LINEAR, 2, 2, 1026, 1},       /* x544 = linear -1*x542 / c2 */
-    {LINEAR, 2, 1, 1027, 1},       /* x545 = linear 1*x542 / c1 */
-    {LINEAR, 0, 0, 1028, 3},       /* x546 = linear 2*x543 -3*x544 1*x545 */
-    {LINEAR, 1, 1, 1031, 1},       /* x547 = linear 1*x541 / b1 */
-    {LINEAR, 2, 3, 1032, 1},       /* x548 = linear 2*x547 / c3 */
-    {LINEAR, 2, 2, 1033, 1},       /* x549 = linear -1*x547 / c2 */
-    {LINEAR, 2, 1, 1034, 1},       /* x550 = linear 1*x547 / c1 */
-    {LINEAR, 0, 0, 1035, 3},       /* x551 = linear 2*x548 -3*x549 1*x550 */
-    {LINEAR, 0, 0, 1038, 2},       /* x552 = linear -1*x546 1*x551 */
-    {LINEAR, 0, 0, 1040, 2},       /* x553 (0001/0000/0001) = linear 1*x204 1*x552 */
-    {SUM, 0, 17, 1042, 2},         /* x554 = sum ab,b->a x8 x23 */
-    {SUM, 0, 3, 1044, 2},          /* x555 [0001/0011/0012] = sum a,a-> x76 x554 */
-    {LINEAR, 0, 2, 1046, 1},       /* x556 = linear -1*x555 / a2 */
-    {SUM, 0, 10, 1047, 2},         /* x557 = sum ab,ab->b x1 x8 */
-    {SUM, 0, 4, 1049, 2},          /* x558 [0001/0000/0012] = sum b,b-> x23 x557 */
-    {LINEAR, 0, 2, 1051, 1},       /* x559 = linear -1*x558 / a2 */
-    {LINEAR, 1, 3, 1052, 2},       /* x560 = linear -1*x556 2*x559 / b3 */
-    {LINEAR, 2, 2, 1054, 1},       /* x561 = linear -1*x560 / c2 */
-    {LINEAR, 2, 1, 1055, 1},       /* x562 = linear 1*x560 / c1 */
-    {LINEAR, 0, 0, 1056, 2},       /* x563 = linear -1*x561 1*x562 */
-    {LINEAR, 1, 2, 1058, 1},       /* x564 = linear -1*x559 / b2 */
-    {LINEAR, 2, 2, 1059, 1},       /* x565 = linear -1*x564 / c2 */
-    {LINEAR, 2, 1, 1060, 1},       /* x566 = linear 1*x564 / c1 */
-    {LINEAR, 0, 0, 1061, 2},       /* x567 = linear -1*x565 1*x566 */
-    {LINEAR, 1, 2, 1063, 2},       /* x568 = linear 1*x556 -1*x559 / b2 */
-    {LINEAR, 2, 2, 1065, 1},       /* x569 = linear -1*x568 / c2 */
-    {LINEAR, 2, 1, 1066, 1},       /* x570 = linear 1*x568 / c1 */
-    {LINEAR, 0, 0, 1067, 2},       /* x571 = linear -1*x569 1*x570 */
-    {LINEAR, 1, 1, 1069, 1},       /* x572 = linear 1*x559 / b1 */
-    {LINEAR, 2, 2, 1070, 1},       /* x573 = linear -1*x572 / c2 */
-    {LINEAR, 2, 1, 1071, 1},       /* x574 = linear 1*x572 / c1 */
-    {LINEAR, 0, 0, 1072, 2},       /* x575 = linear -1*x573 1*x574 */
-    {LINEAR, 0, 0, 1074, 4},       /* x576 = linear 2*x563 -2*x567 -1*x571 1*x575 */
-    {LINEAR, 0, 1, 1078, 1},       /* x577 = linear 1*x555 / a1 */
-    {LINEAR, 0, 1, 1079, 1},       /* x578 = linear 1*x558 / a1 */
-    {LINEAR, 1, 3, 1080, 2},       /* x579 = linear -1*x577 2*x578 / b3 */
-    {LINEAR, 2, 2, 1082, 1},       /* x580 = linear -1*x579 / c2 */
-    {LINEAR, 2, 1, 1083, 1},       /* x581 = linear 1*x579 / c1 */
-    {LINEAR, 0, 0, 1084, 2},       /* x582 = linear -1*x580 1*x581 */
-    {LINEAR, 1, 2, 1086, 1},       /* x583 = linear -1*x578 / b2 */
-    {LINEAR, 2, 2, 1087, 1},       /* x584 = linear -1*x583 / c2 */
-    {LINEAR, 2, 1, 1088, 1},       /* x585 = linear 1*x583 / c1 */
-    {LINEAR, 0, 0, 1089, 4},       /* x586 = linear -1*x543 1*x544 -1*x584 1*x585 */
-    {LINEAR, 1, 2, 1093, 2},       /* x587 = linear 1*x577 -1*x578 / b2 */
-    {LINEAR, 2, 2, 1095, 1},       /* x588 = linear -1*x587 / c2 */
-    {LINEAR, 2, 1, 1096, 1},       /* x589 = linear 1*x587 / c1 */
-    {LINEAR, 0, 0, 1097, 2},       /* x590 = linear -1*x588 1*x589 */
-    {LINEAR, 0, 0, 1099, 2},       /* x591 = linear -1*x584 1*x585 */
-    {LINEAR, 1, 1, 1101, 1},       /* x592 = linear 1*x578 / b1 */
-    {LINEAR, 2, 2, 1102, 1},       /* x593 = linear -1*x592 / c2 */
-    {LINEAR, 2, 1, 1103, 1},       /* x594 = linear 1*x592 / c1 */
-    {LINEAR, 0, 0, 1104, 4},       /* x595 = linear -1*x548 1*x549 -1*x593 1*x594 */
-    {LINEAR, 0, 0, 1108, 5},       /* x596 = linear 2*x582 -1*x586 -1*x590 -1*x591 1*x595 */
-    {LINEAR, 0, 0, 1113, 4},       /* x597 (0001/0000/0012) */
-    {LINEAR, 0, 0, 1117, 4},       /* x598 = linear 2*x561 -2*x565 -1*x569 1*x573 */
-    {LINEAR, 0, 0, 1121, 2},       /* x599 = linear 1*x543 3*x584 */
-    {LINEAR, 0, 0, 1123, 2},       /* x600 = linear 1*x548 3*x593 */
-    {LINEAR, 0, 0, 1125, 5},       /* x601 = linear 6*x580 -3*x584 -3*x588 -1*x599 1*x600 */
-    {SUM, 0, 3, 1130, 2},          /* x602 [0001/0011/0123] = sum a,a-> x93 x554 */
-    {SUM, 0, 10, 1132, 2},         /* x603 = sum ab,ab->b x8 x65 */
-    {SUM, 0, 4, 1134, 2},          /* x604 [0001/0000/0123] = sum b,b-> x23 x603 */
-    {LINEAR, 1, 4, 1136, 2},       /* x605 = linear 3*x602 -6*x604 / b4 */
-    {LINEAR, 1, 3, 1138, 2},       /* x606 = linear -1*x602 2*x604 / b3 */
-    {LINEAR, 1, 2, 1140, 1},       /* x607 = linear -1*x604 / b2 */
-    {LINEAR, 1, 2, 1141, 2},       /* x608 = linear 1*x602 -1*x604 / b2 */
-    {LINEAR, 1, 1, 1143, 1},       /* x609 = linear 1*x604 / b1 */
-    {LINEAR, 0, 0, 1144, 5},       /* x610 = linear -6*x605 12*x606 -4*x607 -3*x608 1*x609 */
-    {LINEAR, 0, 3, 1149, 1},       /* x611 = linear 2*x610 / a3 */
-    {LINEAR, 0, 2, 1150, 1},       /* x612 = linear -1*x610 / a2 */
-    {LINEAR, 0, 1, 1151, 1},       /* x613 = linear 1*x610 / a1 */
-    {LINEAR, 0, 0, 1152, 6},       /* x614 = linear 2*x360 -3*x361 1*x362 2*x611 -3*x612 1*x613 */
-    {LINEAR, 0, 0, 1158, 5},       /* x615 (0001/0000/0123) */
-    {SUM, 0, 0, 1163, 2},          /* x616 [0001/0001/0001] = sum ,-> x0 x33 */
-    {LINEAR, 0, 1, 1165, 1},       /* x617 = linear 1*x616 / a1 */
-    {LINEAR, 1, 1, 1166, 1},       /* x618 = linear 1*x617 / b1 */
-    {LINEAR, 2, 3, 1167, 1},       /* x619 = linear 2*x618 / c3 */
-    {LINEAR, 2, 2, 1168, 1},       /* x620 = linear -1*x618 / c2 */
-    {LINEAR, 2, 1, 1169, 1},       /* x621 = linear 1*x618 / c1 */
-    {LINEAR, 0, 0, 1170, 3},       /* x622 = linear 2*x619 -3*x620 1*x621 */
-    {LINEAR, 0, 0, 1173, 2},       /* x623 = linear 1*x546 1*x622 */
-    {LINEAR, 0, 0, 1175, 2},       /* x624 (0001/0001/0001) = linear 1*x375 1*x623 */
-    {SUM, 0, 0, 1177, 2},          /* x625 [0001/0001/0012] = sum ,-> x0 x40 */
-    {LINEAR, 0, 2, 1179, 1},       /* x626 = linear -1*x625 / a2 */
-    {LINEAR, 1, 2, 1180, 1},       /* x627 = linear -1*x626 / b2 */
-    {LINEAR, 2, 2, 1181, 1},       /* x628 = linear -1*x627 / c2 */
-    {LINEAR, 2, 1, 1182, 1},       /* x629 = linear 1*x627 / c1 */
-    {LINEAR, 0, 0, 1183, 2},       /* x630 = linear -1*x628 1*x629 */
-    {LINEAR, 1, 1, 1185, 1},       /* x631 = linear 1*x626 / b1 */
-    {LINEAR, 2, 2, 1186, 1},       /* x632 = linear -1*x631 / c2 */
-    {LINEAR, 2, 1, 1187, 1},       /* x633 = linear 1*x631 / c1 */
-    {LINEAR, 0, 0, 1188, 2},       /* x634 = linear -1*x632 1*x633 */
-    {LINEAR, 0, 0, 1190, 4},       /* x635 = linear -1*x563 1*x567 -1*x630 1*x634 */
-    {LINEAR, 0, 1, 1194, 1},       /* x636 = linear 1*x625 / a1 */
-    {LINEAR, 1, 2, 1195, 1},       /* x637 = linear -1*x636 / b2 */
-    {LINEAR, 2, 2, 1196, 1},       /* x638 = linear -1*x637 / c2 */
-    {LINEAR, 2, 1, 1197, 1},       /* x639 = linear 1*x637 / c1 */
-    {LINEAR, 0, 0, 1198, 2},       /* x640 = linear -1*x638 1*x639 */
-    {LINEAR, 1, 1, 1200, 1},       /* x641 = linear 1*x636 / b1 */
-    {LINEAR, 2, 2, 1201, 1},       /* x642 = linear -1*x641 / c2 */
-    {LINEAR, 2, 1, 1202, 1},       /* x643 = linear 1*x641 / c1 */
-    {LINEAR, 0, 0, 1203, 4},       /* x644 = linear -1*x619 1*x620 -1*x642 1*x643 */
-    {LINEAR, 0, 0, 1207, 4},       /* x645 = linear -1*x582 1*x586 -1*x640 1*x644 */
-    {LINEAR, 0, 0, 1211, 4},       /* x646 (0001/0001/0012) */
-    {LINEAR, 0, 0, 1215, 4},       /* x647 = linear -1*x561 1*x565 -1*x628 1*x632 */
-    {LINEAR, 0, 0, 1219, 2},       /* x648 = linear 1*x619 3*x642 */
-    {LINEAR, 0, 0, 1221, 4},       /* x649 = linear -3*x580 1*x599 -3*x638 1*x648 */
-    {SUM, 0, 0, 1225, 2},          /* x650 [0001/0001/0123] = sum ,-> x0 x66 */
-    {LINEAR, 1, 3, 1227, 1},       /* x651 = linear 2*x650 / b3 */
-    {LINEAR, 1, 2, 1228, 1},       /* x652 = linear -1*x650 / b2 */
-    {LINEAR, 1, 1, 1229, 1},       /* x653 = linear 1*x650 / b1 */
-    {LINEAR, 0, 0, 1230, 6},       /* x654 = linear 2*x605 -3*x606 1*x607 2*x651 -3*x652 1*x653 */
-    {LINEAR, 0, 3, 1236, 1},       /* x655 = linear 2*x654 / a3 */
-    {LINEAR, 0, 2, 1237, 1},       /* x656 = linear -1*x654 / a2 */
-    {LINEAR, 0, 1, 1238, 1},       /* x657 = linear 1*x654 / a1 */
-    {LINEAR, 0, 0, 1239, 6},       /* x658 = linear 2*x448 -3*x449 1*x450 2*x655 -3*x656 1*x657 */
-    {LINEAR, 0, 0, 1245, 5},       /* x659 (0001/0001/0123) */
-    {SUM, 0, 11, 1250, 2},         /* x660 = sum ab,a->b x1 x17 */
-    {SUM, 0, 4, 1252, 2},          /* x661 [0001/0010/0012] = sum b,b-> x23 x660 */
-    {LINEAR, 0, 2, 1254, 1},       /* x662 = linear -1*x661 / a2 */
-    {LINEAR, 1, 2, 1255, 1},       /* x663 = linear -1*x662 / b2 */
-    {LINEAR, 2, 2, 1256, 1},       /* x664 = linear -1*x663 / c2 */
-    {LINEAR, 2, 1, 1257, 1},       /* x665 = linear 1*x663 / c1 */
-    {LINEAR, 0, 0, 1258, 2},       /* x666 = linear -1*x664 1*x665 */
-    {LINEAR, 1, 1, 1260, 1},       /* x667 = linear 1*x662 / b1 */
-    {LINEAR, 2, 2, 1261, 1},       /* x668 = linear -1*x667 / c2 */
-    {LINEAR, 2, 1, 1262, 1},       /* x669 = linear 1*x667 / c1 */
-    {LINEAR, 0, 0, 1263, 2},       /* x670 = linear -1*x668 1*x669 */
-    {LINEAR, 0, 0, 1265, 4},       /* x671 = linear -1*x563 1*x567 -1*x666 1*x670 */
-    {LINEAR, 0, 1, 1269, 1},       /* x672 = linear 1*x661 / a1 */
-    {LINEAR, 1, 2, 1270, 1},       /* x673 = linear -1*x672 / b2 */
-    {LINEAR, 2, 2, 1271, 1},       /* x674 = linear -1*x673 / c2 */
-    {LINEAR, 2, 1, 1272, 1},       /* x675 = linear 1*x673 / c1 */
-    {LINEAR, 0, 0, 1273, 2},       /* x676 = linear -1*x674 1*x675 */
-    {LINEAR, 1, 1, 1275, 1},       /* x677 = linear 1*x672 / b1 */
-    {LINEAR, 2, 2, 1276, 1},       /* x678 = linear -1*x677 / c2 */
-    {LINEAR, 2, 1, 1277, 1},       /* x679 = linear 1*x677 / c1 */
-    {LINEAR, 0, 0, 1278, 2},       /* x680 = linear -1*x678 1*x679 */
-    {LINEAR, 0, 0, 1280, 4},       /* x681 = linear -1*x582 1*x591 -1*x676 1*x680 */
-    {LINEAR, 0, 0, 1284, 4},       /* x682 (0001/0010/0012) */
-    {LINEAR, 0, 0, 1288, 4},       /* x683 = linear -1*x561 1*x565 -1*x664 1*x668 */
-    {LINEAR, 0, 0, 1292, 4},       /* x684 = linear -1*x580 1*x584 -1*x674 1*x678 */
-    {SUM, 0, 18, 1296, 2},         /* x685 = sum a,ab->b x17 x65 */
-    {SUM, 0, 4, 1298, 2},          /* x686 [0001/0010/0123] = sum b,b-> x23 x685 */
-    {LINEAR, 1, 3, 1300, 1},       /* x687 = linear 2*x686 / b3 */
-    {LINEAR, 1, 2, 1301, 1},       /* x688 = linear -1*x686 / b2 */
-    {LINEAR, 1, 1, 1302, 1},       /* x689 = linear 1*x686 / b1 */
-    {LINEAR, 0, 0, 1303, 6},       /* x690 = linear 2*x605 -3*x606 1*x607 2*x687 -3*x688 1*x689 */
-    {LINEAR, 0, 3, 1309, 1},       /* x691 = linear 2*x690 / a3 */
-    {LINEAR, 0, 2, 1310, 1},       /* x692 = linear -1*x690 / a2 */
-    {LINEAR, 0, 1, 1311, 1},       /* x693 = linear 1*x690 / a1 */
-    {LINEAR, 0, 0, 1312, 6},       /* x694 = linear 2*x448 -3*x449 1*x450 2*x691 -3*x692 1*x693 */
-    {LINEAR, 0, 0, 1318, 5},       /* x695 (0001/0010/0123) */
-    {LINEAR, 0, 0, 1323, 2},       /* x696 = linear -1*x563 1*x571 */
-    {LINEAR, 0, 0, 1325, 2},       /* x697 = linear -1*x582 1*x590 */
-    {LINEAR, 0, 0, 1327, 4},       /* x698 (0001/0011/0012) */
-    {LINEAR, 0, 0, 1331, 2},       /* x699 = linear -1*x561 1*x569 */
-    {LINEAR, 0, 0, 1333, 2},       /* x700 = linear -1*x580 1*x588 */
-    {LINEAR, 0, 0, 1335, 3},       /* x701 = linear 1*x605 -2*x606 1*x608 */
-    {LINEAR, 0, 3, 1338, 1},       /* x702 = linear 2*x701 / a3 */
-    {LINEAR, 0, 2, 1339, 1},       /* x703 = linear -1*x701 / a2 */
-    {LINEAR, 0, 1, 1340, 1},       /* x704 = linear 1*x701 / a1 */
-    {LINEAR, 0, 0, 1341, 7},       /* x705 */
-    {LINEAR, 0, 0, 1348, 5},       /* x706 (0001/0011/0123) */
-    {SUM, 0, 0, 1353, 2},          /* x707 [0001/0012/0012] = sum ,-> x0 x77 */
-    {LINEAR, 0, 2, 1355, 1},       /* x708 = linear -1*x707 / a2 */
-    {LINEAR, 1, 1, 1356, 1},       /* x709 = linear 1*x708 / b1 */
-    {LINEAR, 2, 2, 1357, 1},       /* x710 = linear -1*x709 / c2 */
-    {LINEAR, 2, 1, 1358, 1},       /* x711 = linear 1*x709 / c1 */
-    {LINEAR, 0, 0, 1359, 2},       /* x712 = linear -1*x710 1*x711 */
-    {LINEAR, 0, 0, 1361, 4},       /* x713 = linear 1*x563 1*x630 1*x666 1*x712 */
-    {LINEAR, 0, 1, 1365, 1},       /* x714 = linear 1*x707 / a1 */
-    {LINEAR, 1, 1, 1366, 1},       /* x715 = linear 1*x714 / b1 */
-    {LINEAR, 2, 2, 1367, 1},       /* x716 = linear -1*x715 / c2 */
-    {LINEAR, 2, 1, 1368, 1},       /* x717 = linear 1*x715 / c1 */
-    {LINEAR, 0, 0, 1369, 2},       /* x718 = linear -1*x716 1*x717 */
-    {LINEAR, 0, 0, 1371, 4},       /* x719 = linear 1*x582 1*x640 1*x676 1*x718 */
-    {LINEAR, 0, 0, 1375, 4},       /* x720 (0001/0012/0012) */
-    {LINEAR, 0, 0, 1379, 4},       /* x721 = linear 1*x561 1*x628 1*x664 1*x710 */
-    {LINEAR, 0, 0, 1383, 4},       /* x722 = linear 1*x580 1*x638 1*x674 1*x716 */
-    {SUM, 0, 0, 1387, 2},          /* x723 [0001/0012/0123] = sum ,-> x0 x94 */
-    {LINEAR, 1, 2, 1389, 1},       /* x724 = linear -1*x723 / b2 */
-    {LINEAR, 1, 1, 1390, 1},       /* x725 = linear 1*x723 / b1 */
-    {LINEAR, 0, 0, 1391, 8},       /* x726 */
-    {LINEAR, 0, 3, 1399, 1},       /* x727 = linear 2*x726 / a3 */
-    {LINEAR, 0, 2, 1400, 1},       /* x728 = linear -1*x726 / a2 */
-    {LINEAR, 0, 1, 1401, 1},       /* x729 = linear 1*x726 / a1 */
-    {LINEAR, 0, 0, 1402, 7},       /* x730 */
-    {LINEAR, 0, 0, 1409, 5},       /* x731 (0001/0012/0123) */
-    {SUM, 0, 3, 1414, 2},          /* x732 [0001/0120/0123] = sum a,a-> x103 x554 */
-    {LINEAR, 1, 2, 1416, 1},       /* x733 = linear -1*x732 / b2 */
-    {LINEAR, 1, 1, 1417, 1},       /* x734 = linear 1*x732 / b1 */
-    {LINEAR, 0, 0, 1418, 6},       /* x735 = linear -1*x605 1*x606 -2*x687 2*x688 -1*x733 1*x734 */
-    {LINEAR, 0, 3, 1424, 1},       /* x736 = linear 2*x735 / a3 */
-    {LINEAR, 0, 2, 1425, 1},       /* x737 = linear -1*x735 / a2 */
-    {LINEAR, 0, 1, 1426, 1},       /* x738 = linear 1*x735 / a1 */
-    {LINEAR, 0, 0, 1427, 7},       /* x739 (0001/0120/0123) */
-    {SUM, 0, 0, 1434, 2},          /* x740 [0001/0123/0123] = sum ,-> x0 x104 */
-    {LINEAR, 0, 0, 1436, 6},       /* x741 = linear 1*x605 1*x651 3*x687 3*x724 3*x733 1*x740 */
-    {LINEAR, 0, 3, 1442, 1},       /* x742 = linear 2*x741 / a3 */
-    {LINEAR, 0, 2, 1443, 1},       /* x743 = linear -1*x741 / a2 */
-    {LINEAR, 0, 1, 1444, 1},       /* x744 = linear 1*x741 / a1 */
-    {LINEAR, 0, 0, 1445, 6},       /* x745 (0001/0123/0123) */
-    {LINEAR, 0, 0, 1451, 2},       /* x746 (0011/0000/0012) = linear -1*x266 1*x285 */
-    {LINEAR, 0, 0, 1453, 3},       /* x747 = linear 1*x360 -2*x361 1*x363 */
-    {LINEAR, 0, 0, 1456, 3},       /* x748 (0011/0000/0123) = linear -2*x326 1*x332 1*x747 */
-    {LINEAR, 0, 0, 1459, 2},       /* x749 (0011/0001/0012) = linear -1*x396 1*x406 */
-    {LINEAR, 0, 0, 1461, 3},       /* x750 = linear 1*x448 -2*x449 1*x451 */
-    {LINEAR, 0, 0, 1464, 3},       /* x751 (0011/0001/0123) = linear -1*x430 1*x432 1*x750 */
-    {LINEAR, 0, 0, 1467, 2},       /* x752 (0011/0011/0012) = linear -1*x456 1*x457 */
-    {LINEAR, 0, 0, 1469, 3},       /* x753 = linear 1*x468 -2*x469 1*x473 */
-    {LINEAR, 0, 0, 1472, 3},       /* x754 (0011/0011/0123) = linear -2*x461 1*x463 1*x753 */
-    {LINEAR, 0, 0, 1475, 2},       /* x755 (0011/0012/0012) = linear -1*x484 1*x490 */
-    {LINEAR, 0, 0, 1477, 3},       /* x756 = linear 1*x520 -2*x521 1*x525 */
-    {LINEAR, 0, 0, 1480, 3},       /* x757 (0011/0012/0123) = linear -1*x504 1*x505 1*x756 */
-    {LINEAR, 0, 0, 1483, 3},       /* x758 (0011/0101/0123) = linear 1*x468 -2*x470 1*x472 */
-    {LINEAR, 0, 0, 1486, 3},       /* x759 (0011/0102/0123) = linear 1*x520 -2*x522 1*x524 */
-    {LINEAR, 0, 0, 1489, 3},       /* x760 (0011/0123/0123) = linear 1*x533 -2*x534 1*x536 */
-    {SUM, 0, 0, 1492, 2},          /* x761 [0012/0011/0012] = sum ,-> x2 x24 */
-    {LINEAR, 0, 1, 1494, 1},       /* x762 = linear 1*x761 / a1 */
-    {SUM, 0, 4, 1495, 2},          /* x763 [0012/0000/0012] = sum b,b-> x110 x164 */
-    {LINEAR, 0, 1, 1497, 1},       /* x764 = linear 1*x763 / a1 */
-    {LINEAR, 1, 3, 1498, 2},       /* x765 = linear -1*x762 2*x764 / b3 */
-    {LINEAR, 2, 2, 1500, 1},       /* x766 = linear -1*x765 / c2 */
-    {LINEAR, 2, 1, 1501, 1},       /* x767 = linear 1*x765 / c1 */
-    {LINEAR, 0, 0, 1502, 2},       /* x768 = linear -1*x766 1*x767 */
-    {LINEAR, 1, 2, 1504, 1},       /* x769 = linear -1*x764 / b2 */
-    {LINEAR, 2, 2, 1505, 1},       /* x770 = linear -1*x769 / c2 */
-    {LINEAR, 2, 1, 1506, 1},       /* x771 = linear 1*x769 / c1 */
-    {LINEAR, 0, 0, 1507, 2},       /* x772 = linear -1*x770 1*x771 */
-    {LINEAR, 1, 2, 1509, 2},       /* x773 = linear 1*x762 -1*x764 / b2 */
-    {LINEAR, 2, 2, 1511, 1},       /* x774 = linear -1*x773 / c2 */
-    {LINEAR, 2, 1, 1512, 1},       /* x775 = linear 1*x773 / c1 */
-    {LINEAR, 0, 0, 1513, 2},       /* x776 = linear -1*x774 1*x775 */
-    {LINEAR, 1, 1, 1515, 1},       /* x777 = linear 1*x764 / b1 */
-    {LINEAR, 2, 2, 1516, 1},       /* x778 = linear -1*x777 / c2 */
-    {LINEAR, 2, 1, 1517, 1},       /* x779 = linear 1*x777 / c1 */
-    {LINEAR, 0, 0, 1518, 2},       /* x780 = linear -1*x778 1*x779 */
-    {LINEAR, 0, 0, 1520, 4},       /* x781 = linear 2*x768 -2*x772 -1*x776 1*x780 */
-    {LINEAR, 0, 0, 1524, 3},       /* x782 (0012/0000/0012) = linear 1*x266 2*x576 1*x781 */
-    {LINEAR, 0, 0, 1527, 4},       /* x783 = linear 2*x766 -2*x770 -1*x774 1*x778 */
-    {SUM, 0, 3, 1531, 2},          /* x784 [0012/0101/0123] = sum a,a-> x554 x554 */
-    {SUM, 0, 0, 1533, 2},          /* x785 [0012/0011/0123] = sum ,-> x9 x24 */
-    {SUM, 0, 4, 1535, 2},          /* x786 [0012/0000/0123] = sum b,b-> x124 x164 */
-    {LINEAR, 1, 4, 1537, 3},       /* x787 = linear 2*x784 1*x785 -6*x786 / b4 */
-    {LINEAR, 1, 3, 1540, 2},       /* x788 = linear -1*x785 2*x786 / b3 */
-    {LINEAR, 1, 3, 1542, 2},       /* x789 = linear -1*x784 2*x786 / b3 */
-    {LINEAR, 1, 2, 1544, 1},       /* x790 = linear -1*x786 / b2 */
-    {LINEAR, 1, 2, 1545, 2},       /* x791 = linear 1*x784 -1*x786 / b2 */
-    {LINEAR, 1, 2, 1547, 2},       /* x792 = linear 1*x785 -1*x786 / b2 */
-    {LINEAR, 1, 1, 1549, 1},       /* x793 = linear 1*x786 / b1 */
-    {LINEAR, 0, 0, 1550, 7},       /* x794 */
-    {LINEAR, 0, 2, 1557, 1},       /* x795 = linear -1*x794 / a2 */
-    {LINEAR, 0, 1, 1558, 1},       /* x796 = linear 1*x794 / a1 */
-    {LINEAR, 0, 0, 1559, 6},       /* x797 = linear -1*x360 1*x361 -2*x611 2*x612 -1*x795 1*x796 */
-    {LINEAR, 0, 0, 1565, 4},       /* x798 (0012/0000/0123) = linear 1*x326 2*x598 1*x783 1*x797 */
-    {SUM, 0, 0, 1569, 2},          /* x799 [0012/0001/0012] = sum ,-> x0 x111 */
-    {LINEAR, 0, 1, 1571, 1},       /* x800 = linear 1*x799 / a1 */
-    {LINEAR, 1, 2, 1572, 1},       /* x801 = linear -1*x800 / b2 */
-    {LINEAR, 2, 2, 1573, 1},       /* x802 = linear -1*x801 / c2 */
-    {LINEAR, 2, 1, 1574, 1},       /* x803 = linear 1*x801 / c1 */
-    {LINEAR, 0, 0, 1575, 2},       /* x804 = linear -1*x802 1*x803 */
-    {LINEAR, 1, 1, 1577, 1},       /* x805 = linear 1*x800 / b1 */
-    {LINEAR, 2, 2, 1578, 1},       /* x806 = linear -1*x805 / c2 */
-    {LINEAR, 2, 1, 1579, 1},       /* x807 = linear 1*x805 / c1 */
-    {LINEAR, 0, 0, 1580, 2},       /* x808 = linear -1*x806 1*x807 */
-    {LINEAR, 0, 0, 1582, 4},       /* x809 = linear -1*x768 1*x772 -1*x804 1*x808 */
-    {LINEAR, 0, 0, 1586, 4},       /* x810 (0012/0001/0012) = linear 1*x396 1*x635 1*x671 1*x809 */
-    {LINEAR, 0, 0, 1590, 4},       /* x811 = linear -1*x766 1*x770 -1*x802 1*x806 */
-    {SUM, 0, 0, 1594, 2},          /* x812 [0012/0001/0123] = sum ,-> x0 x125 */
-    {LINEAR, 1, 3, 1596, 1},       /* x813 = linear 2*x812 / b3 */
-    {LINEAR, 1, 2, 1597, 1},       /* x814 = linear -1*x812 / b2 */
-    {LINEAR, 1, 1, 1598, 1},       /* x815 = linear 1*x812 / b1 */
-    {LINEAR, 0, 0, 1599, 7},       /* x816 */
-    {LINEAR, 0, 2, 1606, 1},       /* x817 = linear -1*x816 / a2 */
-    {LINEAR, 0, 1, 1607, 1},       /* x818 = linear 1*x816 / a1 */
-    {LINEAR, 0, 0, 1608, 8},       /* x819 */
-    {LINEAR, 0, 0, 1616, 5},       /* x820 (0012/0001/0123) */
-    {LINEAR, 0, 0, 1621, 2},       /* x821 = linear -1*x768 1*x776 */
-    {LINEAR, 0, 0, 1623, 3},       /* x822 (0012/0011/0012) = linear 1*x456 2*x696 1*x821 */
-    {LINEAR, 0, 0, 1626, 2},       /* x823 = linear -1*x766 1*x774 */
-    {LINEAR, 0, 0, 1628, 3},       /* x824 = linear 1*x787 -2*x788 1*x792 */
-    {LINEAR, 0, 2, 1631, 1},       /* x825 = linear -1*x824 / a2 */
-    {LINEAR, 0, 1, 1632, 1},       /* x826 = linear 1*x824 / a1 */
-    {LINEAR, 0, 0, 1633, 6},       /* x827 = linear -1*x468 1*x469 -2*x702 2*x703 -1*x825 1*x826 */
-    {LINEAR, 0, 0, 1639, 4},       /* x828 (0012/0011/0123) = linear 1*x461 2*x699 1*x823 1*x827 */
-    {SUM, 0, 0, 1643, 2},          /* x829 [0012/0012/0012] = sum ,-> x0 x134 */
-    {LINEAR, 0, 1, 1645, 1},       /* x830 = linear 1*x829 / a1 */
-    {LINEAR, 1, 1, 1646, 1},       /* x831 = linear 1*x830 / b1 */
-    {LINEAR, 2, 2, 1647, 1},       /* x832 = linear -1*x831 / c2 */
-    {LINEAR, 2, 1, 1648, 1},       /* x833 = linear 1*x831 / c1 */
-    {LINEAR, 0, 0, 1649, 2},       /* x834 = linear -1*x832 1*x833 */
-    {LINEAR, 0, 0, 1651, 3},       /* x835 = linear 1*x768 2*x804 1*x834 */
-    {LINEAR, 0, 0, 1654, 3},       /* x836 (0012/0012/0012) = linear 1*x484 2*x713 1*x835 */
-    {LINEAR, 0, 0, 1657, 3},       /* x837 = linear 1*x766 2*x802 1*x832 */
-    {SUM, 0, 0, 1660, 2},          /* x838 [0012/0012/0123] = sum ,-> x0 x143 */
-    {LINEAR, 1, 2, 1662, 1},       /* x839 = linear -1*x838 / b2 */
-    {LINEAR, 1, 1, 1663, 1},       /* x840 = linear 1*x838 / b1 */
-    {LINEAR, 0, 0, 1664, 6},       /* x841 = linear -1*x787 1*x788 -2*x813 2*x814 -1*x839 1*x840 */
-    {LINEAR, 0, 2, 1670, 1},       /* x842 = linear -1*x841 / a2 */
-    {LINEAR, 0, 1, 1671, 1},       /* x843 = linear 1*x841 / a1 */
-    {LINEAR, 0, 0, 1672, 6},       /* x844 = linear -1*x520 1*x521 -2*x727 2*x728 -1*x842 1*x843 */
-    {LINEAR, 0, 0, 1678, 4},       /* x845 (0012/0012/0123) = linear 1*x504 2*x721 1*x837 1*x844 */
-    {SUM, 0, 4, 1682, 2},          /* x846 [0012/0100/0123] = sum b,b-> x151 x164 */
-    {LINEAR, 1, 3, 1684, 1},       /* x847 = linear 2*x846 / b3 */
-    {LINEAR, 1, 2, 1685, 1},       /* x848 = linear -1*x846 / b2 */
-    {LINEAR, 1, 1, 1686, 1},       /* x849 = linear 1*x846 / b1 */
-    {LINEAR, 0, 0, 1687, 7},       /* x850 */
-    {LINEAR, 0, 2, 1694, 1},       /* x851 = linear -1*x850 / a2 */
-    {LINEAR, 0, 1, 1695, 1},       /* x852 = linear 1*x850 / a1 */
-    {LINEAR, 0, 0, 1696, 6},       /* x853 (0012/0100/0123) */
-    {LINEAR, 0, 0, 1702, 3},       /* x854 = linear 1*x787 -2*x789 1*x791 */
-    {LINEAR, 0, 2, 1705, 1},       /* x855 = linear -1*x854 / a2 */
-    {LINEAR, 0, 1, 1706, 1},       /* x856 = linear 1*x854 / a1 */
-    {LINEAR, 0, 0, 1707, 6},       /* x857 (0012/0101/0123) */
-    {SUM, 0, 0, 1713, 2},          /* x858 [0012/0102/0123] = sum ,-> x0 x152 */
-    {LINEAR, 1, 2, 1715, 1},       /* x859 = linear -1*x858 / b2 */
-    {LINEAR, 1, 1, 1716, 1},       /* x860 = linear 1*x858 / b1 */
-    {LINEAR, 0, 0, 1717, 8},       /* x861 */
-    {LINEAR, 0, 2, 1725, 1},       /* x862 = linear -1*x861 / a2 */
-    {LINEAR, 0, 1, 1726, 1},       /* x863 = linear 1*x861 / a1 */
-    {LINEAR, 0, 0, 1727, 8},       /* x864 (0012/0102/0123) */
-    {SUM, 0, 0, 1735, 2},          /* x865 [0012/0122/0123] = sum ,-> x18 x24 */
-    {LINEAR, 1, 2, 1737, 1},       /* x866 = linear -1*x865 / b2 */
-    {LINEAR, 1, 1, 1738, 1},       /* x867 = linear 1*x865 / b1 */
-    {LINEAR, 0, 0, 1739, 6},       /* x868 = linear -1*x787 1*x788 -2*x847 2*x848 -1*x866 1*x867 */
-    {LINEAR, 0, 2, 1745, 1},       /* x869 = linear -1*x868 / a2 */
-    {LINEAR, 0, 1, 1746, 1},       /* x870 = linear 1*x868 / a1 */
-    {LINEAR, 0, 0, 1747, 6},       /* x871 (0012/0122/0123) */
-    {SUM, 0, 0, 1753, 2},          /* x872 [0012/0123/0123] = sum ,-> x0 x159 */
-    {LINEAR, 0, 0, 1755, 7},       /* x873 */
-    {LINEAR, 0, 2, 1762, 1},       /* x874 = linear -1*x873 / a2 */
-    {LINEAR, 0, 1, 1763, 1},       /* x875 = linear 1*x873 / a1 */
-    {LINEAR, 0, 0, 1764, 6},       /* x876 (0012/0123/0123) */
-    {SUM, 0, 0, 1770, 2},          /* x877 [0123/0011/0123] = sum ,-> x24 x24 */
-    {SUM, 0, 4, 1772, 2},          /* x878 [0123/0000/0123] = sum b,b-> x164 x164 */
-    {LINEAR, 1, 4, 1774, 2},       /* x879 = linear 3*x877 -6*x878 / b4 */
-    {LINEAR, 1, 3, 1776, 2},       /* x880 = linear -1*x877 2*x878 / b3 */
-    {LINEAR, 1, 2, 1778, 1},       /* x881 = linear -1*x878 / b2 */
-    {LINEAR, 1, 2, 1779, 2},       /* x882 = linear 1*x877 -1*x878 / b2 */
-    {LINEAR, 1, 1, 1781, 1},       /* x883 = linear 1*x878 / b1 */
-    {LINEAR, 0, 0, 1782, 5},       /* x884 = linear -6*x879 12*x880 -4*x881 -3*x882 1*x883 */
-    {LINEAR, 0, 0, 1787, 4},       /* x885 (0123/0000/0123) = linear 1*x360 4*x611 6*x795 1*x884 */
-    {SUM, 0, 0, 1791, 2},          /* x886 [0123/0001/0123] = sum ,-> x0 x165 */
-    {LINEAR, 1, 3, 1793, 1},       /* x887 = linear 2*x886 / b3 */
-    {LINEAR, 1, 2, 1794, 1},       /* x888 = linear -1*x886 / b2 */
-    {LINEAR, 1, 1, 1795, 1},       /* x889 = linear 1*x886 / b1 */
-    {LINEAR, 0, 0, 1796, 6},       /* x890 = linear 2*x879 -3*x880 1*x881 2*x887 -3*x888 1*x889 */
-    {LINEAR, 0, 0, 1802, 6},       /* x891 (0123/0001/0123) */
-    {LINEAR, 0, 0, 1808, 3},       /* x892 = linear 1*x879 -2*x880 1*x882 */
-    {LINEAR, 0, 0, 1811, 5},       /* x893 (0123/0011/0123) */
-    {SUM, 0, 0, 1816, 2},          /* x894 [0123/0012/0123] = sum ,-> x0 x171 */
-    {LINEAR, 1, 2, 1818, 1},       /* x895 = linear -1*x894 / b2 */
-    {LINEAR, 1, 1, 1819, 1},       /* x896 = linear 1*x894 / b1 */
-    {LINEAR, 0, 0, 1820, 6},       /* x897 = linear -1*x879 1*x880 -2*x887 2*x888 -1*x895 1*x896 */
-    {LINEAR, 0, 0, 1826, 7},       /* x898 (0123/0012/0123) */
-    {SUM, 0, 0, 1833, 2},          /* x899 [0123/0123/0123] = sum ,-> x0 x176 */
-    {LINEAR, 0, 0, 1835, 4},       /* x900 = linear 1*x879 4*x887 6*x895 1*x899 */
-    {LINEAR, 0, 0, 1839, 4},       /* x901 (0123/0123/0123) = linear 1*x533 4*x742 6*x874 1*x900 */
-};
-
-static const term OPERANDS[] = {
-    {1, 1}, {1, 2}, {1, 3}, {-1, 4}, {1, 4}, {-1, 5}, {1, 6}, {1, 8}, {1, 8}, {-1, 9}, {1, 9},
-    {-1, 10}, {1, 11}, {-1, 12}, {1, 12}, {-1, 13}, {1, 14}, {1, 5}, {1, 15}, {1, 17}, {1, 17},
-    {1, 10}, {1, 18}, {-1, 19}, {1, 19}, {-1, 20}, {1, 21}, {1, 23}, {1, 23}, {-1, 24}, {1, 24},
-    {-1, 25}, {1, 26}, {1, 13}, {1, 27}, {1, 0}, {1, 0}, {1, 25}, {1, 29}, {1, 20}, {1, 30},
-    {1, 32}, {1, 33}, {1, 34}, {2, 35}, {-1, 35}, {1, 35}, {2, 36}, {-3, 37}, {1, 38}, {1, 1},
-    {1, 8}, {-1, 40}, {-1, 41}, {-1, 42}, {1, 42}, {-1, 43}, {1, 44}, {1, 41}, {-1, 46}, {1, 46},
-    {-1, 47}, {1, 48}, {-1, 45}, {1, 49}, {1, 40}, {-1, 51}, {-1, 52}, {1, 52}, {-1, 53}, {1, 54},
-    {1, 51}, {-1, 56}, {1, 56}, {-1, 36}, {1, 37}, {-1, 57}, {1, 58}, {-1, 55}, {1, 59}, {-1, 50},
-    {1, 60}, {-1, 43}, {1, 47}, {1, 36}, {3, 57}, {-3, 53}, {1, 63}, {1, 8}, {1, 8}, {1, 8},
-    {1, 65}, {2, 66}, {-1, 66}, {1, 66}, {2, 67}, {-3, 68}, {1, 69}, {2, 70}, {-1, 70}, {1, 70},
-    {2, 71}, {-3, 72}, {1, 73}, {-3, 62}, {1, 64}, {1, 74}, {1, 1}, {1, 17}, {1, 76}, {-1, 77},
-    {1, 78}, {-1, 79}, {1, 79}, {-1, 80}, {1, 81}, {1, 45}, {1, 82}, {1, 77}, {1, 84}, {-1, 85},
-    {1, 85}, {-1, 86}, {1, 87}, {1, 55}, {1, 88}, {-1, 83}, {1, 89}, {1, 43}, {1, 80}, {1, 53},
-    {1, 86}, {1, 8}, {1, 8}, {1, 17}, {1, 93}, {-1, 94}, {1, 94}, {-1, 67}, {1, 68}, {-1, 95},
-    {1, 96}, {2, 97}, {-1, 97}, {1, 97}, {2, 98}, {-3, 99}, {1, 100}, {-1, 91}, {1, 92}, {1, 101},
-    {1, 17}, {1, 17}, {1, 17}, {1, 103}, {1, 67}, {3, 95}, {1, 104}, {2, 105}, {-1, 105}, {1, 105},
-    {2, 106}, {-3, 107}, {1, 108}, {1, 1}, {1, 23}, {1, 110}, {1, 111}, {-1, 112}, {-1, 113},
-    {1, 113}, {-1, 114}, {1, 115}, {1, 112}, {-1, 117}, {1, 117}, {-1, 118}, {1, 119}, {-1, 116},
-    {1, 120}, {1, 50}, {1, 121}, {-1, 114}, {1, 118}, {1, 8}, {1, 8}, {1, 23}, {1, 124}, {2, 125},
-    {-1, 125}, {1, 125}, {2, 126}, {-3, 127}, {1, 128}, {-1, 129}, {1, 129}, {-1, 71}, {1, 72},
-    {-1, 130}, {1, 131}, {1, 62}, {1, 123}, {1, 132}, {1, 0}, {1, 2}, {1, 134}, {1, 135}, {-1, 136},
-    {1, 136}, {-1, 137}, {1, 138}, {1, 116}, {1, 139}, {1, 83}, {1, 140}, {1, 114}, {1, 137},
-    {1, 0}, {1, 9}, {-1, 143}, {1, 143}, {-1, 126}, {1, 127}, {-1, 144}, {1, 145}, {-1, 146},
-    {1, 146}, {-1, 98}, {1, 99}, {-1, 147}, {1, 148}, {1, 91}, {1, 142}, {1, 149}, {1, 8}, {1, 17},
-    {1, 23}, {1, 151}, {-1, 152}, {1, 152}, {-1, 126}, {1, 127}, {-1, 153}, {1, 154}, {-1, 155},
-    {1, 155}, {-1, 98}, {1, 99}, {-1, 156}, {1, 157}, {1, 0}, {1, 18}, {1, 126}, {1, 144}, {2, 153},
-    {1, 159}, {-1, 160}, {1, 160}, {-1, 106}, {1, 107}, {-1, 161}, {1, 162}, {1, 23}, {1, 23},
-    {1, 23}, {1, 164}, {2, 165}, {-1, 165}, {1, 165}, {2, 166}, {-3, 167}, {1, 168}, {1, 71},
-    {3, 130}, {1, 169}, {1, 0}, {1, 24}, {-1, 171}, {1, 171}, {-1, 166}, {1, 167}, {-1, 172},
-    {1, 173}, {1, 98}, {1, 147}, {2, 156}, {1, 174}, {1, 0}, {1, 29}, {1, 166}, {3, 172}, {1, 176},
-    {1, 106}, {3, 161}, {1, 177}, {1, 1}, {1, 1}, {1, 179}, {1, 180}, {1, 182}, {1, 183}, {1, 184},
-    {3, 181}, {-6, 185}, {-1, 181}, {2, 185}, {-1, 185}, {1, 181}, {-1, 185}, {1, 185}, {-6, 186},
-    {12, 187}, {-4, 188}, {-3, 189}, {1, 190}, {1, 8}, {1, 32}, {-1, 192}, {-1, 193}, {2, 194},
-    {-1, 194}, {1, 194}, {2, 195}, {-3, 196}, {1, 197}, {1, 193}, {2, 199}, {-1, 199}, {1, 199},
-    {2, 200}, {-3, 201}, {1, 202}, {-1, 198}, {1, 203}, {1, 192}, {-1, 205}, {2, 206}, {-1, 206},
-    {1, 206}, {2, 207}, {-3, 208}, {1, 209}, {1, 205}, {2, 211}, {-1, 211}, {1, 211}, {2, 186},
-    {-3, 187}, {1, 188}, {2, 212}, {-3, 213}, {1, 214}, {-1, 210}, {1, 215}, {-1, 204}, {1, 216},
-    {1, 2}, {1, 2}, {1, 76}, {1, 76}, {1, 218}, {-1, 219}, {1, 110}, {1, 110}, {-1, 179}, {1, 221},
-    {1, 220}, {-1, 222}, {1, 223}, {-1, 223}, {1, 223}, {1, 224}, {-2, 225}, {1, 226}, {1, 222},
-    {1, 228}, {-1, 228}, {1, 228}, {1, 229}, {-2, 230}, {1, 231}, {-1, 227}, {1, 232}, {1, 219},
-    {-1, 180}, {1, 234}, {1, 235}, {-1, 235}, {1, 235}, {1, 236}, {-2, 237}, {1, 238}, {1, 186},
-    {-2, 187}, {1, 189}, {-1, 239}, {1, 240}, {-1, 233}, {1, 241}, {1, 2}, {1, 9}, {1, 76}, {1, 93},
-    {-1, 243}, {2, 244}, {1, 110}, {1, 124}, {1, 1}, {1, 8}, {1, 8}, {1, 247}, {-1, 246}, {2, 248},
-    {-1, 245}, {2, 249}, {-1, 250}, {1, 250}, {-1, 251}, {1, 252}, {1, 245}, {-1, 249}, {-1, 254},
-    {1, 254}, {-1, 255}, {1, 256}, {-1, 249}, {-1, 258}, {1, 258}, {-1, 259}, {1, 260}, {1, 249},
-    {-1, 262}, {1, 262}, {-1, 263}, {1, 264}, {2, 253}, {-1, 257}, {-2, 261}, {1, 265}, {1, 243},
-    {-1, 244}, {1, 246}, {-1, 248}, {-1, 267}, {2, 268}, {-1, 269}, {1, 269}, {-1, 270}, {1, 271},
-    {1, 267}, {-1, 268}, {-1, 273}, {1, 273}, {-1, 224}, {1, 225}, {-1, 274}, {1, 275}, {-1, 268},
-    {-1, 277}, {1, 277}, {-1, 278}, {1, 279}, {1, 268}, {-1, 281}, {1, 281}, {-1, 229}, {1, 230},
-    {-1, 282}, {1, 283}, {2, 272}, {-1, 276}, {-2, 280}, {1, 284}, {-1, 244}, {-1, 248}, {-1, 286},
-    {2, 287}, {-1, 288}, {1, 288}, {-1, 289}, {1, 290}, {1, 286}, {-1, 287}, {-1, 292}, {1, 292},
-    {-1, 293}, {1, 294}, {-1, 287}, {-1, 296}, {1, 296}, {-1, 297}, {1, 298}, {-1, 195}, {1, 196},
-    {-1, 297}, {1, 298}, {1, 287}, {-1, 301}, {1, 301}, {-1, 200}, {1, 201}, {-1, 302}, {1, 303},
-    {2, 291}, {-1, 295}, {-1, 299}, {-1, 300}, {1, 304}, {1, 244}, {1, 248}, {-1, 306}, {2, 307},
-    {-1, 308}, {1, 308}, {-1, 309}, {1, 310}, {1, 306}, {-1, 307}, {-1, 312}, {1, 312}, {-1, 236},
-    {1, 237}, {-1, 313}, {1, 314}, {-1, 307}, {-1, 316}, {1, 316}, {-1, 207}, {1, 208}, {-1, 317},
-    {1, 318}, {1, 307}, {-1, 320}, {1, 320}, {-1, 186}, {1, 187}, {-2, 212}, {2, 213}, {-1, 321},
-    {1, 322}, {2, 311}, {-1, 315}, {-2, 319}, {1, 323}, {2, 266}, {-1, 285}, {-2, 305}, {1, 324},
-    {2, 251}, {-1, 255}, {-2, 259}, {1, 263}, {1, 195}, {3, 297}, {1, 200}, {3, 302}, {6, 289},
-    {-3, 293}, {-3, 297}, {-1, 327}, {1, 328}, {1, 224}, {2, 274}, {1, 229}, {2, 282}, {4, 270},
-    {-4, 278}, {-1, 330}, {1, 331}, {1, 207}, {3, 317}, {1, 236}, {2, 313}, {1, 186}, {4, 212},
-    {6, 321}, {12, 309}, {-4, 333}, {-3, 334}, {1, 335}, {1, 8}, {1, 8}, {1, 337}, {1, 337}, {1, 8},
-    {1, 8}, {1, 339}, {1, 339}, {1, 338}, {1, 340}, {1, 9}, {1, 9}, {1, 124}, {1, 124}, {2, 341},
-    {1, 342}, {-6, 343}, {-1, 342}, {2, 343}, {-1, 341}, {2, 343}, {-1, 343}, {1, 341}, {-1, 343},
-    {1, 342}, {-1, 343}, {1, 343}, {-6, 344}, {4, 345}, {8, 346}, {-4, 347}, {-2, 348}, {-1, 349},
-    {1, 350}, {1, 93}, {1, 93}, {1, 65}, {1, 65}, {3, 352}, {-6, 353}, {-1, 352}, {2, 353},
-    {-1, 353}, {1, 352}, {-1, 353}, {1, 353}, {-6, 354}, {12, 355}, {-4, 356}, {-3, 357}, {1, 358},
-    {3, 351}, {-6, 359}, {-1, 351}, {2, 359}, {-1, 359}, {1, 351}, {-1, 359}, {1, 359}, {-6, 360},
-    {12, 361}, {-4, 362}, {-3, 363}, {1, 364}, {12, 326}, {-4, 329}, {-3, 332}, {1, 336}, {1, 365},
-    {1, 32}, {1, 17}, {1, 367}, {-1, 368}, {1, 369}, {2, 370}, {-1, 370}, {1, 370}, {2, 371},
-    {-3, 372}, {1, 373}, {1, 198}, {1, 374}, {1, 368}, {1, 376}, {2, 377}, {-1, 377}, {1, 377},
-    {2, 378}, {-3, 379}, {1, 380}, {1, 210}, {1, 381}, {-1, 375}, {1, 382}, {1, 110}, {1, 151},
-    {1, 1}, {1, 8}, {1, 17}, {1, 385}, {-1, 384}, {2, 386}, {-1, 387}, {-1, 388}, {1, 388},
-    {-1, 389}, {1, 390}, {1, 387}, {-1, 392}, {1, 392}, {-1, 393}, {1, 394}, {-1, 253}, {1, 261},
-    {-1, 391}, {1, 395}, {1, 384}, {-1, 386}, {-1, 397}, {-1, 398}, {1, 398}, {-1, 399}, {1, 400},
-    {1, 397}, {-1, 402}, {1, 402}, {-1, 403}, {1, 404}, {-1, 272}, {1, 280}, {-1, 401}, {1, 405},
-    {-1, 386}, {-1, 407}, {-1, 408}, {1, 408}, {-1, 409}, {1, 410}, {1, 407}, {-1, 412}, {1, 412},
-    {-1, 413}, {1, 414}, {-1, 291}, {1, 299}, {-1, 411}, {1, 415}, {-1, 371}, {1, 372}, {-1, 413},
-    {1, 414}, {-1, 291}, {1, 300}, {-1, 411}, {1, 417}, {1, 386}, {-1, 419}, {-1, 420}, {1, 420},
-    {-1, 421}, {1, 422}, {1, 419}, {-1, 424}, {1, 424}, {-1, 378}, {1, 379}, {-1, 425}, {1, 426},
-    {-1, 311}, {1, 319}, {-1, 423}, {1, 427}, {2, 396}, {-1, 406}, {-1, 416}, {-1, 418}, {1, 428},
-    {-1, 251}, {1, 259}, {-1, 389}, {1, 393}, {-1, 289}, {1, 297}, {-1, 409}, {1, 413}, {-1, 270},
-    {1, 278}, {-1, 399}, {1, 403}, {1, 371}, {3, 413}, {-3, 289}, {1, 327}, {-3, 409}, {1, 433},
-    {1, 378}, {3, 425}, {-3, 309}, {1, 333}, {-3, 421}, {1, 435}, {1, 124}, {1, 151}, {2, 437},
-    {-1, 437}, {1, 437}, {2, 344}, {-1, 345}, {-2, 346}, {1, 347}, {2, 438}, {-3, 439}, {1, 440},
-    {1, 8}, {1, 65}, {1, 17}, {1, 442}, {2, 443}, {-1, 443}, {1, 443}, {2, 354}, {-3, 355},
-    {1, 356}, {2, 444}, {-3, 445}, {1, 446}, {3, 441}, {-6, 447}, {-1, 441}, {2, 447}, {-1, 447},
-    {1, 441}, {-1, 447}, {1, 447}, {-6, 448}, {12, 449}, {-4, 450}, {-3, 451}, {1, 452}, {6, 430},
-    {-3, 431}, {-3, 432}, {-1, 434}, {1, 436}, {1, 453}, {-1, 227}, {1, 239}, {-1, 253}, {1, 257},
-    {-1, 272}, {1, 276}, {-1, 291}, {1, 295}, {-1, 311}, {1, 315}, {2, 456}, {-1, 457}, {-2, 458},
-    {1, 459}, {-1, 251}, {1, 255}, {-1, 289}, {1, 293}, {-2, 270}, {1, 330}, {-2, 309}, {1, 334},
-    {1, 344}, {-2, 346}, {1, 348}, {1, 344}, {-2, 345}, {1, 349}, {1, 354}, {-2, 355}, {1, 357},
-    {2, 465}, {1, 466}, {-6, 467}, {-1, 466}, {2, 467}, {-1, 465}, {2, 467}, {-1, 467}, {1, 465},
-    {-1, 467}, {1, 466}, {-1, 467}, {1, 467}, {-6, 468}, {4, 469}, {8, 470}, {-4, 471}, {-2, 472},
-    {-1, 473}, {1, 474}, {4, 461}, {-4, 462}, {-1, 463}, {1, 464}, {1, 475}, {1, 2}, {1, 18},
-    {1, 76}, {1, 103}, {-1, 477}, {2, 478}, {1, 479}, {-1, 480}, {1, 480}, {-1, 481}, {1, 482},
-    {1, 253}, {2, 391}, {1, 483}, {1, 477}, {-1, 478}, {1, 485}, {-1, 486}, {1, 486}, {-1, 487},
-    {1, 488}, {1, 272}, {2, 401}, {1, 489}, {-1, 478}, {1, 491}, {-1, 492}, {1, 492}, {-1, 493},
-    {1, 494}, {1, 291}, {2, 411}, {1, 495}, {1, 478}, {1, 497}, {-1, 498}, {1, 498}, {-1, 499},
-    {1, 500}, {1, 311}, {2, 423}, {1, 501}, {2, 484}, {-1, 490}, {-2, 496}, {1, 502}, {1, 251},
-    {2, 389}, {1, 481}, {1, 270}, {2, 399}, {1, 487}, {1, 289}, {2, 409}, {1, 493}, {1, 309},
-    {2, 421}, {1, 499}, {1, 151}, {1, 151}, {-1, 508}, {1, 508}, {-1, 344}, {1, 346}, {-2, 438},
-    {2, 439}, {-1, 509}, {1, 510}, {1, 9}, {1, 18}, {-1, 512}, {1, 512}, {-1, 344}, {1, 345},
-    {-2, 438}, {2, 439}, {-1, 513}, {1, 514}, {1, 93}, {1, 103}, {-1, 516}, {1, 516}, {-1, 354},
-    {1, 355}, {-2, 444}, {2, 445}, {-1, 517}, {1, 518}, {2, 511}, {1, 515}, {-6, 519}, {-1, 515},
-    {2, 519}, {-1, 511}, {2, 519}, {-1, 519}, {1, 511}, {-1, 519}, {1, 515}, {-1, 519}, {1, 519},
-    {-6, 520}, {4, 521}, {8, 522}, {-4, 523}, {-2, 524}, {-1, 525}, {1, 526}, {2, 504}, {-1, 505},
-    {-2, 506}, {1, 507}, {1, 527}, {1, 18}, {1, 18}, {1, 344}, {4, 438}, {4, 509}, {2, 513},
-    {1, 529}, {1, 103}, {1, 103}, {1, 354}, {4, 444}, {6, 517}, {1, 531}, {3, 530}, {-6, 532},
-    {-1, 530}, {2, 532}, {-1, 532}, {1, 530}, {-1, 532}, {1, 532}, {-6, 533}, {12, 534}, {-4, 535},
-    {-3, 536}, {1, 537}, {1, 32}, {1, 23}, {1, 539}, {1, 540}, {-1, 541}, {2, 542}, {-1, 542},
-    {1, 542}, {2, 543}, {-3, 544}, {1, 545}, {1, 541}, {2, 547}, {-1, 547}, {1, 547}, {2, 548},
-    {-3, 549}, {1, 550}, {-1, 546}, {1, 551}, {1, 204}, {1, 552}, {1, 8}, {1, 23}, {1, 76},
-    {1, 554}, {-1, 555}, {1, 1}, {1, 8}, {1, 23}, {1, 557}, {-1, 558}, {-1, 556}, {2, 559},
-    {-1, 560}, {1, 560}, {-1, 561}, {1, 562}, {-1, 559}, {-1, 564}, {1, 564}, {-1, 565}, {1, 566},
-    {1, 556}, {-1, 559}, {-1, 568}, {1, 568}, {-1, 569}, {1, 570}, {1, 559}, {-1, 572}, {1, 572},
-    {-1, 573}, {1, 574}, {2, 563}, {-2, 567}, {-1, 571}, {1, 575}, {1, 555}, {1, 558}, {-1, 577},
-    {2, 578}, {-1, 579}, {1, 579}, {-1, 580}, {1, 581}, {-1, 578}, {-1, 583}, {1, 583}, {-1, 543},
-    {1, 544}, {-1, 584}, {1, 585}, {1, 577}, {-1, 578}, {-1, 587}, {1, 587}, {-1, 588}, {1, 589},
-    {-1, 584}, {1, 585}, {1, 578}, {-1, 592}, {1, 592}, {-1, 548}, {1, 549}, {-1, 593}, {1, 594},
-    {2, 582}, {-1, 586}, {-1, 590}, {-1, 591}, {1, 595}, {-1, 266}, {1, 305}, {-1, 576}, {1, 596},
-    {2, 561}, {-2, 565}, {-1, 569}, {1, 573}, {1, 543}, {3, 584}, {1, 548}, {3, 593}, {6, 580},
-    {-3, 584}, {-3, 588}, {-1, 599}, {1, 600}, {1, 93}, {1, 554}, {1, 8}, {1, 65}, {1, 23},
-    {1, 603}, {3, 602}, {-6, 604}, {-1, 602}, {2, 604}, {-1, 604}, {1, 602}, {-1, 604}, {1, 604},
-    {-6, 605}, {12, 606}, {-4, 607}, {-3, 608}, {1, 609}, {2, 610}, {-1, 610}, {1, 610}, {2, 360},
-    {-3, 361}, {1, 362}, {2, 611}, {-3, 612}, {1, 613}, {-3, 326}, {1, 329}, {-3, 598}, {1, 601},
-    {1, 614}, {1, 0}, {1, 33}, {1, 616}, {1, 617}, {2, 618}, {-1, 618}, {1, 618}, {2, 619},
-    {-3, 620}, {1, 621}, {1, 546}, {1, 622}, {1, 375}, {1, 623}, {1, 0}, {1, 40}, {-1, 625},
-    {-1, 626}, {-1, 627}, {1, 627}, {-1, 628}, {1, 629}, {1, 626}, {-1, 631}, {1, 631}, {-1, 632},
-    {1, 633}, {-1, 563}, {1, 567}, {-1, 630}, {1, 634}, {1, 625}, {-1, 636}, {-1, 637}, {1, 637},
-    {-1, 638}, {1, 639}, {1, 636}, {-1, 641}, {1, 641}, {-1, 619}, {1, 620}, {-1, 642}, {1, 643},
-    {-1, 582}, {1, 586}, {-1, 640}, {1, 644}, {-1, 396}, {1, 418}, {-1, 635}, {1, 645}, {-1, 561},
-    {1, 565}, {-1, 628}, {1, 632}, {1, 619}, {3, 642}, {-3, 580}, {1, 599}, {-3, 638}, {1, 648},
-    {1, 0}, {1, 66}, {2, 650}, {-1, 650}, {1, 650}, {2, 605}, {-3, 606}, {1, 607}, {2, 651},
-    {-3, 652}, {1, 653}, {2, 654}, {-1, 654}, {1, 654}, {2, 448}, {-3, 449}, {1, 450}, {2, 655},
-    {-3, 656}, {1, 657}, {-3, 430}, {1, 434}, {-3, 647}, {1, 649}, {1, 658}, {1, 1}, {1, 17},
-    {1, 23}, {1, 660}, {-1, 661}, {-1, 662}, {-1, 663}, {1, 663}, {-1, 664}, {1, 665}, {1, 662},
-    {-1, 667}, {1, 667}, {-1, 668}, {1, 669}, {-1, 563}, {1, 567}, {-1, 666}, {1, 670}, {1, 661},
-    {-1, 672}, {-1, 673}, {1, 673}, {-1, 674}, {1, 675}, {1, 672}, {-1, 677}, {1, 677}, {-1, 678},
-    {1, 679}, {-1, 582}, {1, 591}, {-1, 676}, {1, 680}, {-1, 396}, {1, 416}, {-1, 671}, {1, 681},
-    {-1, 561}, {1, 565}, {-1, 664}, {1, 668}, {-1, 580}, {1, 584}, {-1, 674}, {1, 678}, {1, 17},
-    {1, 65}, {1, 23}, {1, 685}, {2, 686}, {-1, 686}, {1, 686}, {2, 605}, {-3, 606}, {1, 607},
-    {2, 687}, {-3, 688}, {1, 689}, {2, 690}, {-1, 690}, {1, 690}, {2, 448}, {-3, 449}, {1, 450},
-    {2, 691}, {-3, 692}, {1, 693}, {-1, 430}, {1, 431}, {-1, 683}, {1, 684}, {1, 694}, {-1, 563},
-    {1, 571}, {-1, 582}, {1, 590}, {-1, 456}, {1, 458}, {-1, 696}, {1, 697}, {-1, 561}, {1, 569},
-    {-1, 580}, {1, 588}, {1, 605}, {-2, 606}, {1, 608}, {2, 701}, {-1, 701}, {1, 701}, {2, 468},
-    {-1, 469}, {-2, 470}, {1, 471}, {2, 702}, {-3, 703}, {1, 704}, {-1, 461}, {1, 462}, {-1, 699},
-    {1, 700}, {1, 705}, {1, 0}, {1, 77}, {-1, 707}, {1, 708}, {-1, 709}, {1, 709}, {-1, 710},
-    {1, 711}, {1, 563}, {1, 630}, {1, 666}, {1, 712}, {1, 707}, {1, 714}, {-1, 715}, {1, 715},
-    {-1, 716}, {1, 717}, {1, 582}, {1, 640}, {1, 676}, {1, 718}, {-1, 484}, {1, 496}, {-1, 713},
-    {1, 719}, {1, 561}, {1, 628}, {1, 664}, {1, 710}, {1, 580}, {1, 638}, {1, 674}, {1, 716},
-    {1, 0}, {1, 94}, {-1, 723}, {1, 723}, {-1, 605}, {1, 606}, {-1, 651}, {1, 652}, {-1, 687},
-    {1, 688}, {-1, 724}, {1, 725}, {2, 726}, {-1, 726}, {1, 726}, {2, 520}, {-1, 521}, {-2, 522},
-    {1, 523}, {2, 727}, {-3, 728}, {1, 729}, {-1, 504}, {1, 506}, {-1, 721}, {1, 722}, {1, 730},
-    {1, 103}, {1, 554}, {-1, 732}, {1, 732}, {-1, 605}, {1, 606}, {-2, 687}, {2, 688}, {-1, 733},
-    {1, 734}, {2, 735}, {-1, 735}, {1, 735}, {2, 520}, {-1, 521}, {-2, 522}, {1, 523}, {2, 736},
-    {-3, 737}, {1, 738}, {1, 0}, {1, 104}, {1, 605}, {1, 651}, {3, 687}, {3, 724}, {3, 733},
-    {1, 740}, {2, 741}, {-1, 741}, {1, 741}, {2, 533}, {-3, 534}, {1, 535}, {2, 742}, {-3, 743},
-    {1, 744}, {-1, 266}, {1, 285}, {1, 360}, {-2, 361}, {1, 363}, {-2, 326}, {1, 332}, {1, 747},
-    {-1, 396}, {1, 406}, {1, 448}, {-2, 449}, {1, 451}, {-1, 430}, {1, 432}, {1, 750}, {-1, 456},
-    {1, 457}, {1, 468}, {-2, 469}, {1, 473}, {-2, 461}, {1, 463}, {1, 753}, {-1, 484}, {1, 490},
-    {1, 520}, {-2, 521}, {1, 525}, {-1, 504}, {1, 505}, {1, 756}, {1, 468}, {-2, 470}, {1, 472},
-    {1, 520}, {-2, 522}, {1, 524}, {1, 533}, {-2, 534}, {1, 536}, {1, 2}, {1, 24}, {1, 761},
-    {1, 110}, {1, 164}, {1, 763}, {-1, 762}, {2, 764}, {-1, 765}, {1, 765}, {-1, 766}, {1, 767},
-    {-1, 764}, {-1, 769}, {1, 769}, {-1, 770}, {1, 771}, {1, 762}, {-1, 764}, {-1, 773}, {1, 773},
-    {-1, 774}, {1, 775}, {1, 764}, {-1, 777}, {1, 777}, {-1, 778}, {1, 779}, {2, 768}, {-2, 772},
-    {-1, 776}, {1, 780}, {1, 266}, {2, 576}, {1, 781}, {2, 766}, {-2, 770}, {-1, 774}, {1, 778},
-    {1, 554}, {1, 554}, {1, 9}, {1, 24}, {1, 124}, {1, 164}, {2, 784}, {1, 785}, {-6, 786},
-    {-1, 785}, {2, 786}, {-1, 784}, {2, 786}, {-1, 786}, {1, 784}, {-1, 786}, {1, 785}, {-1, 786},
-    {1, 786}, {-6, 787}, {4, 788}, {8, 789}, {-4, 790}, {-2, 791}, {-1, 792}, {1, 793}, {-1, 794},
-    {1, 794}, {-1, 360}, {1, 361}, {-2, 611}, {2, 612}, {-1, 795}, {1, 796}, {1, 326}, {2, 598},
-    {1, 783}, {1, 797}, {1, 0}, {1, 111}, {1, 799}, {-1, 800}, {-1, 801}, {1, 801}, {-1, 802},
-    {1, 803}, {1, 800}, {-1, 805}, {1, 805}, {-1, 806}, {1, 807}, {-1, 768}, {1, 772}, {-1, 804},
-    {1, 808}, {1, 396}, {1, 635}, {1, 671}, {1, 809}, {-1, 766}, {1, 770}, {-1, 802}, {1, 806},
-    {1, 0}, {1, 125}, {2, 812}, {-1, 812}, {1, 812}, {2, 787}, {-1, 788}, {-2, 789}, {1, 790},
-    {2, 813}, {-3, 814}, {1, 815}, {-1, 816}, {1, 816}, {-1, 448}, {1, 449}, {-1, 655}, {1, 656},
-    {-1, 691}, {1, 692}, {-1, 817}, {1, 818}, {1, 430}, {1, 647}, {1, 683}, {1, 811}, {1, 819},
-    {-1, 768}, {1, 776}, {1, 456}, {2, 696}, {1, 821}, {-1, 766}, {1, 774}, {1, 787}, {-2, 788},
-    {1, 792}, {-1, 824}, {1, 824}, {-1, 468}, {1, 469}, {-2, 702}, {2, 703}, {-1, 825}, {1, 826},
-    {1, 461}, {2, 699}, {1, 823}, {1, 827}, {1, 0}, {1, 134}, {1, 829}, {1, 830}, {-1, 831},
-    {1, 831}, {-1, 832}, {1, 833}, {1, 768}, {2, 804}, {1, 834}, {1, 484}, {2, 713}, {1, 835},
-    {1, 766}, {2, 802}, {1, 832}, {1, 0}, {1, 143}, {-1, 838}, {1, 838}, {-1, 787}, {1, 788},
-    {-2, 813}, {2, 814}, {-1, 839}, {1, 840}, {-1, 841}, {1, 841}, {-1, 520}, {1, 521}, {-2, 727},
-    {2, 728}, {-1, 842}, {1, 843}, {1, 504}, {2, 721}, {1, 837}, {1, 844}, {1, 151}, {1, 164},
-    {2, 846}, {-1, 846}, {1, 846}, {2, 787}, {-1, 788}, {-2, 789}, {1, 790}, {2, 847}, {-3, 848},
-    {1, 849}, {-1, 850}, {1, 850}, {-1, 448}, {1, 449}, {-2, 691}, {2, 692}, {-1, 851}, {1, 852},
-    {1, 787}, {-2, 789}, {1, 791}, {-1, 854}, {1, 854}, {-1, 468}, {1, 470}, {-2, 702}, {2, 703},
-    {-1, 855}, {1, 856}, {1, 0}, {1, 152}, {-1, 858}, {1, 858}, {-1, 787}, {1, 789}, {-1, 813},
-    {1, 814}, {-1, 847}, {1, 848}, {-1, 859}, {1, 860}, {-1, 861}, {1, 861}, {-1, 520}, {1, 522},
-    {-1, 727}, {1, 728}, {-1, 736}, {1, 737}, {-1, 862}, {1, 863}, {1, 18}, {1, 24}, {-1, 865},
-    {1, 865}, {-1, 787}, {1, 788}, {-2, 847}, {2, 848}, {-1, 866}, {1, 867}, {-1, 868}, {1, 868},
-    {-1, 520}, {1, 521}, {-2, 736}, {2, 737}, {-1, 869}, {1, 870}, {1, 0}, {1, 159}, {1, 787},
-    {2, 813}, {1, 839}, {2, 847}, {4, 859}, {1, 866}, {1, 872}, {-1, 873}, {1, 873}, {-1, 533},
-    {1, 534}, {-2, 742}, {2, 743}, {-1, 874}, {1, 875}, {1, 24}, {1, 24}, {1, 164}, {1, 164},
-    {3, 877}, {-6, 878}, {-1, 877}, {2, 878}, {-1, 878}, {1, 877}, {-1, 878}, {1, 878}, {-6, 879},
-    {12, 880}, {-4, 881}, {-3, 882}, {1, 883}, {1, 360}, {4, 611}, {6, 795}, {1, 884}, {1, 0},
-    {1, 165}, {2, 886}, {-1, 886}, {1, 886}, {2, 879}, {-3, 880}, {1, 881}, {2, 887}, {-3, 888},
-    {1, 889}, {1, 448}, {1, 655}, {3, 691}, {3, 817}, {3, 851}, {1, 890}, {1, 879}, {-2, 880},
-    {1, 882}, {1, 468}, {4, 702}, {2, 825}, {4, 855}, {1, 892}, {1, 0}, {1, 171}, {-1, 894},
-    {1, 894}, {-1, 879}, {1, 880}, {-2, 887}, {2, 888}, {-1, 895}, {1, 896}, {1, 520}, {2, 727},
-    {2, 736}, {1, 842}, {4, 862}, {1, 869}, {1, 897}, {1, 0}, {1, 176}, {1, 879}, {4, 887},
-    {6, 895}, {1, 899}, {1, 533}, {4, 742}, {6, 874}, {1, 900},
-};
-
-static const char SUBSCRIPTS[][10] = {
-    ",->", "ab->", "ab,ab->", "a,a->", "b,b->", "ab,ab->ab", "ab->a", "ab,ab->a", "a,a->a", "ab->b",
-    "ab,ab->b", "ab,a->b", "b,b->b", "ab,aB->bB", "bB,bB->", "ab,Ab->aA", "aA,aA->", "ab,b->a",
-    "a,ab->b",
-};
-
-static const unsigned char LENGTHS[][2] = {
-    {0}, {1}, {2}, {3}, {4}, {2, 2}, {1, 2}, {1, 1},
-};
-
-/* Each key's step, and the levels of each factor that it needs. */
-static const struct {
-    uint_least32_t step;
-    unsigned char needs[FACTORS];
-} POLYKAYS[LISTED_KEYS] = {
-    {0, {1, 1, 1}}, /* 0/0/0 */
-    {7, {1, 1, 2}}, /* 00/00/00 */
-    {16, {2, 2, 2}}, /* 00/00/01 */
-    {22, {2, 2, 1}}, /* 00/01/01 */
-    {28, {2, 2, 1}}, /* 01/00/01 */
-    {31, {2, 2, 1}}, /* 01/01/01 */
-    {39, {1, 1, 3}}, /* 000/000/000 */
-    {61, {2, 2, 3}}, /* 000/000/001 */
-    {75, {3, 3, 3}}, /* 000/000/012 */
-    {90, {2, 2, 2}}, /* 000/001/001 */
-    {102, {3, 3, 2}}, /* 000/001/012 */
-    {109, {3, 3, 1}}, /* 000/012/012 */
-    {122, {2, 2, 2}}, /* 001/000/001 */
-    {133, {3, 3, 2}}, /* 001/000/012 */
-    {141, {2, 2, 2}}, /* 001/001/001 */
-    {150, {3, 3, 2}}, /* 001/001/012 */
-    {158, {3, 3, 1}}, /* 001/010/012 */
-    {163, {3, 3, 1}}, /* 001/012/012 */
-    {170, {3, 3, 1}}, /* 012/000/012 */
-    {175, {3, 3, 1}}, /* 012/001/012 */
-    {178, {3, 3, 1}}, /* 012/012/012 */
-    {191, {1, 1, 4}}, /* 0000/0000/0000 */
-    {217, {2, 2, 4}}, /* 0000/0000/0001 */
-    {242, {2, 2, 4}}, /* 0000/0000/0011 */
-    {325, {3, 3, 4}}, /* 0000/0000/0012 */
-    {366, {4, 4, 4}}, /* 0000/0000/0123 */
-    {383, {2, 2, 3}}, /* 0000/0001/0001 */
-    {429, {3, 3, 3}}, /* 0000/0001/0012 */
-    {454, {4, 4, 3}}, /* 0000/0001/0123 */
-    {455, {2, 2, 2}}, /* 0000/0011/0011 */
-    {460, {3, 3, 2}}, /* 0000/0011/0012 */
-    {476, {4, 4, 2}}, /* 0000/0011/0123 */
-    {503, {3, 3, 2}}, /* 0000/0012/0012 */
-    {528, {4, 4, 2}}, /* 0000/0012/0123 */
-    {538, {4, 4, 1}}, /* 0000/0123/0123 */
-    {553, {2, 2, 3}}, /* 0001/0000/0001 */
-    {597, {3, 3, 3}}, /* 0001/0000/0012 */
-    {615, {4, 4, 3}}, /* 0001/0000/0123 */
-    {624, {2, 2, 3}}, /* 0001/0001/0001 */
-    {646, {3, 3, 3}}, /* 0001/0001/0012 */
-    {659, {4, 4, 3}}, /* 0001/0001/0123 */
-    {682, {3, 3, 2}}, /* 0001/0010/0012 */
-    {695, {4, 4, 2}}, /* 0001/0010/0123 */
-    {698, {3, 3, 2}}, /* 0001/0011/0012 */
-    {706, {4, 4, 2}}, /* 0001/0011/0123 */
-    {720, {3, 3, 2}}, /* 0001/0012/0012 */
-    {731, {4, 4, 2}}, /* 0001/0012/0123 */
-    {739, {4, 4, 1}}, /* 0001/0120/0123 */
-    {745, {4, 4, 1}}, /* 0001/0123/0123 */
-    {233, {2, 2, 2}}, /* 0011/0000/0011 */
-    {746, {3, 3, 2}}, /* 0011/0000/0012 */
-    {748, {4, 4, 2}}, /* 0011/0000/0123 */
-    {749, {3, 3, 2}}, /* 0011/0001/0012 */
-    {751, {4, 4, 2}}, /* 0011/0001/0123 */
-    {227, {2, 2, 2}}, /* 0011/0011/0011 */
-    {752, {3, 3, 2}}, /* 0011/0011/0012 */
-    {754, {4, 4, 2}}, /* 0011/0011/0123 */
-    {755, {3, 3, 2}}, /* 0011/0012/0012 */
-    {757, {4, 4, 2}}, /* 0011/0012/0123 */
-    {758, {4, 4, 1}}, /* 0011/0101/0123 */
-    {759, {4, 4, 1}}, /* 0011/0102/0123 */
-    {760, {4, 4, 1}}, /* 0011/0123/0123 */
-    {782, {3, 3, 2}}, /* 0012/0000/0012 */
-    {798, {4, 4, 2}}, /* 0012/0000/0123 */
-    {810, {3, 3, 2}}, /* 0012/0001/0012 */
-    {820, {4, 4, 2}}, /* 0012/0001/0123 */
-    {822, {3, 3, 2}}, /* 0012/0011/0012 */
-    {828, {4, 4, 2}}, /* 0012/0011/0123 */
-    {836, {3, 3, 2}}, /* 0012/0012/0012 */
-    {845, {4, 4, 2}}, /* 0012/0012/0123 */
-    {853, {4, 4, 1}}, /* 0012/0100/0123 */
-    {857, {4, 4, 1}}, /* 0012/0101/0123 */
-    {864, {4, 4, 1}}, /* 0012/0102/0123 */
-    {871, {4, 4, 1}}, /* 0012/0122/0123 */
-    {876, {4, 4, 1}}, /* 0012/0123/0123 */
-    {885, {4, 4, 1}}, /* 0123/0000/0123 */
-    {891, {4, 4, 1}}, /* 0123/0001/0123 */
-    {893, {4, 4, 1}}, /* 0123/0011/0123 */
-    {898, {4, 4, 1}}, /* 0123/0012/0123 */
-    {901, {4, 4, 1}}, /* 0123/0123/0123 */
-};
-
-/* Each component's stratum and responses, the key of its cap sigma, and the step of its sum of
- * squared effects. */
+/* Each component's stratum and responses, and the key of its cap sigma. */
 static const struct {
     unsigned long stratum;
     unsigned char responses[2];
-    uint_least32_t key, step;
+    uint_least32_t key;
 } COMPONENT[COMPONENTS] = {
-    {1, {0, 0}, 3, 18}, {2, {0, 0}, 4, 24}, {3, {0, 0}, 2, 9}, {7, {0, 0}, 1, 2},
+    {1, {0, 0}, 3}, {2, {0, 0}, 4}, {3, {0, 0}, 2}, {7, {0, 0}, 1},
 };
 
 /* The terms of h-statistic i are H_TERMS[H_FIRST[i]] up to H_TERMS[H_FIRST[i + 1]]. */
@@ -1315,240 +2847,92 @@ static const uint_least32_t H_FIRST[] = {
 };
 
 static const term H_TERMS[] = {
-    {1, 3}, {1, 11}, {1, 34}, {3, 61}, {1, 61}, {1, 4}, {1, 18}, {1, 75}, {3, 77}, {1, 77}, {1, 2},
-    {1, 8}, {1, 25}, {3, 56}, {1, 56}, {1, 1}, {1, 6}, {1, 21}, {3, 54}, {1, 54},
+    {3, 1}, {11, 1}, {34, 1}, {61, 3}, {61, 1}, {4, 1}, {18, 1}, {75, 1}, {77, 3}, {77, 1}, {2, 1},
+    {8, 1}, {25, 1}, {56, 3}, {56, 1}, {1, 1}, {6, 1}, {21, 1}, {54, 3}, {54, 1},
 };
 
-/* Coefficients of products are in u = 1 / n, so that an infinite population is u = 0 and nothing
- * overflows. Each is a scale times powers of polynomials. */
-enum { VARIABLES = 3, PRODUCTS = 36, MOST_TERMS = 19 };
+/* The terms of a product of two keys, at these level counts. Return their number. */
+static size_t multiply_keys(size_t a, size_t b, const long double *n, term *out)
+{
+    switch (a * KEYS + b) {
+    case K_0_0_0 * KEYS + K_0_0_0:
+        return product_0_0_0_by_0_0_0(n, out);
+    case K_0_0_0 * KEYS + K_00_00_00:
+        return product_0_0_0_by_00_00_00(n, out);
+    case K_0_0_0 * KEYS + K_00_00_01:
+        return product_0_0_0_by_00_00_01(n, out);
+    case K_0_0_0 * KEYS + K_00_01_01:
+        return product_0_0_0_by_00_01_01(n, out);
+    case K_0_0_0 * KEYS + K_01_00_01:
+        return product_0_0_0_by_01_00_01(n, out);
+    case K_0_0_0 * KEYS + K_01_01_01:
+        return product_0_0_0_by_01_01_01(n, out);
+    case K_0_0_0 * KEYS + K_000_000_000:
+        return product_0_0_0_by_000_000_000(n, out);
+    case K_0_0_0 * KEYS + K_000_000_001:
+        return product_0_0_0_by_000_000_001(n, out);
+    case K_0_0_0 * KEYS + K_000_000_012:
+        return product_0_0_0_by_000_000_012(n, out);
+    case K_0_0_0 * KEYS + K_000_001_001:
+        return product_0_0_0_by_000_001_001(n, out);
+    case K_0_0_0 * KEYS + K_000_001_012:
+        return product_0_0_0_by_000_001_012(n, out);
+    case K_0_0_0 * KEYS + K_000_012_012:
+        return product_0_0_0_by_000_012_012(n, out);
+    case K_0_0_0 * KEYS + K_001_000_001:
+        return product_0_0_0_by_001_000_001(n, out);
+    case K_0_0_0 * KEYS + K_001_000_012:
+        return product_0_0_0_by_001_000_012(n, out);
+    case K_0_0_0 * KEYS + K_001_001_001:
+        return product_0_0_0_by_001_001_001(n, out);
+    case K_0_0_0 * KEYS + K_001_001_012:
+        return product_0_0_0_by_001_001_012(n, out);
+    case K_0_0_0 * KEYS + K_001_010_012:
+        return product_0_0_0_by_001_010_012(n, out);
+    case K_0_0_0 * KEYS + K_001_012_012:
+        return product_0_0_0_by_001_012_012(n, out);
+    case K_0_0_0 * KEYS + K_012_000_012:
+        return product_0_0_0_by_012_000_012(n, out);
+    case K_0_0_0 * KEYS + K_012_001_012:
+        return product_0_0_0_by_012_001_012(n, out);
+    case K_0_0_0 * KEYS + K_012_012_012:
+        return product_0_0_0_by_012_012_012(n, out);
+    case K_00_00_00 * KEYS + K_00_00_00:
+        return product_00_00_00_by_00_00_00(n, out);
+    case K_00_00_00 * KEYS + K_00_00_01:
+        return product_00_00_00_by_00_00_01(n, out);
+    case K_00_00_00 * KEYS + K_00_01_01:
+        return product_00_00_00_by_00_01_01(n, out);
+    case K_00_00_00 * KEYS + K_01_00_01:
+        return product_00_00_00_by_01_00_01(n, out);
+    case K_00_00_00 * KEYS + K_01_01_01:
+        return product_00_00_00_by_01_01_01(n, out);
+    case K_00_00_01 * KEYS + K_00_00_01:
+        return product_00_00_01_by_00_00_01(n, out);
+    case K_00_00_01 * KEYS + K_00_01_01:
+        return product_00_00_01_by_00_01_01(n, out);
+    case K_00_00_01 * KEYS + K_01_00_01:
+        return product_00_00_01_by_01_00_01(n, out);
+    case K_00_00_01 * KEYS + K_01_01_01:
+        return product_00_00_01_by_01_01_01(n, out);
+    case K_00_01_01 * KEYS + K_00_01_01:
+        return product_00_01_01_by_00_01_01(n, out);
+    case K_00_01_01 * KEYS + K_01_00_01:
+        return product_00_01_01_by_01_00_01(n, out);
+    case K_00_01_01 * KEYS + K_01_01_01:
+        return product_00_01_01_by_01_01_01(n, out);
+    case K_01_00_01 * KEYS + K_01_00_01:
+        return product_01_00_01_by_01_00_01(n, out);
+    case K_01_00_01 * KEYS + K_01_01_01:
+        return product_01_00_01_by_01_01_01(n, out);
+    case K_01_01_01 * KEYS + K_01_01_01:
+        return product_01_01_01_by_01_01_01(n, out);
+    default:
+        return 0;
+    }
+}
 
-static const struct {
-    long double weight;
-    unsigned char powers[VARIABLES];
-} MONOMIALS[] = {
-    {1.0L, {1, 0, 0}}, {1.0L, {0, 1, 0}}, {1.0L, {0, 0, 1}}, {1.0L, {0, 0, 0}}, {1.0L, {0, 0, 1}},
-    {1.0L, {0, 0, 0}}, {-1.0L, {0, 0, 1}}, {1.0L, {0, 0, 0}}, {-1.0L, {0, 0, 1}}, {2.0L, {0, 1, 1}},
-    {1.0L, {0, 0, 0}}, {-1.0L, {0, 0, 1}}, {2.0L, {1, 0, 1}}, {1.0L, {0, 0, 0}}, {-1.0L, {0, 0, 1}},
-    {2.0L, {1, 1, 1}}, {1.0L, {0, 0, 0}}, {-1.0L, {0, 1, 1}}, {1.0L, {0, 0, 0}}, {-1.0L, {0, 1, 0}},
-    {1.0L, {0, 0, 0}}, {1.0L, {0, 1, 0}}, {1.0L, {0, 0, 0}}, {-1.0L, {1, 0, 1}}, {1.0L, {0, 0, 0}},
-    {-1.0L, {1, 0, 0}}, {1.0L, {0, 0, 0}}, {1.0L, {1, 0, 0}}, {1.0L, {0, 0, 0}}, {-1.0L, {0, 1, 1}},
-    {-1.0L, {1, 0, 1}}, {1.0L, {1, 1, 1}}, {1.0L, {0, 0, 0}}, {-1.0L, {0, 1, 0}},
-    {-1.0L, {1, 0, 0}}, {3.0L, {1, 1, 0}}, {1.0L, {0, 1, 0}}, {1.0L, {1, 0, 0}}, {-1.0L, {1, 1, 0}},
-};
-
-static const uint_least32_t FIRST_MONOMIAL[] = {
-    0, 1, 2, 3, 5, 7, 10, 13, 16, 18, 20, 22, 24, 26, 28, 32, 36, 39,
-};
-
-static const struct {
-    uint_least32_t polynomial;
-    int power;
-} POWERS[] = {
-    {0, 1}, {1, 1}, {2, 1}, {0, 1}, {1, 1}, {0, 1}, {1, 1}, {0, 1}, {1, 1}, {2, 1}, {0, 1}, {1, 1},
-    {1, 1}, {0, 1}, {0, 1}, {1, 1}, {2, 1}, {0, 1}, {1, 1}, {1, 1}, {0, 1}, {0, 1}, {1, 1}, {0, 1},
-    {1, 1}, {3, 1}, {4, -1}, {0, 1}, {5, 1}, {4, -1}, {1, 1}, {6, 1}, {4, -1}, {7, 1}, {4, -1},
-    {0, 1}, {1, 1}, {2, 2}, {4, -1}, {0, 1}, {1, 1}, {2, 2}, {4, -1}, {0, 1}, {1, 1}, {2, 1},
-    {0, 1}, {1, 1}, {2, 2}, {8, 1}, {4, -1}, {9, -1}, {0, 1}, {1, 1}, {2, 1}, {9, -1}, {0, 1},
-    {10, 1}, {9, -1}, {0, 1}, {1, 1}, {2, 2}, {11, 1}, {4, -1}, {12, -1}, {0, 1}, {1, 1}, {2, 1},
-    {12, -1}, {1, 1}, {13, 1}, {12, -1}, {0, 1}, {1, 1}, {2, 2}, {14, 1}, {4, -1}, {9, -1},
-    {12, -1}, {0, 1}, {1, 1}, {2, 1}, {9, -1}, {12, -1}, {15, 1}, {9, -1}, {12, -1}, {16, 1},
-    {9, -1}, {12, -1}, {0, 1}, {1, 2}, {2, 2}, {9, -1}, {0, 1}, {1, 2}, {2, 1}, {9, -1}, {0, 1},
-    {1, 2}, {9, -1}, {1, 1}, {13, 1}, {12, -1}, {0, 1}, {1, 2}, {2, 2}, {9, -1}, {12, -1}, {0, 1},
-    {1, 2}, {2, 1}, {9, -1}, {12, -1}, {0, 1}, {1, 2}, {9, -1}, {12, -1}, {1, 2}, {9, -1}, {12, -1},
-    {0, 1}, {12, -1}, {0, 1}, {10, 1}, {9, -1}, {0, 2}, {1, 1}, {2, 2}, {12, -1}, {0, 2}, {1, 1},
-    {2, 1}, {12, -1}, {0, 2}, {1, 1}, {12, -1}, {0, 2}, {1, 1}, {2, 2}, {9, -1}, {12, -1}, {0, 2},
-    {1, 1}, {2, 1}, {9, -1}, {12, -1}, {0, 2}, {1, 1}, {9, -1}, {12, -1}, {0, 2}, {9, -1}, {12, -1},
-    {1, 1}, {9, -1}, {0, 1}, {1, 2}, {9, -1}, {0, 2}, {1, 1}, {12, -1}, {0, 2}, {1, 2}, {2, 2},
-    {9, -1}, {12, -1}, {0, 2}, {1, 2}, {2, 1}, {9, -1}, {12, -1}, {0, 2}, {1, 2}, {9, -1}, {12, -1},
-    {0, 2}, {12, -1}, {1, 2}, {9, -1}, {0, 1}, {1, 2}, {2, 2}, {9, -1}, {0, 1}, {1, 2}, {2, 1},
-    {9, -1}, {0, 1}, {1, 2}, {9, -1}, {0, 1}, {1, 1}, {0, 1}, {1, 2}, {2, 2}, {9, -1}, {12, -1},
-    {0, 1}, {1, 2}, {2, 1}, {9, -1}, {12, -1}, {0, 1}, {1, 2}, {9, -1}, {12, -1}, {0, 1}, {1, 1},
-    {12, -1}, {1, 2}, {9, -1}, {12, -1}, {1, 1}, {12, -1}, {13, 1}, {12, -1}, {0, 1}, {1, 2},
-    {9, -1}, {0, 2}, {1, 2}, {2, 2}, {9, -1}, {12, -1}, {0, 2}, {1, 2}, {2, 1}, {9, -1}, {12, -1},
-    {0, 2}, {1, 2}, {9, -1}, {12, -1}, {1, 2}, {9, -1}, {1, 1}, {0, 2}, {1, 1}, {2, 2}, {12, -1},
-    {0, 2}, {1, 1}, {2, 1}, {12, -1}, {0, 2}, {1, 1}, {12, -1}, {0, 2}, {1, 1}, {2, 2}, {9, -1},
-    {12, -1}, {0, 2}, {1, 1}, {2, 1}, {9, -1}, {12, -1}, {0, 2}, {1, 1}, {9, -1}, {12, -1}, {0, 2},
-    {9, -1}, {12, -1}, {0, 1}, {1, 1}, {9, -1}, {0, 1}, {9, -1}, {10, 1}, {9, -1}, {0, 2}, {1, 1},
-    {12, -1}, {0, 2}, {12, -1}, {0, 1}, {0, 1}, {1, 1},
-};
-
-static const struct {
-    long double scale;
-    uint_least32_t first, count;
-} COEFFICIENTS[] = {
-    {1.0L, 0, 3},                  /* 0: u0 * u1 * u2 */
-    {1.0L, 3, 2},                  /* 1: u0 * u1 */
-    {1.0L, 5, 1},                  /* 2: u0 */
-    {1.0L, 6, 1},                  /* 3: u1 */
-    {1.0L, 7, 0},                  /* 4: 1 */
-    {2.0L, 7, 3},                  /* 5: 2 * u0 * u1 * u2 */
-    {2.0L, 10, 2},                 /* 6: 2 * u0 * u1 */
-    {2.0L, 12, 1},                 /* 7: 2 * u1 */
-    {2.0L, 13, 1},                 /* 8: 2 * u0 */
-    {3.0L, 14, 3},                 /* 9: 3 * u0 * u1 * u2 */
-    {3.0L, 17, 2},                 /* 10: 3 * u0 * u1 */
-    {3.0L, 19, 1},                 /* 11: 3 * u1 */
-    {3.0L, 20, 1},                 /* 12: 3 * u0 */
-    {6.0L, 21, 2},                 /* 13: 6 * u0 * u1 */
-    {1.0L, 23, 4},                 /* 14: u0 * u1 * (1 + u2) / (1 - u2) */
-    {1.0L, 27, 3},                 /* 15: u0 * (1 - u2 + 2*u1*u2) / (1 - u2) */
-    {1.0L, 30, 3},                 /* 16: u1 * (1 - u2 + 2*u0*u2) / (1 - u2) */
-    {1.0L, 33, 2},                 /* 17: (1 - u2 + 2*u0*u1*u2) / (1 - u2) */
-    {-2.0L, 35, 4},                /* 18: -2 * u0 * u1 * u2**2 / (1 - u2) */
-    {2.0L, 39, 4},                 /* 19: 2 * u0 * u1 * u2**2 / (1 - u2) */
-    {4.0L, 43, 3},                 /* 20: 4 * u0 * u1 * u2 */
-    {2.0L, 46, 6},                 /* 21: 2 * u0 * u1 * u2**2 * (1 - u1*u2) / (1 - u2) / (1 - u1) */
-    {4.0L, 52, 4},                 /* 22: 4 * u0 * u1 * u2 / (1 - u1) */
-    {1.0L, 56, 3},                 /* 23: u0 * (1 + u1) / (1 - u1) */
-    {2.0L, 59, 6},                 /* 24: 2 * u0 * u1 * u2**2 * (1 - u0*u2) / (1 - u2) / (1 - u0) */
-    {4.0L, 65, 4},                 /* 25: 4 * u0 * u1 * u2 / (1 - u0) */
-    {1.0L, 69, 3},                 /* 26: u1 * (1 + u0) / (1 - u0) */
-    {2.0L, 72, 7},                 /* 27: */
-    {4.0L, 79, 5},                 /* 28: 4 * u0 * u1 * u2 / (1 - u1) / (1 - u0) */
-    {1.0L, 84, 3},                 /* 29: (1 - u1 - u0 + 3*u0*u1) / (1 - u1) / (1 - u0) */
-    {2.0L, 87, 3},                 /* 30: 2 * (u1 + u0 - u0*u1) / (1 - u1) / (1 - u0) */
-    {-2.0L, 90, 4},                /* 31: -2 * u0 * u1**2 * u2**2 / (1 - u1) */
-    {-4.0L, 94, 4},                /* 32: -4 * u0 * u1**2 * u2 / (1 - u1) */
-    {-2.0L, 98, 3},                /* 33: -2 * u0 * u1**2 / (1 - u1) */
-    {2.0L, 101, 3},                /* 34: 2 * u1 * (1 + u0) / (1 - u0) */
-    {-2.0L, 104, 5},               /* 35: -2 * u0 * u1**2 * u2**2 / (1 - u1) / (1 - u0) */
-    {-4.0L, 109, 5},               /* 36: -4 * u0 * u1**2 * u2 / (1 - u1) / (1 - u0) */
-    {-2.0L, 114, 4},               /* 37: -2 * u0 * u1**2 / (1 - u1) / (1 - u0) */
-    {-2.0L, 118, 3},               /* 38: -2 * u1**2 / (1 - u1) / (1 - u0) */
-    {2.0L, 121, 2},                /* 39: 2 * u0 / (1 - u0) */
-    {2.0L, 123, 3},                /* 40: 2 * u0 * (1 + u1) / (1 - u1) */
-    {-2.0L, 126, 4},               /* 41: -2 * u0**2 * u1 * u2**2 / (1 - u0) */
-    {-4.0L, 130, 4},               /* 42: -4 * u0**2 * u1 * u2 / (1 - u0) */
-    {-2.0L, 134, 3},               /* 43: -2 * u0**2 * u1 / (1 - u0) */
-    {-2.0L, 137, 5},               /* 44: -2 * u0**2 * u1 * u2**2 / (1 - u1) / (1 - u0) */
-    {-4.0L, 142, 5},               /* 45: -4 * u0**2 * u1 * u2 / (1 - u1) / (1 - u0) */
-    {-2.0L, 147, 4},               /* 46: -2 * u0**2 * u1 / (1 - u1) / (1 - u0) */
-    {-2.0L, 151, 3},               /* 47: -2 * u0**2 / (1 - u1) / (1 - u0) */
-    {2.0L, 154, 2},                /* 48: 2 * u1 / (1 - u1) */
-    {-4.0L, 156, 3},               /* 49: -4 * u0 * u1**2 / (1 - u1) */
-    {-4.0L, 159, 3},               /* 50: -4 * u0**2 * u1 / (1 - u0) */
-    {2.0L, 162, 5},                /* 51: 2 * u0**2 * u1**2 * u2**2 / (1 - u1) / (1 - u0) */
-    {4.0L, 167, 5},                /* 52: 4 * u0**2 * u1**2 * u2 / (1 - u1) / (1 - u0) */
-    {2.0L, 172, 4},                /* 53: 2 * u0**2 * u1**2 / (1 - u1) / (1 - u0) */
-    {-2.0L, 176, 2},               /* 54: -2 * u0**2 / (1 - u0) */
-    {-2.0L, 178, 2},               /* 55: -2 * u1**2 / (1 - u1) */
-    {2.0L, 180, 4},                /* 56: 2 * u0 * u1**2 * u2**2 / (1 - u1) */
-    {4.0L, 184, 4},                /* 57: 4 * u0 * u1**2 * u2 / (1 - u1) */
-    {2.0L, 188, 3},                /* 58: 2 * u0 * u1**2 / (1 - u1) */
-    {4.0L, 191, 2},                /* 59: 4 * u0 * u1 */
-    {2.0L, 193, 5},                /* 60: 2 * u0 * u1**2 * u2**2 / (1 - u1) / (1 - u0) */
-    {4.0L, 198, 5},                /* 61: 4 * u0 * u1**2 * u2 / (1 - u1) / (1 - u0) */
-    {2.0L, 203, 4},                /* 62: 2 * u0 * u1**2 / (1 - u1) / (1 - u0) */
-    {4.0L, 207, 3},                /* 63: 4 * u0 * u1 / (1 - u0) */
-    {2.0L, 210, 3},                /* 64: 2 * u1**2 / (1 - u1) / (1 - u0) */
-    {4.0L, 213, 2},                /* 65: 4 * u1 / (1 - u0) */
-    {1.0L, 215, 2},                /* 66: (1 + u0) / (1 - u0) */
-    {4.0L, 217, 3},                /* 67: 4 * u0 * u1**2 / (1 - u1) */
-    {-2.0L, 220, 5},               /* 68: -2 * u0**2 * u1**2 * u2**2 / (1 - u1) / (1 - u0) */
-    {-4.0L, 225, 5},               /* 69: -4 * u0**2 * u1**2 * u2 / (1 - u1) / (1 - u0) */
-    {-2.0L, 230, 4},               /* 70: -2 * u0**2 * u1**2 / (1 - u1) / (1 - u0) */
-    {2.0L, 234, 2},                /* 71: 2 * u1**2 / (1 - u1) */
-    {4.0L, 236, 1},                /* 72: 4 * u1 */
-    {2.0L, 237, 4},                /* 73: 2 * u0**2 * u1 * u2**2 / (1 - u0) */
-    {4.0L, 241, 4},                /* 74: 4 * u0**2 * u1 * u2 / (1 - u0) */
-    {2.0L, 245, 3},                /* 75: 2 * u0**2 * u1 / (1 - u0) */
-    {2.0L, 248, 5},                /* 76: 2 * u0**2 * u1 * u2**2 / (1 - u1) / (1 - u0) */
-    {4.0L, 253, 5},                /* 77: 4 * u0**2 * u1 * u2 / (1 - u1) / (1 - u0) */
-    {2.0L, 258, 4},                /* 78: 2 * u0**2 * u1 / (1 - u1) / (1 - u0) */
-    {2.0L, 262, 3},                /* 79: 2 * u0**2 / (1 - u1) / (1 - u0) */
-    {4.0L, 265, 3},                /* 80: 4 * u0 * u1 / (1 - u1) */
-    {4.0L, 268, 2},                /* 81: 4 * u0 / (1 - u1) */
-    {1.0L, 270, 2},                /* 82: (1 + u1) / (1 - u1) */
-    {4.0L, 272, 3},                /* 83: 4 * u0**2 * u1 / (1 - u0) */
-    {2.0L, 275, 2},                /* 84: 2 * u0**2 / (1 - u0) */
-    {4.0L, 277, 1},                /* 85: 4 * u0 */
-    {8.0L, 278, 2},                /* 86: 8 * u0 * u1 */
-};
-
-/* Two keys, and their terms in PRODUCT_TERMS. */
-static const struct {
-    uint_least32_t a, b;
-    uint_least32_t first, count;
-} PRODUCT[PRODUCTS] = {
-    {0, 0, 0, 5},                  /* 0/0/0 * 0/0/0 */
-    {0, 1, 5, 5},                  /* 0/0/0 * 00/00/00 */
-    {0, 2, 10, 5},                 /* 0/0/0 * 00/00/01 */
-    {0, 3, 15, 5},                 /* 0/0/0 * 00/01/01 */
-    {0, 4, 20, 5},                 /* 0/0/0 * 01/00/01 */
-    {0, 5, 25, 6},                 /* 0/0/0 * 01/01/01 */
-    {0, 6, 31, 5},                 /* 0/0/0 * 000/000/000 */
-    {0, 7, 36, 6},                 /* 0/0/0 * 000/000/001 */
-    {0, 8, 42, 5},                 /* 0/0/0 * 000/000/012 */
-    {0, 9, 47, 8},                 /* 0/0/0 * 000/001/001 */
-    {0, 10, 55, 8},                /* 0/0/0 * 000/001/012 */
-    {0, 11, 63, 5},                /* 0/0/0 * 000/012/012 */
-    {0, 12, 68, 8},                /* 0/0/0 * 001/000/001 */
-    {0, 13, 76, 8},                /* 0/0/0 * 001/000/012 */
-    {0, 14, 84, 11},               /* 0/0/0 * 001/001/001 */
-    {0, 15, 95, 11},               /* 0/0/0 * 001/001/012 */
-    {0, 16, 106, 12},              /* 0/0/0 * 001/010/012 */
-    {0, 17, 118, 11},              /* 0/0/0 * 001/012/012 */
-    {0, 18, 129, 5},               /* 0/0/0 * 012/000/012 */
-    {0, 19, 134, 11},              /* 0/0/0 * 012/001/012 */
-    {0, 20, 145, 6},               /* 0/0/0 * 012/012/012 */
-    {1, 1, 151, 5},                /* 00/00/00 * 00/00/00 */
-    {1, 2, 156, 9},                /* 00/00/00 * 00/00/01 */
-    {1, 3, 165, 5},                /* 00/00/00 * 00/01/01 */
-    {1, 4, 170, 5},                /* 00/00/00 * 01/00/01 */
-    {1, 5, 175, 6},                /* 00/00/00 * 01/01/01 */
-    {2, 2, 181, 13},               /* 00/00/01 * 00/00/01 */
-    {2, 3, 194, 14},               /* 00/00/01 * 00/01/01 */
-    {2, 4, 208, 14},               /* 00/00/01 * 01/00/01 */
-    {2, 5, 222, 16},               /* 00/00/01 * 01/01/01 */
-    {3, 3, 238, 14},               /* 00/01/01 * 00/01/01 */
-    {3, 4, 252, 15},               /* 00/01/01 * 01/00/01 */
-    {3, 5, 267, 17},               /* 00/01/01 * 01/01/01 */
-    {4, 4, 284, 14},               /* 01/00/01 * 01/00/01 */
-    {4, 5, 298, 17},               /* 01/00/01 * 01/01/01 */
-    {5, 5, 315, 19},               /* 01/01/01 * 01/01/01 */
-};
-
-static const struct {
-    uint_least32_t key;
-    uint_least32_t coefficient;
-} PRODUCT_TERMS[] = {
-    {1, 0}, {2, 1}, {3, 2}, {4, 3}, {5, 4}, {6, 0}, {7, 1}, {9, 2}, {12, 3}, {14, 4}, {7, 5},
-    {8, 1}, {10, 2}, {13, 3}, {15, 4}, {9, 5}, {10, 6}, {11, 2}, {16, 7}, {17, 4}, {12, 5}, {13, 6},
-    {16, 8}, {18, 3}, {19, 4}, {14, 5}, {15, 6}, {16, 6}, {17, 8}, {19, 7}, {20, 4}, {21, 0},
-    {22, 1}, {26, 2}, {35, 3}, {38, 4}, {22, 0}, {23, 0}, {24, 1}, {27, 2}, {36, 3}, {39, 4},
-    {24, 9}, {25, 1}, {28, 2}, {37, 3}, {40, 4}, {26, 0}, {27, 1}, {29, 0}, {30, 1}, {32, 2},
-    {41, 3}, {43, 3}, {45, 4}, {27, 5}, {28, 1}, {30, 0}, {31, 1}, {33, 2}, {42, 3}, {44, 3},
-    {46, 4}, {32, 9}, {33, 10}, {34, 2}, {47, 11}, {48, 4}, {35, 0}, {36, 1}, {41, 2}, {49, 0},
-    {50, 1}, {52, 2}, {62, 3}, {64, 4}, {36, 5}, {37, 1}, {42, 2}, {50, 0}, {51, 1}, {53, 2},
-    {63, 3}, {65, 4}, {38, 0}, {39, 1}, {43, 1}, {45, 2}, {52, 1}, {54, 0}, {55, 1}, {57, 2},
-    {64, 3}, {66, 3}, {68, 4}, {39, 5}, {40, 1}, {44, 1}, {46, 2}, {53, 1}, {55, 0}, {56, 1},
-    {58, 2}, {65, 3}, {67, 3}, {69, 4}, {41, 0}, {42, 1}, {43, 0}, {44, 1}, {47, 2}, {52, 0},
-    {53, 1}, {59, 1}, {60, 2}, {70, 3}, {71, 3}, {72, 4}, {45, 5}, {46, 6}, {47, 1}, {48, 2},
-    {57, 0}, {58, 1}, {60, 6}, {61, 2}, {72, 7}, {73, 3}, {74, 4}, {62, 9}, {63, 10}, {70, 12},
-    {75, 3}, {76, 4}, {64, 5}, {65, 6}, {66, 0}, {67, 1}, {70, 1}, {71, 6}, {72, 8}, {73, 2},
-    {76, 3}, {77, 3}, {78, 4}, {68, 9}, {69, 10}, {72, 13}, {74, 12}, {78, 11}, {79, 4}, {21, 0},
-    {23, 14}, {29, 15}, {49, 16}, {54, 17}, {22, 5}, {23, 18}, {24, 1}, {29, 18}, {30, 2}, {49, 18},
-    {50, 3}, {54, 18}, {55, 4}, {26, 5}, {27, 6}, {32, 2}, {52, 7}, {57, 4}, {35, 5}, {36, 6},
-    {43, 8}, {62, 3}, {66, 4}, {38, 5}, {39, 6}, {41, 6}, {45, 8}, {64, 7}, {68, 4}, {23, 19},
-    {24, 20}, {25, 1}, {29, 21}, {30, 22}, {31, 23}, {49, 24}, {50, 25}, {51, 26}, {54, 27},
-    {55, 28}, {56, 29}, {59, 30}, {27, 20}, {28, 6}, {29, 31}, {30, 32}, {31, 33}, {33, 2},
-    {52, 25}, {53, 34}, {54, 35}, {55, 36}, {56, 37}, {58, 4}, {59, 38}, {60, 39}, {36, 20},
-    {37, 6}, {43, 22}, {44, 40}, {49, 41}, {50, 42}, {51, 43}, {54, 44}, {55, 45}, {56, 46},
-    {59, 47}, {63, 3}, {67, 4}, {71, 48}, {39, 20}, {40, 6}, {42, 6}, {43, 32}, {44, 49}, {46, 8},
-    {52, 42}, {53, 50}, {54, 51}, {55, 52}, {56, 53}, {59, 53}, {60, 54}, {65, 7}, {69, 4},
-    {71, 55}, {29, 56}, {30, 57}, {31, 58}, {32, 20}, {33, 59}, {34, 2}, {54, 60}, {55, 61},
-    {56, 62}, {57, 25}, {58, 63}, {59, 64}, {60, 65}, {61, 66}, {41, 20}, {42, 59}, {43, 32},
-    {44, 49}, {47, 8}, {52, 42}, {53, 50}, {54, 51}, {55, 52}, {56, 53}, {59, 53}, {60, 54},
-    {70, 7}, {71, 55}, {73, 4}, {43, 57}, {44, 67}, {45, 20}, {46, 59}, {47, 59}, {48, 8}, {54, 68},
-    {55, 69}, {56, 70}, {57, 42}, {58, 50}, {59, 70}, {60, 50}, {61, 54}, {71, 71}, {72, 72},
-    {74, 4}, {49, 73}, {50, 74}, {51, 75}, {54, 76}, {55, 77}, {56, 78}, {59, 79}, {62, 20},
-    {63, 59}, {66, 22}, {67, 80}, {71, 81}, {75, 3}, {77, 82}, {52, 74}, {53, 83}, {54, 68},
-    {55, 69}, {56, 70}, {59, 70}, {60, 84}, {64, 20}, {65, 59}, {66, 32}, {67, 49}, {70, 59},
-    {71, 49}, {72, 85}, {76, 7}, {77, 55}, {78, 4}, {54, 51}, {55, 52}, {56, 53}, {57, 74},
-    {58, 83}, {59, 53}, {60, 83}, {61, 84}, {66, 57}, {67, 67}, {68, 20}, {69, 59}, {71, 67},
-    {72, 86}, {73, 59}, {74, 85}, {77, 71}, {78, 72}, {79, 4},
-};
+/* ---- Plumbing ---- */
 
 /* Independent partial sums, which a compiler may keep in vector registers without -ffast-math. */
 enum { LANES = 8 };
@@ -1560,20 +2944,168 @@ enum { LANES = 8 };
 #define ACROSS_LANES
 #endif
 
-/* Memory for rows x columns items, or NULL, also when that product overflows. */
-static void *allocate(size_t rows, size_t columns, size_t item)
+#define smaller(a, b) ((a) < (b) ? (a) : (b))
+
+/* A cell's values differ only in their level of the last factor. Long sums are taken in chunks,
+ * which bounds their rounding error. */
+enum { CHUNK = 4096, CELL_LANES = 4, CELL_SUMS = 3 };
+
+/* A cell's mean is held as y[0] + total / n, so that differences between cells lose no digits. */
+static double total_about_first(const double *y, size_t n)
 {
-    return rows > SIZE_MAX / 2 / item / columns ? NULL : malloc(rows * columns * item);
+    const double first = y[0];
+    double total = 0;
+    size_t i = 0;
+    while (i + LANES <= n) {
+        double lanes[LANES] = {0};
+        for (const size_t end = smaller(n, i + CHUNK); i + LANES <= end; i += LANES)
+            for (size_t l = 0; l < LANES; l++)
+                lanes[l] += y[i + l] - first;
+        total += ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6])) +
+                 ((lanes[1] + lanes[5]) + (lanes[3] + lanes[7]));
+    }
+    for (; i < n; i++)
+        total += y[i] - first;
+    return total;
 }
 
-static size_t smaller(size_t a, size_t b)
+/* The sums of products of deviations from the mean. Each response is `size` after the last. */
+static void sum_cell(const double *y, size_t size, size_t n, const double *first,
+                     const double *mean, double *out)
 {
-    return a < b ? a : b;
+    double sums[CELL_SUMS] = {0};
+    size_t i = 0;
+    (void)size;
+    while (i + CELL_LANES <= n) {
+        double lanes[CELL_SUMS][CELL_LANES] = {{0}};
+        for (const size_t end = smaller(n, i + CHUNK); i + CELL_LANES <= end; i += CELL_LANES)
+            ACROSS_LANES for (size_t l = 0; l < CELL_LANES; l++) {
+                const double d0 = (y[i + l] - first[0]) - mean[0];
+                const double d0_0 = d0 * d0;
+                lanes[0][l] += d0 * d0;
+                lanes[1][l] += d0 * d0_0;
+                lanes[2][l] += d0_0 * d0_0;
+            }
+        for (int m = 0; m < CELL_SUMS; m++)
+            sums[m] += (lanes[m][0] + lanes[m][2]) + (lanes[m][1] + lanes[m][3]);
+    }
+    for (; i < n; i++) {
+        const double d0 = (y[i] - first[0]) - mean[0];
+        const double d0_0 = d0 * d0;
+        sums[0] += d0 * d0;
+        sums[1] += d0 * d0_0;
+        sums[2] += d0_0 * d0_0;
+    }
+    memcpy(out, sums, sizeof sums);
+}
+
+/* One pass over the data. A NULL in `sums` is a sum that is not wanted. */
+static void reduce_cells(const double *y, size_t cells, size_t n, double *firsts, double *totals,
+                         double *const *sums)
+{
+    for (size_t c = 0; c < cells; c++, y += n) {
+        double first[RESPONSES], mean[RESPONSES], found[CELL_SUMS + 1];
+        for (size_t r = 0; r < RESPONSES; r++) {
+            firsts[r * cells + c] = first[r] = y[r * cells * n];
+            totals[r * cells + c] = total_about_first(y + r * cells * n, n);
+            mean[r] = totals[r * cells + c] / (double)n;
+        }
+        sum_cell(y, cells * n, n, first, mean, found);
+        for (int m = 0; m < CELL_SUMS; m++)
+            if (sums[m])
+                sums[m][c] = found[m];
+    }
+}
+
+static void carry(effect_sums *from, effect_sums *to)
+{
+    enum { COUNT = sizeof *from / sizeof(double) };
+    double piece[COUNT], totals[COUNT];
+    memcpy(piece, from, sizeof piece);
+    memcpy(totals, to, sizeof totals);
+    for (int i = 0; i < COUNT; i++)
+        totals[i] += piece[i];
+    memcpy(to, totals, sizeof totals);
+    memset(from, 0, sizeof piece);
+}
+
+/* Centre an outer x length x inner array along its middle axis, times that axis's length, and
+ * divide it. Only the last axis of an effect divides, so that on integers only that rounds. */
+static void centre(double *x, size_t outer, size_t length, size_t inner, double divisor)
+{
+    enum { WIDTH = 512 };
+    const double n = (double)length;
+    for (; outer > 0 && inner == 1; outer--, x += length) {
+        double total = 0;
+        for (size_t i = 0; i < length; i++)
+            total += x[i];
+        for (size_t i = 0; i < length; i++)
+            x[i] = (n * x[i] - total) / divisor;
+    }
+    for (; outer > 0; outer--, x += length * inner)
+        for (size_t left = 0; left < inner; left += WIDTH) {
+            const size_t width = smaller(WIDTH, inner - left);
+            double totals[WIDTH], *row = x + left;
+            memcpy(totals, row, width * sizeof(double));
+            for (size_t i = 1; i < length; i++)
+                for (size_t j = 0; j < width; j++)
+                    totals[j] += row[i * inner + j];
+            for (size_t i = 0; i < length; i++, row += inner)
+                for (size_t j = 0; j < width; j++)
+                    row[j] = (n * row[j] - totals[j]) / divisor;
+        }
+}
+
+/* Room for `count` numbers, of which the first `zeros` are 0. Doubles cannot overflow. */
+static double *allocate(double count, double zeros)
+{
+    void *memory = count < (double)(SIZE_MAX / 16) ? malloc((size_t)count * sizeof count) : NULL;
+    return (double *)(memory ? memset(memory, 0, (size_t)zeros * sizeof count) : NULL);
+}
+
+static double *zeros(double count)
+{
+    return allocate(count, count);
+}
+
+static int least(const double *work, int count)
+{
+    int best = 0;
+    for (int i = 1; i < count; i++)
+        best = work[i] < work[best] ? i : best;
+    return best;
+}
+
+/* The number of values of one response, or 0 if there are none or too many. */
+static size_t size_of(const size_t *levels)
+{
+    size_t size = 1;
+    for (int k = 0; k < FACTORS; k++) {
+        if (levels[k] == 0 || levels[k] > SIZE_MAX / 2 / sizeof(double) / RESPONSES / size)
+            return 0;
+        size *= levels[k];
+    }
+    return size;
+}
+
+/* The factors of a stratum that nest no other factor of it. */
+static unsigned long innermost(unsigned long stratum)
+{
+    unsigned long inner = stratum;
+    for (int k = 0; k < FACTORS; k++)
+        if (stratum >> k & 1)
+            inner &= ~NESTING[k];
+    return inner;
 }
 
 /* ---- Contractions of two arrays ---- */
 
 enum { X, Y, OUT };
+
+/* The letters of each factor's indices. */
+static const char LETTERS[FACTORS][3] = {
+    "aA", "bB", "cC",
+};
 
 typedef struct {
     size_t length, stride[3]; /* in X, Y and OUT: 0 in an array that lacks this axis */
@@ -1618,51 +3150,6 @@ static size_t offset_of(const loops *nest, size_t turn, int array)
         turn /= nest->axes[a].length;
     }
     return nest->count ? offset + turn * nest->axes[0].stride[array] : 0;
-}
-
-static inline double dot(const double *x, const double *y, size_t y_stride, size_t n)
-{
-    double lanes[LANES] = {0}, total = 0;
-    size_t i = 0;
-    for (; i + LANES <= n; i += LANES)
-        ACROSS_LANES for (size_t l = 0; l < LANES; l++)
-            lanes[l] += x[i + l] * y[(i + l) * y_stride];
-    for (; i < n; i++)
-        total += x[i] * y[i * y_stride];
-    for (int l = 0; l < LANES && n >= LANES; l++)
-        total += lanes[l];
-    return total;
-}
-
-/* The innermost loop. Its common strides are spelled out, so that they are vectorised. */
-static void stream(const axis *inner, const double *x, const double *y, double *out)
-{
-    const size_t n = inner->length, in_y = inner->stride[Y], in_out = inner->stride[OUT];
-    const double y0 = *y;
-    if (in_out == 0)
-        *out += in_y == 1 ? dot(x, y, 1, n) : in_y == 0 ? dot(x, y, 0, n) : dot(x, y, in_y, n);
-    else if (in_out == 1 && in_y == 1)
-        for (size_t i = 0; i < n; i++)
-            out[i] += x[i] * y[i];
-    else if (in_out == 1 && in_y == 0)
-        for (size_t i = 0; i < n; i++)
-            out[i] += x[i] * y0;
-    else
-        for (size_t i = 0; i < n; i++)
-            out[i * in_out] += x[i] * y[i * in_y];
-}
-
-/* The case in which x has every axis: one pass through it, in the order of its memory. */
-static void sweep(const axis *axes, int count, const double *x, const double *y, double *out)
-{
-    if (count == 0)
-        *out += *x * *y;
-    else if (count == 1)
-        stream(axes, x, y, out);
-    else
-        for (size_t i = 0; i < axes->length; i++)
-            sweep(axes + 1, count - 1, x + i * axes->stride[X], y + i * axes->stride[Y],
-                  out + i * axes->stride[OUT]);
 }
 
 /* A matrix product is taken in blocks that fit the cache, and in tiles that fit the registers. */
@@ -1763,8 +3250,8 @@ static int multiply(const loops *nest, const double *x, const double *y, double 
     }
     form.symmetric = x == y && same_walk(&form.rows, &form.columns) &&
                      same_walk(&form.shared, &form.shared) && same_walk(&form.summed, &form.summed);
-    panels = (double *)allocate(smaller(BLOCK, form.summed.size),
-                                smaller(BLOCK, form.columns.size + TILE), sizeof(double));
+    panels = (double *)malloc(smaller(BLOCK, form.summed.size) *
+                              smaller(BLOCK, form.columns.size + TILE) * sizeof(double));
     if (!panels)
         return NO_MEMORY;
     for (size_t s = 0; s < form.shared.size; s++) {
@@ -1824,7 +3311,6 @@ static int contract(const signature *s, const size_t *levels, const double *x, c
 {
     const int swap = elements(s, Y, levels) > elements(s, X, levels);
     const int order[3] = {swap ? Y : X, swap ? X : Y, OUT};
-    int x_has_all = 1;
     loops nest;
     nest.count = 0;
     nest.size = 1;
@@ -1837,389 +3323,16 @@ static int contract(const signature *s, const size_t *levels, const double *x, c
                 next.stride[b] = stride_of(s, order[b], letter, levels);
             if (next.length > 1 && (a == X || !next.stride[X])) {
                 add_loop(&nest, next);
-                x_has_all = a == X;
             }
         }
-    if (!x_has_all)
-        return multiply(&nest, swap ? y : x, swap ? x : y, out);
-    sweep(nest.axes, nest.count, swap ? y : x, swap ? x : y, out);
-    return OK;
+    return multiply(&nest, swap ? y : x, swap ? x : y, out);
 }
 
-/* ---- From the data to effects ---- */
-
-/* A cell's values differ only in their level of the last factor. Long sums are taken in chunks,
- * which bounds their rounding error. */
-enum { CHUNK = 4096, CELL_LANES = 4, CELL_SUMS = 3 };
-
-/* A cell's mean is held as y[0] + total / n, so that differences between cells lose no digits. */
-static double total_about_first(const double *y, size_t n)
-{
-    const double first = y[0];
-    double total = 0;
-    size_t i = 0;
-    while (i + LANES <= n) {
-        double lanes[LANES] = {0};
-        for (const size_t end = smaller(n, i + CHUNK); i + LANES <= end; i += LANES)
-            for (size_t l = 0; l < LANES; l++)
-                lanes[l] += y[i + l] - first;
-        total += ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6])) +
-                 ((lanes[1] + lanes[5]) + (lanes[3] + lanes[7]));
-    }
-    for (; i < n; i++)
-        total += y[i] - first;
-    return total;
-}
-
-/* The sums of products of deviations from the mean. Each response is `size` after the last. */
-static void sum_cell(const double *y, size_t size, size_t n, const double *first,
-                     const double *mean, double *out)
-{
-    double sums[CELL_SUMS] = {0};
-    size_t i = 0;
-    (void)size;
-    while (i + CELL_LANES <= n) {
-        double lanes[CELL_SUMS][CELL_LANES] = {{0}};
-        for (const size_t end = smaller(n, i + CHUNK); i + CELL_LANES <= end; i += CELL_LANES)
-            ACROSS_LANES for (size_t l = 0; l < CELL_LANES; l++) {
-                const double d0 = (y[i + l] - first[0]) - mean[0];
-                const double d0_0 = d0 * d0;
-                lanes[0][l] += d0 * d0;
-                lanes[1][l] += d0 * d0_0;
-                lanes[2][l] += d0_0 * d0_0;
-            }
-        for (int m = 0; m < CELL_SUMS; m++)
-            sums[m] += (lanes[m][0] + lanes[m][2]) + (lanes[m][1] + lanes[m][3]);
-    }
-    for (; i < n; i++) {
-        const double d0 = (y[i] - first[0]) - mean[0];
-        const double d0_0 = d0 * d0;
-        sums[0] += d0 * d0;
-        sums[1] += d0 * d0_0;
-        sums[2] += d0_0 * d0_0;
-    }
-    memcpy(out, sums, sizeof sums);
-}
-
-/* One pass over the data. A NULL in `sums` is a sum that is not wanted. */
-static void reduce_cells(const double *y, size_t cells, size_t n, double *firsts, double *totals,
-                         double *const *sums)
-{
-    for (size_t c = 0; c < cells; c++, y += n) {
-        double first[RESPONSES], mean[RESPONSES], found[CELL_SUMS + 1];
-        for (size_t r = 0; r < RESPONSES; r++) {
-            firsts[r * cells + c] = first[r] = y[r * cells * n];
-            totals[r * cells + c] = total_about_first(y + r * cells * n, n);
-            mean[r] = totals[r * cells + c] / (double)n;
-        }
-        sum_cell(y, cells * n, n, first, mean, found);
-        for (int m = 0; m < CELL_SUMS; m++)
-            if (sums[m])
-                sums[m][c] = found[m];
-    }
-}
-
-/* An array seen along one of its axes. */
-typedef struct {
-    size_t outer, length, inner;
-} view;
-
-static view view_along(int k, unsigned long factors, const size_t *levels)
-{
-    view v = {1, 1, 1};
-    for (int j = 0; j < CELL_FACTORS; j++)
-        if (factors >> j & 1)
-            *(j < k ? &v.outer : j > k ? &v.inner : &v.length) *= levels[j];
-    return v;
-}
-
-/* Make each value scale * value - its line's entry in `by`, which holds one for each line. */
-static void shift_lines(double *values, view v, double scale, const double *by)
-{
-    for (size_t o = 0; o < v.outer; o++, by += v.inner, values += v.length * v.inner) {
-        const double own = *by;
-        if (v.inner == 1)
-            for (size_t i = 0; i < v.length; i++)
-                values[i] = scale * values[i] - own;
-        else
-            for (size_t i = 0; i < v.length; i++)
-                for (size_t j = 0; j < v.inner; j++)
-                    values[i * v.inner + j] = scale * values[i * v.inner + j] - by[j];
-    }
-}
-
-/* Sum the first `count` values of each line. `sums` may be `values`. */
-static void sum_lines(const double *values, view v, size_t count, double *sums)
-{
-    const double one = 1;
-    for (size_t o = 0; o < v.outer; o++, sums += v.inner, values += v.length * v.inner) {
-        if (v.inner == 1) {
-            *sums = dot(values, &one, 0, count);
-            continue;
-        }
-        memmove(sums, values, v.inner * sizeof(double));
-        for (size_t i = 1; i < count; i++)
-            for (size_t j = 0; j < v.inner; j++)
-                sums[j] += values[i * v.inner + j];
-    }
-}
-
-/* The factors of a stratum that nest no other factor of it. */
-static unsigned long innermost(unsigned long stratum)
-{
-    unsigned long inner = stratum;
-    for (int k = 0; k < FACTORS; k++)
-        if (stratum >> k & 1)
-            inner &= ~NESTING[k];
-    return inner;
-}
-
-/* Copy the cells' values, less their first level along each of these axes. */
-static void subtract_first_levels(const double *from, size_t cells, unsigned long axes,
-                                  const size_t *levels, double *to, double *spare)
-{
-    memcpy(to, from, cells * sizeof(double));
-    for (int k = 0; k < CELL_FACTORS; k++)
-        if (axes >> k & 1) {
-            const view v = view_along(k, ~0UL, levels);
-            sum_lines(to, v, 1, spare);
-            shift_lines(to, v, 1, spare);
-        }
-}
-
-/* `work` holds the cells' totals less their first levels. Sum out the other factors, centre, and
- * divide last: on integers only that rounds. */
-static void finish_effect(unsigned long stratum, const size_t *levels, double *work, double *spare,
-                          double *out)
-{
-    const size_t size = view_along(-1, stratum, levels).inner;
-    unsigned long present = ~0UL;
-    double count = CELL_FACTORS < FACTORS ? (double)levels[FACTORS - 1] : 1;
-    for (int k = 0; k < CELL_FACTORS; k++)
-        if (!(stratum >> k & 1)) {
-            sum_lines(work, view_along(k, present, levels), levels[k], work);
-            present &= ~(1UL << k);
-            count *= (double)levels[k];
-        }
-    for (int k = 0; k < CELL_FACTORS; k++)
-        if (innermost(stratum) >> k & 1) {
-            const view v = view_along(k, stratum, levels);
-            sum_lines(work, v, v.length, spare);
-            shift_lines(work, v, (double)v.length, spare);
-            count *= (double)v.length;
-        }
-    for (size_t i = 0; i < size; i++)
-        out[i] = work[i] / count;
-}
-
-/* ---- Running the plan ---- */
-
-typedef struct {
-    uint_least32_t last_use; /* the last step that reads it: 0 if none, STEPS if it is wanted */
-    uint_least32_t choice;   /* for CHEAPEST */
-    double divisor;          /* for LINEAR */
-    double number;           /* the value, if it has one element */
-    double *array;           /* the value; it may point to `number` */
-} slot;
-
-typedef struct {
-    const size_t *levels;
-    size_t size, cells;
-    slot *slots;
-    unsigned char *wanted; /* a flag for each key */
-    double *polykays;      /* a value for each wanted key */
-    double *scratch;       /* arrays with one value for each cell */
-} run;
-
-enum { SCRATCH_ARRAYS = 3 + 2 * RESPONSES };
-
-static void release(slot *s)
-{
-    if (s->array != &s->number)
-        free(s->array);
-    s->array = NULL;
-}
-
-/* Give a step's value its memory, all 0. */
-static int reserve(slot *s, double size)
-{
-    s->number = 0;
-    s->array = &s->number;
-    if (size >= (double)(SIZE_MAX / 16))
-        s->array = NULL;
-    else if (size > 1)
-        s->array = (double *)calloc((size_t)size, sizeof size);
-    return s->array ? OK : NO_MEMORY;
-}
-
-/* Start a run with nothing wanted. Whatever this returns, end it with close_run. */
-static int open_run(run *r, const double *y, const size_t *levels)
-{
-    const run empty = {levels, 1, 1, NULL, NULL, NULL, NULL};
-    *r = empty;
-    if (!y || !levels)
-        return NULL_ARGUMENT;
-    for (int k = 0; k < FACTORS; k++) {
-        if (levels[k] == 0 || levels[k] > SIZE_MAX / 2 / sizeof(double) / RESPONSES / r->size)
-            return BAD_LEVELS;
-        r->size *= levels[k];
-    }
-    r->cells = view_along(-1, ~0UL, levels).inner;
-    r->slots = (slot *)calloc(STEPS, sizeof(slot));
-    r->wanted = (unsigned char *)calloc(KEYS, 1);
-    r->polykays = (double *)calloc(KEYS, sizeof(double));
-    r->scratch = (double *)allocate(r->cells, SCRATCH_ARRAYS, sizeof(double));
-    return r->slots && r->wanted && r->polykays && r->scratch ? OK : NO_MEMORY;
-}
-
-static int close_run(run *r, int status)
-{
-    for (size_t i = 0; r->slots && i < STEPS; i++)
-        release(r->slots + i);
-    free(r->slots);
-    free(r->wanted);
-    free(r->polykays);
-    free(r->scratch);
-    return status;
-}
-
-static double falling(size_t n, int length)
-{
-    double product = 1;
-    for (int i = 0; i < length; i++)
-        product *= (double)n - i;
-    return product;
-}
-
-/* The number of terms in a step's contraction and in those before it. */
-static double work_of(size_t i, const size_t *levels)
-{
-    double work = 0;
-    if (PLAN[i].kind == SUM) {
-        const char *subscripts = SUBSCRIPTS[PLAN[i].detail];
-        work = 1;
-        for (const char *c = subscripts; *c != '-'; c++)
-            if (*c != ',' && strchr(subscripts, *c) == c)
-                work *= (double)levels_of(*c, levels);
-    }
-    for (size_t o = 0; o < PLAN[i].count; o++)
-        work += work_of(OPERANDS[PLAN[i].first + o].index, levels);
-    return work;
-}
-
-/* Find the steps that the wanted ones need, and all else that depends on the shape alone. */
-static void schedule(run *r)
-{
-    for (size_t key = 0; key < LISTED_KEYS; key++)
-        if (r->wanted[key])
-            r->slots[POLYKAYS[key].step].last_use = STEPS;
-    for (uint_least32_t i = STEPS; i-- > 0;) {
-        const step *s = PLAN + i;
-        const term *operands = OPERANDS + s->first;
-        slot *own = r->slots + i;
-        if (!own->last_use)
-            continue;
-        own->divisor = 1;
-        for (size_t l = 0; s->kind == LINEAR && l < sizeof *LENGTHS; l++)
-            own->divisor *= falling(r->levels[s->which], LENGTHS[s->detail][l]);
-        for (size_t o = 0; s->kind == CHEAPEST && o < s->count; o++)
-            if (o == 0 || work_of(operands[o].index, r->levels) < work_of(own->choice, r->levels))
-                own->choice = operands[o].index;
-        for (size_t o = 0; o < s->count; o++) {
-            slot *operand = r->slots + (s->kind == CHEAPEST ? own->choice : operands[o].index);
-            if (!operand->last_use)
-                operand->last_use = i;
-        }
-    }
-}
-
-static int run_effect(run *r, const double *y, const step *s, slot *own)
-{
-    const size_t cells = r->cells;
-    const unsigned long inner = innermost(s->detail);
-    double *work = r->scratch, *spare = work + cells;
-    const int status = reserve(own, (double)view_along(-1, s->detail, r->levels).inner);
-    if (status)
-        return status;
-    {
-        double *rest = spare + cells;
-        const double *firsts = rest + (1 + s->which) * cells, *totals = firsts + RESPONSES * cells;
-        const double n = (double)r->levels[FACTORS - 1];
-        (void)y;
-        subtract_first_levels(firsts, cells, inner, r->levels, work, spare);
-        subtract_first_levels(totals, cells, inner, r->levels, rest, spare);
-        for (size_t c = 0; c < cells; c++)
-            work[c] = n * work[c] + rest[c];
-    }
-    finish_effect(s->detail, r->levels, work, spare, own->array);
-    return OK;
-}
-
-static int run_contraction(const char *subscripts, const size_t *levels, const double *x,
-                           const double *y, slot *own)
+static int contract_large(const char *subscripts, const size_t *levels, const double *x,
+                          const double *y, double *out)
 {
     const signature s = read_subscripts(subscripts);
-    const int status = reserve(own, elements(&s, OUT, levels));
-    return status ? status : contract(&s, levels, x, y, own->array);
-}
-
-static int run_step(run *r, const double *y, size_t i)
-{
-    const step *s = PLAN + i;
-    const term *operands = OPERANDS + s->first;
-    slot *slots = r->slots, *own = slots + i;
-    const double one = 1;
-    double total = 0;
-    switch (s->kind) {
-    case EFFECT:
-        return run_effect(r, y, s, own);
-    case SUM:
-        return run_contraction(SUBSCRIPTS[s->detail], r->levels, slots[operands[0].index].array,
-                               s->count > 1 ? slots[operands[1].index].array : &one, own);
-    case CHEAPEST:
-        total = slots[own->choice].number;
-        break;
-    case LINEAR:
-        for (size_t o = 0; o < s->count; o++)
-            total += operands[o].weight * slots[operands[o].index].number;
-        /* A divisor of zero is met only in parts of a covariance that cancel. */
-        total = own->divisor != 0 ? total / own->divisor : 0;
-        break;
-    default: /* Every CELL is done before the first step. */
-        return OK;
-    }
-    own->number = total;
-    own->array = &own->number;
-    return OK;
-}
-
-static int run_steps(run *r, const double *y)
-{
-    int status = OK;
-    for (size_t i = 0; i < STEPS; i++)
-        release(r->slots + i);
-    {
-        double *sums[CELL_SUMS + 1] = {NULL}, *firsts = r->scratch + 3 * r->cells;
-        double *totals = firsts + RESPONSES * r->cells;
-        for (size_t i = 0; i < STEPS; i++)
-            if (PLAN[i].kind == CELL && r->slots[i].last_use) {
-                if ((status = reserve(r->slots + i, (double)r->cells)))
-                    return status;
-                sums[PLAN[i].detail] = r->slots[i].array;
-            }
-        reduce_cells(y, r->cells, r->levels[FACTORS - 1], firsts, totals, sums);
-    }
-    for (size_t i = 0; i < STEPS && !status; i++) {
-        if (!r->slots[i].last_use)
-            continue;
-        status = run_step(r, y, i);
-        for (size_t o = 0; o < PLAN[i].count; o++) {
-            slot *operand = r->slots + OPERANDS[PLAN[i].first + o].index;
-            if (operand->last_use == i)
-                release(operand);
-        }
-    }
-    return status;
+    return contract(&s, levels, x, y, out);
 }
 
 /* ---- Keys in any spelling ---- */
@@ -2319,7 +3432,7 @@ int polykays_A_x_B_nest_C_key_index(const char *key, size_t *index)
 
 static size_t need_of(size_t key, int k)
 {
-    return key < LISTED_KEYS ? (size_t)POLYKAYS[key].needs[k] : (size_t)DEGREE;
+    return POLYKAYS[key].needs[k];
 }
 
 static int is_estimable(size_t key, const size_t *levels)
@@ -2339,6 +3452,99 @@ int polykays_A_x_B_nest_C_needs(const char *key, size_t *levels)
     return status;
 }
 
+/* ---- Running the formulas ---- */
+
+enum { COSTLY = 1 };
+
+typedef struct {
+    const size_t *levels;
+    size_t size;
+    int degree;
+    char costly[COSTLY + 1];
+    /* For each key, and then for each component's sum of squares: a flag, and its value. */
+    unsigned char wanted[KEYS + COMPONENTS];
+    double values[KEYS + COMPONENTS];
+} run;
+
+enum { TOO_FEW = 2 }; /* in place of a flag, once it is known that the key lacks levels */
+
+/* Start a run with nothing wanted. Whatever this returns, end it with close_run. */
+static int open_run(run *r, const double *y, const size_t *levels)
+{
+    memset(r, 0, sizeof *r);
+    r->levels = levels;
+    return !y || !levels ? NULL_ARGUMENT : (r->size = size_of(levels)) ? OK : BAD_LEVELS;
+}
+
+static int close_run(run *r, int status)
+{
+    (void)r;
+    return status;
+}
+
+/* Find which sums the wanted values need. */
+static void schedule(run *r)
+{
+    r->degree = r->wanted[KEYS] ? 2 : 1;
+    for (size_t key = 0; key < KEYS; key++)
+        if (r->wanted[key]) {
+            r->wanted[key] = is_estimable(key, r->levels) ? 1 : TOO_FEW;
+            r->degree = POLYKAYS[key].degree > r->degree ? POLYKAYS[key].degree : r->degree;
+            for (int i = 0; POLYKAYS[key].costly[i]; i++)
+                r->costly[i] |= POLYKAYS[key].costly[i] == '1';
+        }
+}
+
+/* What a polykay with too few levels adds to a covariance that can be estimated.
+ *
+ * Its formula has a pole at the level count, and the poles cancel in the covariance. That is
+ * P(n) / D(n), where D is the least common divisor of the symmetric means that can be estimated,
+ * and P has no higher degree. So it is interpolated from counts halfway between whole numbers. */
+static double finite_part(size_t key, effect_sums *s, const size_t *levels, int k)
+{
+    double *const counts[FACTORS] = {&s->n_A, &s->n_B, &s->n_C};
+    int roots[DEGREE * DEGREE], count = 0;
+    double total = 0;
+    while (k < FACTORS && levels[k] >= POLYKAYS[key].needs[k])
+        k++;
+    if (k == FACTORS)
+        return formula(key, s);
+    const int n = (int)levels[k];
+    for (int j = 0; j < n; j++)
+        for (int i = 0; i < (NESTING[k] ? POLYKAYS[key].degree / (j ? j + 1 : 2) : 1); i++)
+            roots[count++] = j;
+    const int first = n - count / 2;
+    for (int point = first; point <= first + count; point++) {
+        const double x = *counts[k] = point + 0.5;
+        double weight = 1;
+        for (int i = 0; i < count; i++)
+            weight *= (x - roots[i]) / (n - roots[i]);
+        for (int other = first; other <= first + count; other++)
+            weight *= other == point ? 1 : (n - other - 0.5) / (point - other);
+        total += weight * finite_part(key, s, levels, k + 1);
+    }
+    *counts[k] = n;
+    return total;
+}
+
+/* Put the wanted values of one data set in r->values. */
+static int evaluate(run *r, const double *y)
+{
+    effect_sums s;
+    const int status = find_sums(y, r->levels, r->degree, r->costly, &s);
+    if (status)
+        return status;
+    for (size_t key = 0; key < KEYS; key++)
+        if (r->wanted[key])
+            r->values[key] =
+                r->wanted[key] == TOO_FEW ? finite_part(key, &s, r->levels, 0) : formula(key, &s);
+    r->values[KEYS + 0] = s.s_00_01_01;
+    r->values[KEYS + 1] = s.s_01_00_01;
+    r->values[KEYS + 2] = s.s_00_00_01;
+    r->values[KEYS + 3] = s.s_00_00_00;
+    return OK;
+}
+
 /* ---- Polykays ---- */
 
 const char *polykays_A_x_B_nest_C_error_text(int code)
@@ -2356,17 +3562,7 @@ const char *polykays_A_x_B_nest_C_error_text(int code)
     return code >= 0 && code <= NOT_GENERATED ? TEXTS[code] : "Unknown code.";
 }
 
-/* Put the wanted polykays of one data set in r->polykays. */
-static int evaluate(run *r, const double *y)
-{
-    const int status = run_steps(r, y);
-    for (size_t key = 0; key < LISTED_KEYS; key++)
-        r->polykays[key] = r->slots[POLYKAYS[key].step].number;
-    return status;
-}
-
-int polykays_A_x_B_nest_C_polykays_batch(
-    const double *y, size_t count, const size_t *levels, double *out)
+static int run_batch(const double *y, size_t first, size_t end, const size_t *levels, double *out)
 {
     run r;
     int status = open_run(&r, out ? y : NULL, levels);
@@ -2375,12 +3571,36 @@ int polykays_A_x_B_nest_C_polykays_batch(
     for (size_t key = 0; key < KEYS; key++)
         r.wanted[key] = (unsigned char)is_estimable(key, levels);
     schedule(&r);
-    for (; count > 0 && !status; count--, y += RESPONSES * r.size, out += KEYS) {
-        status = evaluate(&r, y);
+    for (size_t i = first; i < end && !status; i++) {
+        status = evaluate(&r, y + i * RESPONSES * r.size);
         for (size_t key = 0; key < KEYS; key++)
-            out[key] = r.wanted[key] ? r.polykays[key] : (double)NAN;
+            out[i * KEYS + key] = r.wanted[key] ? r.values[key] : (double)NAN;
     }
     return close_run(&r, status);
+}
+
+int polykays_A_x_B_nest_C_polykays_batch(
+    const double *y, size_t count, const size_t *levels, double *out)
+{
+#ifdef _OPENMP
+    /* Each data set is one thread's work, so the values do not depend on the number of threads. */
+    const size_t share = count / 256 + 1;
+    const int parts = (int)((count + share - 1) / share);
+    int status = OK;
+    if (parts > 1) {
+#pragma omp parallel for schedule(dynamic)
+        for (int part = 0; part < parts; part++) {
+            const size_t first = (size_t)part * share;
+            const int own = run_batch(y, first, smaller(first + share, count), levels, out);
+            if (own) {
+#pragma omp critical
+                status = own;
+            }
+        }
+        return status;
+    }
+#endif
+    return run_batch(y, 0, count, levels, out);
 }
 
 int polykays_A_x_B_nest_C_polykays(const double *y, const size_t *levels, double *out)
@@ -2402,64 +3622,43 @@ int polykays_A_x_B_nest_C_polykay(
     r.wanted[index] = 1;
     schedule(&r);
     status = evaluate(&r, y);
-    *out = r.polykays[index];
+    *out = r.values[index];
     return close_run(&r, status);
 }
 
 /* ---- Products and covariances ---- */
 
-/* The reciprocals of the population sizes, or with `population` NULL all 0. */
-static int read_population(const double *population, const size_t *levels, long double *u)
+/* The population sizes, which with `population` NULL are all infinite. */
+static int read_population(const double *population, const size_t *levels, long double *sizes)
 {
     for (int k = 0; k < FACTORS; k++) {
         const double size = population ? population[k] : HUGE_VAL;
         if (!(size >= (double)levels[k]) || size != floor(size))
             return BAD_POPULATION;
-        u[k] = 1.0L / size;
+        sizes[k] = size;
     }
     return OK;
 }
 
-static long double coefficient_at(size_t number, const long double *u)
-{
-    long double value = COEFFICIENTS[number].scale;
-    for (size_t f = 0; f < COEFFICIENTS[number].count; f++) {
-        const size_t polynomial = POWERS[COEFFICIENTS[number].first + f].polynomial;
-        const int power = POWERS[COEFFICIENTS[number].first + f].power;
-        long double sum = 0;
-        for (size_t m = FIRST_MONOMIAL[polynomial]; m < FIRST_MONOMIAL[polynomial + 1]; m++) {
-            long double monomial = MONOMIALS[m].weight;
-            for (int k = 0; k < VARIABLES; k++)
-                for (int i = 0; i < MONOMIALS[m].powers[k]; i++)
-                    monomial *= u[k];
-            sum += monomial;
-        }
-        for (int i = 0; i < abs(power); i++)
-            value = power > 0 ? value * sum : value / sum;
-    }
-    return value;
-}
+enum { MOST_TERMS = 19 };
 
 /* The terms of the product of two keys at these levels, less those at `population` unless that is
  * NULL. Polykays are inherited on the average, so the difference estimates their covariance.
- * Return the number of terms: 0 if this module lacks the product. */
+ * Return the number of terms: 0 if this module lacks the product. It needs room for twice that. */
 static size_t expand(size_t a, size_t b, const size_t *levels, const long double *population,
                      term *terms)
 {
-    long double u[FACTORS];
-    size_t entry = 0;
-    while (PRODUCT[entry].a != smaller(a, b) || PRODUCT[entry].b != a + b - smaller(a, b))
-        if (++entry == PRODUCTS)
-            return 0;
+    const size_t first = smaller(a, b), second = a + b - first;
+    long double n[FACTORS];
+    size_t count;
     for (int k = 0; k < FACTORS; k++)
-        u[k] = 1.0L / levels[k];
-    for (size_t t = 0; t < PRODUCT[entry].count; t++) {
-        const size_t number = PRODUCT_TERMS[PRODUCT[entry].first + t].coefficient;
-        const long double whole = population ? coefficient_at(number, population) : 0;
-        terms[t].index = PRODUCT_TERMS[PRODUCT[entry].first + t].key;
-        terms[t].weight = (double)(coefficient_at(number, u) - whole);
-    }
-    return PRODUCT[entry].count;
+        n[k] = levels[k];
+    count = multiply_keys(first, second, n, terms);
+    if (population)
+        multiply_keys(first, second, population, terms + count);
+    for (size_t t = 0; t < count && population; t++)
+        terms[t].weight -= terms[count + t].weight;
+    return count;
 }
 
 static int find_both(const char *a, const char *b, const size_t *levels, size_t *keys)
@@ -2473,13 +3672,14 @@ static int find_both(const char *a, const char *b, const size_t *levels, size_t 
 }
 
 /* The two polykays must fit on separate levels, unless an outer factor can keep them apart. */
-static int covariance_is_estimable(size_t a, size_t b, const size_t *levels, const long double *u)
+static int covariance_is_estimable(size_t a, size_t b, const size_t *levels,
+                                   const long double *sizes)
 {
     unsigned long infinite = 0;
     for (int k = 0; k < FACTORS; k++)
-        infinite |= (unsigned long)(u[k] == 0) << k;
+        infinite |= (unsigned long)(sizes[k] == HUGE_VAL) << k;
     for (int k = 0; k < FACTORS; k++)
-        if (!(NESTING[k] & infinite) && u[k] != 1.0L / levels[k] &&
+        if (!(NESTING[k] & infinite) && sizes[k] != levels[k] &&
             levels[k] < need_of(a, k) + need_of(b, k))
             return 0;
     return is_estimable(a, levels) && is_estimable(b, levels);
@@ -2496,7 +3696,7 @@ static double sum_terms(const run *r, const term *terms, size_t count)
     double total = 0;
     for (size_t t = 0; t < count; t++)
         if (terms[t].weight != 0)
-            total += terms[t].weight * r->polykays[terms[t].index];
+            total += (double)terms[t].weight * r->values[terms[t].index];
     return total;
 }
 
@@ -2509,12 +3709,12 @@ int polykays_A_x_B_nest_C_product(
                                               : NULL_ARGUMENT;
     if (status)
         return status;
-    if (!(terms = (term *)malloc(MOST_TERMS * sizeof(term))))
+    if (!(terms = (term *)malloc(2 * MOST_TERMS * sizeof(term))))
         return NO_MEMORY;
     count = expand(keys[0], keys[1], levels, NULL, terms);
     memset(coefficients, 0, KEYS * sizeof(double));
     for (size_t t = 0; t < count; t++)
-        coefficients[terms[t].index] += terms[t].weight;
+        coefficients[terms[t].index] += (double)terms[t].weight;
     free(terms);
     return count ? OK : NOT_GENERATED;
 }
@@ -2523,19 +3723,19 @@ int polykays_A_x_B_nest_C_estimate_covariance(
     const char *a, const char *b, const double *y, const size_t *levels,
     const double *population, double *out)
 {
-    long double u[FACTORS];
+    long double sizes[FACTORS];
     size_t keys[2], count;
     term *terms;
     run r;
     int status = open_run(&r, out ? y : NULL, levels);
-    if (status || (status = read_population(population, levels, u)) ||
+    if (status || (status = read_population(population, levels, sizes)) ||
         (status = find_both(a, b, levels, keys)))
         return close_run(&r, status);
-    if (!covariance_is_estimable(keys[0], keys[1], levels, u))
+    if (!covariance_is_estimable(keys[0], keys[1], levels, sizes))
         return close_run(&r, TOO_FEW_LEVELS);
-    if (!(terms = (term *)malloc(MOST_TERMS * sizeof(term))))
+    if (!(terms = (term *)malloc(2 * MOST_TERMS * sizeof(term))))
         return close_run(&r, NO_MEMORY);
-    count = expand(keys[0], keys[1], levels, u, terms);
+    count = expand(keys[0], keys[1], levels, sizes, terms);
     want_terms(&r, terms, count);
     schedule(&r);
     status = count ? evaluate(&r, y) : NOT_GENERATED;
@@ -2566,20 +3766,19 @@ static double df_of(size_t i, const size_t *levels)
 
 static double mean_square(const run *r, size_t i)
 {
-    const double df = df_of(i, r->levels), squares = r->slots[COMPONENT[i].step].number;
+    const double df = df_of(i, r->levels), squares = r->values[KEYS + i];
     return df > 0 ? squares * outside(COMPONENT[i].stratum, r->levels) / df : (double)NAN;
 }
 
 static int evaluate_with_squares(run *r, const double *y)
 {
-    for (size_t i = 0; i < COMPONENTS; i++)
-        r->slots[COMPONENT[i].step].last_use = STEPS;
+    memset(r->wanted + KEYS, 1, COMPONENTS);
     schedule(r);
     return evaluate(r, y);
 }
 
 /* The weight in component i of mean square j, or with `levels` NULL of cap sigma j. */
-static double weight_of(size_t i, size_t j, const size_t *levels, const long double *u)
+static double weight_of(size_t i, size_t j, const size_t *levels, const long double *sizes)
 {
     const unsigned long own = COMPONENT[i].stratum, other = COMPONENT[j].stratum;
     long double weight = levels ? 1.0L / outside(own, levels) : 1;
@@ -2587,18 +3786,18 @@ static double weight_of(size_t i, size_t j, const size_t *levels, const long dou
         return 0;
     for (int k = 0; k < FACTORS; k++)
         if ((other & ~own) >> k & 1)
-            weight *= levels ? u[k] / (1.0L / levels[k]) - (innermost(other) >> k & 1) : u[k];
+            weight *= levels ? levels[k] / sizes[k] - (innermost(other) >> k & 1) : 1 / sizes[k];
     return (double)weight;
 }
 
 /* Replace each of `count` vectors by the components that it gives. A weight of 0 ignores a NaN.
  * A component draws only on those after it, so this can be done in place. */
 static void to_components(double *values, size_t count, size_t along, size_t across,
-                          const size_t *levels, const long double *u)
+                          const size_t *levels, const long double *sizes)
 {
     for (size_t i = 0; i < COMPONENTS; i++)
         for (size_t j = i; j < COMPONENTS; j++) {
-            const double weight = weight_of(i, j, levels, u);
+            const double weight = weight_of(i, j, levels, sizes);
             for (size_t v = 0; v < count && weight != 0; v++) {
                 double *vector = values + v * across;
                 vector[i * along] = (j > i ? vector[i * along] : 0) + weight * vector[j * along];
@@ -2606,10 +3805,10 @@ static void to_components(double *values, size_t count, size_t along, size_t acr
         }
 }
 
-static void propagate(double *covariance, const size_t *levels, const long double *u)
+static void propagate(double *covariance, const size_t *levels, const long double *sizes)
 {
-    to_components(covariance, COMPONENTS, 1, COMPONENTS, levels, u);
-    to_components(covariance, COMPONENTS, COMPONENTS, 1, levels, u);
+    to_components(covariance, COMPONENTS, 1, COMPONENTS, levels, sizes);
+    to_components(covariance, COMPONENTS, COMPONENTS, 1, levels, sizes);
     for (size_t i = 0; i < COMPONENTS; i++)
         for (size_t j = 0; j < i; j++)
             covariance[i * COMPONENTS + j] = covariance[j * COMPONENTS + i];
@@ -2623,16 +3822,16 @@ static double normal_theory(const run *r, size_t i, size_t j)
 }
 
 /* Evaluate, with the polykays that give the covariance matrix of the cap sigmas. */
-static int evaluate_with_covariance(run *r, const double *y, const long double *u, double *out)
+static int evaluate_with_covariance(run *r, const double *y, const long double *sizes, double *out)
 {
-    term *terms = (term *)malloc(MOST_TERMS * sizeof(term));
+    term *terms = (term *)malloc(2 * MOST_TERMS * sizeof(term));
     int status = terms ? OK : NO_MEMORY;
     for (int evaluated = 0; evaluated <= 1 && !status; evaluated++) {
         for (size_t i = 0; i < COMPONENTS; i++)
             for (size_t j = i; j < COMPONENTS; j++) {
                 const size_t a = COMPONENT[i].key, b = COMPONENT[j].key;
-                const int estimable = covariance_is_estimable(a, b, r->levels, u);
-                const size_t count = estimable ? expand(a, b, r->levels, u, terms) : 0;
+                const int estimable = covariance_is_estimable(a, b, r->levels, sizes);
+                const size_t count = estimable ? expand(a, b, r->levels, sizes, terms) : 0;
                 want_terms(r, terms, count);
                 out[i * COMPONENTS + j] = estimable ? sum_terms(r, terms, count) : (double)NAN;
                 out[j * COMPONENTS + i] = out[i * COMPONENTS + j];
@@ -2648,27 +3847,27 @@ int polykays_A_x_B_nest_C_variance_components(
     const double *y, const size_t *levels, const double *population,
     double *estimates, double *covariance, double *normal_covariance)
 {
-    long double u[FACTORS];
+    long double sizes[FACTORS];
     run r;
     int status = open_run(&r, y, levels);
-    if (status || (status = read_population(population, levels, u)))
+    if (status || (status = read_population(population, levels, sizes)))
         return close_run(&r, status);
-    status = covariance ? evaluate_with_covariance(&r, y, u, covariance)
+    status = covariance ? evaluate_with_covariance(&r, y, sizes, covariance)
                         : evaluate_with_squares(&r, y);
     if (status)
         return close_run(&r, status);
     if (covariance)
-        propagate(covariance, NULL, u);
+        propagate(covariance, NULL, sizes);
     if (estimates) {
         for (size_t i = 0; i < COMPONENTS; i++)
             estimates[i] = mean_square(&r, i);
-        to_components(estimates, 1, 1, 0, levels, u);
+        to_components(estimates, 1, 1, 0, levels, sizes);
     }
     if (normal_covariance) {
         for (size_t i = 0; i < COMPONENTS; i++)
             for (size_t j = 0; j < COMPONENTS; j++)
                 normal_covariance[i * COMPONENTS + j] = normal_theory(&r, i, j);
-        propagate(normal_covariance, levels, u);
+        propagate(normal_covariance, levels, sizes);
     }
     return close_run(&r, status);
 }
@@ -2702,7 +3901,7 @@ int polykays_A_x_B_nest_C_h_statistics(const double *y, const size_t *levels, do
     for (size_t i = 0; i < POLYKAYS_A_X_B_NEST_C_H_COUNT; i++) {
         out[i] = 0;
         for (const term *t = H_TERMS + H_FIRST[i]; t < H_TERMS + H_FIRST[i + 1]; t++)
-            out[i] += r.wanted[t->index] ? t->weight * r.polykays[t->index] : (double)NAN;
+            out[i] += r.wanted[t->index] ? (double)t->weight * r.values[t->index] : (double)NAN;
     }
     return close_run(&r, status);
 }

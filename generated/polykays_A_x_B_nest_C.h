@@ -52,7 +52,8 @@ extern const char polykays_A_x_B_nest_C_h_names[16][14];
 /* Every polykay, in the order of the keys. One for which y has too few levels is NaN. */
 int polykays_A_x_B_nest_C_polykays(const double *y, const size_t *levels, double *out);
 
-/* The same for `count` data sets, one after another in y and in out. */
+/* The same for `count` data sets, one after another in y and in out. If the source is compiled with
+ * OpenMP, they are shared among its threads. */
 int polykays_A_x_B_nest_C_polykays_batch(
     const double *y, size_t count, const size_t *levels, double *out);
 

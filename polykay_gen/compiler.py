@@ -2,18 +2,23 @@
 
 import os
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
+from polykay_gen.algebra.symbols import checked_symbols
 from polykay_gen.backends.files import write_files
 from polykay_gen.backends.naming import check_places, checked_formats, checked_name, default_name
-from polykay_gen.backends.options import Options, split_symbols
+from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import command_line
+from polykay_gen.lattice.counting import count_orbits
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.plan.planner import Plan, make_plan
-from polykay_gen.plan.request import Request, make_request
+from polykay_gen.plan.request import Request, make_request, require_formulas
+
+_MAX_QUICK_FORMULAS = 60
 
 
 def generate(
@@ -33,9 +38,9 @@ def generate(
 ) -> list[Path]:
     """Write the polykays of degrees 1 to `degree`, or just the keys in `only`. Return the paths.
 
-    `formats` are among python, c, latex and json. Either every file is written or none is, and one
-    that polykay-gen did not generate is replaced only with `force`. `bare` cuts code down to its
-    formulas. `fragments`, `basis` (the command's ``--in``) and `symbols` shape the LaTeX.
+    `formats` are among python, c, latex, json and r. Either every file is written or none is, and
+    one that polykay-gen did not generate is replaced only with `force`. `bare` cuts code down to
+    its formulas. `fragments`, `basis` (the command's ``--in``) and `symbols` shape the LaTeX.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -44,9 +49,14 @@ def generate(
     """
     request = make_request(structure, degree, responses, only)
     formats = checked_formats(formats)
-    named = [] if name is None else ["--name", checked_name(name)]
+    named = [] if name is None else ["--name", checked_name(name, formats)]
     name = name or default_name(request)
-    options = Options(bool(bare), bool(fragments), basis, split_symbols(symbols))
+    options = Options(
+        bool(bare), bool(fragments), basis, checked_symbols(request.structure, symbols)
+    )
+    options.check(formats)
+    if "r" in formats or (bare and {"python", "c"} & set(formats)):
+        require_formulas(request, "R" if "r" in formats else "Bare code")
     check_places(Path(out), name, formats, force)
     plan = make_plan(request)
     files: dict[str, str] = {}
@@ -71,6 +81,13 @@ def load(
     return _load(make_request(structure, degree, responses, only))
 
 
+def load_to_run_once(structure: Structure, degree: int, responses: int = 1) -> ModuleType:
+    """The same functions. Past a small size they run tables, which are quicker to write."""
+    request = make_request(structure, degree, responses)
+    small = count_orbits(structure, degree, responses) <= _MAX_QUICK_FORMULAS
+    return _load(request if small else replace(request, in_formulas=False))
+
+
 @lru_cache(maxsize=16)
 def _load(request: Request) -> ModuleType:
     module = ModuleType(default_name(request))
@@ -79,7 +96,13 @@ def _load(request: Request) -> ModuleType:
     )
     for filename, source in files.items():
         exec(compile(source, f"<{filename}>", "exec"), module.__dict__)
+    # Another process cannot import this module, so a pickled result says how to load it.
+    module.VarianceComponents.__reduce__ = lambda result: (_result, (request,), vars(result))
     return module
+
+
+def _result(request: Request) -> object:
+    return object.__new__(_load(request).VarianceComponents)
 
 
 def _back_end(target: str) -> Callable[[Plan, str, str, Options], dict[str, str]]:

@@ -118,3 +118,22 @@ def identifiers(names: Sequence[str]) -> list[str]:
             word += f"_{number}"
         result.append(word)
     return result
+
+
+def key_word(key: str, prefix: str = "") -> str:
+    """A key as part of an identifier.
+
+    >>> key_word("00/01:01", "k_")
+    'k_00_01_01'
+    """
+    return prefix + key.replace("/", "_").replace(":", "_")
+
+
+def r_string(text: str) -> str:
+    r"""An R string literal in ASCII, which reads the same in every locale.
+
+    >>> print(r_string('é"'))
+    "\U{e9}\U{22}"
+    """
+    plain = (c if " " <= c <= "~" and c not in '"\\' else f"\\U{{{ord(c):x}}}" for c in text)
+    return '"' + "".join(plain) + '"'

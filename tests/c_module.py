@@ -4,19 +4,20 @@ import ctypes
 import tempfile
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 from support import STRICT_C, call, tool
 
 import polykay_gen
 
-_FOLDER = tempfile.TemporaryDirectory()
+FOLDER = tempfile.TemporaryDirectory()
 
 
 class CModule:
-    def __init__(self, source, python):
+    def __init__(self, source, python, *flags):
         library = source.with_suffix(".so")
-        call(tool("gcc"), *STRICT_C, "-O1", "-shared", "-fPIC", source, "-o", library, "-lm")
+        call(tool("gcc"), *STRICT_C, *flags, "-shared", "-fPIC", source, "-o", library, "-lm")
         self._library, self.python = ctypes.CDLL(str(library)), python
 
     def status(self, function, *arguments):
@@ -58,10 +59,18 @@ class CModule:
         return out
 
 
+def imported(path):
+    module = ModuleType(path.stem)
+    exec(compile(path.read_text(encoding="utf-8"), path.name, "exec"), vars(module))
+    return module
+
+
 def build(structure, degree, **options):
-    folder = Path(tempfile.mkdtemp(dir=_FOLDER.name))
-    polykay_gen.generate(structure, degree, formats="c", out=folder, name="m", **options)
-    return CModule(folder / "m.c", polykay_gen.load(structure, degree, **options))
+    folder = Path(tempfile.mkdtemp(dir=FOLDER.name))
+    python, _, c = polykay_gen.generate(
+        structure, degree, formats=["python", "c"], out=folder, name="m", **options
+    )
+    return CModule(c, imported(python))
 
 
 compiled = cache(build)

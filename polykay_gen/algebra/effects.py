@@ -12,13 +12,17 @@ So what cancels in the raw sums has cancelled exactly, and the stages can run in
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import lru_cache
 
+from polykay_gen.algebra.k_statistics import is_k_statistic, k_statistic_by_divisor
 from polykay_gen.algebra.polynomials import (
     Combination,
     Polynomial,
     expand,
+    falling,
     lcm,
     term_count,
+    total,
     without_zeros,
 )
 from polykay_gen.lattice.canonical import canonical
@@ -26,6 +30,8 @@ from polykay_gen.lattice.intervals import interval, withdrawals
 from polykay_gen.lattice.partitions import ABSENT, Row, block_sizes, from_labels
 from polykay_gen.lattice.patterns import Pattern, nested_join, nesting_meet, with_row
 from polykay_gen.lattice.structure import Structure
+
+_Move = Callable[[Structure, Pattern, int], Iterator[tuple[Pattern, int]]]
 
 
 def polykay_in_effect_sums(structure: Structure, pattern: Pattern) -> Combination:
@@ -38,6 +44,11 @@ def polykay_in_effect_sums(structure: Structure, pattern: Pattern) -> Combinatio
     ('00', '00') -1 over n0*n1^2 - n0*n1
     ('00', '01') 1 over n0 - 1
     """
+    if is_k_statistic(pattern) and len(pattern[0]) > 1:
+        return total(
+            Combination.of(structure, terms).times(1, falling(1, 0, length))
+            for length, terms in k_statistic_by_divisor(len(pattern[0])).items()
+        )
     order = structure.outer_first
     means = _along(structure, {pattern: 1}, polykay_to_means, order)
     counts = {mean: expand(term_count(structure, mean)) for mean in means}
@@ -49,16 +60,24 @@ def polykay_in_effect_sums(structure: Structure, pattern: Pattern) -> Combinatio
 def _along(
     structure: Structure,
     terms: Mapping[Pattern, Polynomial],
-    move: Callable[[Structure, Pattern, int], Iterator[tuple[Pattern, int]]],
+    move: _Move,
     factors: Iterable[int],
 ) -> Mapping[Pattern, Polynomial]:
     for k in factors:
         moved: Counter[Pattern] = Counter()
         for pattern, value in terms.items():
-            for neighbour, ways in move(structure, pattern, k):
-                moved[canonical(neighbour)] += value * ways
+            for neighbour, ways in _moves(move, structure, pattern, k).items():
+                moved[neighbour] += value * ways
         terms = without_zeros(moved)
     return terms
+
+
+@lru_cache(maxsize=1 << 16)
+def _moves(move: _Move, structure: Structure, pattern: Pattern, k: int) -> Counter[Pattern]:
+    found: Counter[Pattern] = Counter()
+    for neighbour, ways in move(structure, pattern, k):
+        found[canonical(neighbour)] += ways
+    return found
 
 
 def polykay_to_means(

@@ -1,6 +1,6 @@
 """Fisher's k_m in power sums: the one case in which the chain collapses to a product."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, reduce
 from operator import mul
 
@@ -8,8 +8,24 @@ from flint import fmpz_mat, fmpz_poly
 
 from polykay_gen.algebra.polynomials import Combination, Polynomial, falling, ring
 from polykay_gen.lattice.partitions import chain_mobius, from_sizes, stirling, ways_to_form
+from polykay_gen.lattice.patterns import Pattern
 
 _Sizes = tuple[int, ...]
+
+
+def is_k_statistic(pattern: Pattern) -> bool:
+    return len(pattern) == 1 and len(set(pattern[0])) == 1
+
+
+def k_statistic_by_divisor(degree: int) -> dict[int, dict[Pattern, int]]:
+    """k_m in sums of powers of deviations: for each r, the weights of the terms over n^(r)."""
+    partitions = _without_ones(degree, degree)
+    terms: dict[int, dict[Pattern, int]] = {}
+    for sizes, splits in zip(partitions, _splits(degree, partitions)):
+        for r, weight in enumerate(splits.coeffs()):
+            if weight:
+                terms.setdefault(r, {})[(from_sizes(sizes),)] = int(weight) * chain_mobius(r)
+    return terms
 
 
 def k_statistic_in_sums(degree: int) -> Combination:
@@ -33,11 +49,7 @@ def _by_blocks(degree: int, partitions: Sequence[_Sizes]) -> dict[_Sizes, Polyno
     So the sum is a product of one polynomial in x for each block, with x^r then replaced by
     μ_r / n^(r).
     """
-    splittings = [
-        fmpz_poly([stirling(size, r) * chain_mobius(r) if r else 0 for r in range(size + 1)])
-        for size in range(degree + 1)
-    ]
-    products = (reduce(mul, (splittings[s] for s in p)) * ways_to_form(p) for p in partitions)
+    products = _splits(degree, partitions)
     images, rest = [], fmpz_poly([1])
     for r in range(degree, 0, -1):
         images.append((rest * chain_mobius(r)).coeffs() + [0] * (r - 1))
@@ -45,6 +57,15 @@ def _by_blocks(degree: int, partitions: Sequence[_Sizes]) -> dict[_Sizes, Polyno
     table = fmpz_mat([product.coeffs()[:0:-1] for product in products]) * fmpz_mat(images)
     powers, polynomial = [(i, 0) for i in range(degree)], ring(1).from_dict
     return {p: polynomial(dict(zip(powers, row))) for p, row in zip(partitions, table.tolist())}
+
+
+def _splits(degree: int, partitions: Sequence[_Sizes]) -> Iterator[fmpz_poly]:
+    """For each ρ, the sum over β ≤ ρ of μ(β, ρ) x^(blocks of β), times the number of such ρ."""
+    splittings = [
+        fmpz_poly([stirling(size, r) * chain_mobius(r) if r else 0 for r in range(size + 1)])
+        for size in range(degree + 1)
+    ]
+    return (reduce(mul, (splittings[s] for s in p)) * ways_to_form(p) for p in partitions)
 
 
 def _from_raising(lower: _Sizes, numerators: Mapping[_Sizes, Polynomial]) -> Polynomial:

@@ -7,6 +7,7 @@ from itertools import product
 from math import comb, factorial, prod
 from operator import add
 
+from polykay_gen.algebra.k_statistics import is_k_statistic
 from polykay_gen.errors import LimitError, by_degree
 from polykay_gen.lattice.counting import count_orbits
 from polykay_gen.lattice.keys import MAX_DEGREE_OF_SEVERAL_ROWS, key_of
@@ -15,7 +16,7 @@ from polykay_gen.lattice.patterns import Pattern, degree_of, nested_join, nestin
 from polykay_gen.lattice.structure import Structure
 
 MAX_WEIGHT = 20
-"""For one factor and one response. A single k-statistic in power sums may go further."""
+"""For one factor and one response. A single k-statistic in sums may go further."""
 
 # The most terms in one formula. It falls with the degree, because each term is more work.
 MAX_TERMS = {4: 60_000, 6: 20_000, 8: 4_000, MAX_DEGREE_OF_SEVERAL_ROWS: 1_000}
@@ -25,6 +26,8 @@ MAX_JOINT_TERMS = 7_000
 
 def estimated_terms(structure: Structure, pattern: Pattern, on_effects: bool = False) -> int:
     """Roughly how many sums a polykay has: the patterns within reach, over its symmetries."""
+    if is_k_statistic(pattern) and (degree := degree_of(pattern)) > MAX_WEIGHT:
+        return _multiset_partitions([degree]) - on_effects * _multiset_partitions([degree - 1])
     if _is_joint(structure, pattern):
         counts = block_sizes(pattern[1])
         if prod(count + 1 for count in counts) <= 500:  # Beyond that, slow and far past the limit.
@@ -44,6 +47,8 @@ def estimated_terms(structure: Structure, pattern: Pattern, on_effects: bool = F
 
 
 def check_key(structure: Structure, pattern: Pattern, on_effects: bool = False) -> None:
+    if on_effects and is_k_statistic(pattern):
+        return
     _check_degree(len(pattern), degree_of(pattern), key_of(pattern))
     terms, limit = estimated_terms(structure, pattern, on_effects), _limit(structure, pattern)
     if len(pattern) > 1 and terms > limit:

@@ -13,10 +13,23 @@ from polykay_gen.escaping import ascii_word
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.plan.request import Request
 
-SUFFIXES = {"python": (".py",), "c": (".h", ".c"), "latex": (".tex",), "json": (".json",)}
+SUFFIXES = {
+    "python": (".py",),
+    "c": (".h", ".c"),
+    "latex": (".tex",),
+    "json": (".json",),
+    "r": (".R",),
+}
 """The back ends, each a module beside this one, and the files that they always write."""
 
 _MAX_NAME = 100
+# With `cc -I`, NAME.h would hide these: the standard's headers, and the usual ones behind them.
+_C_HEADERS = """
+    assert complex ctype errno fenv float inttypes iso646 limits locale math setjmp signal stdalign
+    stdarg stdatomic stdbit stdbool stdckdint stddef stdint stdio stdlib stdnoreturn string tgmath
+    threads time uchar wchar wctype alloca corecrt endian features malloc omp pthread sched strings
+    unistd vcruntime xlocale
+"""
 
 
 def checked_formats(formats: Iterable[str]) -> list[str]:
@@ -26,7 +39,7 @@ def checked_formats(formats: Iterable[str]) -> list[str]:
     return chosen
 
 
-def checked_name(name: str) -> str:
+def checked_name(name: str, formats: Iterable[str] = ("c",)) -> str:
     if not re.fullmatch(f"[A-Za-z][A-Za-z0-9_]{{0,{_MAX_NAME - 1}}}", name):
         raise InputError(
             f"The name '{name[:_MAX_NAME]}' cannot be both a Python module and a C prefix. Use up "
@@ -36,6 +49,11 @@ def checked_name(name: str) -> str:
         raise InputError(
             f"Python keeps the name '{name}' for a keyword or a module, so the generated one could "
             f"not be imported. Try {name}_polykays."
+        )
+    if "c" in formats and name.lower() in _C_HEADERS.split():
+        raise InputError(
+            f"C has its own header {name.lower()}.h, which the generated one would hide. Try "
+            f"{name}_polykays."
         )
     return name
 

@@ -1,7 +1,9 @@
 """How the files are written. What they hold is the request's business."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
+
+from polykay_gen.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -25,13 +27,13 @@ class Options:
             + ["--symbols", ",".join(self.symbols)] * bool(self.symbols)
         )
 
-
-def split_symbols(symbols: str | Iterable[str] | None) -> tuple[str, ...]:
-    """
-    >>> split_symbols("a, b,r"), split_symbols(["a"]), split_symbols("")
-    (('a', 'b', 'r'), ('a',), ())
-    """
-    if not symbols:
-        return ()
-    parts = symbols.split(",") if isinstance(symbols, str) else symbols
-    return tuple(str(part).strip() for part in parts)
+    def check(self, formats: Collection[str]) -> None:
+        """An option that no format would heed is a mistake."""
+        if "latex" not in formats and (unheeded := self.arguments("latex")):
+            raise InputError(
+                f"{unheeded[0]} applies to LaTeX. Add --format latex, or leave it out."
+            )
+        if self.bare and {"python", "c", "r"}.isdisjoint(formats):
+            raise InputError(
+                "--bare applies to code. Add --format python, c or r, or leave it out."
+            )

@@ -1,41 +1,124 @@
 """The Python back end: one module that imports only NumPy."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from polykay_gen.backends.listing import coefficient_texts, step_text
+from polykay_gen.backends.arithmetic import Syntax
+from polykay_gen.backends.code import Code
+from polykay_gen.backends.listing import step_text
 from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import render, wrap
-from polykay_gen.escaping import identifiers
-from polykay_gen.lattice.keys import key_of
 from polykay_gen.plan.kronecker import ROWS
 from polykay_gen.plan.planner import Plan
-from polykay_gen.plan.steps import Program
+from polykay_gen.plan.steps import CellSum, Program
+from polykay_gen.plan.sums import Array, Index
+
+_SYNTAX = Syntax(power="**", member="s.")
 
 
 def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str]:
-    structure = plan.request.structure
-    variables = ["u"] if plan.kronecker else [f"u_{word}" for word in identifiers(structure.names)]
-    text = render(
-        "python/module.py.j2",
-        command=command,
-        structure=structure,
-        degree=plan.request.degree,
-        responses=plan.request.responses,
-        has_cells=structure.has_cells,
-        nesting=[sorted(outer) for outer in structure.nesting],
-        letters=plan.program.letters,
-        steps=_step_lines(plan.program),
-        polykays=plan.polykays,
-        kronecker=plan.kronecker,
-        rows=ROWS,
-        components=plan.components,
-        h_statistics=plan.h_statistics,
-        variables=variables,
-        coefficients=coefficient_texts(plan.table, variables) if plan.table else [],
-        products=plan.table.products if plan.table else {},
-        key_of=key_of,
-    )
-    return {f"{name}.py": text}
+    code = _Python(plan, options.bare)
+    context = code.context(name, command, options.bare)
+    if options.bare:
+        return {f"{name}.py": render("python/bare.py.j2", **context)}
+    context |= code.products(_SYNTAX)
+    steps = _step_lines(plan.program)
+    return {f"{name}.py": render("python/module.py.j2", **context, steps=steps, rows=ROWS)}
+
+
+class _Python(Code):
+    """Sums use only operators and methods that every array library has, but for matrix products."""
+
+    def __init__(self, plan: Plan, bare: bool) -> None:
+        super().__init__(plan, _SYNTAX)
+        self._bare = bare
+
+    def properties(self) -> Iterator[tuple[str, str, list[str]]]:
+        """The name, meaning and statements of each."""
+        sums = self.plan.sums
+        for array in dict.fromkeys([*([] if self._bare else sums.cell_sums), *sums.named()]):
+            yield self.notation.name(array), self.notation.sigma(array), self._body(array)
+
+    def effect_statements(self) -> Iterator[tuple[str, list[str]]]:
+        """The values that lead from the data to each effect, in bare code. Each is called d."""
+        every = range(len(self.structure))
+        for name, stratum, response in self.effects():
+            inner, lines = self.structure.innermost(stratum), []
+            value = f"y[{response}]" if self.plan.request.responses > 1 else "y"
+            for k in inner:
+                first = ", ".join(["...", ":1", *":" * (len(every) - 1 - k)])
+                lines.append(f"{value} - {value}[{first}]")
+                value = "d"
+            if outside := [k - len(every) for k in every if k not in stratum]:
+                value = f"({lines.pop()})" if lines else value
+                lines.append(f"{value}.mean(axis={_axes(outside)})")
+            for k in inner:
+                lines.append(f"d - d.mean(axis={stratum.index(k) - len(stratum)}, keepdims=True)")
+            yield name, lines
+
+    def _body(self, array: Array) -> list[str]:
+        if not array.is_costly:
+            return [f"return {self._expression(array)}"]
+        ways, lines = array.ways, []
+        if len(ways) > 1:
+            works = [self.arithmetic.size(way.work) for way in ways]
+            counts = self.arithmetic.used(works)
+            lines.append(f"{', '.join(counts)} = {', '.join(f'self.{n}' for n in counts)}")
+            lines.append(f"work = [{', '.join(works)}]")
+        for number, way in enumerate(ways):
+            parts = {link: f"part_{place}" for place, link in enumerate(way.chain, 1)}
+            indent = "    " * (way is not ways[-1])
+            lines += [f"if work[{number}] == min(work):"] * bool(indent)
+            for link, part in parts.items():
+                operands = ", ".join(parts.get(o) or self._value(o) for o in link.operands)
+                call = f'_einsum("{self.notation.subscripts(link)}", {operands})'
+                lines.append(indent + ("return " if link is way else f"{part} = ") + call)
+        return lines
+
+    def _value(self, array: Array) -> str:
+        named = self.plan.sums.is_named(array) or (not array.operands and not self._bare)
+        return f"self.{self.notation.name(array)}" if named else self._expression(array)
+
+    def _expression(self, array: Array) -> str:
+        if isinstance(array.step, CellSum):
+            responses, every = array.step.responses, range(len(self.structure))
+            if not self._bare:
+                return f"self._cells.sums[{', '.join(map(str, responses))}]"
+            effects = [f"self.{self.notation.effect(every, r)}" for r in responses]
+            return f"({_multiplied(effects)}).sum(axis=-1)"
+        text = _multiplied(list(self._factors(array, array.indices)))
+        if array.is_elementwise:
+            return text
+        axes = _axes([array.indices.index(i) - len(array.indices) for i in array.summed])
+        return f"{f'({text})' if len(array.operands) > 1 else text}.sum(axis={axes})"
+
+    def _factors(self, array: Array, indices: Sequence[Index]) -> Iterator[str]:
+        """Each with a new axis for every index that it lacks."""
+        for operand in array.operands:
+            if operand.is_elementwise:
+                yield from self._factors(operand, indices)
+                continue
+            places = [":" if index in operand.axes else "None" for index in indices]
+            spread = ", ".join(["...", *places[places.index("None") :]]) if "None" in places else ""
+            yield self._value(operand) + f"[{spread}]" * bool(spread)
+
+
+def _multiplied(factors: Sequence[str]) -> str:
+    """Powers are made of squares, which NumPy takes many times faster than other powers.
+
+    >>> _multiplied(["x"] * 5 + ["y"])
+    '(x**2)**2 * x * y'
+    """
+
+    def raised(base: str, power: int) -> str:
+        if power % 2:
+            return base if power == 1 else f"{raised(base, power - 1)} * {base}"
+        return f"{base}**2" if power == 2 else f"({raised(base, power // 2)})**2"
+
+    return " * ".join(raised(base, factors.count(base)) for base in dict.fromkeys(factors))
+
+
+def _axes(axes: Sequence[int]) -> object:
+    return axes[0] if len(axes) == 1 else tuple(axes)
 
 
 def _step_lines(program: Program) -> Iterator[str]:

@@ -15,7 +15,7 @@ _OPTIONS = [
     click.option(
         "--format",
         "formats",
-        metavar="python|c|latex|json",
+        metavar="python|c|latex|json|r",
         multiple=True,
         default=("python", "c", "latex"),
         help="What to write. Repeat it for several. [default: python, c, latex]",
@@ -41,9 +41,7 @@ _OPTIONS = [
         default="effects",
         help="What LaTeX writes each polykay in. [default: effects]",
     ),
-    click.option(
-        "--symbols", metavar="a,b,r", default="", help="LaTeX's names for the level counts."
-    ),
+    click.option("--symbols", metavar="a,b,r", help="LaTeX's names for the level counts."),
     click.option("--force", is_flag=True, help="Replace files that polykay-gen did not generate."),
 ]
 
@@ -59,6 +57,9 @@ def write_modules(**options: Any) -> None:
         raise InputError('Give a structure and a degree, as in --structure "A x B / C" --degree 4.')
 
     from polykay_gen.compiler import generate
+    from polykay_gen.lattice.keys import other_reading
 
     for path in generate(**options):
         echo(printable(str(path)))
+    for note in filter(None, map(other_reading, options["only"])):
+        click.echo(f"Note: {note}", err=True)

@@ -83,6 +83,21 @@ def parse_subscripts(letter: str, text: str) -> tuple[int, ...] | None:
     return sizes
 
 
+def other_reading(key: str) -> str | None:
+    """A note on a key such as k15. Subscripts usually descend, so it may mean one number.
+
+    >>> other_reading("k15"), other_reading("k22")
+    ('k15 is k(5,1): each digit is a subscript. For one subscript write k(15).', None)
+    """
+    match = re.fullmatch("k([1-9])([1-9])", "".join(key.split()).partition(":")[0])
+    if not match or match[1] >= match[2] or int(match[0][1:]) > len(SYMBOLS):
+        return None
+    return (
+        f"{match[0]} is k({match[2]},{match[1]}): each digit is a subscript. For one subscript "
+        f"write k({match[1]}{match[2]})."
+    )
+
+
 def _check_degree(degree: int, limit: int) -> None:
     if degree > limit:
         raise LimitError(

@@ -25,14 +25,22 @@ class _Array(NamedTuple):
 
 
 class EffectSums:
-    def __init__(self, structure: Structure, program: Program) -> None:
-        self._structure, self._program = structure, program
+    """`stepwise` sums a margin one index at a time, for code that adds in plain loops.
+
+    Its running sums are then shorter, and so keep more digits.
+    """
+
+    def __init__(self, structure: Structure, program: Program, stepwise: bool) -> None:
+        self._structure, self._program, self._stepwise = structure, program, stepwise
         self._known: dict[Pattern, int] = {}
+        self.patterns: dict[int, Pattern] = {}
+        """The effect sum that each step yields, where it yields one."""
 
     def step(self, pattern: Pattern) -> int:
         """The step that yields [pattern]°, for a pattern in its least spelling."""
         if pattern not in self._known:
             number = self._known[pattern] = self._derive(pattern)
+            self.patterns[number] = pattern
             self._program.notes.setdefault(number, f"[{key_of(pattern)}]")
         return self._known[pattern]
 
@@ -84,12 +92,18 @@ class EffectSums:
         return arrays[0].step
 
     def _contract(self, arrays: list[_Array], chosen: Sequence[int]) -> list[_Array]:
-        kept = _kept(arrays, chosen)
+        kept, union = _kept(arrays, chosen), _indices(arrays, chosen)
+        is_margin = kept and any(len(arrays[i].indices) == len(union) for i in chosen)
+        partly = self._stepwise and is_margin and len(union - kept) > 1
+        if partly:
+            inner = self._structure.innermost(tuple({k for k, _ in union - kept}))
+            kept = union - {min(index for index in union - kept if index[0] in inner)}
         operands, subscripts, indices = min(
             self._spelling(order, kept) for order in permutations(arrays[i] for i in chosen)
         )
         result = _Array(self._program.add(Contraction(subscripts, operands)), indices)
-        return [array for i, array in enumerate(arrays) if i not in chosen] + [result]
+        arrays = [array for i, array in enumerate(arrays) if i not in chosen] + [result]
+        return self._contract(arrays, (len(arrays) - 1,)) if partly else arrays
 
     def _spelling(
         self, operands: Sequence[_Array], kept: set[_Index]

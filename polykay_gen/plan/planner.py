@@ -1,16 +1,20 @@
 """The plan: all that a generated module computes, in no language."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 from polykay_gen.algebra.components import Component, components
 from polykay_gen.algebra.moments import h_name, h_statistic
+from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.orbits import orbits
 from polykay_gen.lattice.partitions import integer_partitions
-from polykay_gen.lattice.patterns import Pattern, levels_needed
+from polykay_gen.lattice.patterns import Pattern, levels_needed, side_by_side
 from polykay_gen.plan import kronecker
 from polykay_gen.plan.contractions import EffectSums
+from polykay_gen.plan.formulas import Composer, Formula
 from polykay_gen.plan.multiplication import (
     MultiplicationTable,
     pairs_within,
@@ -20,6 +24,7 @@ from polykay_gen.plan.multiplication import (
 from polykay_gen.plan.request import Request
 from polykay_gen.plan.stages import Stages
 from polykay_gen.plan.steps import Program
+from polykay_gen.plan.sums import Sums
 from polykay_gen.progress import track
 
 
@@ -31,6 +36,8 @@ class Polykay(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
+    """Tables hold `program` as it is. Formulas print `sums` and `formulas`, which come from it."""
+
     request: Request
     program: Program
     polykays: dict[str, Polykay]
@@ -41,6 +48,28 @@ class Plan:
     components: dict[Component, int]
     """For each component, the step of its stratum's sum of squared effects."""
     h_statistics: dict[str, dict[str, int]]
+    sum_steps: dict[int, Pattern]
+
+    @cached_property
+    def sums(self) -> Sums:
+        return Sums(self.program, self.sum_steps)
+
+    @cached_property
+    def formulas(self) -> dict[str, Formula]:
+        composer = Composer(self.program, self.sum_steps)
+        polykays = track(self.polykays.items(), "Closed forms")
+        return {key: composer.formula(polykay.step) for key, polykay in polykays}
+
+    @property
+    def covariances(self) -> dict[tuple[int, int], str]:
+        """For infinite populations, the covariance of two components is estimated by their product
+        less the polykay of this key, which sets their patterns side by side. It takes degree 4.
+        """
+        patterns = [c.pattern for c in self.components] if self.request.degree >= 4 else []
+        return {
+            (i, j): key_of(canonical(side_by_side(a, b)))
+            for (i, a), (j, b) in combinations_with_replacement(enumerate(patterns), 2)
+        }
 
     @property
     def keys(self) -> list[str]:
@@ -54,7 +83,11 @@ class Plan:
 
 def make_plan(request: Request) -> Plan:
     structure, degree, responses = request.structure, request.degree, request.responses
-    by_tables = not request.only and kronecker.suits(structure, degree, responses)
+    by_tables = (
+        not request.only
+        and not request.in_formulas
+        and kronecker.suits(structure, degree, responses)
+    )
     patterns = list(request.only) or [
         pattern
         for m in range(1, degree if by_tables else degree + 1)
@@ -62,7 +95,7 @@ def make_plan(request: Request) -> Plan:
     ]
 
     program = Program(len(structure))
-    sums = EffectSums(structure, program)
+    sums = EffectSums(structure, program, stepwise=request.in_formulas)
     stages = Stages(structure, program, sums)
     polykays = {
         key_of(pattern): Polykay(pattern, stages.step(pattern), levels_needed(structure, pattern))
@@ -78,7 +111,7 @@ def make_plan(request: Request) -> Plan:
     elif whole and request.with_products:
         table = table_of_keys(structure, pairs_within(patterns, degree))
     h_statistics = _h_statistics(request) if whole and responses == 1 else {}
-    return Plan(request, program, polykays, tables, table, squares, h_statistics)
+    return Plan(request, program, polykays, tables, table, squares, h_statistics, sums.patterns)
 
 
 def _h_statistics(request: Request) -> dict[str, dict[str, int]]:

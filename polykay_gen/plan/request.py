@@ -1,15 +1,22 @@
 """What a user asked for, checked against the stated limits before any long work starts."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 
-from polykay_gen.algebra.limits import check_key
+from polykay_gen.algebra.limits import check_key, estimated_terms
 from polykay_gen.errors import InputError, LimitError, by_degree
 from polykay_gen.lattice.counting import count_orbits
 from polykay_gen.lattice.keys import key_of, parse_key
 from polykay_gen.lattice.parser import parse_structure
-from polykay_gen.lattice.patterns import RESPONSE_MARKS, Pattern, degree_of, responses_of
+from polykay_gen.lattice.patterns import (
+    RESPONSE_MARKS,
+    Pattern,
+    degree_of,
+    responses_of,
+    stratum_of,
+)
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.plan import kronecker
 
@@ -21,6 +28,13 @@ MAX_KRONECKER_KEYS = 600_000
 MAX_KEYS = {4: 50_000, 6: 12_000, 8: 3_000, 12: 1_000, 16: 1_000}
 MAX_KEYS_WITH_PRODUCTS = {4: 4_500, 6: 1_500, 8: 500, 12: 300, 16: 0}
 
+# Code is written as formulas up to this many polykays of one degree, and past it as tables.
+MAX_FORMULAS = 400
+# With --only one key can be as large as a module, in its terms or in the factors of one effect.
+MAX_TERMS_IN_FORMULA = 2_000
+MAX_TERMS_IN_FORMULAS = 100_000
+MAX_CROSSED_IN_EFFECT = 8
+
 
 @dataclass(frozen=True)
 class Request:
@@ -31,6 +45,8 @@ class Request:
     """The wanted keys in order, or none for every key of degrees 1 to `degree`."""
     with_products: bool
     """Whether to list the products of keys. A Kronecker plan has those of rows in any case."""
+    in_formulas: bool = True
+    """Whether code is small enough to be written as formulas."""
 
     @property
     def arguments(self) -> list[str]:
@@ -49,9 +65,9 @@ def make_request(
     keys = [only] if isinstance(only, str) else list(only)
     if not keys:
         degree = checked_degree(degree)
-        size = _checked_size(structure, degree, responses)
-        with_products = size <= by_degree(MAX_KEYS_WITH_PRODUCTS, degree)
-        return Request(structure, degree, responses, (), with_products)
+        counts = _checked_counts(structure, degree, responses)
+        with_products = sum(counts) <= by_degree(MAX_KEYS_WITH_PRODUCTS, degree)
+        return Request(structure, degree, responses, (), with_products, max(counts) <= MAX_FORMULAS)
     _check_factors(structure)
     found = {_wanted(structure, key, responses) for key in keys}
     patterns = tuple(sorted(found, key=lambda pattern: (degree_of(pattern), pattern)))
@@ -61,7 +77,19 @@ def make_request(
             f"The key {key_of(patterns[-1])} has degree {highest}, above the degree {degree} that "
             "was given. Raise the degree or leave it out."
         )
-    return Request(structure, highest, responses, patterns, with_products=False)
+    return Request(
+        structure, highest, responses, patterns, False, _fit_formulas(structure, patterns)
+    )
+
+
+def require_formulas(request: Request, what: str) -> None:
+    if not request.in_formulas:
+        remedy = "fewer or smaller keys" if request.only else "a lower degree, or --only"
+        raise LimitError(
+            f"{what} is written as formulas, and this request is too large for that: the limit is "
+            f"{MAX_FORMULAS} polykays of one degree, and about {MAX_TERMS_IN_FORMULA:,} terms in "
+            f"each. Try {remedy}. Python and C without --bare take more."
+        )
 
 
 def checked_degree(degree: object) -> int:
@@ -97,11 +125,23 @@ def _wanted(structure: Structure, key: str, responses: int) -> Pattern:
     return pattern
 
 
-def _checked_size(structure: Structure, degree: int, responses: int) -> int:
+def _fit_formulas(structure: Structure, patterns: Sequence[Pattern]) -> bool:
+    terms = [estimated_terms(structure, p, on_effects=True) for p in patterns if len(p) > 1]
+    strata = {stratum_of(structure, p, place) for p in patterns for place in range(degree_of(p))}
+    return (
+        max(Counter(map(degree_of, patterns)).values()) <= MAX_FORMULAS
+        and max(terms, default=0) <= MAX_TERMS_IN_FORMULA
+        and sum(terms) <= MAX_TERMS_IN_FORMULAS
+        and all(len(structure.innermost(s)) <= MAX_CROSSED_IN_EFFECT for s in strata)
+    )
+
+
+def _checked_counts(structure: Structure, degree: int, responses: int) -> list[int]:
     """Count degree by degree, because a count far past the limit is itself slow."""
-    size = 0
+    counts = []
     for reached in range(1, degree + 1):
-        size += count_orbits(structure, reached, responses)
+        counts.append(count_orbits(structure, reached, responses))
+        size = sum(counts)
         tables = kronecker.suits(structure, reached, responses)
         limit = MAX_KRONECKER_KEYS if tables else by_degree(MAX_KEYS, reached)
         if size > limit:
@@ -115,7 +155,7 @@ def _checked_size(structure: Structure, degree: int, responses: int) -> int:
                 "factors or responses, or --only with the keys that you need."
             )
     _check_factors(structure)
-    return size
+    return counts
 
 
 def _check_factors(structure: Structure) -> None:

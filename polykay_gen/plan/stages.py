@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from polykay_gen.algebra.effects import polykay_to_means, sum_to_effect_sums
+from polykay_gen.algebra.k_statistics import is_k_statistic, k_statistic_by_divisor
 from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.partitions import ABSENT
@@ -59,11 +60,24 @@ class Stages:
 
     def step(self, pattern: Pattern) -> int:
         """The step that yields the polykay of a pattern in its least spelling."""
-        weight, number = self._value(self._first, pattern)
+        if is_k_statistic(pattern) and len(pattern[0]) > 1:
+            weight, number = 1, self._k_statistic(len(pattern[0]))
+        else:
+            weight, number = self._value(self._first, pattern)
         if weight != 1:
             number = self._program.add(Linear((weight,), (number,)))
         self._program.notes[number] = f"({key_of(pattern)})"
         return number
+
+    def _k_statistic(self, degree: int) -> int:
+        """Its stages collapse to a product, which reaches far higher degrees."""
+        parts = tuple(
+            self._program.add(
+                Linear(tuple(terms.values()), tuple(map(self._sums.step, terms)), 0, (length,))
+            )
+            for length, terms in k_statistic_by_divisor(degree).items()
+        )
+        return self._program.add(Linear((1,) * len(parts), parts))
 
     def _value(self, stage: _Stage | None, pattern: Pattern) -> _Multiple:
         if stage is None:

@@ -15,7 +15,8 @@ REQUESTS = {
     "no cells": ("A x B", 2, {}),
     "only": ("A x B", None, {"only": ["0011/0101"]}),
     "joint": ("A / B", 4, {"responses": 2}),
-    "tables": ("A x B x C", 4, {}),
+    "step tables": ("A x B / C", 4, {}),
+    "Kronecker tables": ("A x B x C", 4, {}),
 }
 
 
@@ -23,6 +24,8 @@ REQUESTS = {
 def source(request, tmp_path, monkeypatch):
     structure, degree, options = REQUESTS[request.param]
     monkeypatch.setattr(kronecker, "MIN_FACTORS", 3)
+    if "tables" in request.param:
+        monkeypatch.setattr("polykay_gen.plan.request.MAX_FORMULAS", 0)
     return generate(structure, degree, formats="c", out=tmp_path, name="m", **options)[1]
 
 

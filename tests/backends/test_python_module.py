@@ -119,9 +119,10 @@ def test_subscripts_and_suffixes():
             c.python.needs(spelling)
 
 
-def test_one_polykay_runs_only_its_own_steps():
+def test_one_polykay_runs_only_its_own_steps_of_a_table(monkeypatch):
+    monkeypatch.setattr("polykay_gen.plan.request.MAX_FORMULAS", 0)
     module, y = load("A x B / C", 4), integers((4, 4, 4))
-    _, steps = module._schedule((module._step_of("00/00/00"),), y.shape, False)
+    _, steps = module._schedule((module._POLYKAYS["00/00/00"][0],), y.shape, False)
     assert len(steps) < 8 < 500 < len(module._lines())
 
 

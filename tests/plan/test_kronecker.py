@@ -9,13 +9,14 @@ from c_module import CModule, compiled
 from oracle import integers
 
 from polykay_gen import generate, load
-from polykay_gen.plan import kronecker
+from polykay_gen.plan import kronecker, request
 
 
 @pytest.fixture(scope="module")
 def three_by_tables(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(kronecker, "MIN_FACTORS", 3)
+        patch.setattr(request, "MAX_FORMULAS", 0)
         paths = generate("P x Q x R", 4, formats="c", out=tmp_path_factory.mktemp("c"), name="m")
         module = load("P x Q x R", 4)
     assert hasattr(module, "_MATRIX")

@@ -3,6 +3,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from bare_modules import LANGUAGES, bare
 from c_module import compiled
 
 from polykay_gen import load, polykay
@@ -13,6 +14,11 @@ def assert_close(found, exact, tolerance=1e-10):
     errors = {key: abs(found[key] - exact[key]) / abs(exact[key]) for key in exact}
     worst = max(errors, key=errors.get)
     assert errors[worst] <= tolerance, worst
+
+
+def assert_close_when_bare(y, exact, *request, **options):
+    for language in LANGUAGES:
+        assert_close(bare(*request, **options).polykays(language, y), exact)
 
 
 def rounding(y):
@@ -33,6 +39,7 @@ def test_large_mean_and_large_effects(structure):
         exact = c.python.polykays(y, exact=True)
         assert_close(c.python.polykays(y), exact)
         assert_close(c.polykays(y), exact)
+        assert_close_when_bare(y, exact, structure, 4, responses=1)
 
 
 @pytest.mark.parametrize("n", [20, 5_000, 100_003])
@@ -47,6 +54,7 @@ def test_one_factor_to_degree_8_far_from_zero(n, shape):
     exact = c.python.polykays(y, exact=True)
     assert_close(c.python.polykays(y), exact)
     assert_close(c.polykays(y), exact)
+    assert_close_when_bare(y, exact, "A", 8)
 
 
 def test_degree_12_on_ten_million_values():
@@ -67,6 +75,7 @@ def test_degree_12_on_ten_million_values():
     }
     assert_close(python, exact)
     assert_close(in_c, exact)
+    assert_close_when_bare(y, exact, "A", None, only=tuple(exact))
     expected = c.python.product("k6", "k6", [n])
     dense = [float(expected.get(key, 0)) for key in c.python.KEYS]
     assert c.result("product", len(dense), "k6", "k6", (n,)) == pytest.approx(dense, 1e-13, 0)
@@ -79,6 +88,7 @@ def test_integers_do_not_overflow(dtype):
     exact = module.polykays(y.tolist() if dtype != np.uint64 else y.astype(object), exact=True)
     assert module.polykays(y, exact=True) == exact
     assert_close(module.polykays(y), exact)
+    assert_close(bare("A x B / C", 4, responses=1).polykays("python", y), exact)
 
 
 @pytest.mark.parametrize("origin", [2**62, 10**40])

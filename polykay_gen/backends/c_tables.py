@@ -1,0 +1,62 @@
+"""The tables that drive a C module that is too large for formulas."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from polykay_gen.backends.listing import step_text
+from polykay_gen.backends.rendering import WIDTH
+from polykay_gen.lattice.partitions import set_partitions
+from polykay_gen.plan.kronecker import DEGREE, ROWS, Kronecker
+from polykay_gen.plan.steps import CellSum, Cheapest, Contraction, Effect, Linear, Program
+
+
+class StepTables:
+    """The rows of PLAN, and the tables into which they point."""
+
+    def __init__(self, program: Program, monomials: Sequence[tuple[int, ...]]) -> None:
+        self.rows: list[str] = []
+        self.operands: list[str] = []
+        self.subscripts = {",->": 0}
+        self.lengths: dict[tuple[int, ...], int] = {(0,): 0}
+        for number, step in enumerate(program.steps):
+            weights: Sequence[int] = ()
+            operands: Sequence[int] = ()
+            match step:
+                case Effect(stratum, response):
+                    head = "EFFECT", response, mask(stratum)
+                case CellSum(responses):
+                    head = "CELL", 0, monomials.index(responses)
+                case Contraction(subscripts, operands):
+                    head = "SUM", 0, self.subscripts.setdefault(subscripts, len(self.subscripts))
+                case Cheapest(operands):
+                    head = "CHEAPEST", 0, 0
+                case Linear(weights, operands, factor, lengths):
+                    detail = self.lengths.setdefault(lengths or (0,), len(self.lengths))
+                    head = "LINEAR", factor, detail
+            row = ", ".join(map(str, (*head, len(self.operands), len(operands))))
+            remarks = [f"x{number}", program.notes.get(number, "")]
+            self.rows.append(_remarked(f"{{{row}}},", remarks, f"= {step_text(program, step)}"))
+            for weight, operand in zip(weights or [1] * len(operands), operands):
+                self.operands.append(f"{{{weight}{'.0' if abs(weight) >> 24 else ''}, {operand}}}")
+
+
+def kronecker_tables(kronecker: Kronecker) -> dict[str, Any]:
+    pieces = sorted({piece for halves in kronecker.halves for pair in halves for piece in pair})
+    return {
+        "rows": ROWS,
+        "product_rows": [row for m in range(1, DEGREE + 1) for row in set_partitions(m)],
+        "pieces": [re.split(",|->", piece) for piece in pieces],
+        "halves": [[list(map(pieces.index, pair)) for pair in row] for row in kronecker.halves],
+    }
+
+
+def mask(factors: Iterable[int]) -> int:
+    return sum(1 << k for k in factors)
+
+
+def _remarked(row: str, remarks: Sequence[str], detail: str) -> str:
+    """A table's row with a comment, which leaves out the detail if the line would be too long."""
+    short = f"    {row:30} /* {' '.join(filter(None, remarks))}"
+    long = f"{short} {detail} */"
+    return long if detail and len(long) <= WIDTH else f"{short} */"
