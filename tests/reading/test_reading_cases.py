@@ -36,7 +36,21 @@ def design(file, first, second, response):
     return result, [int(size) for shape in shapes for size in shape]
 
 
-every_command = pytest.mark.parametrize("command", [estimate, ratio, design])
+def gauge(file, first, second, response):
+    columns = ["--part", first, *(["--operator", second] if second else []), "--response", response]
+    result = run("gauge", *file, *columns, "--format", "json")
+    sources = [] if result.exit_code else json.loads(result.stdout)["sources"]
+    return result, [source["variance"] for source in sources]
+
+
+def reliability(file, first, second, response):
+    model = ["--structure", f"{first} x {second}" if second else first, "--object", first]
+    result = run("reliability", *file, *model, "--response", response, "--format", "json")
+    coefficients = [] if result.exit_code else json.loads(result.stdout)["coefficients"]
+    return result, [coefficient["estimate"] for coefficient in coefficients]
+
+
+every_command = pytest.mark.parametrize("command", [estimate, ratio, design, gauge, reliability])
 
 
 def said(result):
