@@ -241,7 +241,8 @@ static void sum_cell(const double *y, size_t size, size_t n, const double *first
 static void reduce_cells(const double *y, size_t cells, size_t n, double *firsts, double *totals,
                          double *const *sums)
 {
-    for (size_t c = 0; c < cells; c++, y += n) {
+    size_t c = 0;
+    for (y += c * n; c < cells; c++, y += n) {
         double first[RESPONSES], mean[RESPONSES], found[CELL_SUMS + 1];
         for (size_t r = 0; r < RESPONSES; r++) {
             firsts[r * cells + c] = first[r] = y[r * cells * n];

@@ -7,12 +7,19 @@
  * of polykays. A formula estimates a product of the mean μ, cumulants κ of effects, and measures δ
  * of their dependence, if the populations are infinite. The loops follow, and the plumbing is last.
  */
+#if defined(__linux__) && !defined(_DEFAULT_SOURCE)
+#define _DEFAULT_SOURCE /* for madvise */
+#endif
+
 #include "polykays_A_x_B_nest_C.h"
 
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 #if defined(__cplusplus) || defined(_MSC_VER)
 #define restrict __restrict
@@ -2063,8 +2070,8 @@ AS_WRITTEN static size_t product_00_00_01_by_00_00_01(const long double *n, term
         {K_0011_0000_0011, 2 * (1 + 1 / (n_A - 1) + 1 / (n_C - 1)) / (n_A * n_B * n_C * n_C)},
         {K_0011_0000_0012, 4 / ((n_A - 1) * n_B * n_C)},
         {K_0011_0000_0123, (1 + 2 / (n_A - 1)) / n_B},
-        {K_0011_0011_0011, 2 * (1 + 1 / (n_A - 1) + 1 / (n_B - 1) + 1 / ((n_A - 1) * (n_B - 1)) + 1
-            / (n_C - 1)) / (n_A * n_B * n_C * n_C)},
+        {K_0011_0011_0011, 2 * (1 + 1 / (n_A - 1) + 1 / (n_B - 1) + 1 / ((n_A - 1) * (n_B - 1))
+            + 1 / (n_C - 1)) / (n_A * n_B * n_C * n_C)},
         {K_0011_0011_0012, 4 / ((n_A - 1) * (n_B - 1) * n_C)},
         {K_0011_0011_0123, 1 + 2 / ((n_A - 1) * (n_B - 1))},
         {K_0011_0101_0123, 2 * (1 / (n_A - 1) + 1 / (n_B - 1) + 1 / ((n_A - 1) * (n_B - 1)))},
@@ -2999,11 +3006,58 @@ static void sum_cell(const double *y, size_t size, size_t n, const double *first
     memcpy(out, sums, sizeof sums);
 }
 
+#ifdef __GNUC__
+/* Short cells are taken four at a time, as two pairs, so that none waits for its own mean. */
+typedef double pair __attribute__((vector_size(2 * sizeof(double))));
+enum { SHORT_CELL = 128 };
+
+static void reduce_four_cells(const double *y, size_t c, size_t cells, size_t n, double *firsts,
+                              double *totals, double *const *sums)
+{
+    const size_t ahead = (c + 8) * n + 512 < cells * n ? 4 * n + 512 : 0;
+    pair less_first[RESPONSES][SHORT_CELL][2], mean[RESPONSES][2];
+    pair lanes[CELL_SUMS][2] = {{{0}}};
+    for (size_t r = 0; r < RESPONSES; r++) {
+        const double *values = y + (r * cells + c) * n;
+        const pair first[2] = {{values[0], values[n]}, {values[2 * n], values[3 * n]}};
+        pair total[2] = {{0}};
+        for (size_t i = 0; i < n; i++) {
+            __builtin_prefetch(values + ahead + 4 * i);
+            for (size_t l = 0; l < 2; l++) {
+                const pair value = {values[2 * l * n + i], values[(2 * l + 1) * n + i]};
+                total[l] += less_first[r][i][l] = value - first[l];
+            }
+        }
+        for (size_t l = 0; l < 2; l++) {
+            mean[r][l] = total[l] / (double)n;
+            memcpy(firsts + r * cells + c + 2 * l, first + l, sizeof(pair));
+            memcpy(totals + r * cells + c + 2 * l, total + l, sizeof(pair));
+        }
+    }
+    for (size_t i = 0; i < n; i++)
+        for (size_t l = 0; l < 2; l++) {
+            const pair d0 = less_first[0][i][l] - mean[0][l];
+            const pair d0_0 = d0 * d0;
+            lanes[0][l] += d0 * d0;
+            lanes[1][l] += d0 * d0_0;
+            lanes[2][l] += d0_0 * d0_0;
+        }
+    for (int m = 0; m < CELL_SUMS; m++)
+        for (size_t l = 0; l < 2 && sums[m]; l++)
+            memcpy(sums[m] + c + 2 * l, lanes[m] + l, sizeof(pair));
+}
+#endif
+
 /* One pass over the data. A NULL in `sums` is a sum that is not wanted. */
 static void reduce_cells(const double *y, size_t cells, size_t n, double *firsts, double *totals,
                          double *const *sums)
 {
-    for (size_t c = 0; c < cells; c++, y += n) {
+    size_t c = 0;
+#ifdef __GNUC__
+    for (; n <= SHORT_CELL && c + 4 <= cells; c += 4)
+        reduce_four_cells(y, c, cells, n, firsts, totals, sums);
+#endif
+    for (y += c * n; c < cells; c++, y += n) {
         double first[RESPONSES], mean[RESPONSES], found[CELL_SUMS + 1];
         for (size_t r = 0; r < RESPONSES; r++) {
             firsts[r * cells + c] = first[r] = y[r * cells * n];
@@ -3060,6 +3114,13 @@ static void centre(double *x, size_t outer, size_t length, size_t inner, double 
 static double *allocate(double count, double zeros)
 {
     void *memory = count < (double)(SIZE_MAX / 16) ? malloc((size_t)count * sizeof count) : NULL;
+#ifdef MADV_HUGEPAGE
+    /* Touching fresh memory in small pages would take as long as all the sums. */
+    if (memory && count > 1 << 20) {
+        const size_t skip = (size_t)(-(uintptr_t)memory % 65536);
+        madvise((char *)memory + skip, (size_t)count * sizeof count - skip, MADV_HUGEPAGE);
+    }
+#endif
     return (double *)(memory ? memset(memory, 0, (size_t)zeros * sizeof count) : NULL);
 }
 

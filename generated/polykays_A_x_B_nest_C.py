@@ -2246,8 +2246,8 @@ def _product_00_00_01_by_00_00_01(n_A, n_B, n_C):
         "0011/0000/0011": 2 * (1 + 1 / (n_A - 1) + 1 / (n_C - 1)) / (n_A * n_B * n_C**2),
         "0011/0000/0012": 4 / ((n_A - 1) * n_B * n_C),
         "0011/0000/0123": (1 + 2 / (n_A - 1)) / n_B,
-        "0011/0011/0011": 2 * (1 + 1 / (n_A - 1) + 1 / (n_B - 1) + 1 / ((n_A - 1) * (n_B - 1)) + 1
-            / (n_C - 1)) / (n_A * n_B * n_C**2),
+        "0011/0011/0011": 2 * (1 + 1 / (n_A - 1) + 1 / (n_B - 1) + 1 / ((n_A - 1) * (n_B - 1))
+            + 1 / (n_C - 1)) / (n_A * n_B * n_C**2),
         "0011/0011/0012": 4 / ((n_A - 1) * (n_B - 1) * n_C),
         "0011/0011/0123": 1 + 2 / ((n_A - 1) * (n_B - 1)),
         "0011/0101/0123": 2 * (1 / (n_A - 1) + 1 / (n_B - 1) + 1 / ((n_A - 1) * (n_B - 1))),
@@ -3070,10 +3070,10 @@ class _Cells:
         inner, levels = _innermost(stratum), self.levels
         axes = range(-2, 0)
         along = [axes[k] for k in inner]
-        total = _differences(self.centres[response], along) * levels[-1]
-        total += _differences(self.totals[response], along)
-        if len(stratum) < len(axes):
-            total = total.sum(tuple(axis for k, axis in enumerate(axes) if k not in stratum))
+        outside = tuple(axis for k, axis in enumerate(axes) if k not in stratum)
+        total = _summed_differences(self.centres[response], along, outside)
+        total *= levels[-1]
+        total += _summed_differences(self.totals[response], along, outside)
         for k in inner:
             sums = total.sum(stratum.index(k) - len(stratum), keepdims=True)
             total *= levels[k]
@@ -3088,10 +3088,12 @@ def _innermost(stratum):
     return tuple(k for k in stratum if not any(k in _NESTING[j] for j in stratum))
 
 
-def _differences(array, axes):
-    for axis in axes:
-        array = array - array[(..., slice(1), *[slice(None)] * (-1 - axis))]
-    return array
+def _summed_differences(array, along, outside):
+    """A new array: this one less its first level along some axes, and summed along others."""
+    for axis in along:
+        first = array[(..., slice(1), *[slice(None)] * (-1 - axis))].copy("K")
+        array = np.subtract(array, first, None if axis == along[0] else array)
+    return array.sum(outside) if outside else array if along else array + 0
 
 
 def _divide(array, count):
@@ -3113,7 +3115,9 @@ def _reduce_cells(responses, monomials):
     groups = responses, responses, monomials
     results = [[np.empty(count, dtype) for _ in group] for group in groups]
     height = max(1, _BLOCK // n)
-    kernel = _long_cell if n > _BLOCK and dtype is float else partial(_short_cells, dtype=dtype)
+    kernel = partial(_short_cells, dtype=dtype)
+    if dtype is float and n >= 32:
+        kernel = _long_cell if n > _BLOCK else _middling_cells if n <= _PIECE else kernel
     for top in range(0, count, height):
         rows = slice(top, top + height)
         for group, values in zip(results, kernel([y[rows] for y in responses], monomials)):
@@ -3134,6 +3138,24 @@ def _short_cells(responses, monomials, dtype):
     return [y[:, 0] for y in responses], totals, sums
 
 
+def _middling_cells(responses, monomials):
+    """The same by BLAS, and with no broadcasting, which NumPy pays for in each row."""
+    n = responses[0].shape[1]
+    ones, deviations, totals = np.ones(n), [], []
+    for y in responses:
+        d = y[:, 0].astype(float).repeat(n).reshape(y.shape)
+        totals.append(np.subtract(y, d, d) @ ones)
+        d -= (totals[-1] / n).repeat(n).reshape(y.shape)
+        deviations.append(d)
+    products = {(r,): d for r, d in enumerate(deviations)}
+    pairs = [_split(monomial, products) for monomial in monomials]
+    sums = [
+        products[monomial] @ ones if monomial in products else (a[:, None] @ b[..., None]).ravel()
+        for monomial, (a, b) in zip(monomials, pairs)
+    ]
+    return [y[:, 0] for y in responses], totals, sums
+
+
 def _halves(deviations, monomials):
     """Each monomial as two factors. Equal factors are computed once."""
     products = {(r,): d for r, d in enumerate(deviations)}
@@ -3144,7 +3166,8 @@ def _split(monomial, products):
     pair = monomial[: len(monomial) // 2], monomial[len(monomial) // 2 :]
     for half in pair:
         if half not in products:
-            products[half] = operator.mul(*_split(half, products))
+            a, b = _split(half, products)
+            products[half] = np.square(a) if a is b else a * b
     return products[pair[0]], products[pair[1]]
 
 

@@ -32,6 +32,8 @@ class Syntax(NamedTuple):
     """What goes before the name of an effect sum."""
     large: str = ""
     """What follows a whole number that is too large for the language's integers."""
+    private: str = ""
+    """What goes before the name of a function that is not for users."""
 
 
 class Function(NamedTuple):
@@ -84,7 +86,9 @@ class Arithmetic:
         shared: dict[str, str] = {}
         for number, text in enumerate(texts if uses.total() > _MAX_INLINE_PRODUCT_TERMS else ()):
             if uses[number] > 1 and len(text) > _SHORT_COEFFICIENT:
-                texts[number] = f"coefficient_{len(shared)}({', '.join(self.used([text]))})"
+                texts[number] = (
+                    f"{self._syntax.private}coefficient_{len(shared)}({', '.join(self.used([text]))})"
+                )
                 shared[texts[number]] = text
         return [
             Product(
@@ -196,7 +200,7 @@ def fold(text: str, indent: int, hang: int = 4) -> str:
     while margin + len(text) >= WIDTH:
         room = WIDTH - margin
         places = [
-            (text.count("(", 0, at) - text.count(")", 0, at), text[at + 1] == "*", -at)
+            (text.count("(", 0, at) - text.count(")", 0, at), "/*".find(text[at + 1]), -at)
             for match in re.compile(" [-+*/] |(?<=,) ").finditer(text, room // 4, room + 3)
             for at in [match.start()]
         ]

@@ -12,7 +12,7 @@ from polykay_gen.plan.planner import Plan
 from polykay_gen.plan.steps import CellSum, Program
 from polykay_gen.plan.sums import Array, Index
 
-_SYNTAX = Syntax(power="**", member="s.")
+_SYNTAX = Syntax(power="**", member="s.", private="_")
 
 
 def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str]:

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from bare_modules import LANGUAGES, Bare, bare
 from oracle import Definitions, integers, rows_of
-from support import STRICT_C, call, run, tool
+from support import ROOT, STRICT_C, call, run, tool
 
 from polykay_gen import generate, load
 
@@ -139,3 +139,12 @@ def test_too_large_for_formulas(options, tmp_path):
 def test_an_option_that_no_format_heeds(target, option, tmp_path):
     result = run("--structure", "A", "--degree", 2, "--out", tmp_path, "--format", target, option)
     assert result.exit_code == 2 and "Add --format" in result.stderr
+
+
+def test_the_examples_in_the_manual(tmp_path):
+    page = (ROOT / "docs" / "generated.md").read_text(encoding="utf-8")
+    python, r = (re.search(rf"```{kind}\n(.*?)```", page, re.DOTALL)[1] for kind in ("python", "r"))
+    assert python in (ROOT / "generated" / "bare.py").read_text(encoding="utf-8")
+    generate("A", 4, formats="r", out=tmp_path / "generated", name="cumulants")
+    (tmp_path / "main.R").write_text(r)
+    assert call(tool("Rscript"), "main.R", cwd=tmp_path).split()[-1] == r.split()[-1]
