@@ -70,7 +70,8 @@ def build(structure, degree, **options):
     python, _, c = polykay_gen.generate(
         structure, degree, formats=["python", "c"], out=folder, name="m", **options
     )
-    return CModule(c, imported(python))
+    # Tables run slowly unless optimised, and formulas compile slowly if they are.
+    return CModule(c, imported(python), "-O1" if "ROWS" in c.read_text("utf-8") else "-O0")
 
 
 compiled = cache(build)

@@ -86,9 +86,8 @@ class Arithmetic:
         shared: dict[str, str] = {}
         for number, text in enumerate(texts if uses.total() > _MAX_INLINE_PRODUCT_TERMS else ()):
             if uses[number] > 1 and len(text) > _SHORT_COEFFICIENT:
-                texts[number] = (
-                    f"{self._syntax.private}coefficient_{len(shared)}({', '.join(self.used([text]))})"
-                )
+                counts = ", ".join(self.used([text]))
+                texts[number] = f"{self._syntax.private}coefficient_{len(shared)}({counts})"
                 shared[texts[number]] = text
         return [
             Product(
