@@ -125,6 +125,7 @@ def check_exactly(folder: Path, shape: list[int], values: np.ndarray) -> None:
 def reach(folder: Path) -> Iterator[list[str]]:
     yield whole_module(folder, "A x B / C", ["--degree", 4], [4, 4, 4])
     yield whole_module(folder, "A", ["--degree", 12], [30])
+    yield whole_module(folder, "A x B x C", ["--degree", 4], [4, 4, 4])
     yield whole_module(folder, "A / B", ["--degree", 8], [9, 9])
     yield whole_module(folder, "A x B", ["--degree", 6], [7, 7])
     yield whole_module(folder, "A x B / C", ["--degree", 6], [6, 6, 6])

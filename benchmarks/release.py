@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -77,13 +78,15 @@ def large(old: Version, new: Version) -> Iterator[list[str]]:
         yield [f"{language}, 1000 x 200 x 50", *(f"{t / floor:.1f} floors" for t in pair), ""]
     for axis, factor in enumerate("AB"):
         arrays = [RANDOM.normal(size=(*np.roll((n, 20), axis), 25)) for n in (4_000, 40_000)]
-        # Each size runs on its own, so that the smaller one has whatever the cache can give it.
-        times = [
-            [least_times(lambda v=v, y=y: v.c.polykays(y), repeats=15)[0] for y in arrays]
-            for v in (old, new)
-        ]
-        growth = (f"{more / less:.1f} times" for less, more in times)
+        growth = (f"{times_longer(version.c, *arrays):.1f} times" for version in (old, new))
         yield [f"C, 2·10⁶ to 2·10⁷ values along {factor}", *growth, ""]
+
+
+def times_longer(c: Compiled, less: np.ndarray, more: np.ndarray) -> float:
+    """Ten runs of the smaller take as long as one of the larger, and so meet the same noise."""
+    calls = lambda: [c.polykays(less) for _ in range(10)], lambda: c.polykays(more)
+    ten, one = least_times(*calls, repeats=15, clock=time.process_time)
+    return 10 * one / ten
 
 
 def threads(old: Version, new: Version) -> Iterator[list[str]]:

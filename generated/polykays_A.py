@@ -21,7 +21,7 @@ import operator
 import re
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +46,21 @@ FACTORS = (
 )
 
 
+class _once:
+    """A cached property. Python's own floats are quicker than NumPy's, but raise on overflow."""
+
+    def __init__(self, compute):
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, sums, owner=None):
+        if sums is None:
+            return self
+        value = self._compute(sums)
+        value = float(value) if type(value) is np.float64 and abs(value) < 1e15 else value
+        setattr(sums, self._compute.__name__, value)
+        return value
+
+
 class EffectSums:
     """The sums of effects that the formulas use. Each is computed once, when first asked for."""
 
@@ -54,22 +69,22 @@ class EffectSums:
         self._cells = _Cells(data, [m for m in _MONOMIALS if len(m) <= data.degree])
         self.n_A = (int if data.exact else float)(data.levels[0])
 
-    @cached_property
+    @_once
     def s_0(self):
         """The mean of y"""
         return self._cells.effect(())
 
-    @cached_property
+    @_once
     def s_00(self):
         """Σ_a A[a]²"""
         return self._cells.sums[0, 0]
 
-    @cached_property
+    @_once
     def s_000(self):
         """Σ_a A[a]³"""
         return self._cells.sums[0, 0, 0]
 
-    @cached_property
+    @_once
     def s_0000(self):
         """Σ_a A[a]⁴"""
         return self._cells.sums[0, 0, 0, 0]

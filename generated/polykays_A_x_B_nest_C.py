@@ -21,7 +21,7 @@ import operator
 import re
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +48,21 @@ FACTORS = (
 )
 
 
+class _once:
+    """A cached property. Python's own floats are quicker than NumPy's, but raise on overflow."""
+
+    def __init__(self, compute):
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, sums, owner=None):
+        if sums is None:
+            return self
+        value = self._compute(sums)
+        value = float(value) if type(value) is np.float64 and abs(value) < 1e15 else value
+        setattr(sums, self._compute.__name__, value)
+        return value
+
+
 class EffectSums:
     """The sums of effects that the formulas use. Each is computed once, when first asked for."""
 
@@ -56,277 +71,277 @@ class EffectSums:
         self._cells = _Cells(data, [m for m in _MONOMIALS if len(m) <= data.degree])
         (self.n_A, self.n_B, self.n_C) = map(int if data.exact else float, data.levels)
 
-    @cached_property
+    @_once
     def s_0_0_0(self):
         """The mean of y"""
         return self._cells.effect(())
 
-    @cached_property
+    @_once
     def A(self):
         """A[a]: y averaged over b and c, centred along a"""
         return self._cells.effect((0,))
 
-    @cached_property
+    @_once
     def B(self):
         """B[b]: y averaged over a and c, centred along b"""
         return self._cells.effect((1,))
 
-    @cached_property
+    @_once
     def AB(self):
         """AB[a,b]: y averaged over c, centred along a and b"""
         return self._cells.effect((0, 1))
 
-    @cached_property
+    @_once
     def ABC2_by_ab(self):
         """Σ_c ABC[a,b,c]², for each a, b"""
         return self._cells.sums[0, 0]
 
-    @cached_property
+    @_once
     def ABC3_by_ab(self):
         """Σ_c ABC[a,b,c]³, for each a, b"""
         return self._cells.sums[0, 0, 0]
 
-    @cached_property
+    @_once
     def ABC4_by_ab(self):
         """Σ_c ABC[a,b,c]⁴, for each a, b"""
         return self._cells.sums[0, 0, 0, 0]
 
-    @cached_property
+    @_once
     def ABC2_by_a(self):
         """Σ_bc ABC[a,b,c]², for each a"""
         return self.ABC2_by_ab.sum(axis=-1)
 
-    @cached_property
+    @_once
     def AB2_by_a(self):
         """Σ_b AB[a,b]², for each a"""
         return (self.AB**2).sum(axis=-1)
 
-    @cached_property
+    @_once
     def ABC2_by_b(self):
         """Σ_ac ABC[a,b,c]², for each b"""
         return self.ABC2_by_ab.sum(axis=-2)
 
-    @cached_property
+    @_once
     def AB2_by_b(self):
         """Σ_a AB[a,b]², for each b"""
         return (self.AB**2).sum(axis=-2)
 
-    @cached_property
+    @_once
     def A_AB_by_b(self):
         """Σ_a A[a] AB[a,b], for each b"""
         return (self.AB * self.A[..., None]).sum(axis=-2)
 
-    @cached_property
+    @_once
     def AB_B_by_a(self):
         """Σ_b B[b] AB[a,b], for each a"""
         return (self.AB * self.B[..., None, :]).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_00_00_00(self):
         """Σ_abc ABC[a,b,c]²"""
         return self.ABC2_by_ab.sum(axis=(-2, -1))
 
-    @cached_property
+    @_once
     def s_00_00_01(self):
         """Σ_ab AB[a,b]²"""
         return (self.AB**2).sum(axis=(-2, -1))
 
-    @cached_property
+    @_once
     def s_00_01_01(self):
         """Σ_a A[a]²"""
         return (self.A**2).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_01_00_01(self):
         """Σ_b B[b]²"""
         return (self.B**2).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_000_000_000(self):
         """Σ_abc ABC[a,b,c]³"""
         return self.ABC3_by_ab.sum(axis=(-2, -1))
 
-    @cached_property
+    @_once
     def s_000_000_001(self):
         """Σ_abc AB[a,b] ABC[a,b,c]²"""
         return (self.ABC2_by_ab * self.AB).sum(axis=(-2, -1))
 
-    @cached_property
+    @_once
     def s_000_000_012(self):
         """Σ_ab AB[a,b]³"""
         return (self.AB**2 * self.AB).sum(axis=(-2, -1))
 
-    @cached_property
+    @_once
     def s_000_001_001(self):
         """Σ_abc A[a] ABC[a,b,c]²"""
         return (self.A * self.ABC2_by_a).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_000_001_012(self):
         """Σ_ab A[a] AB[a,b]²"""
         return (self.A * self.AB2_by_a).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_000_012_012(self):
         """Σ_a A[a]³"""
         return (self.A**2 * self.A).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_001_000_001(self):
         """Σ_abc B[b] ABC[a,b,c]²"""
         return (self.B * self.ABC2_by_b).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_001_000_012(self):
         """Σ_ab B[b] AB[a,b]²"""
         return (self.B * self.AB2_by_b).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_001_010_012(self):
         """Σ_ab A[a] B[b] AB[a,b]"""
         return (self.B * self.A_AB_by_b).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_012_000_012(self):
         """Σ_b B[b]³"""
         return (self.B**2 * self.B).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0000_0000_0000(self):
         """Σ_abc ABC[a,b,c]⁴"""
         return self.ABC4_by_ab.sum(axis=(-2, -1))
 
-    @cached_property
+    @_once
     def s_0000_0000_0001(self):
         """Σ_abc AB[a,b] ABC[a,b,c]³"""
         return (self.AB * self.ABC3_by_ab).sum(axis=(-2, -1))
 
-    @cached_property
+    @_once
     def s_0000_0000_0011(self):
         """Σ_ab (Σ_c ABC[a,b,c]²)²"""
         return (self.ABC2_by_ab**2).sum(axis=(-2, -1))
 
-    @cached_property
+    @_once
     def s_0000_0000_0012(self):
         """Σ_abc AB[a,b]² ABC[a,b,c]²"""
         return (self.AB**2 * self.ABC2_by_ab).sum(axis=(-2, -1))
 
-    @cached_property
+    @_once
     def s_0000_0000_0123(self):
         """Σ_ab AB[a,b]⁴"""
         return ((self.AB**2)**2).sum(axis=(-2, -1))
 
-    @cached_property
+    @_once
     def s_0000_0001_0001(self):
         """Σ_abc A[a] ABC[a,b,c]³"""
         return (self.A * self.ABC3_by_ab.sum(axis=-1)).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0000_0001_0012(self):
         """Σ_abc A[a] AB[a,b] ABC[a,b,c]²"""
         return (self.A * (self.ABC2_by_ab * self.AB).sum(axis=-1)).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0000_0001_0123(self):
         """Σ_ab A[a] AB[a,b]³"""
         return (self.A * (self.AB**2 * self.AB).sum(axis=-1)).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0000_0011_0011(self):
         """Σ_a (Σ_bc ABC[a,b,c]²)²"""
         return (self.ABC2_by_a**2).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0000_0011_0012(self):
         """Σ_a (Σ_b AB[a,b]²) (Σ_bc ABC[a,b,c]²)"""
         return (self.ABC2_by_a * self.AB2_by_a).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0000_0011_0123(self):
         """Σ_a (Σ_b AB[a,b]²)²"""
         return (self.AB2_by_a**2).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0000_0012_0012(self):
         """Σ_abc A[a]² ABC[a,b,c]²"""
         return (self.ABC2_by_a * self.A**2).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0000_0012_0123(self):
         """Σ_ab A[a]² AB[a,b]²"""
         return (self.AB2_by_a * self.A**2).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0000_0123_0123(self):
         """Σ_a A[a]⁴"""
         return ((self.A**2)**2).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0001_0000_0001(self):
         """Σ_abc B[b] ABC[a,b,c]³"""
         return (self.B * self.ABC3_by_ab.sum(axis=-2)).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0001_0000_0012(self):
         """Σ_abc B[b] AB[a,b] ABC[a,b,c]²"""
         return (self.B * (self.ABC2_by_ab * self.AB).sum(axis=-2)).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0001_0000_0123(self):
         """Σ_ab B[b] AB[a,b]³"""
         return (self.B * (self.AB**2 * self.AB).sum(axis=-2)).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0001_0010_0012(self):
         """Σ_abc A[a] B[b] ABC[a,b,c]²"""
         return (self.B * (self.ABC2_by_ab * self.A[..., None]).sum(axis=-2)).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0001_0010_0123(self):
         """Σ_ab A[a] B[b] AB[a,b]²"""
         return (self.B * (self.A[..., None] * self.AB**2).sum(axis=-2)).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0001_0011_0012(self):
         """Σ_a (Σ_b B[b] AB[a,b]) (Σ_bc ABC[a,b,c]²)"""
         return (self.ABC2_by_a * self.AB_B_by_a).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0001_0011_0123(self):
         """Σ_a (Σ_b AB[a,b]²) (Σ_b B[b] AB[a,b])"""
         return (self.AB2_by_a * self.AB_B_by_a).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0001_0120_0123(self):
         """Σ_ab A[a]² B[b] AB[a,b]"""
         return (self.A**2 * self.AB_B_by_a).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0011_0000_0011(self):
         """Σ_b (Σ_ac ABC[a,b,c]²)²"""
         return (self.ABC2_by_b**2).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0011_0000_0012(self):
         """Σ_b (Σ_a AB[a,b]²) (Σ_ac ABC[a,b,c]²)"""
         return (self.ABC2_by_b * self.AB2_by_b).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0011_0000_0123(self):
         """Σ_b (Σ_a AB[a,b]²)²"""
         return (self.AB2_by_b**2).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0011_0001_0012(self):
         """Σ_b (Σ_a A[a] AB[a,b]) (Σ_ac ABC[a,b,c]²)"""
         return (self.ABC2_by_b * self.A_AB_by_b).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0011_0001_0123(self):
         """Σ_b (Σ_a AB[a,b]²) (Σ_a A[a] AB[a,b])"""
         return (self.AB2_by_b * self.A_AB_by_b).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0011_0101_0123(self):
         """Σ_bb' (Σ_a AB[a,b] AB[a,b'])²"""
         n_A, n_B = self.n_A, self.n_B
@@ -337,32 +352,32 @@ class EffectSums:
         part_1 = _einsum("ab,Ab->aA", self.AB, self.AB)
         return _einsum("aA,aA->", part_1, part_1)
 
-    @cached_property
+    @_once
     def s_0011_0102_0123(self):
         """Σ_b (Σ_a A[a] AB[a,b])²"""
         return (self.A_AB_by_b**2).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0012_0000_0012(self):
         """Σ_abc B[b]² ABC[a,b,c]²"""
         return (self.ABC2_by_b * self.B**2).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0012_0000_0123(self):
         """Σ_ab B[b]² AB[a,b]²"""
         return (self.AB2_by_b * self.B**2).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0012_0100_0123(self):
         """Σ_ab A[a] B[b]² AB[a,b]"""
         return (self.A_AB_by_b * self.B**2).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0012_0101_0123(self):
         """Σ_a (Σ_b B[b] AB[a,b])²"""
         return (self.AB_B_by_a**2).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_0123_0000_0123(self):
         """Σ_b B[b]⁴"""
         return ((self.B**2)**2).sum(axis=-1)
