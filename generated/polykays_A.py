@@ -379,7 +379,6 @@ class VarianceComponents:
         return f"VarianceComponents(names={self.names}, estimates={self.estimates!r})"
 
 
-@np.errstate(over="ignore", invalid="ignore")
 def variance_components(y, population=None, exact=False):
     """The variance components and both estimates of their covariance matrix.
 
@@ -393,6 +392,11 @@ def variance_components(y, population=None, exact=False):
         )
     data = _read([y], exact)
     recipe = _recipe(data.levels, _read_population(population, data.levels), bool(exact))
+    with np.errstate(over="ignore", invalid="ignore"):
+        return _components(data, recipe)
+
+
+def _components(data, recipe):
     count = len(_COMPONENTS)
     values = _evaluate(data, recipe.keys, tuple(square for *_, square in _COMPONENTS.values()))
     sums = zip(values[len(recipe.keys) :], recipe.to_mean_square)
@@ -639,7 +643,7 @@ def _read(responses, exact):
         raise ValueError(f"y has shape {shape}. Every factor needs at least one level.")
     if exact:
         arrays, scale = _as_integers(arrays, math.prod(levels))
-        return _Data(arrays, [0] * len(arrays), scale, batch, levels, True)
+        return _Data(arrays, [np.zeros((), object)] * len(arrays), scale, batch, levels, True)
     arrays, origins = zip(*map(_near_zero, arrays))
     return _Data(arrays, origins, 1, batch, levels, False)
 

@@ -51,6 +51,13 @@ def test_a_batch_in_several_parts(shape):
     np.testing.assert_allclose(python, in_c, 1e-9, 1e-12)
 
 
+@pytest.mark.parametrize("origin", [10**6, 2**60])
+def test_an_exact_batch_stays_in_pythons_integers(origin):
+    module, y = load("A / B", 4), integers((2, 4, 5)) + origin
+    together = module.polykays(y, exact=True)
+    assert {key: values[1] for key, values in together.items()} == module.polykays(y[1], exact=True)
+
+
 def test_layout_and_type_of_the_input_do_not_matter():
     module, y = load("A x B / C", 4), integers((4, 5, 4))
     expected = module.polykays(y, exact=True)
