@@ -85,6 +85,10 @@ def test_examples_in_the_docs(page, tmp_path, monkeypatch):
             assert (program, result.exit_code) == ("polykay-gen", 0), result.stderr
             printed = "" if " > " in command else result.stdout
             assert checker.check_output(expected, printed, flags), printed
+    for command in re.findall(r"^\| \[.*\) \| `(.* --.*)` \|$", page.read_text(), re.MULTILINE):
+        assert run(*shlex.split(command)).exit_code == 0, command
+    for command in re.findall(r"^polykay-gen (.*)", "".join(blocks(page, "sh")), re.MULTILINE):
+        assert page.name != "README.md" or run(*shlex.split(command, comments=True)).exit_code == 0
     session = "\n".join(blocks(page, "pycon"))
     test = doctest.DocTestParser().get_doctest(session, {}, page.name, str(page), 0)
     assert doctest.DocTestRunner(optionflags=flags).run(test).failed == 0
@@ -95,6 +99,11 @@ def test_examples_in_the_docs(page, tmp_path, monkeypatch):
         assert f"Prints {call('./main').strip()}" in program
     for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
         assert (page.parent / target).exists(), target
+
+
+def test_the_readmes_formula_is_the_generated_one():
+    (formula,) = blocks(ROOT / "README.md", "python")
+    assert formula in (ROOT / "generated" / "polykays_A_x_B_nest_C.py").read_text()
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
