@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from polykay_gen.compiler import load
+from polykay_gen.compiler import load_to_run_once
 from polykay_gen.errors import LimitError
 from polykay_gen.lattice.counting import count_orbits
 from polykay_gen.lattice.structure import Structure
@@ -21,8 +21,8 @@ def module_for(form: Structure, responses: int, most_polykays: int) -> Any:
     """Degree 2 gives the estimates at once, where degree 4 would take minutes to derive."""
     with suppress(LimitError):
         if count_orbits(form, 4, responses) <= most_polykays:
-            return load(form, 4, responses=responses)
-    return load(form, 2, responses=responses)
+            return load_to_run_once(form, 4, responses)
+    return load_to_run_once(form, 2, responses)
 
 
 def degree_4_fits(layout: Layout) -> bool:
