@@ -46,6 +46,12 @@ def explain_absence(
         )
         error.wide = ",".join(across)
         raise error
+    close = difflib.get_close_matches(folded(str(absent[0])), present)
+    if options.across and len(lacking) == 1 and len(readings) == len(head[row]) and not close:
+        raise InputError(
+            f"{fault} Its columns are {listed(list(map(quoted, head[row])), most=40)}. If each "
+            f"row is one {lacking[0]}, add a column of that name which numbers the rows."
+        )
 
 
 def require_header(head: Head, row: int, source: str) -> None:
@@ -60,7 +66,9 @@ def stem(header: str) -> str | None:
     >>> stem("Trial 2"), stem("rater_B"), stem("7"), stem("Ann")
     ('trial', 'rater', '', None)
     """
-    match = re.fullmatch(r"(.*?)(?:[ _.#-]*\d+|[ _.-]+[A-Za-z]|(?<=[a-z])[A-Z])", header)
+    match = re.fullmatch(
+        r"(.*?)(?:[ _.#-]*\d+(?:[ _.-]\D*)?|[ _.-]+[A-Za-z]|(?<=[a-z])[A-Z])", header
+    )
     return match[1].lower() if match else None
 
 

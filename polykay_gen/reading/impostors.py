@@ -1,5 +1,6 @@
 """Columns of numbers in a wide table that are not readings, such as means and ranges."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -52,7 +53,7 @@ def false_readings(
         )
     across = listed(header.names[header.width : -1])
     notes.append(f"Read {named_columns(header, kept)} as the levels of {across}.")
-    warnings += _strangers(header, kept, patterns)
+    warnings += _strangers(header, kept, patterns) + _two_in_one(header, kept)
     return np.isin(records.stacked, list(found))
 
 
@@ -100,4 +101,19 @@ def _strangers(header: Header, kept: list[int], patterns: list[str]) -> list[str
     return [
         f"Counted {named_columns(header, odd)} as readings, though the other headers are of "
         f"another kind. If that is wrong, pass {choosing(header, sorted({*kept} - {*odd}))}."
+    ]
+
+
+def _two_in_one(header: Header, kept: list[int]) -> list[str]:
+    """Headers such as A1, A2, B1 and B2, which cross two factors in one row."""
+    matches = [re.fullmatch(r"(.*\D)(\d+)", header.names[k]) for k in kept]
+    pairs = {match.groups() for match in matches if match}
+    names, numbers = ({pair[side] for pair in pairs} for side in (0, 1))
+    crossed = len(kept) == len(pairs) == len(names) * len(numbers)
+    if len(header.tiers.levels) > 1 or not crossed or min(len(names), len(numbers)) < 2:
+        return []
+    return [
+        f"Each of {named_columns(header, kept)} was read as one level, but the headers seem to "
+        "join two factors. If they do, split them into two header rows, and name both factors, as "
+        "in --wide operator,trial."
     ]

@@ -61,6 +61,8 @@ class Comparison:
             with np.errstate(all="ignore"):
                 distance = abs(self.claimed - self._of("mean")[self.own])
                 spread = np.maximum(self._of("range")[self.own], distance)[matches]
+                if statistic == "mean":  # One part's readings are alike, and match together.
+                    spread[1:] = np.minimum(spread[1:], np.ptp(self.claimed))
                 chance = np.log(np.minimum(1, 2 * self._tolerance[matches] / spread)).sum()
             # Each miss could have been any of the groups.
             if chance + (~matches).sum() * np.log(len(matches)) < np.log(by_chance):

@@ -60,7 +60,7 @@ def read_readings(
         false = false_readings(readings.records, values, options.patterns, notes, warnings)
         readings = readings.take(~false)
     first = readings.numbers[0].values if readings.numbers else None
-    readings = readings.take(~summary_rows(readings.records, first, warnings))
+    readings = readings.take(~summary_rows(readings.records, first, request, warnings))
     for k in header.labels:
         require_labels(readings.records, k, ~readings.absent)
     if readings.numbers:

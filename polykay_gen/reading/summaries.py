@@ -10,7 +10,8 @@ from itertools import combinations
 import numpy as np
 
 from polykay_gen.reading.cells import SHORT_TABLE
-from polykay_gen.reading.labels import read_labels
+from polykay_gen.reading.headers import Request
+from polykay_gen.reading.labels import folded, read_labels
 from polykay_gen.reading.marks import Mark, find_marks
 from polykay_gen.reading.matching import Codes, Comparison, Floats, Mask, grouped
 from polykay_gen.reading.options import leaving_out
@@ -19,17 +20,30 @@ from polykay_gen.reading.rows import named_rows
 from polykay_gen.wording import listed, quoted
 
 _SCREENED_ROWS = 3000
+_MANY_LEVELS = 7  # more than a scale of grades has
 
 
-def summary_rows(records: Records, values: Floats | None, warnings: list[str]) -> Mask:
+def summary_rows(
+    records: Records, values: Floats | None, request: Request, warnings: list[str]
+) -> Mask:
     """The records to leave out. Without `values` there are only words to go by."""
-    marks = find_marks(records)
+    # A label that --where asks for is wanted, and the groups of --by are never mixed.
+    wanted = {(folded(c.column), folded(c.value)) for c in request.options.conditions if c.equal}
+    marks = [
+        mark
+        for mark in find_marks(records)
+        if wanted.isdisjoint((folded(mark.column), folded(text)) for text in mark.texts)
+    ]
+    if request.by:
+        by = records.cells.header.names[records.cells.header.labels[-1]]
+        marks = [mark for mark in marks if mark.column != by]
     sure = _sure(records, values, marks)
     left_out = _any([mark.rows for mark in sure], len(records))
     if sure:
         warnings.append(
             f"Left out {named_rows(records.numbered(left_out))}, with {_described(sure)}: a "
-            f"summary of other rows is not a reading. To say so yourself, pass {_remedy(sure)}."
+            f"summary of other rows is not a reading. To say so yourself, pass {_remedy(sure)}. "
+            "To keep them, name every label that you want with --where COLUMN=LABEL."
         )
     counted = ~left_out if values is None else ~left_out & ~np.isnan(values)
     columns = {mark.column for mark in sure}
@@ -56,6 +70,7 @@ def _sure(records: Records, values: Floats | None, marks: list[Mark]) -> list[Ma
     if values is not None and _worth_confirming(records, values, plain):
         # R may be the range, or an operator whose readings are in the means.
         sure = _confirmed(records, values, marks) or _confirmed(records, values, plain)
+        sure = [mark for mark in sure if not _among_levels(records, mark, marks)]
     blanks = [records.labels[k].codes < 0 for k in records.cells.header.labels]
     unlabelled, columns = _any(blanks, len(records)), {mark.column for mark in sure}
     return [
@@ -68,6 +83,20 @@ def _sure(records: Records, values: Floats | None, marks: list[Mark]) -> list[Ma
             and (mark.column in columns or unlabelled[mark.rows].all())
         )
     ]
+
+
+def _among_levels(records: Records, mark: Mark, marks: list[Mark]) -> bool:
+    """Whether a factor's label is followed by other levels, as in Low, Average and High.
+
+    The middle grade is often near the mean of the others. A summary comes after what it covers.
+    """
+    header = records.cells.header
+    factor = next((k for k in header.labels if header.names[k] == mark.column), None)
+    if factor is None:
+        return False
+    readings = ~_any([other.rows for other in marks], len(records))
+    few = len(np.unique(records.labels[factor].codes[readings])) < _MANY_LEVELS
+    return few and bool(readings[np.flatnonzero(mark.rows)[-1] :].any())
 
 
 def _any(masks: list[Mask], size: int) -> Mask:
@@ -114,10 +143,7 @@ def _confirmed(records: Records, values: Floats, marks: list[Mark]) -> list[Mark
             comparison = Comparison(values, groups, rows, readings)
             if comparison.agrees(word.statistic):
                 agreeing.add(k)
-                many = comparison.paired.sum() >= 4
-                convincing |= word.plain and bool(
-                    many or comparison.evident([word.statistic], 0.05)
-                )
+                convincing |= word.plain and bool(comparison.evident([word.statistic], 0.05))
             elif word.plain and comparison.evident():  # Total also heads a row of means
                 agreeing.add(k)
                 convincing = True

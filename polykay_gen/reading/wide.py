@@ -31,16 +31,23 @@ def choose_columns(
     chosen = _matching(header, patterns, source)
     free = [k for k in chosen if not asked_for(header, k, patterns)]
     summaries = [k for k in free if _is_summary(header, k)]
-    if len(summaries) == len(chosen):  # as "Total 1" and "Total 2"
-        summaries = []
     contents = {k: _content(records.readings[k]) for k in free if k not in summaries}
+    others = [k for k in chosen if k not in summaries and contents.get(k, "numbers") == "numbers"]
+    kinds = {summary_word(own_heading(header, k)) for k in summaries}
+    # A series such as "Range 1" to "Range 3" that outnumbers the rest is what was measured.
+    if not others or (len(summaries) > len(others) and len(kinds) == 1):
+        contents |= {k: _content(records.readings[k]) for k in summaries}
+        summaries = []
     for content in ("text", "nothing"):
         if names := [k for k in contents if contents[k] == content and header.names[k]]:
             notes.append(
                 f"Left out {named_columns(header, names)}, with {content} in place of numbers."
             )
     if summaries:
-        warnings.append(f"Left out {named_columns(header, summaries)}: a summary is not a reading.")
+        warnings.append(
+            f"Left out {named_columns(header, summaries)}: a summary is not a reading. "
+            "--columns keeps any that it names in full."
+        )
     chosen = [k for k in chosen if k not in summaries and contents.get(k, "numbers") == "numbers"]
     if not chosen:
         raise InputError(f"No column of {source} holds readings. Check the table, and --wide.")
