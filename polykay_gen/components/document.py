@@ -12,6 +12,7 @@ from polykay_gen.reporting.numbers import ABSENT, formatted, number, percent, pr
 from polykay_gen.wording import counted, listed
 
 _QUOTE = "Quote these intervals: they do not assume normal effects."
+_TRUNCATED = " A negative component counts as 0 here."
 _ERRORS = ["SE, any\ndistribution", "SE, if\nnormal"]
 
 
@@ -35,14 +36,16 @@ def comparison(by: str, results: Sequence[Findings]) -> Document:
             [
                 *(["", ""] if k else [str(result.group), number(result.means[response])]),
                 c.name,
-                *map(number, (c.sd, c.sd_lower_free, c.sd_upper_free)),
+                *map(number, (c.sd_truncated, c.sd_lower_free, c.sd_upper_free)),
                 formatted(c.cv, ".2f"),
             ]
             for result in results
             for k, c in enumerate(result.lines(response))
         ]
         header = [by, "mean", "component", "SD", *limit_headers(first.level), "CV %"]
-        blocks.append(Table(f"Groups compared: {response}", header, "lrlrrrr", rows, _QUOTE))
+        blocks.append(
+            Table(f"Groups compared: {response}", header, "lrlrrrr", rows, _QUOTE + _TRUNCATED)
+        )
     blocks.append(_chart(results, by))
     for result in results:
         group = f"{by} = {result.group}"
@@ -193,7 +196,7 @@ def _deviations(lines: Sequence[Component], level: float, mean: float) -> Table:
     rows = [
         [
             c.name,
-            *map(number, (c.sd, c.sd_lower_free, c.sd_upper_free)),
+            *map(number, (c.sd_truncated, c.sd_lower_free, c.sd_upper_free)),
             *(number(cv, 3) for cv in (c.cv, c.cv_lower_free, c.cv_upper_free)),
         ]
         for c in lines
@@ -205,7 +208,7 @@ def _deviations(lines: Sequence[Component], level: float, mean: float) -> Table:
         header[:count],
         "lrrrrrr"[:count],
         [row[:count] for row in rows],
-        f"The mean is {number(mean, 6)}.",
+        f"The mean is {number(mean, 6)}.{_TRUNCATED * any(c.estimate < 0 for c in lines)}",
         totalled=True,
     )
 

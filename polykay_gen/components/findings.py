@@ -74,13 +74,15 @@ class Component(_Variance):
 
     `se_method` is "polykays", or "fourth cumulants", which assumes independent effects.
     `shape_method` says where the skewness and kurtosis come from: "polykays", "observed effects"
-    or, without them, None. `cv` is in per cent of the mean.
+    or, without them, None. `sd_truncated` counts negative components as 0, as reports of precision
+    do, and `cv` is that in per cent of the mean.
     """
 
     # Attributes rather than items, so that the tuple unpacks as it always has.
     lower_free: float = math.nan
     upper_free: float = math.nan
     se_method: str | None = None
+    sd_truncated: float = math.nan
     sd_lower: float = math.nan
     sd_upper: float = math.nan
     sd_lower_free: float = math.nan

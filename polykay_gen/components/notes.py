@@ -22,7 +22,7 @@ def design_notes(model: Model) -> Iterator[str]:
         yield (
             f"Fixed, and left out of the total: {listed(fixed)}. Any estimate is the variance "
             "among the true effects. A normal-theory standard error takes them for a sample, and "
-            "errs high."
+            "errs high. --method reml lists the effects themselves."
         )
     if partial := [n for n, w in zip(model.names, model.total) if 0 < w < 1]:
         yield (

@@ -11,7 +11,7 @@ from polykay_gen.components.findings import Component, Matrices, Source
 from polykay_gen.components.fit import CUMULANTS, POLYKAYS, Anova, Fit, Shape, Solution, variance_of
 from polykay_gen.components.intervals import chi_square_limits, satterthwaite_df
 from polykay_gen.components.model import Model
-from polykay_gen.components.pivots import MeanSquares, limits
+from polykay_gen.components.pivots import limits
 from polykay_gen.layout.cells import unused_name
 from polykay_gen.layout.codes import Floats
 from polykay_gen.reading.numerals import Response
@@ -62,21 +62,38 @@ class Summary:
             fields = name, response.name, value, share, *roots, lower, upper
             line = Component._make([*fields, *(shape if random else Shape())])
             line = line._replace(se_method=method if free >= 0 else None)
-            if random and uncertainty and draws is not None:
-                lower, upper = limits(np.maximum(weights @ draws, 0), self._level)
-                line = line._replace(lower_free=lower, upper_free=upper)
-                line = self._with_satterthwaite(line, uncertainty.pivots.squares, weights)
-            lines.append(_with_precision(line, mean) if random else line)
+            if random:
+                line = self._with_precision(line, weights, solution, draws, mean)
+            lines.append(line)
         return lines
 
-    def _with_satterthwaite(
-        self, line: Component, squares: MeanSquares, weights: Floats
+    def _with_precision(
+        self,
+        line: Component,
+        weights: Floats,
+        solution: Solution,
+        draws: Floats | None,
+        mean: float,
     ) -> Component:
-        df = satterthwaite_df(squares.terms(weights), squares.df) if line.estimate > 0 else math.nan
-        lower, upper = map(_root, chi_square_limits(line.estimate, df, self._level))
-        return line._replace(
-            df_satterthwaite=df, sd_lower_satterthwaite=lower, sd_upper_satterthwaite=upper
-        )
+        """The distribution-free limits, and all limits as SDs and in per cent of the mean."""
+        counted = weights * (solution.fit.estimates > 0)
+        variance = solution.fit.combined(counted)[0]
+        values = {"lower": line.lower, "upper": line.upper, "sd_truncated": math.sqrt(variance)}
+        if solution.uncertainty and draws is not None:
+            lower, upper = limits(np.maximum(weights @ draws, 0), self._level)
+            # Method I's pivots are REML's, and an interval must hold the estimate beside it.
+            values["lower_free"] = min(lower, max(line.estimate, 0))
+            values["upper_free"] = max(upper, variance)
+            squares = solution.uncertainty.pivots.squares
+            df = values["df_satterthwaite"] = satterthwaite_df(squares.terms(counted), squares.df)
+            for end, limit in zip(("lower", "upper"), chi_square_limits(variance, df, self._level)):
+                values[f"sd_{end}_satterthwaite"] = math.sqrt(limit)
+        scale = 100 / mean if mean > 0 else math.nan
+        values["cv"] = values["sd_truncated"] * scale
+        for end in "lower", "upper", "lower_free", "upper_free":
+            sd = values[f"sd_{end}"] = math.sqrt(max(values.get(end, math.nan), 0))
+            values[f"cv_{end}"] = sd * scale
+        return line._replace(**values)
 
     def matrices(
         self, responses: Sequence[Response], fits: Sequence[Fit], fit_pair: Callable[..., Fit]
@@ -98,16 +115,6 @@ class Summary:
 
 def mean_of(response: Response) -> float:
     return float(response.values.mean()) + float(response.offset)
-
-
-def _with_precision(line: Component, mean: float) -> Component:
-    """The limits as standard deviations, and in per cent of a positive mean."""
-    scale = 100 / mean if mean > 0 else math.nan
-    values = {"cv": line.sd * scale}
-    for end in "lower", "upper", "lower_free", "upper_free":
-        sd = values[f"sd_{end}"] = float(np.sqrt(np.maximum(getattr(line, end), 0)))
-        values[f"cv_{end}"] = sd * scale
-    return line._replace(**values)
 
 
 def _correlation(fit: Fit, weights: Floats) -> tuple[float, float, float]:

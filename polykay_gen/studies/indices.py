@@ -18,6 +18,8 @@ from polykay_gen.layout.diagnosis import describe_imbalance, repeated_labels
 from polykay_gen.reading.table import Table
 from polykay_gen.wording import listed
 
+_ROUNDING = 1e-18  # a variance this far below the largest is what the readings' last bits leave
+
 
 class Index(NamedTuple):
     """`lower` and `upper` assume normal effects. The limits that end in `_free` do not."""
@@ -55,6 +57,9 @@ class Fitted:
         assert pivots is not None  # Only Method I can lack them.
         self.estimates = np.array([c.estimate for c in self.result.components])
         self._draws = Pivots(pivots.squares).draws(), pivots.draws()
+        rounding = _ROUNDING * self.estimates.max()
+        for values in (self.estimates, *self._draws):
+            values[abs(values) < rounding] = 0
 
     def index(self, name: str, function: Callable[[Floats], Any], signed: bool = False) -> Index:
         """`function` takes a row for each component.

@@ -9,7 +9,7 @@ import scipy.stats
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from simulated_tables import column, table
+from simulated_tables import case, column, table
 from support import public_data
 
 from polykay_gen import estimate
@@ -111,3 +111,16 @@ def test_one_outlier_leaves_the_upper_limit_of_use():
     frame = table("A", (10, 3))
     c = estimate(frame.assign(y=frame.y + 50 * (frame.A == 0)), "A", "y").components[0]
     assert c.upper < c.upper_free < 15 * c.estimate
+
+
+def test_precision_counts_a_negative_component_as_zero():
+    frame = table("A", (4, 2)).assign(y=[1, 9, 2, 8, 3, 7, 4, 7])
+    result = estimate(frame, "A", "y")
+    (total,), repeatability = result.totals, frame.groupby("A").y.var().mean() ** 0.5
+    assert total.sd < total.sd_truncated == pytest.approx(repeatability)
+    assert [total.cv, total.df_satterthwaite] == pytest.approx([100 * repeatability / 5.125, 4])
+
+
+def test_an_interval_holds_the_estimate_even_where_method_i_leaks():
+    result = estimate(case("one_lost_reading"), "part x operator", "mm", method="anova")
+    assert all(c.lower_free <= max(c.estimate, 0) <= c.upper_free for c in result.components)

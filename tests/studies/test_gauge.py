@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from simulated_tables import case, lmer, table
+from simulated_tables import case, indicators, lmer, table
 from support import ROOT, call, compile_latex, public_data, run
 
 from polykay_gen import InputError, gauge
@@ -141,3 +141,17 @@ def test_the_examples_are_what_their_script_simulates(tmp_path):
     fresh = {path.name: path.read_text() for path in tmp_path.iterdir()}
     assert len(fresh) == 3
     assert fresh == {name: (ROOT / "examples" / name).read_text() for name in fresh}
+
+
+def test_a_gauge_too_coarse_to_show_its_error_does_not_pass():
+    result = gauge(table("A x B", (6, 3, 2)).assign(y=lambda f: 10.1 + f.A / 7), **CROSSED)
+    assert result.verdict == "inconclusive" and "too coarse" in result.warnings[0]
+    assert variances(result)["gauge"] == 0 and "hidden by rounding" in " ".join(str(result).split())
+
+
+def test_with_holes_the_table_has_the_adjusted_sum_of_squares_of_each_source():
+    frame = table("A x B", (6, 3, 2), drop=3)
+    x = np.hstack([indicators(frame, name) for name in "AB"])
+    fitted = x @ np.linalg.pinv(x) @ frame.y
+    squares = np.sum((fitted - frame.groupby("A").y.transform("mean")) ** 2)
+    assert f" B 2 {squares:#.6g} " in " ".join(str(gauge(frame, **CROSSED, alpha=1)).split())

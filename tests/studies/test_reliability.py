@@ -129,6 +129,7 @@ def test_with_every_facet_fixed_the_error_remains():
         ({"plan": {"A": 3}}, "take facets"),
         ({"plan": {"B": 0}}, "whole number"),
         ({"plan": {"B": 2.5}}, "whole number"),
+        ({"plan": {"B": 9}, "fixed": "B"}, "no other levels"),
         ({"target": 1}, "below 1"),
         ({"target": {"H": 0.5}}, "no coefficient 'H'"),
         ({"target": 0.8, "plan": {"B": 2}}, "a facet to vary"),

@@ -1,9 +1,10 @@
 """The report of `gauge`. The verdict comes first."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from polykay_gen.components.document import description
+from polykay_gen.components.findings import FTest
 from polykay_gen.components.result import Estimate
 from polykay_gen.reporting.document import Block, Chart, Document, Prose, Table
 from polykay_gen.reporting.numbers import formatted, number, percent, probability
@@ -21,7 +22,7 @@ from polykay_gen.studies.tables import QUOTE, index_table
 _BASES = {"percent_tolerance": "tolerance", "percent_study_variation": "study variation"}
 
 
-def document(result: Findings, readings: Readings) -> Document:
+def document(result: Findings, readings: Readings, main_effects: Sequence[FTest]) -> Document:
     gauge = result.sources[0]
     shares = [
         source.intervals["percent_study_variation"]._replace(name=source.name)
@@ -43,8 +44,10 @@ def document(result: Findings, readings: Readings) -> Document:
         index_table("Variances", variances, result.level),
     ]
     if result.unpooled:
-        blocks.append(_anova(result.unpooled, "Analysis of variance, with the interaction", ""))
-    blocks.append(_anova(result.estimate, "Analysis of variance", _pooling(result)))
+        blocks.append(
+            _anova(result.unpooled, "Analysis of variance, with the interaction", "", main_effects)
+        )
+    blocks.append(_anova(result.estimate, "Analysis of variance", _pooling(result), main_effects))
     title = f"Gauge study of {result.response}: {result.design}"
     return Document(title, description(result.estimate), blocks, result.notes, result.warnings)
 
@@ -61,16 +64,18 @@ def _verdicts(result: Findings) -> Iterator[str]:
     for key, basis in _bases(result):
         index = result.sources[0].intervals[key]
         interval = f"{percent(result.level)} interval"
-        if verdict(index) == "inconclusive":
+        judged = verdict(index, coarse=result.sources[1].variance == 0)
+        if grade(index.lower_free) != grade(index.upper_free):
             detail = (
                 f"which is {grade(index.estimate)}, but its {interval} runs from "
                 f"{grade(index.lower_free)} to {grade(index.upper_free)}"
             )
+        elif judged == "inconclusive":
+            detail = "but its own error is hidden by rounding"
         else:
             detail = f"and its whole {interval} agrees"
         yield (
-            f"Verdict on the {basis}: {verdict(index)}. The gauge takes {index.estimate:.2f}%, "
-            f"{detail}."
+            f"Verdict on the {basis}: {judged}. The gauge takes {index.estimate:.2f}%, {detail}."
         )
     yield f"Under {ACCEPTABLE}% is acceptable, and over {UNACCEPTABLE}% is not."
 
@@ -95,18 +100,17 @@ def _pooling(result: Findings) -> str:
     return f"{p}, within alpha = {alpha}, so it was kept."
 
 
-def _anova(estimate: Estimate, title: str, caption: str) -> Table:
+def _anova(estimate: Estimate, title: str, caption: str, main_effects: Sequence[FTest]) -> Table:
     tests = {test.name: test for test in estimate.tests}
     lines = [(s.name, s.df, s.sum_of_squares) for s in estimate.anova]
     if not estimate.balanced:
-        lines = [(test.name, test.df, test.sum_of_squares) for test in tests.values()]
-        lines += [
-            (t.against, t.error_df, t.sum_of_squares / t.df / t.f * t.error_df)
-            for t in estimate.tests
-            if t.f > 0
-        ][:1]
+        adjusted = {test.name: test for test in (*main_effects, *estimate.tests)}
+        lines = [(test.name, test.df, test.sum_of_squares) for test in adjusted.values()]
+        for t in [test for test in estimate.tests if test.f > 0][:1]:
+            lines.append((t.against, t.error_df, t.sum_of_squares / t.df / t.f * t.error_df))
         caption += (
-            " Each sum of squares is adjusted for the other terms. Only exact tests are shown."
+            " Each sum of squares is adjusted for the terms that do not hold it. Only exact tests "
+            "are shown."
         )
     rows = [
         [

@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 
 from polykay_gen.components.analysis import NO_RESPONSE, checked_level
+from polykay_gen.components.findings import FTest
+from polykay_gen.components.model import Model
+from polykay_gen.components.significance import f_tests
 from polykay_gen.errors import InputError
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.layout.cells import Layout
@@ -78,11 +81,11 @@ def gauge(
             notes.append("No reading is repeated, so repeatability includes any interaction.")
     elif design == "one operator":
         notes.append("All readings were taken as one operator's, so reproducibility is left at 0.")
-    if fitted.estimates[-1] == 0:
-        notes.append(
-            "Repeated readings all agree, so repeatability is 0. The gauge may be too coarse to "
-            "show its own error."
-        )
+    coarse = bool(fitted.estimates[-1] == 0)
+    warnings = [
+        "Repeated readings all agree, so repeatability is 0. The gauge is too coarse to show its "
+        "own error, and no verdict can rest on this study. Record more digits."
+    ] * coarse
 
     weights = _weights(design, fitted)
     sources = [_source(name, own, fitted, width) for name, own in weights.items()]
@@ -100,11 +103,12 @@ def gauge(
         sources=tuple(sources),
         ndc=ndc.estimate,
         ndc_interval=ndc,
-        verdict=verdict(sources[0].intervals[basis]),
-        notes=(*fitted.notes, *notes),
-        warnings=fitted.result.warnings,
+        verdict=verdict(sources[0].intervals[basis], coarse),
+        notes=(*warnings, *fitted.notes, *notes),
+        warnings=(*warnings, *fitted.result.warnings),
         estimate=fitted.result,
         unpooled=unpooled,
+        _main_effects=_main_effects(table, fitted) if design == "crossed" else [],
         _readings=_readings(table, nested),
     )
 
@@ -130,6 +134,14 @@ def _design(table: Table, nested: bool) -> tuple[str, Table, Structure]:
             "Add repeated readings, or give like specimens one label."
         )
     return design, replace(table, labels=tuple(labels)), structure
+
+
+def _main_effects(table: Table, fitted: Fitted) -> list[FTest]:
+    """With holes, part and operator each adjusted for the other."""
+    model = fitted.model
+    if model.layout.is_balanced:
+        return []
+    return f_tests(Model(model.layout, model.terms[:2], model.factors), table.responses[0], ())
 
 
 def _weights(design: str, fitted: Fitted) -> dict[str, Floats]:

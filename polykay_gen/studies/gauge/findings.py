@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from polykay_gen.components.findings import FTest
 from polykay_gen.components.result import Estimate
 from polykay_gen.layout.codes import Codes, Floats
 from polykay_gen.studies.indices import Index
@@ -59,6 +60,7 @@ class Findings:
     warnings: tuple[str, ...]
     estimate: Estimate
     unpooled: Estimate | None
+    _main_effects: list[FTest] = field(repr=False)
     _readings: Readings = field(repr=False)
 
 
@@ -68,7 +70,10 @@ def grade(percent: float) -> str:
     return "marginal" if percent <= UNACCEPTABLE else "unacceptable"
 
 
-def verdict(percent: Index) -> str:
-    """A grade, if the whole distribution-free interval earns it."""
+def verdict(percent: Index, coarse: bool) -> str:
+    """A grade, if the whole distribution-free interval earns it.
+
+    A gauge that is too `coarse` to show its error can only fail.
+    """
     best, worst = grade(percent.lower_free), grade(percent.upper_free)
-    return best if best == worst else "inconclusive"
+    return best if best == worst and (worst == "unacceptable" or not coarse) else "inconclusive"

@@ -22,4 +22,4 @@ class Gauge(Findings, Analysis):
         return pd.DataFrame(rows)
 
     def _document(self) -> Document:
-        return document(self, self._readings)
+        return document(self, self._readings, self._main_effects)

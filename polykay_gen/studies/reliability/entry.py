@@ -69,6 +69,10 @@ def reliability(
     decision = Decision(fitted, measured, held)
     planned = {names[facet(name)]: size for name, size in _checked_plan(plan).items()}
     sizes = decision.sizes | planned
+    if changed := [names[k] for k in held if sizes[names[k]] != decision.sizes[names[k]]]:
+        raise InputError(
+            f"A fixed facet has no other levels. Leave {listed(changed)} out of --plan."
+        )
     correlations = _correlations(table, fitted, measured, sizes)
     coefficients = [
         _like(decision.coefficient(name, sizes), correlations, held) for name in COEFFICIENTS
