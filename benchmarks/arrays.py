@@ -29,6 +29,8 @@ from compiled import Compiled
 module = runpy.run_path(folder + "/m.py")
 call = module["polykays"] if language == "Python" else Compiled(Path(folder, "m.so"), 999).polykays
 call(np.ones([4] * len(shape)))
+# Fill freed memory and pass any peak so far: either would hide what the call adds.
+ballast = [np.ones(1000) for _ in range(10**4)]
 y = np.random.default_rng(0).standard_normal(list(map(int, shape)))
 peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 before = peak()

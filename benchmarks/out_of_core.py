@@ -17,7 +17,7 @@ from measure import print_table, process
 
 import polykay_gen
 
-SHAPE, CHUNKS = (5_000, 200, 500), (32, 200, 500)
+SHAPE, CHUNKS = (5_000, 200, 500), (20, 200, 500)
 
 
 def peak_megabytes() -> float:

@@ -73,7 +73,7 @@ def small(old: Version, new: Version) -> Iterator[list[str]]:
 def large(old: Version, new: Version) -> Iterator[list[str]]:
     y = RANDOM.normal(size=(1000, 200, 50))
     calls = [lambda f=f: f(y) for f in (old.c.polykays, new.c.polykays, old.python, new.python)]
-    floor, *times = least_times(y.sum, *calls, repeats=15)
+    floor, *times = least_times(y.sum, *calls, repeats=60)
     for language, pair in (("C", times[:2]), ("Python", times[2:])):
         yield [f"{language}, 1000 x 200 x 50", *(f"{t / floor:.1f} floors" for t in pair), ""]
     for axis, factor in enumerate("AB"):
@@ -90,7 +90,8 @@ def times_longer(c: Compiled, less: np.ndarray, more: np.ndarray) -> float:
 
 
 def threads(old: Version, new: Version) -> Iterator[list[str]]:
-    os.environ["OMP_NUM_THREADS"] = "2"
+    """This comes last, because it binds the process's own thread to a core."""
+    os.environ.update(OMP_NUM_THREADS="2", OMP_PROC_BIND="true")
     shared, batch = new.compiled("shared", "-fopenmp"), RANDOM.normal(size=(10_000, 10, 4, 4))
     np.testing.assert_array_equal(shared.batch(batch), new.c.batch(batch))
     one, two = least_times(lambda: new.c.batch(batch), lambda: shared.batch(batch), repeats=100)
@@ -114,7 +115,7 @@ def main(commit: str = "7ab8160") -> None:
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder / "source")
         versions = Version(folder / "source", folder / "old"), Version(ROOT, folder / "new")
-        rows = (row for part in (small, large, threads, waiting) for row in part(*versions))
+        rows = (row for part in (small, large, waiting, threads) for row in part(*versions))
         print_table(["work", commit, "now", "ratio"], rows)
 
 

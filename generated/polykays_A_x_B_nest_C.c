@@ -2941,6 +2941,13 @@ static size_t multiply_keys(size_t a, size_t b, const long double *n, term *out)
 
 /* ---- Plumbing ---- */
 
+/* For functions that take little of the time, and are not worth the compiler's. */
+#ifdef __GNUC__
+#define SELDOM __attribute__((cold, noinline))
+#else
+#define SELDOM
+#endif
+
 /* Independent partial sums, which a compiler may keep in vector registers without -ffast-math. */
 enum { LANES = 8 };
 
@@ -3406,6 +3413,7 @@ typedef struct {
     char rows[FACTORS + 1][DEGREE + 1];
 } pattern;
 
+SELDOM
 static int read_key(const char *key, pattern *p)
 {
     char compact[(FACTORS + 1) * (2 * DEGREE + 4)];
@@ -3438,6 +3446,7 @@ static int read_key(const char *key, pattern *p)
 }
 
 /* Whether two positions have the same response and, in every row, blocks of the same size. */
+SELDOM
 static int alike(const pattern *a, size_t p, const pattern *b, size_t q)
 {
     int difference = a->rows[FACTORS][p] != b->rows[FACTORS][q];
@@ -3448,6 +3457,7 @@ static int alike(const pattern *a, size_t p, const pattern *b, size_t q)
 }
 
 /* Whether sending the first p positions to `images` extends to a map of a onto b. */
+SELDOM
 static int extends(const pattern *a, const pattern *b, size_t *images, size_t p)
 {
     if (p >= a->degree || p >= DEGREE)
@@ -3466,6 +3476,7 @@ static int extends(const pattern *a, const pattern *b, size_t *images, size_t p)
 }
 
 /* A pattern's place among the keys, or KEYS. Counting alike positions spares most searches. */
+SELDOM
 static size_t find_pattern(const pattern *p)
 {
     for (size_t key = 0; key < KEYS; key++) {
@@ -3544,6 +3555,7 @@ static int close_run(run *r, int status)
 }
 
 /* Find which sums the wanted values need. */
+SELDOM
 static void schedule(run *r)
 {
     r->degree = r->wanted[KEYS] ? 2 : 1;
@@ -3561,6 +3573,7 @@ static void schedule(run *r)
  * Its formula has a pole at the level count, and the poles cancel in the covariance. That is
  * P(n) / D(n), where D is the least common divisor of the symmetric means that can be estimated,
  * and P has no higher degree. So it is interpolated from counts halfway between whole numbers. */
+SELDOM
 static double finite_part(size_t key, effect_sums *s, const size_t *levels, int k)
 {
     double *const counts[FACTORS] = {&s->n_A, &s->n_B, &s->n_C};
@@ -3706,6 +3719,7 @@ enum { MOST_TERMS = 19 };
 /* The terms of the product of two keys at these levels, less those at `population` unless that is
  * NULL. Polykays are inherited on the average, so the difference estimates their covariance.
  * Return the number of terms: 0 if this module lacks the product. It needs room for twice that. */
+SELDOM
 static size_t expand(size_t a, size_t b, const size_t *levels, const long double *population,
                      term *terms)
 {
@@ -3733,6 +3747,7 @@ static int find_both(const char *a, const char *b, const size_t *levels, size_t 
 }
 
 /* The two polykays must fit on separate levels, unless an outer factor can keep them apart. */
+SELDOM
 static int covariance_is_estimable(size_t a, size_t b, const size_t *levels,
                                    const long double *sizes)
 {
@@ -3839,6 +3854,7 @@ static int evaluate_with_squares(run *r, const double *y)
 }
 
 /* The weight in component i of mean square j, or with `levels` NULL of cap sigma j. */
+SELDOM
 static double weight_of(size_t i, size_t j, const size_t *levels, const long double *sizes)
 {
     const unsigned long own = COMPONENT[i].stratum, other = COMPONENT[j].stratum;
@@ -3853,6 +3869,7 @@ static double weight_of(size_t i, size_t j, const size_t *levels, const long dou
 
 /* Replace each of `count` vectors by the components that it gives. A weight of 0 ignores a NaN.
  * A component draws only on those after it, so this can be done in place. */
+SELDOM
 static void to_components(double *values, size_t count, size_t along, size_t across,
                           const size_t *levels, const long double *sizes)
 {
@@ -3866,6 +3883,7 @@ static void to_components(double *values, size_t count, size_t along, size_t acr
         }
 }
 
+SELDOM
 static void propagate(double *covariance, const size_t *levels, const long double *sizes)
 {
     to_components(covariance, COMPONENTS, 1, COMPONENTS, levels, sizes);
@@ -3883,6 +3901,7 @@ static double normal_theory(const run *r, size_t i, size_t j)
 }
 
 /* Evaluate, with the polykays that give the covariance matrix of the cap sigmas. */
+SELDOM
 static int evaluate_with_covariance(run *r, const double *y, const long double *sizes, double *out)
 {
     term *terms = (term *)malloc(2 * MOST_TERMS * sizeof(term));
