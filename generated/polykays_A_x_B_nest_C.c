@@ -2942,8 +2942,8 @@ static size_t multiply_keys(size_t a, size_t b, const long double *n, term *out)
 /* ---- Plumbing ---- */
 
 /* For functions that take little of the time, and are not worth the compiler's. */
-#ifdef __GNUC__
-#define SELDOM __attribute__((cold, noinline))
+#if defined(__GNUC__) && !defined(__clang__)
+#define SELDOM __attribute__((optimize("O1"), noinline))
 #else
 #define SELDOM
 #endif
@@ -3577,7 +3577,7 @@ SELDOM
 static double finite_part(size_t key, effect_sums *s, const size_t *levels, int k)
 {
     double *const counts[FACTORS] = {&s->n_A, &s->n_B, &s->n_C};
-    int roots[DEGREE * DEGREE], count = 0;
+    int roots[DEGREE * DEGREE] = {0}, count = 0;
     double total = 0;
     while (k < FACTORS && levels[k] >= POLYKAYS[key].needs[k])
         k++;
