@@ -128,6 +128,7 @@ def reach(folder: Path) -> Iterator[list[str]]:
     yield whole_module(folder, "A x B x C", ["--degree", 4], [4, 4, 4])
     yield whole_module(folder, "A / B", ["--degree", 8], [9, 9])
     yield whole_module(folder, "A x B", ["--degree", 6], [7, 7])
+    yield whole_module(folder, "A", ["--degree", 16], [30])
     yield whole_module(folder, "A x B / C", ["--degree", 6], [6, 6, 6])
     yield whole_module(folder, "A x B x C / D", ["--only", "/".join(["0" * 12] * 4)], [2, 2, 2, 20])
     yield whole_module(folder, crossed(6), ["--degree", 4], [4] * 6)

@@ -3255,6 +3255,18 @@ static void multiply_panels(const double *a, const double *b, size_t depth, doub
     memcpy(tile, sums, sizeof sums);
 }
 
+/* The same operations in wider registers, where the processor has them. */
+#if defined(__GNUC__) && defined(__x86_64__) && defined(__linux__)
+__attribute__((target("avx"), flatten))
+static void multiply_wide_panels(const double *a, const double *b, size_t depth, double *tile)
+{
+    multiply_panels(a, b, depth, tile);
+}
+#define MULTIPLY_PANELS (__builtin_cpu_supports("avx") ? multiply_wide_panels : multiply_panels)
+#else
+#define MULTIPLY_PANELS multiply_panels
+#endif
+
 /* Add the terms from `first_term` on, to the columns from `left` on. */
 static void multiply_block(const matrix_form *form, const double *x, const double *y, double *out,
                            size_t first_term, size_t left, double *panels)
@@ -3279,7 +3291,7 @@ static void multiply_block(const matrix_form *form, const double *x, const doubl
             row[r] = out + offset_of(&form->rows, top + r, OUT);
         pack(x, &form->rows, top, X, in_x, depth, panel);
         for (size_t j = form->symmetric && top > left ? top - left : 0; j < width; j += TILE) {
-            multiply_panels(panel, panels + j * depth, depth, tile);
+            MULTIPLY_PANELS(panel, panels + j * depth, depth, tile);
             for (size_t r = 0; r < rows; r++)
                 for (size_t c = 0; c < smaller(TILE, width - j); c++)
                     row[r][in_out[j + c]] += tile[r * TILE + c];
