@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from c_module import compiled
+from c_module import build, compiled
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import integers, rows_of, spell
@@ -153,10 +153,17 @@ def test_one_high_polykay_of_a_large_structure_is_a_small_plan():
     assert only.polykay(only.KEYS[0], y, exact=True) == cells.sum() / 4
 
 
-@pytest.mark.parametrize(("structure", "degree"), [("A / B", 8), ("A x B", 6)])
-def test_high_degree_modules(structure, degree):
+@pytest.mark.parametrize(
+    ("structure", "degree", "in_tables"),
+    [("A / B", 8, True), ("A x B", 6, True), ("A / B", 6, False), ("A x B", 5, False)],
+)
+def test_high_degree_modules(structure, degree, in_tables, monkeypatch):
     """On a table of rank one every crossed polykay is a product of two simple ones."""
-    c, simple = compiled(structure, degree), load("A", degree)
+    simple = load("A", degree)
+    if in_tables:  # benchmarks/generation.py checks these sizes as formulas, which take longer.
+        monkeypatch.setattr("polykay_gen.plan.request.MAX_FORMULAS", 0)
+        monkeypatch.setattr("polykay_gen.plan.request.MAX_KEYS_WITH_PRODUCTS", {})
+    c = build(structure, degree)
     y = integers((degree + 1, degree))
     exact = c.python.polykays(y, exact=True)
     for found in (c.python.polykays(y), c.polykays(y)):
