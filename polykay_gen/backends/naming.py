@@ -39,7 +39,7 @@ def checked_formats(formats: Iterable[str]) -> list[str]:
     return chosen
 
 
-def checked_name(name: str, formats: Iterable[str] = ("c",)) -> str:
+def checked_name(name: str, formats: Iterable[str] = ()) -> str:
     if not re.fullmatch(f"[A-Za-z][A-Za-z0-9_]{{0,{_MAX_NAME - 1}}}", name):
         raise InputError(
             f"The name '{name[:_MAX_NAME]}' cannot be both a Python module and a C prefix. Use up "
