@@ -18,11 +18,14 @@ lint: .venv/dev
 	$(BIN)/mypy
 
 bench: .venv/dev
+	$(BIN)/pip install --quiet --editable ".[bench]"
 	$(BIN)/python benchmarks/arrays.py docs/performance.png
 	$(BIN)/python benchmarks/release.py
 	$(BIN)/python benchmarks/out_of_core.py
 	$(BIN)/python benchmarks/generation.py
 	$(BIN)/python benchmarks/estimate.py
+	$(BIN)/python benchmarks/reml.py
+	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/designs.py
 
 clean:

@@ -10,7 +10,13 @@ from types import ModuleType
 
 from polykay_gen.algebra.symbols import checked_symbols
 from polykay_gen.backends.files import write_files
-from polykay_gen.backends.naming import check_places, checked_formats, checked_name, default_name
+from polykay_gen.backends.naming import (
+    check_places,
+    checked_formats,
+    checked_name,
+    default_name,
+    file_arguments,
+)
 from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import command_line
 from polykay_gen.lattice.counting import count_orbits
@@ -49,20 +55,20 @@ def generate(
     """
     request = make_request(structure, degree, responses, only)
     formats = checked_formats(formats)
-    named = [] if name is None else ["--name", checked_name(name, formats)]
-    name = name or default_name(request)
+    stem = default_name(request) if name is None else checked_name(name, formats)
     options = Options(
         bool(bare), bool(fragments), basis, checked_symbols(request.structure, symbols)
     )
     options.check(formats)
     if "r" in formats or (bare and {"python", "c"} & set(formats)):
         require_formulas(request, "R" if "r" in formats else "Bare code")
-    check_places(Path(out), name, formats, force)
+    check_places(Path(out), stem, formats, force)
     plan = make_plan(request)
     files: dict[str, str] = {}
     for target in formats:
-        arguments = [*request.arguments, *named, "--format", target, *options.arguments(target)]
-        files |= _back_end(target)(plan, name, command_line(arguments), options)
+        arguments = request.arguments + file_arguments("--format", target, name)
+        command = command_line(arguments + options.arguments(target))
+        files |= _back_end(target)(plan, stem, command, options)
     return write_files({Path(out, file): text for file, text in files.items()}, force)
 
 

@@ -1,7 +1,6 @@
 """Keep users' text as text in terminals, spreadsheets, source code and LaTeX."""
 
 import re
-import textwrap
 import unicodedata
 from collections.abc import Sequence
 
@@ -40,11 +39,12 @@ def printable(text: str) -> str:
     >>> print(printable("a\x1b[2Jé"))
     a\x1b[2Jé
     """
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return "".join(c if c.isprintable() or _spaces_or_joins(c) else ascii(c)[1:-1] for c in text)
 
 
-def terminal_paragraphs(*paragraphs: str) -> list[str]:
-    return [textwrap.fill(printable(paragraph), 80) for paragraph in paragraphs]
+def _spaces_or_joins(character: str) -> bool:
+    """Python calls these unprintable, but French, Japanese and Persian words hold them."""
+    return unicodedata.category(character) == "Zs" or character in "\u200c\u200d"
 
 
 def csv_text(text: str) -> str:
@@ -65,6 +65,8 @@ def latex_text(text: str) -> str:
             return _LATEX_SPECIALS[character]
         if " " <= character <= "~" or ("À" <= character <= "ž" and character not in _NOT_IN_T1):
             return character
+        if unicodedata.category(character) == "Zs":
+            return " "
         return f"U+{ord(character):04X}"
 
     return "".join(map(one, unicodedata.normalize("NFC", text)))

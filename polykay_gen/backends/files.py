@@ -6,9 +6,13 @@ import tempfile
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
+from typing import TypeAlias
 
 from polykay_gen.backends.rendering import MARK
 from polykay_gen.errors import InputError
+
+Files: TypeAlias = dict[str, str | bytes]
+"""The content of each file, by its name."""
 
 _HEADER_BYTES = 400
 

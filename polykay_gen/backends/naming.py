@@ -4,7 +4,7 @@ import hashlib
 import keyword
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from polykay_gen.backends.files import check_writable
@@ -32,11 +32,16 @@ _C_HEADERS = """
 """
 
 
-def checked_formats(formats: Iterable[str]) -> list[str]:
+def checked_formats(formats: Iterable[str], known: Collection[str] = SUFFIXES) -> list[str]:
     chosen = [formats] if isinstance(formats, str) else list(dict.fromkeys(formats))
-    if not chosen or set(chosen) - set(SUFFIXES):
-        raise InputError(f"The formats must be among {', '.join(SUFFIXES)}, not {chosen}.")
+    if not chosen or set(chosen) - set(known):
+        raise InputError(f"The formats must be among {', '.join(known)}, not {chosen}.")
     return chosen
+
+
+def file_arguments(option: str, target: str, name: str | None) -> list[str]:
+    """The end of the command in a file's header. It omits the folder, which is a path."""
+    return [*(["--name", name] if name else []), option, target]
 
 
 def checked_name(name: str, formats: Iterable[str] = ()) -> str:

@@ -51,7 +51,9 @@ def wrap_options(command: str, prefix: str) -> str:
     """A command on one line if it fits, and otherwise with each option on its own."""
     if len(prefix + command) <= WIDTH:
         return prefix + command
-    return prefix + command.replace(" --", f"\n{prefix}    --")
+    program, *options = command.replace(" --", "\n--").split("\n")
+    lines = (wrap(option, f"{prefix}    ", f"{prefix}        ") for option in options)
+    return "\n".join([wrap(program, prefix), *lines])
 
 
 @cache

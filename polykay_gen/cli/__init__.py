@@ -78,7 +78,7 @@ def _fail(message: str) -> NoReturn:
 @click.version_option(__version__, prog_name="polykay-gen")
 @click.pass_context
 def main(context: click.Context, /, **options: Any) -> None:
-    """Derive a design's generalized polykays, and write them as Python, C and LaTeX."""
+    """Derive a design's generalized polykays, and write them as Python, C, R and LaTeX."""
     if context.invoked_subcommand:
         if any(context.get_parameter_source(o) is ParameterSource.COMMANDLINE for o in options):
             raise InputError(f"Put the options of `{context.invoked_subcommand}` after its name.")

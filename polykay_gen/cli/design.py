@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
+from polykay_gen.cli.options import force_option
 from polykay_gen.cli.output import announce_written, echo, write
 from polykay_gen.cli.reading import reading_options
-from polykay_gen.cli.reports import force_option
 from polykay_gen.errors import InputError
 
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from polykay_gen.cli.options import named_numbers
 from polykay_gen.cli.reading import reading_options
 from polykay_gen.cli.reports import level_option, reported
-from polykay_gen.cli.settings import named_numbers
 
 if TYPE_CHECKING:
     from polykay_gen.reporting.report import Analysis

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from polykay_gen.cli.options import force_option, with_options
 from polykay_gen.cli.output import echo
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import printable
@@ -42,14 +43,12 @@ _OPTIONS = [
         help="What LaTeX writes each polykay in. [default: effects]",
     ),
     click.option("--symbols", metavar="a,b,r", help="LaTeX's names for the level counts."),
-    click.option("--force", is_flag=True, help="Replace files that polykay-gen did not generate."),
+    force_option,
 ]
 
 
 def generator_options(command: Callable[..., None]) -> Callable[..., None]:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+    return with_options(_OPTIONS, command)
 
 
 def write_modules(**options: Any) -> None:

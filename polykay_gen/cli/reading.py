@@ -8,6 +8,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from polykay_gen.cli.options import with_options
 from polykay_gen.errors import InputError
 from polykay_gen.reading.options import WideTable
 
@@ -51,10 +52,7 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
         except WideTable as error:
             raise InputError(f"{error}\n    {_command_with(error.wide)}") from None
 
-    decorated: Callable[..., None] = gathered
-    for option in reversed(_OPTIONS):
-        decorated = option(decorated)
-    return decorated
+    return with_options(_OPTIONS, gathered)
 
 
 def _command_with(wide: str) -> str:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from polykay_gen.cli.options import force_option, with_options
 from polykay_gen.cli.output import announce_written, echo, write
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import printable
@@ -15,9 +16,6 @@ if TYPE_CHECKING:
 
 level_option = click.option(
     "--level", default=0.95, show_default=True, help="The intervals' confidence."
-)
-force_option = click.option(
-    "--force", is_flag=True, help="Replace files that polykay-gen did not write."
 )
 REPORT_KEYS = "form", "as_json", "plot"
 _OPTIONS = [
@@ -53,10 +51,7 @@ def reported(command: Callable[..., "Analysis | None"]) -> Callable[..., None]:
             announce_written(plot)
         _print(result, "json" if as_json else form or "text")
 
-    decorated: Callable[..., None] = printing
-    for option in reversed(_OPTIONS):
-        decorated = option(decorated)
-    return decorated
+    return with_options(_OPTIONS, printing)
 
 
 def _print(result: "Analysis", form: str) -> None:

@@ -117,7 +117,7 @@ class _Parser:
                 tokens.append(_Token("name", match[0], start))
             elif match := _QUOTED.match(self.text, start):
                 name = match[0][1:-1].replace(character * 2, character).strip()
-                if not name or not name.isprintable():
+                if not name or printable(name) != name:
                     self._fail(start, "This name is empty or holds a control character.")
                 tokens.append(_Token("name", name, start))
             elif match := PLAIN_NAME.match(self.text, start):

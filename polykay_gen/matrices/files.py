@@ -2,9 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-from polykay_gen.backends.naming import checked_name, structure_name
+from polykay_gen.backends.files import Files
+from polykay_gen.backends.naming import (
+    checked_formats,
+    checked_name,
+    file_arguments,
+    structure_name,
+)
 from polykay_gen.backends.rendering import command_line, render
-from polykay_gen.backends.requests import Files, check_formats, file_arguments
 from polykay_gen.matrices.model import SHOWN_COUNTS, Model
 from polykay_gen.matrices.tables import csv_files, matrix_market_files
 
@@ -15,10 +20,12 @@ def model_files(
     model: Model, formats: Sequence[str], name: str | None, report: Callable[[], str]
 ) -> Files:
     writers = _WRITERS | {"html": lambda _, stem, __: {f"{stem}.html": report()}}
-    check_formats(formats, writers)
-    stem = structure_name("design", model.structure) if name is None else checked_name(name)
+    formats = checked_formats(formats, writers) if formats else []
+    stem = (
+        structure_name("design", model.structure) if name is None else checked_name(name, formats)
+    )
     files: Files = {}
-    for format in dict.fromkeys(formats):
+    for format in formats:
         command = command_line([*model.arguments, *file_arguments("--format", format, name)])
         files |= writers[format](model, stem, command)
     return files

@@ -85,8 +85,7 @@ class DesignMatrices(Report, Mapping[str, Matrix]):
 
         Return their paths.
         """
-        chosen = [formats] if isinstance(formats, str) else formats
-        files = model_files(self._model, chosen, name, self.to_html)
+        files = model_files(self._model, formats, name, self.to_html)
         return write_files({Path(out, file): content for file, content in files.items()}, force)
 
     def _document(self) -> Document:

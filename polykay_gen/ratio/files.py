@@ -6,9 +6,9 @@ from functools import partial
 
 import sympy as sp
 
-from polykay_gen.backends.naming import checked_name
+from polykay_gen.backends.files import Files
+from polykay_gen.backends.naming import checked_formats, checked_name, file_arguments
 from polykay_gen.backends.rendering import WIDTH, command_line, render
-from polykay_gen.backends.requests import Files, check_formats, file_arguments
 from polykay_gen.ratio.linked import LINKED, PARTIALLY_LINKED
 from polykay_gen.ratio.thompson import closed_form
 
@@ -45,8 +45,8 @@ _TARGETS: dict[str, tuple[Sequence[str], _Printer]] = {
 
 
 def closed_form_files(formats: Sequence[str], name: str | None) -> Files:
-    check_formats(formats, _TARGETS)
-    stem = "ratio" if name is None else checked_name(name)
+    formats = checked_formats(formats, _TARGETS)
+    stem = "ratio" if name is None else checked_name(name, formats)
     files: Files = {}
     for format in formats:
         endings, printer = _TARGETS[format]

@@ -158,3 +158,14 @@ def test_users_text_stays_text(tmp_path):
 )
 def test_latex_compiles_within_its_margins(tmp_path, model):
     compile_latex(*design_matrices(**model).write("latex", tmp_path))
+
+
+def test_spaces_and_joiners_in_a_label_are_kept(tmp_path):
+    labels = ["lot\u00a01", "東\u3000京", "می\u200cرود"]
+    design_matrices("A", pd.DataFrame({"A": labels})).write("csv", tmp_path, "m")
+    assert set(pd.read_csv(tmp_path / "m_A.csv").columns[1:]) == {f"A[{text}]" for text in labels}
+
+
+def test_a_name_that_would_hide_a_c_header_is_refused(tmp_path):
+    for command in ["design", "--structure", "A", "--format"], ["ratio", "--closed-forms"]:
+        assert "stdint.h" in run(*command, "c", "--name", "stdint", "--out", tmp_path).stderr

@@ -1,8 +1,21 @@
-"""Options of the form NAME=NUMBER."""
+"""What the commands' options share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import click
 
 from polykay_gen.errors import InputError
+
+force_option = click.option(
+    "--force", is_flag=True, help="Replace files that polykay-gen did not write."
+)
+
+
+def with_options(options: Sequence[Any], command: Callable[..., None]) -> Callable[..., None]:
+    for option in reversed(options):
+        command = option(command)
+    return command
 
 
 def named_numbers(
