@@ -1,6 +1,6 @@
 """From a table that has been read to its findings: arrange, choose a method, solve, explain."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from polykay_gen.lattice.structure import Stratum, Structure
 from polykay_gen.layout.cells import Layout
 from polykay_gen.layout.diagnosis import check_structure, describe_imbalance, repeated_labels
 from polykay_gen.reading.labels import folded
+from polykay_gen.reading.options import several
 from polykay_gen.reading.table import Data, ReadOptions, Response, Table, read_table
 from polykay_gen.wording import attributed, quoted
 
@@ -63,9 +64,7 @@ def checked_level(level: object) -> float:
 
 
 def names_in(names: str | Sequence[str] | None) -> list[str]:
-    if isinstance(names, Iterable) and not isinstance(names, str):
-        return list(names)
-    return [] if names is None else [names]
+    return [] if names is None else several(names)
 
 
 def read_model(

@@ -30,7 +30,7 @@ class Likelihood:
 
     def __init__(self, model: Model, anova: Callable[[Response], Anova] | None = None) -> None:
         self._model, self.anova = model, anova
-        self._fits: dict[str, RemlFit] = {}
+        self._fits: dict[str, RemlFit | InputError] = {}
         self._random = np.flatnonzero(model.random)
         self._restriction = model.restriction[:, self._random]
         terms = compress(model.terms[:-1], model.random)
@@ -42,21 +42,26 @@ class Likelihood:
         return FixedPart(self._model)
 
     def reml(self, response: Response) -> RemlFit:
-        """Of the random terms alone. Each response is fitted once."""
+        """Of the random terms alone. Each response is fitted once, even if that fails."""
         if response.name not in self._fits:
-            try:
-                self._fits[response.name] = fit_reml(
-                    response.values, self._fixed.matrix, self.terms
-                )
-            except InseparableError as error:
-                involved = self._random[list(error.terms)].tolist()
-                if len(involved) > 1:
-                    raise self._model.inseparable(involved) from None
-                raise InputError(
-                    f"The fixed effects and covariates leave nothing of "
-                    f"{self._model.names[involved[0]]} to estimate. Leave one of them out."
-                ) from None
-        return self._fits[response.name]
+            self._fits[response.name] = self._attempt(response)
+        if isinstance(outcome := self._fits[response.name], InputError):
+            raise outcome
+        return outcome
+
+    def _attempt(self, response: Response) -> RemlFit | InputError:
+        try:
+            return fit_reml(response.values, self._fixed.matrix, self.terms)
+        except InseparableError as error:
+            involved = self._random[list(error.terms)].tolist()
+            if len(involved) > 1:
+                return self._model.inseparable(involved)
+            return InputError(
+                f"The fixed effects and covariates leave nothing of "
+                f"{self._model.names[involved[0]]} to estimate. Leave one of them out."
+            )
+        except InputError as error:
+            return error
 
     def solve(self, response: Response) -> Solution:
         model, reml = self._model, self.reml(response)

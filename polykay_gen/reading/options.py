@@ -4,7 +4,7 @@ import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from polykay_gen.errors import InputError
 from polykay_gen.wording import quoted
@@ -84,9 +84,9 @@ class ReadOptions:
     @property
     def conditions(self) -> list[Condition]:
         if isinstance(self.where, Mapping):
-            pairs = [(name, v) for name, values in self.where.items() for v in _several(values)]
+            pairs = [(name, v) for name, values in self.where.items() for v in several(values)]
             return [Condition(str(name), True, str(value)) for name, value in pairs]
-        return [] if self.where is None else list(map(_condition, _several(self.where)))
+        return [] if self.where is None else list(map(_condition, several(self.where)))
 
     def arguments(self) -> list[str]:
         """The command line's words for the options that are set."""
@@ -114,14 +114,15 @@ def leaving_out(column: str, *values: str) -> str:
     return " ".join(f"--where {shlex.quote(str(Condition(column, False, v)))}" for v in values)
 
 
-def _several(given: object) -> list[object]:
+def several(given: object) -> list[Any]:
+    """A keyword that takes one value or many, as a list."""
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def _names(given: Names, option: str, example: str) -> list[str]:
     if given is None:
         return []
-    names = given.split(",") if isinstance(given, str) else _several(given)
+    names = given.split(",") if isinstance(given, str) else several(given)
     if not all(isinstance(name, str) and name.strip() for name in names):
         raise InputError(f"Cannot read {option} {quoted(given)}. Give names, as in {example}.")
     return [str(name).strip() for name in names]
