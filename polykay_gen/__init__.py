@@ -10,9 +10,9 @@ from polykay_gen._version import __version__
 from polykay_gen.errors import InputError
 
 if TYPE_CHECKING:
-    from polykay_gen.algebra.expressions import polykay, product, show
     from polykay_gen.compiler import generate, load
     from polykay_gen.components.entry import estimate
+    from polykay_gen.language.expressions import polykay, product, show
     from polykay_gen.matrices.entry import design_matrices
     from polykay_gen.ratio.entry import variance_ratio
     from polykay_gen.studies.gauge.entry import gauge
@@ -40,10 +40,10 @@ _HOMES = {
     "gauge": "studies.gauge.entry",
     "generate": "compiler",
     "load": "compiler",
-    "polykay": "algebra.expressions",
-    "product": "algebra.expressions",
+    "polykay": "language.expressions",
+    "product": "language.expressions",
     "reliability": "studies.reliability.entry",
-    "show": "algebra.expressions",
+    "show": "language.expressions",
     "variance_ratio": "ratio.entry",
 }
 

@@ -8,7 +8,6 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from polykay_gen.algebra.symbols import checked_symbols
 from polykay_gen.backends.files import write_files
 from polykay_gen.backends.naming import (
     check_places,
@@ -19,6 +18,7 @@ from polykay_gen.backends.naming import (
 )
 from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import command_line
+from polykay_gen.language.printing.symbols import checked_symbols
 from polykay_gen.lattice.counting import count_orbits
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.plan.planner import Plan, make_plan

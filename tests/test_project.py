@@ -14,8 +14,8 @@ from support import ROOT, STRICT_C, call, run, tool
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 LAYERS = [
-    *("lattice", "algebra", "plan", "backends", "compiler", "reporting", "reading", "layout"),
-    *("components", "matrices", "ratio", "studies", "cli"),
+    *("lattice", "algebra", "language", "plan", "backends", "compiler", "reporting", "reading"),
+    *("layout", "components", "matrices", "ratio", "studies", "cli"),
 ]
 SHARED = ["_version", "errors", "escaping", "progress", "wording"]
 

@@ -4,7 +4,10 @@ import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from polykay_gen.algebra.general import (
+from polykay_gen.algebra.pattern_functions import Links, function_numerator
+from polykay_gen.algebra.polynomials import falling, ratio
+from polykay_gen.backends.rendering import render
+from polykay_gen.language.papers.general import (
     ALL_PATTERNS_UP_TO,
     Parts,
     Term,
@@ -12,11 +15,8 @@ from polykay_gen.algebra.general import (
     table_of_patterns,
     term_order,
 )
-from polykay_gen.algebra.notation import array
-from polykay_gen.algebra.pattern_functions import Links, function_numerator
-from polykay_gen.algebra.polynomials import falling, ratio
-from polykay_gen.algebra.printing import Printer, Signed, columns, join_terms
-from polykay_gen.backends.rendering import render
+from polykay_gen.language.printing.coefficients import Printer, Signed, columns, join_terms
+from polykay_gen.language.printing.notation import array
 from polykay_gen.lattice.structure import ONE_FACTOR
 
 _PART_INDICES = "ijkl"

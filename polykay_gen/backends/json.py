@@ -4,10 +4,10 @@ import json
 from typing import Any
 
 from polykay_gen.algebra.bases import Basis
-from polykay_gen.algebra.formula import FORMAT_VERSION, coefficient_texts
-from polykay_gen.algebra.printing import Printer
 from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import render
+from polykay_gen.language.formula import FORMAT_VERSION, coefficient_texts
+from polykay_gen.language.printing.coefficients import Printer
 from polykay_gen.plan.closed_forms import closed_forms, product_coefficients
 from polykay_gen.plan.planner import Plan
 

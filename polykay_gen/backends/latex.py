@@ -1,8 +1,5 @@
 """The LaTeX back end: a document in the order of use, and a fragment for each of its tables."""
 
-from polykay_gen.algebra.notation import index_letters
-from polykay_gen.algebra.statistics import Form
-from polykay_gen.algebra.symbols import checked_symbols
 from polykay_gen.backends.latex_anova import MAX_COMPONENTS, anova_tables, model
 from polykay_gen.backends.latex_reference import closed_forms, polykay_tables, product_tables
 from polykay_gen.backends.latex_rows import TablePrinter
@@ -10,6 +7,9 @@ from polykay_gen.backends.naming import default_name
 from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import render
 from polykay_gen.errors import InputError
+from polykay_gen.language.printing.notation import index_letters
+from polykay_gen.language.printing.symbols import checked_symbols
+from polykay_gen.language.statistics import Form
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.plan.planner import Plan
 

@@ -7,18 +7,18 @@ from itertools import combinations
 from polykay_gen.algebra.components import components, expected_mean_square, strata_within
 from polykay_gen.algebra.effects import polykay_in_effect_sums
 from polykay_gen.algebra.independence import in_cumulants
-from polykay_gen.algebra.notation import (
+from polykay_gen.algebra.polynomials import Combination
+from polykay_gen.algebra.sampling import joint_cumulant
+from polykay_gen.backends.latex_rows import Row, Tables, expansion, product, right_side
+from polykay_gen.language.printing.coefficients import Printer, Signed, bare
+from polykay_gen.language.printing.notation import (
     effect,
     index_letters,
     mean_square,
     response_suffix,
     sigma_notation,
 )
-from polykay_gen.algebra.polynomials import Combination
-from polykay_gen.algebra.printing import Printer, Signed, bare
-from polykay_gen.algebra.sampling import joint_cumulant
-from polykay_gen.algebra.terms import in_mean_squares
-from polykay_gen.backends.latex_rows import Row, Tables, expansion, product, right_side
+from polykay_gen.language.printing.terms import in_mean_squares
 from polykay_gen.lattice.patterns import stratum_pattern
 from polykay_gen.lattice.structure import Stratum
 from polykay_gen.plan.request import Request

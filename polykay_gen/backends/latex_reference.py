@@ -5,7 +5,11 @@ from collections.abc import Iterable, Mapping
 
 from polykay_gen.algebra.independence import linked_parts
 from polykay_gen.algebra.limits import estimated_terms
-from polykay_gen.algebra.notation import (
+from polykay_gen.algebra.polynomials import Combination
+from polykay_gen.backends.latex_anova import effect_rows
+from polykay_gen.backends.latex_rows import Row, Tables, expansion, right_side
+from polykay_gen.language.printing.coefficients import Printer
+from polykay_gen.language.printing.notation import (
     Kind,
     keyed,
     monomial,
@@ -13,12 +17,8 @@ from polykay_gen.algebra.notation import (
     sigma_notation,
     symbol,
 )
-from polykay_gen.algebra.polynomials import Combination
-from polykay_gen.algebra.printing import Printer
-from polykay_gen.algebra.statistics import Form, of_pattern
-from polykay_gen.algebra.terms import SHORT, in_mean_squares, in_order, written
-from polykay_gen.backends.latex_anova import effect_rows
-from polykay_gen.backends.latex_rows import Row, Tables, expansion, right_side
+from polykay_gen.language.printing.terms import SHORT, in_mean_squares, in_order, written
+from polykay_gen.language.statistics import Form, of_pattern
 from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.patterns import Pattern, degree_of, levels_needed, stratum_of
 from polykay_gen.plan.closed_forms import product_coefficients

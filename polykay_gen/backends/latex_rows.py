@@ -4,11 +4,17 @@ from collections.abc import Sequence
 from string import ascii_uppercase
 from typing import NamedTuple
 
-from polykay_gen.algebra.notation import Kind, bracketed
 from polykay_gen.algebra.polynomials import Combination, Ratio
-from polykay_gen.algebra.printing import Printer, Signed, bare, join_terms, visible_width
-from polykay_gen.algebra.terms import signed_terms
 from polykay_gen.escaping import ascii_word
+from polykay_gen.language.printing.coefficients import (
+    Printer,
+    Signed,
+    bare,
+    join_terms,
+    visible_width,
+)
+from polykay_gen.language.printing.notation import Kind, bracketed
+from polykay_gen.language.printing.terms import signed_terms
 from polykay_gen.lattice.structure import Structure
 
 BREAK = "\n  \\allowbreak"

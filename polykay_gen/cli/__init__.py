@@ -11,10 +11,12 @@ from click.core import ParameterSource
 from polykay_gen._version import __version__
 from polykay_gen.cli.design import design
 from polykay_gen.cli.estimate import estimate
-from polykay_gen.cli.formulas import general, list_keys, show
+from polykay_gen.cli.general import general
 from polykay_gen.cli.generate import generator_options, write_modules
+from polykay_gen.cli.keys import list_keys
 from polykay_gen.cli.progress_bar import progress_on_stderr
 from polykay_gen.cli.ratio import ratio
+from polykay_gen.cli.show import show
 from polykay_gen.cli.studies import gauge, reliability
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import printable

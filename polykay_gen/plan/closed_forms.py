@@ -8,7 +8,7 @@ from collections import Counter
 from polykay_gen.algebra.bases import Basis
 from polykay_gen.algebra.limits import estimated_terms
 from polykay_gen.algebra.polynomials import Combination, Ratio
-from polykay_gen.algebra.statistics import of_pattern
+from polykay_gen.language.statistics import of_pattern
 from polykay_gen.lattice.patterns import degree_of
 from polykay_gen.plan.planner import Plan
 from polykay_gen.progress import track

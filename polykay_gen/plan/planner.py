@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 from polykay_gen.algebra.components import Component, components
-from polykay_gen.algebra.moments import h_name, h_statistic
+from polykay_gen.language.moments import h_name, h_statistic
 from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.orbits import orbits

@@ -10,10 +10,10 @@ from sympy import ff
 from sympy.functions.combinatorial.numbers import stirling
 
 from polykay_gen import load, product, show
-from polykay_gen.algebra.general import Term, general_product, specialise, table_of_patterns
 from polykay_gen.algebra.pattern_functions import by_rule_1
-from polykay_gen.algebra.printing import Printer
 from polykay_gen.algebra.products import multiply
+from polykay_gen.language.papers.general import Term, general_product, specialise, table_of_patterns
+from polykay_gen.language.printing.coefficients import Printer
 from polykay_gen.lattice.partitions import SYMBOLS, from_sizes, integer_partitions, ways_to_form
 from polykay_gen.lattice.structure import ONE_FACTOR
 

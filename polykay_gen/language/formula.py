@@ -6,12 +6,12 @@ from functools import cached_property
 from numbers import Integral
 from typing import Any, NamedTuple, Protocol
 
-from polykay_gen.algebra.notation import Kind, monomial, sigma_notation, symbol
 from polykay_gen.algebra.polynomials import Combination, Polynomial, Ratio
-from polykay_gen.algebra.printing import Printer, Style, join_terms
-from polykay_gen.algebra.terms import in_mean_squares, in_order, signed_terms
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import printable
+from polykay_gen.language.printing.coefficients import Printer, Style, join_terms
+from polykay_gen.language.printing.notation import Kind, monomial, sigma_notation, symbol
+from polykay_gen.language.printing.terms import in_mean_squares, in_order, signed_terms
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.patterns import Pattern, degree_of
 from polykay_gen.lattice.structure import Structure

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
 from polykay_gen.algebra.independence import is_cumulant, linked_parts
-from polykay_gen.algebra.printing import Printer
+from polykay_gen.language.printing.coefficients import Printer
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.partitions import block_sizes, blocks
 from polykay_gen.lattice.patterns import Pattern, degree_of, responses_of, stratum_of

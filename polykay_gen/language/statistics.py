@@ -9,17 +9,17 @@ from typing import Literal, NamedTuple
 from polykay_gen.algebra.bases import BASES, Basis, convert
 from polykay_gen.algebra.components import strata_within
 from polykay_gen.algebra.effects import polykay_in_effect_sums
-from polykay_gen.algebra.formula import Title
 from polykay_gen.algebra.k_statistics import k_statistic_in_sums
 from polykay_gen.algebra.limits import check_key, check_product
-from polykay_gen.algebra.moments import h_name, h_statistic
-from polykay_gen.algebra.notation import Kind, response_suffix, symbol
 from polykay_gen.algebra.polynomials import Combination, total
-from polykay_gen.algebra.printing import Printer
 from polykay_gen.algebra.products import multiply_all
 from polykay_gen.algebra.sampling import Size, population_size
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.escaping import latex_text
+from polykay_gen.language.formula import Title
+from polykay_gen.language.moments import h_name, h_statistic
+from polykay_gen.language.printing.coefficients import Printer
+from polykay_gen.language.printing.notation import Kind, response_suffix, symbol
 from polykay_gen.lattice.keys import MAX_DEGREE_OF_SEVERAL_ROWS, parse_key, parse_subscripts
 from polykay_gen.lattice.partitions import from_sizes
 from polykay_gen.lattice.patterns import (

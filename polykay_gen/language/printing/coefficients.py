@@ -11,8 +11,8 @@ from itertools import count, takewhile
 from typing import Literal, NamedTuple
 
 from polykay_gen.algebra.polynomials import Polynomial, Ratio
-from polykay_gen.algebra.symbols import latex_symbol, sympy_symbol
 from polykay_gen.escaping import identifiers, latex_text
+from polykay_gen.language.printing.symbols import latex_symbol, sympy_symbol
 from polykay_gen.lattice.structure import Stratum, Structure
 
 Style = Literal["text", "latex", "sympy"]

@@ -7,9 +7,9 @@ from math import prod
 
 from polykay_gen.algebra.bases import convert
 from polykay_gen.algebra.limits import check_key
-from polykay_gen.algebra.notation import Kind
 from polykay_gen.algebra.polynomials import Combination
 from polykay_gen.errors import InputError
+from polykay_gen.language.printing.notation import Kind
 from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.partitions import block_sizes, from_sizes, integer_partitions, ways_to_form
 from polykay_gen.lattice.patterns import RESPONSE_MARKS, Pattern, stratum_pattern

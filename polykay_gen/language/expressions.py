@@ -6,17 +6,19 @@ from collections.abc import Mapping
 from functools import partial
 from numbers import Integral
 
-from polykay_gen.algebra.derivations import KeyDerivation, ProductDerivation, two_columns
-from polykay_gen.algebra.formula import Formula, Title
 from polykay_gen.algebra.independence import in_cumulants
 from polykay_gen.algebra.limits import check_product
-from polykay_gen.algebra.moments import conversion
-from polykay_gen.algebra.notation import array
 from polykay_gen.algebra.pattern_functions import pattern_function
 from polykay_gen.algebra.polynomials import Combination
-from polykay_gen.algebra.printing import Printer
 from polykay_gen.algebra.sampling import Size, joint_cumulant
-from polykay_gen.algebra.statistics import (
+from polykay_gen.errors import InputError
+from polykay_gen.language.formula import Formula, Title
+from polykay_gen.language.moments import conversion
+from polykay_gen.language.papers.derivations import KeyDerivation, ProductDerivation, two_columns
+from polykay_gen.language.printing.coefficients import Printer
+from polykay_gen.language.printing.notation import array
+from polykay_gen.language.printing.symbols import Symbols, checked_symbols
+from polykay_gen.language.statistics import (
     Statistic,
     check_factors,
     checked_form,
@@ -25,9 +27,7 @@ from polykay_gen.algebra.statistics import (
     read_statistic,
     title_of,
 )
-from polykay_gen.algebra.symbols import Symbols, checked_symbols
-from polykay_gen.algebra.syntax import read_call, split_outside_brackets
-from polykay_gen.errors import InputError
+from polykay_gen.language.syntax import read_call, split_outside_brackets
 from polykay_gen.lattice.keys import key_of, parse_spelling
 from polykay_gen.lattice.parser import parse_structure
 from polykay_gen.lattice.patterns import degree_of

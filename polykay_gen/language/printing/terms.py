@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from functools import partial
 
 from polykay_gen.algebra.independence import linked_parts
-from polykay_gen.algebra.notation import (
+from polykay_gen.algebra.polynomials import Combination, Ratio, ratio, ring
+from polykay_gen.language.printing.coefficients import Printer, Signed, bare, join_terms
+from polykay_gen.language.printing.notation import (
     Kind,
     mean_square,
     response_suffix,
     sigma_notation,
     symbol,
 )
-from polykay_gen.algebra.polynomials import Combination, Ratio, ratio, ring
-from polykay_gen.algebra.printing import Printer, Signed, bare, join_terms
 from polykay_gen.lattice.patterns import Pattern, degree_of, stratum_of
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.progress import track

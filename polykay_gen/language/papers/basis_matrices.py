@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from polykay_gen.algebra.formula import FALLING_LEGEND, FORMAT_VERSION
-from polykay_gen.algebra.notation import keyed
-from polykay_gen.algebra.printing import Printer, Style, columns
-from polykay_gen.algebra.statistics import FORMS, checked_form, of_pattern
-from polykay_gen.algebra.symbols import Symbols, checked_symbols
 from polykay_gen.errors import InputError, LimitError
+from polykay_gen.language.formula import FALLING_LEGEND, FORMAT_VERSION
+from polykay_gen.language.printing.coefficients import Printer, Style, columns
+from polykay_gen.language.printing.notation import keyed
+from polykay_gen.language.printing.symbols import Symbols, checked_symbols
+from polykay_gen.language.statistics import FORMS, checked_form, of_pattern
 from polykay_gen.lattice.counting import count_orbits
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.orbits import orbits

@@ -6,11 +6,11 @@ from math import prod
 from typing import Any, NamedTuple
 
 from polykay_gen.algebra.bases import Basis
-from polykay_gen.algebra.notation import Kind, array, keyed, symbol
 from polykay_gen.algebra.pattern_functions import derivation
 from polykay_gen.algebra.polynomials import expand, term_count
-from polykay_gen.algebra.printing import Printer, Signed, columns, join_terms
 from polykay_gen.errors import LimitError
+from polykay_gen.language.printing.coefficients import Printer, Signed, columns, join_terms
+from polykay_gen.language.printing.notation import Kind, array, keyed, symbol
 from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.intervals import interval
 from polykay_gen.lattice.keys import key_of

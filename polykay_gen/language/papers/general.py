@@ -7,12 +7,12 @@ from itertools import product
 from math import comb
 from typing import NamedTuple
 
-from polykay_gen.algebra.formula import Formula, Title
 from polykay_gen.algebra.limits import check_product
 from polykay_gen.algebra.pattern_functions import Links, function_numerator
 from polykay_gen.algebra.polynomials import Combination, Polynomial, falling, without_zeros
-from polykay_gen.algebra.printing import Printer
 from polykay_gen.errors import InputError, LimitError
+from polykay_gen.language.formula import Formula, Title
+from polykay_gen.language.printing.coefficients import Printer
 from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.intervals import interval
 from polykay_gen.lattice.keys import parse_key

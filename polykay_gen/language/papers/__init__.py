@@ -1,0 +1,1 @@
+"""The working, matrices and general formulas that the source papers print."""

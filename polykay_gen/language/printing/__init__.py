@@ -1,0 +1,1 @@
+"""How coefficients, statistics and whole formulas are written."""
