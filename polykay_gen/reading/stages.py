@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
-from polykay_gen.reading.cells import Cells
-from polykay_gen.reading.doubts import mixed_units, require_labels
-from polykay_gen.reading.headers import Request
-from polykay_gen.reading.impostors import false_readings
-from polykay_gen.reading.numerals import NumberReader, Numbers
-from polykay_gen.reading.records import Records
-from polykay_gen.reading.rows import filled_down, selected, without_headings
-from polykay_gen.reading.summaries import summary_rows
-from polykay_gen.reading.wide import choose_columns, stack
+from polykay_gen.reading.shapes.cells import Cells
+from polykay_gen.reading.shapes.headers import Request
+from polykay_gen.reading.shapes.label_checks import mixed_units, require_labels
+from polykay_gen.reading.shapes.records import Records
+from polykay_gen.reading.shapes.rows import filled_down, selected, without_headings
+from polykay_gen.reading.shapes.summary_columns import false_readings
+from polykay_gen.reading.shapes.summary_rows import summary_rows
+from polykay_gen.reading.shapes.wide import choose_columns, stack
+from polykay_gen.reading.values.numerals import NumberReader, Numbers
 from polykay_gen.wording import listed
 
 

@@ -19,15 +19,15 @@ from numpy.typing import NDArray
 from polykay_gen.errors import InputError
 from polykay_gen.lattice.parser import parse_structure
 from polykay_gen.lattice.structure import Structure
-from polykay_gen.reading.doubts import doubtful_labels
-from polykay_gen.reading.frames import ArrowTable
-from polykay_gen.reading.headers import ColumnUsedTwice, Request
-from polykay_gen.reading.labels import Labels
-from polykay_gen.reading.numerals import Response
-from polykay_gen.reading.options import Names, ReadOptions, Where
-from polykay_gen.reading.records import Records
-from polykay_gen.reading.sources import read_cells
+from polykay_gen.reading.options import Names, ReadOptions, Where, several
+from polykay_gen.reading.shapes.headers import ColumnUsedTwice, Request, find_name
+from polykay_gen.reading.shapes.label_checks import doubtful_labels
+from polykay_gen.reading.shapes.records import Records
+from polykay_gen.reading.sources.detection import read_cells
+from polykay_gen.reading.sources.frames import ArrowTable
 from polykay_gen.reading.stages import Readings, read_readings
+from polykay_gen.reading.values.labels import Labels, folded
+from polykay_gen.reading.values.numerals import Response
 from polykay_gen.wording import counted, listed, quoted
 
 __all__ = [
@@ -39,8 +39,11 @@ __all__ = [
     "Response",
     "Table",
     "Where",
+    "find_name",
+    "folded",
     "read_structured",
     "read_table",
+    "several",
 ]
 
 Data: TypeAlias = pd.DataFrame | ArrowTable | str | os.PathLike[str]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from polykay_gen.reading.offsets import decimal_places
+from polykay_gen.reading.values.offsets import decimal_places
 
 Mask = NDArray[np.bool_]
 Codes = NDArray[np.intp]

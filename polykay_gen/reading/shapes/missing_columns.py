@@ -6,11 +6,11 @@ import shlex
 from collections.abc import Sequence
 
 from polykay_gen.errors import InputError
-from polykay_gen.reading.labels import folded
-from polykay_gen.reading.numerals import is_number
 from polykay_gen.reading.options import ReadOptions, WideTable
-from polykay_gen.reading.tiers import Head, counts_up
-from polykay_gen.reading.vocabulary import names_a_counter, summary_word
+from polykay_gen.reading.shapes.header_rows import Head, counts_up
+from polykay_gen.reading.values.labels import folded
+from polykay_gen.reading.values.numerals import is_number
+from polykay_gen.reading.values.vocabulary import names_a_counter, summary_word
 from polykay_gen.wording import listed, quoted
 
 _ADD_HEADER = "Add a first row that names each column."

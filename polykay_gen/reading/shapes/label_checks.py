@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
-from polykay_gen.reading.labels import Labels, folded, read_labels
 from polykay_gen.reading.options import leaving_out
-from polykay_gen.reading.records import Records
-from polykay_gen.reading.rows import named_rows
-from polykay_gen.reading.vocabulary import (
+from polykay_gen.reading.shapes.records import Records
+from polykay_gen.reading.shapes.rows import named_rows
+from polykay_gen.reading.values.labels import Labels, folded, read_labels
+from polykay_gen.reading.values.vocabulary import (
     DITTOS,
     ERRORS,
     MISSING,

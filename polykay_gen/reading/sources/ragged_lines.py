@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
-from polykay_gen.reading.cells import Column
-from polykay_gen.reading.headers import Header
-from polykay_gen.reading.numerals import is_number, spelled
-from polykay_gen.reading.vocabulary import MISSING
+from polykay_gen.reading.shapes.cells import Column
+from polykay_gen.reading.shapes.headers import Header
+from polykay_gen.reading.values.numerals import is_number, spelled
+from polykay_gen.reading.values.vocabulary import MISSING
 from polykay_gen.wording import listed
 
 _SPACED_FIELD = re.compile(r'"[^"]*"|[^ ]+')

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from polykay_gen.reading.vocabulary import UNCOMPUTED
+from polykay_gen.reading.values.vocabulary import UNCOMPUTED
 
 Position: TypeAlias = tuple[int, int]
 Span: TypeAlias = tuple[Position, Position]

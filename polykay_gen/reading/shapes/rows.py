@@ -9,12 +9,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
-from polykay_gen.reading.headers import header_cells
-from polykay_gen.reading.labels import Labels, folded, read_labels, trimmed
-from polykay_gen.reading.numerals import is_number, spelled
 from polykay_gen.reading.options import Condition
-from polykay_gen.reading.records import Records
-from polykay_gen.reading.vocabulary import DITTOS, ERRORS, MISSING, is_unit
+from polykay_gen.reading.shapes.headers import header_cells
+from polykay_gen.reading.shapes.records import Records
+from polykay_gen.reading.values.labels import Labels, folded, read_labels, trimmed
+from polykay_gen.reading.values.numerals import is_number, spelled
+from polykay_gen.reading.values.vocabulary import DITTOS, ERRORS, MISSING, is_unit
 from polykay_gen.wording import counted, listed, quoted
 
 

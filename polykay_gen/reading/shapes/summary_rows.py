@@ -9,14 +9,14 @@ from itertools import combinations
 
 import numpy as np
 
-from polykay_gen.reading.cells import SHORT_TABLE
-from polykay_gen.reading.headers import Request
-from polykay_gen.reading.labels import folded, read_labels
-from polykay_gen.reading.marks import Mark, find_marks
-from polykay_gen.reading.matching import Codes, Comparison, Floats, Mask, grouped
 from polykay_gen.reading.options import leaving_out
-from polykay_gen.reading.records import Records
-from polykay_gen.reading.rows import named_rows
+from polykay_gen.reading.shapes.cells import SHORT_TABLE
+from polykay_gen.reading.shapes.headers import Request
+from polykay_gen.reading.shapes.records import Records
+from polykay_gen.reading.shapes.rows import named_rows
+from polykay_gen.reading.shapes.summary_values import Codes, Comparison, Floats, Mask, grouped
+from polykay_gen.reading.shapes.summary_words import Mark, find_marks
+from polykay_gen.reading.values.labels import folded, read_labels
 from polykay_gen.wording import listed, quoted
 
 _SCREENED_ROWS = 3000

@@ -5,11 +5,11 @@ import sys
 from pathlib import Path
 
 from polykay_gen.errors import InputError
-from polykay_gen.reading.cells import Cells
-from polykay_gen.reading.frames import read_frame
-from polykay_gen.reading.headers import Request
-from polykay_gen.reading.text import read_text
-from polykay_gen.reading.workbooks import read_workbook
+from polykay_gen.reading.shapes.cells import Cells
+from polykay_gen.reading.shapes.headers import Request
+from polykay_gen.reading.sources.delimited import read_text
+from polykay_gen.reading.sources.frames import read_frame
+from polykay_gen.reading.sources.workbooks import read_workbook
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 

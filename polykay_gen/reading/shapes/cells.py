@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
 
-from polykay_gen.reading.headers import Header
+from polykay_gen.reading.shapes.headers import Header
 from polykay_gen.wording import quoted
 
 Column: TypeAlias = NDArray[Any]

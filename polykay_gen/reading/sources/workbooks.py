@@ -11,9 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
-from polykay_gen.reading.cells import Cells
-from polykay_gen.reading.headers import SEARCHED_ROWS, Header, Request, find_name, header_cells
-from polykay_gen.reading.sheet_xml import Span, read_details
+from polykay_gen.reading.shapes.cells import Cells
+from polykay_gen.reading.shapes.headers import (
+    SEARCHED_ROWS,
+    Header,
+    Request,
+    find_name,
+    header_cells,
+)
+from polykay_gen.reading.sources.workbook_xml import Span, read_details
 from polykay_gen.wording import listed, quoted
 
 

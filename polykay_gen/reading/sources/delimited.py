@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from polykay_gen.errors import InputError
-from polykay_gen.reading.cells import SHORT_TABLE, Cells, Column
-from polykay_gen.reading.decoding import CODE_PAGES, decodings
-from polykay_gen.reading.headers import SEARCHED_ROWS, Fit, Header, Request, header_cells
-from polykay_gen.reading.ragged import Body, quotes_are_dittos, split_records
-from polykay_gen.reading.vocabulary import UNIT_HEADERS, start_like_summaries
+from polykay_gen.reading.shapes.cells import SHORT_TABLE, Cells, Column
+from polykay_gen.reading.shapes.headers import SEARCHED_ROWS, Fit, Header, Request, header_cells
+from polykay_gen.reading.sources.decoding import CODE_PAGES, decodings
+from polykay_gen.reading.sources.ragged_lines import Body, quotes_are_dittos, split_records
+from polykay_gen.reading.values.vocabulary import UNIT_HEADERS, start_like_summaries
 
 _DELIMITERS = ",;\t| "
 _HEAD_CHARACTERS = 1 << 22

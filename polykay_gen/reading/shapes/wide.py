@@ -11,13 +11,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
-from polykay_gen.reading.cells import Column
-from polykay_gen.reading.headers import Header
-from polykay_gen.reading.hints import stem
-from polykay_gen.reading.labels import folded, read_labels, trimmed
-from polykay_gen.reading.numerals import is_number, spelled
-from polykay_gen.reading.records import Records
-from polykay_gen.reading.vocabulary import ERRORS, MISSING, names_a_counter, summary_word
+from polykay_gen.reading.shapes.cells import Column
+from polykay_gen.reading.shapes.headers import Header
+from polykay_gen.reading.shapes.missing_columns import stem
+from polykay_gen.reading.shapes.records import Records
+from polykay_gen.reading.values.labels import folded, read_labels, trimmed
+from polykay_gen.reading.values.numerals import is_number, spelled
+from polykay_gen.reading.values.vocabulary import ERRORS, MISSING, names_a_counter, summary_word
 from polykay_gen.wording import counted, listed, quoted
 
 _SCREENED_ROWS = 300

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from polykay_gen.errors import InputError
-from polykay_gen.reading.cells import Cells, Column
-from polykay_gen.reading.headers import Request, header_cells
+from polykay_gen.reading.shapes.cells import Cells, Column
+from polykay_gen.reading.shapes.headers import Request, header_cells
 
 _SOURCE = "the data frame"
 _SHOWN_ROWS = 5

@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeAlias
 
 from polykay_gen.errors import InputError
-from polykay_gen.reading.numerals import is_number
+from polykay_gen.reading.values.numerals import is_number
 from polykay_gen.wording import counted
 
 Head: TypeAlias = Sequence[list[str]]

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from polykay_gen.reading.cells import SHORT_TABLE, Column
-from polykay_gen.reading.labels import trimmed
-from polykay_gen.reading.matching import Mask
-from polykay_gen.reading.numerals import spelled
-from polykay_gen.reading.records import Records
-from polykay_gen.reading.vocabulary import (
+from polykay_gen.reading.shapes.cells import SHORT_TABLE, Column
+from polykay_gen.reading.shapes.records import Records
+from polykay_gen.reading.shapes.summary_values import Mask
+from polykay_gen.reading.values.labels import trimmed
+from polykay_gen.reading.values.numerals import spelled
+from polykay_gen.reading.values.vocabulary import (
     SUMMARY_SPELLINGS,
     SummaryWord,
     start_like_summaries,

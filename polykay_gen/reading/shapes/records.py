@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from polykay_gen.reading.cells import Cells, Column
-from polykay_gen.reading.labels import Labels, read_labels
+from polykay_gen.reading.shapes.cells import Cells, Column
+from polykay_gen.reading.values.labels import Labels, read_labels
 
 
 @dataclass(frozen=True)

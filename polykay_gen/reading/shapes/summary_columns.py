@@ -6,18 +6,18 @@ from collections import Counter
 import numpy as np
 
 from polykay_gen.errors import InputError
-from polykay_gen.reading.headers import Header
-from polykay_gen.reading.hints import stem
-from polykay_gen.reading.matching import COMMON, Comparison, Floats, Mask
-from polykay_gen.reading.records import Records
-from polykay_gen.reading.vocabulary import names_a_counter, summary_word
-from polykay_gen.reading.wide import (
+from polykay_gen.reading.shapes.headers import Header
+from polykay_gen.reading.shapes.missing_columns import stem
+from polykay_gen.reading.shapes.records import Records
+from polykay_gen.reading.shapes.summary_values import COMMON, Comparison, Floats, Mask
+from polykay_gen.reading.shapes.wide import (
     asked_for,
     choosing,
     doubtful_column,
     named_columns,
     own_heading,
 )
+from polykay_gen.reading.values.vocabulary import names_a_counter, summary_word
 from polykay_gen.wording import listed
 
 _SCREENED_ROWS = 300

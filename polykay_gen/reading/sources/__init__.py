@@ -1,0 +1,1 @@
+"""From a file or a frame to a grid of cells, with one file for each format."""

@@ -1,0 +1,226 @@
+"""A column of numbers: decimal marks, units and missing values."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from polykay_gen.errors import InputError
+from polykay_gen.reading.values.labels import trimmed
+from polykay_gen.reading.values.offsets import EXACT, without_common_part
+from polykay_gen.reading.values.vocabulary import ERRORS, MISSING, error_remedy
+from polykay_gen.wording import quoted
+
+_HEAD = 1000
+_TO_ASCII = str.maketrans("\u2212\u00a0\u202f\u2009’μ", "-   'µ") | {
+    full_width: full_width - 0xFEE0 for full_width in range(0xFF01, 0xFF5F)
+}
+_MARK_NAMES = {".": "point", ",": "comma"}
+
+
+def _numeral(mark: str, separators: str) -> re.Pattern[str]:
+    whole = rf"(?:[1-9]\d{{0,2}}(?:[{separators}]\d\d\d)+|\d+)"
+    return re.compile(rf"[+-]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+
+
+_NUMERALS = {".": _numeral(".", ", '"), ",": _numeral(",", ". '")}
+_TO_PLAIN = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+_QUANTITY = re.compile(
+    r"(?P<sign>[+-]?)(?P<currency>[$€£¥]?) ?(?P<numeral>[+-]?[\d.,' ]*\d(?:[eE][+-]?\d+)?+) ?"
+    r"(?P<unit>(?:[^\W\d_]|[%‰°℃℉$€£¥\"″]).{0,19})?"
+)
+
+
+@dataclass(frozen=True)
+class Response:
+    """Row i holds ``offset + values[i]``. The offset is 0 unless all rows share leading digits."""
+
+    name: str
+    values: NDArray[np.float64]
+    offset: Decimal
+
+
+class Numbers(NamedTuple):
+    """Each cell as Python spells numbers, and as a float, which is nan where it is missing."""
+
+    exact: NDArray[Any]
+    values: NDArray[np.float64]
+
+    def take(self, rows: NDArray[Any]) -> "Numbers":
+        return Numbers(self.exact[rows], self.values[rows])
+
+    def response(self, name: str) -> Response:
+        return Response(name, *without_common_part(self.values, self.exact))
+
+
+class NumberReader:
+    """`place` starts a sentence about a row's cell. `notes` tell how the numbers were read."""
+
+    def __init__(self, name: str, place: Callable[[int, str], str], delimiter: str | None) -> None:
+        self.name, self.place, self.delimiter = name, place, delimiter
+        self.notes: list[str] = []
+
+    def read(self, column: NDArray[Any], decimal: str | None) -> Numbers:
+        if column.dtype.kind in "iuf":
+            numbers = Numbers(column, column.astype(np.float64))
+        else:
+            numbers = self._read_plain(column, decimal) or self._read_each(column, decimal)
+        if np.isinf(numbers.values).any():
+            row = int(np.isinf(numbers.values).argmax())
+            raise InputError(
+                f"{self.place(row, spelled(column[row]))}, which is not a finite number. "
+                "Correct it, or leave the cell empty."
+            )
+        return numbers
+
+    def _read_plain(self, column: NDArray[Any], decimal: str | None) -> Numbers | None:
+        """The common case, which needs no look at each cell: plain numerals and empty cells."""
+        if column.dtype.kind != "S":
+            return None
+        mark = decimal or _settled_mark(map(spelled, column[:_HEAD]))
+        if not mark and self.delimiter == ";":
+            return None
+        column = column.astype(f"S{np.char.str_len(column).max(initial=2)}")
+        absent = (column == b"") | (column == b"NA")
+        column[absent] = b"+0"
+        content = column.tobytes()
+        if content.translate(None, f"\0{mark or '.'}0123456789eE+-".encode()):
+            return None
+        texts = np.frombuffer(content.replace(b",", b"."), column.dtype)
+        try:
+            values = texts.astype(np.float64)
+        except ValueError:
+            return None  # the careful reading names the cell
+        values[absent] = np.nan
+        return Numbers(texts, values)
+
+    def _read_each(self, column: NDArray[Any], decimal: str | None) -> Numbers:
+        self.cells = np.array(list(map(spelled, column.tolist())), object)
+        codes, distinct = pd.factorize(self.cells)
+        spellings = {cell: _in_ascii(cell) for cell in distinct}
+        numerals = {cell: text for cell, text in spellings.items() if text.lower() not in MISSING}
+        numerals = self._without_unit(numerals)
+        mark = decimal or self._decimal_mark(numerals)
+        for cell, text in numerals.items():
+            if not _NUMERALS[mark].fullmatch(text):
+                raise self._not_a_number(cell, text, mark)
+        plain = [numerals.get(cell, "nan").translate(_TO_PLAIN[mark]) for cell in distinct]
+        # Rounded, so that one very long numeral does not widen every row.
+        short = [str(EXACT.create_decimal(text)) if len(text) > 99 else text for text in plain]
+        texts = np.array(short, np.bytes_)
+        return Numbers(texts[codes], texts.astype(np.float64)[codes])
+
+    def _without_unit(self, texts: dict[str, str]) -> dict[str, str]:
+        """The numerals alone, if the first has a unit. Then all must have it."""
+        first = next(iter(texts), "")
+        unit = _quantity(texts.get(first, ""))[1]
+        if not unit:
+            return texts
+        quantities = {cell: _quantity(text) for cell, text in texts.items()}
+        for cell, (numeral, own) in quantities.items():
+            if own != unit and _marks(numeral):
+                raise self._mixed_units(cell, first)
+        self.notes.append(f"Took the unit {quoted(unit)} off every value of {self.name}.")
+        return {cell: numeral for cell, (numeral, _) in quantities.items()}
+
+    def _decimal_mark(self, numerals: dict[str, str]) -> str:
+        if settled := _settled_mark(numerals.values()):
+            return settled
+        marked = (cell for cell, text in numerals.items() if _marks(text) and {*text} & {*".,"})
+        doubtful = next(marked, None)
+        if doubtful is None:
+            return "."
+        mark = "," if "," in numerals[doubtful] else "."
+        if (mark == ",") != (self.delimiter == ";"):
+            raise InputError(
+                f"{self._place(doubtful)}, whose {_MARK_NAMES[mark]} may mark decimals or "
+                "thousands, and no other value settles it. Pass --decimal . or --decimal , "
+                "to name the decimal mark."
+            )
+        if mark == ",":
+            self.notes.append(
+                f"The comma in values of {self.name} such as {quoted(doubtful)} was read as a "
+                "decimal mark. Pass --decimal . if it marks thousands."
+            )
+        return mark
+
+    def _not_a_number(self, cell: str, text: str, mark: str) -> InputError:
+        if _marks(text):
+            return InputError(
+                f"{self._place(cell)}, but the column's decimal mark is a {_MARK_NAMES[mark]}. "
+                "Use one mark throughout, and name it with --decimal."
+            )
+        if text in ERRORS:
+            return InputError(f"{self._place(cell)}, {error_remedy(text)}")
+        return InputError(
+            f"{self._place(cell)}, which is not a number. "
+            + ("A unit must be the same in every value, or in none. " * bool(_quantity(text)[1]))
+            + "Correct it, or leave the cell empty if the value is missing."
+        )
+
+    def _mixed_units(self, cell: str, first: str) -> InputError:
+        return InputError(
+            f"{self._place(cell)}, but an earlier value is {quoted(first)}. Units cannot be mixed: "
+            "give every value in the same unit, or as a number alone."
+        )
+
+    def _place(self, cell: str) -> str:
+        return self.place(int((self.cells == cell).argmax()), cell)
+
+
+def is_number(text: str) -> bool:
+    """Whether the text is a number, with either decimal mark and perhaps a unit.
+
+    >>> [is_number(text) for text in ("1,5", "12 mm", "$3", "P1", "2024-05-01")]
+    [True, True, True, False, False]
+    """
+    return bool(_marks(_quantity(_in_ascii(text))[0]))
+
+
+def spelled(cell: Any) -> str:
+    """A cell as text. A number is spelled with an exponent, so that no decimal mark matters."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, bytes):
+        return cell.decode(errors="replace")
+    if cell is None or cell is pd.NA or cell is pd.NaT:
+        return ""
+    if isinstance(cell, bool) or not isinstance(cell, Real | Decimal):
+        return str(cell)
+    number = Decimal(str(cell if isinstance(cell, int | np.integer | Decimal) else float(cell)))
+    if not number.is_finite():
+        return str(cell)
+    sign, digits, exponent = number.as_tuple()
+    return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
+
+
+def _in_ascii(cell: str) -> str:
+    """With the digits and signs of any script as ASCII has them."""
+    if cell.isascii():
+        return cell.strip()
+    return "".join(str(unicodedata.decimal(c, c)) for c in trimmed(cell).translate(_TO_ASCII))
+
+
+def _quantity(text: str) -> tuple[str, str]:
+    """A numeral and its unit. Any other text comes back whole."""
+    match = _QUANTITY.fullmatch(text) if len(text) < 100 else None
+    if not match:
+        return text, ""
+    return match["sign"] + match["numeral"], match["currency"] + (match["unit"] or "")
+
+
+def _marks(text: str) -> list[str]:
+    """The decimal marks with which the text is a number."""
+    return [mark for mark, pattern in _NUMERALS.items() if pattern.fullmatch(text)]
+
+
+def _settled_mark(texts: Iterable[str]) -> str | None:
+    """The mark of the first numeral that can be read in only one way."""
+    return next((marks[0] for marks in map(_marks, texts) if len(marks) == 1), None)
