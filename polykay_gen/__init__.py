@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from polykay_gen._version import __version__
-from polykay_gen.errors import InputError
+from polykay_gen.errors import InputError, PolykayWarning
 
 if TYPE_CHECKING:
     from polykay_gen.compiler import generate, load
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "InputError",
+    "PolykayWarning",
     "__version__",
     "design_matrices",
     "estimate",

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from contextlib import suppress
 from typing import Any, NoReturn
 
@@ -16,9 +17,10 @@ from polykay_gen.cli.generate import generator_options, write_modules
 from polykay_gen.cli.keys import list_keys
 from polykay_gen.cli.progress_bar import progress_on_stderr
 from polykay_gen.cli.ratio import ratio
+from polykay_gen.cli.repeats import WarnsOfRepeats
 from polykay_gen.cli.show import show
 from polykay_gen.cli.studies import gauge, reliability
-from polykay_gen.errors import InputError
+from polykay_gen.errors import InputError, PolykayWarning
 from polykay_gen.escaping import printable
 
 _EXAMPLES = """\b
@@ -36,11 +38,13 @@ Structures: x crosses, / nests, and both group to the left. Brackets group.
 """
 
 
-class _Group(click.Group):
+class _Group(WarnsOfRepeats):
+    """Turns every failure that a user can cause into a message and the exit status 2."""
+
     def main(self, *arguments: Any, **options: Any) -> Any:
         try:
             return super().main(*arguments, **options)
-        except OSError as error:  # Those of files that we open are InputErrors by now.
+        except OSError as error:  # A failure with any other file is already an InputError.
             with suppress(OSError):  # Python would flush what is left at exit, and fail again.
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             _fail(
@@ -49,7 +53,9 @@ class _Group(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with progress_on_stderr():
+            # Each command prints its warnings itself.
+            quiet = warnings.catch_warnings(action="ignore", category=PolykayWarning)
+            with progress_on_stderr(), quiet:
                 return super().invoke(ctx)
         except InputError as error:
             _fail(str(error))

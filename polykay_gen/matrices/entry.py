@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from polykay_gen.errors import InputError
+from polykay_gen.errors import InputError, issues_warnings
 from polykay_gen.lattice.parser import parse_structure
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.layout.cells import Layout
@@ -16,14 +16,14 @@ from polykay_gen.layout.diagnosis import stray_labels
 from polykay_gen.matrices.grid import MAX_ROWS, from_counts, from_layout
 from polykay_gen.matrices.model import Model
 from polykay_gen.matrices.result import DesignMatrices
-from polykay_gen.reading.headers import find_name
-from polykay_gen.reading.table import Data, Names, ReadOptions, Where, read_structured
+from polykay_gen.reading.table import Data, Names, ReadOptions, Where, find_name, read_structured
 from polykay_gen.wording import counted, listed
 
 Levels: TypeAlias = Mapping[str, int | Sequence[int]] | Sequence[int | Sequence[int]]
 _Numbers: TypeAlias = NDArray[np.int64]
 
 
+@issues_warnings
 def design_matrices(
     structure: str,
     data: Data | None = None,

@@ -31,6 +31,11 @@ class DesignMatrices(Report, Mapping[str, Matrix]):
         self._model, self._warnings = model, warnings
         self.notes = tuple(notes)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of the notes that stand at the top of the report."""
+        return tuple(self._warnings)
+
     def __getitem__(self, effect: str) -> Matrix:
         return self._model.matrix(self._stratum(effect))
 
