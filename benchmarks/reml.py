@@ -15,8 +15,8 @@ import pandas as pd
 from estimate import READ_ONLY, has_lme4, simulated
 from measure import medians, print_table, process, processes
 
-from polykay_gen.components.mixed.effects import Effects, Forms
-from polykay_gen.components.mixed.reml import fit_reml
+from polykay_gen.components.estimators.mixed.fit import fit_reml
+from polykay_gen.components.estimators.mixed.fourth_cumulants import Effects, Forms
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import mixed_models as models

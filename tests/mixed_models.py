@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import minimize
 
-from polykay_gen.components.mixed import crossed, reml
+from polykay_gen.components.estimators.mixed import crossed, fit
 from polykay_gen.layout.codes import combine
 
 KINDS = ["crossed", "nested", "sparse", "disconnected", "three-way"]
@@ -136,8 +136,8 @@ def shapes(random):
 
 def use(method, monkeypatch):
     """Make every model go to one likelihood, with no falling back on another."""
-    monkeypatch.setattr(reml, "_SMALL", np.inf if method == "dense" else 0)
-    monkeypatch.setattr(reml, "_AFFORDABLE", 0)
+    monkeypatch.setattr(fit, "_SMALL", np.inf if method == "dense" else 0)
+    monkeypatch.setattr(fit, "_AFFORDABLE", 0)
     if method == "sparse":
         monkeypatch.setattr(crossed, "_SPARSE_FROM", 0)
         monkeypatch.setattr(crossed, "_LAPACK_FROM", 0)

@@ -21,6 +21,13 @@ _response = click.option("--response", metavar="COLUMN", help="The readings. Opt
 @click.option("--operator", metavar="COLUMN", help="The operators' labels, if there are several.")
 @_response
 @click.option("--tolerance", type=float, metavar="T", help="The upper limit less the lower.")
+@click.option("--lower-limit", type=float, metavar="L", help="The lower specification limit.")
+@click.option(
+    "--upper-limit",
+    type=float,
+    metavar="U",
+    help="The upper specification limit. Give one limit or both, in place of --tolerance.",
+)
 @click.option("--nested", is_flag=True, help="Each operator has parts of their own.")
 @click.option(
     "--alpha",

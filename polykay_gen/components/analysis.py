@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from polykay_gen.components import notes
-from polykay_gen.components.choice import choose
+from polykay_gen.components.estimators.choice import choose
 from polykay_gen.components.model import Model, kept_terms
-from polykay_gen.components.pivots import Pivots
 from polykay_gen.components.population import describe_factors
 from polykay_gen.components.result import Estimate
-from polykay_gen.components.significance import f_tests
 from polykay_gen.components.summary import Summary, mean_of
+from polykay_gen.components.uncertainty.f_tests import f_tests
+from polykay_gen.components.uncertainty.pivots import Pivots
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.lattice.parser import parse_model
 from polykay_gen.lattice.structure import Stratum, Structure
@@ -32,7 +32,7 @@ NO_RESPONSE = (
 _MAX_SPREAD = 1e60  # so that sums of fourth powers fit in a float
 
 
-class Request(NamedTuple):
+class ModelRequest(NamedTuple):
     """The table's last `covariates` columns of numbers are covariates, and the rest responses."""
 
     structure: Structure
@@ -43,8 +43,6 @@ class Request(NamedTuple):
     covariates: int = 0
     method: str = "auto"
     polykays: bool = False
-    reason: str = ""
-    """Why the caller chose `method`."""
 
 
 class Analysed(NamedTuple):
@@ -92,7 +90,7 @@ def read_model(
     return structure, kept_terms(structure, terms, drop), table
 
 
-def analyse(table: Table, request: Request, group: str | None = None) -> Analysed:
+def analyse(table: Table, request: ModelRequest, group: str | None = None) -> Analysed:
     split = len(table.responses) - request.covariates
     responses = table.responses[:split]
     for column in table.responses:
@@ -102,7 +100,7 @@ def analyse(table: Table, request: Request, group: str | None = None) -> Analyse
         model = _model(table, request, table.responses[split:])
         # A design without interactions, such as a Latin square, is not meant to fill its cells.
         imbalance = [] if model.dropped else describe_imbalance(model.layout)
-        estimator, moments, reason, doubts = choose(
+        estimator, reason, moments, polykays, doubts = choose(
             model, request.method, responses, request.polykays
         )
         solutions = [estimator.solve(response) for response in responses]
@@ -114,11 +112,14 @@ def analyse(table: Table, request: Request, group: str | None = None) -> Analyse
     summary = Summary(model, request.level, non_negative=reml)
     names = [response.name for response in responses]
     lines = [summary.components(*pair) for pair in zip(responses, solutions)]
-    anova = [summary.anova(r, solution.anova) for r, solution in zip(responses, solutions)]
+    anova = [
+        summary.anova(r, moments.anova(r) if moments and reml else solution.anova)
+        for r, solution in zip(responses, solutions)
+    ]
     matrices = []
     if moments and len(responses) > 1:
         matrices = summary.matrices(responses, [s.fit for s in solutions], moments.fit)
-    listing = getattr(moments, "polykays")(responses) if request.polykays else {}  # noqa: B009
+    listing = polykays.polykays(responses) if polykays and request.polykays else {}
     shy = list(dict.fromkeys(n for s in solutions for n in notes.taken_as_normal(model, s)))
 
     leaks = bool(doubts)
@@ -155,7 +156,7 @@ def analyse(table: Table, request: Request, group: str | None = None) -> Analyse
         polykays=listing,
         notes=tuple(dict.fromkeys(remarks_in_order)),
         warnings=tuple(warnings),
-        method_reason=request.reason or reason,
+        method_reason=reason,
         dropped=tuple(map(request.structure.stratum_name, model.dropped)),
         covariates=tuple(column.name for column in model.covariates),
         means={response.name: mean_of(response) for response in responses},
@@ -169,7 +170,7 @@ def analyse(table: Table, request: Request, group: str | None = None) -> Analyse
     return Analysed(result, model, uncertainty.pivots if uncertainty else None)
 
 
-def _model(table: Table, request: Request, covariates: Sequence[Response]) -> Model:
+def _model(table: Table, request: ModelRequest, covariates: Sequence[Response]) -> Model:
     # A fixed factor's baseline is its first level in natural order, wherever that row stands.
     fixed = {folded(str(name)) for name in request.fixed}
     labels = [

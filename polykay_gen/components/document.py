@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement
 
+from polykay_gen.components.estimators.protocol import CUMULANTS, OBSERVED, POLYKAYS
 from polykay_gen.components.findings import Component, Factor, Findings, Matrices, Source
-from polykay_gen.components.fit import CUMULANTS, OBSERVED, POLYKAYS
 from polykay_gen.components.plot import plot
 from polykay_gen.reporting.document import Block, Chart, Document, Prose, Table
 from polykay_gen.reporting.numbers import ABSENT, formatted, number, percent, probability

@@ -5,13 +5,13 @@ from typing import Any
 
 from polykay_gen.components.analysis import (
     NO_RESPONSE,
-    Request,
+    ModelRequest,
     analyse,
     checked_level,
     names_in,
     read_model,
 )
-from polykay_gen.components.choice import METHODS
+from polykay_gen.components.estimators.choice import METHODS
 from polykay_gen.components.result import Estimate, Estimates
 from polykay_gen.errors import InputError
 from polykay_gen.progress import track
@@ -75,13 +75,13 @@ def estimate(
         data, structure, [*responses, *covariates], options, names_in(drop), by
     )
     sizes = {} if population is None else population
-    request = Request(
+    request = ModelRequest(
         given, terms, level, names_in(fixed), sizes, len(covariates), method, polykays
     )
     return analyse(table, request).result if by is None else _by_group(table, request)
 
 
-def _by_group(table: Table, request: Request) -> Estimates:
+def _by_group(table: Table, request: ModelRequest) -> Estimates:
     outcomes: dict[str, Estimate | str] = {}
     for group, rows in track(list(table.groups()), "Groups"):
         try:

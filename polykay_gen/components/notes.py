@@ -6,10 +6,10 @@ from itertools import compress
 
 import numpy as np
 
+from polykay_gen.components.estimators.protocol import Solution
 from polykay_gen.components.findings import Component, Matrices
-from polykay_gen.components.fit import Solution
 from polykay_gen.components.model import Model
-from polykay_gen.components.pivots import FEWEST_LEVELS, MAX_LEVEL
+from polykay_gen.components.uncertainty.pivots import FEWEST_LEVELS, MAX_LEVEL
 from polykay_gen.wording import listed
 
 _FEW_LEVELS = 30

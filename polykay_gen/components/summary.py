@@ -7,11 +7,19 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from polykay_gen.components.estimators.protocol import (
+    CUMULANTS,
+    POLYKAYS,
+    Anova,
+    Fit,
+    Shape,
+    Solution,
+    variance_of,
+)
 from polykay_gen.components.findings import Component, Matrices, Source
-from polykay_gen.components.fit import CUMULANTS, POLYKAYS, Anova, Fit, Shape, Solution, variance_of
-from polykay_gen.components.intervals import chi_square_limits, satterthwaite_df
 from polykay_gen.components.model import Model
-from polykay_gen.components.pivots import limits
+from polykay_gen.components.uncertainty.normal_theory import chi_square_limits, satterthwaite_df
+from polykay_gen.components.uncertainty.pivots import limits
 from polykay_gen.layout.cells import unused_name
 from polykay_gen.layout.codes import Floats
 from polykay_gen.reading.numerals import Response

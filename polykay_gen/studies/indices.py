@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from polykay_gen.components.analysis import Request, analyse
+from polykay_gen.components.analysis import ModelRequest, analyse
+from polykay_gen.components.estimators.choice import FOR_INDICES
 from polykay_gen.components.notes import normality_note
-from polykay_gen.components.pivots import MAX_LEVEL, Pivots, limits
+from polykay_gen.components.uncertainty.pivots import MAX_LEVEL, Pivots, limits
 from polykay_gen.errors import InputError
 from polykay_gen.lattice.structure import Stratum, Structure
-from polykay_gen.layout.cells import Layout
 from polykay_gen.layout.codes import Floats
 from polykay_gen.layout.diagnosis import describe_imbalance, repeated_labels
 from polykay_gen.reading.table import Table
@@ -50,9 +50,7 @@ class Fitted:
         if level > MAX_LEVEL:
             raise InputError(f"The level of an index can be at most {MAX_LEVEL}. Lower it.")
         self._table, self._level = table, level
-        method = "anova" if Layout(structure, table.labels).is_balanced else "reml"
-        reason = "the table is " + ("balanced" if method == "anova" else "unbalanced")
-        request = Request(structure, terms, level, method=method, reason=reason)
+        request = ModelRequest(structure, terms, level, method=FOR_INDICES)
         self.result, self.model, pivots = analyse(table, request)
         assert pivots is not None  # Only Method I can lack them.
         self.estimates = np.array([c.estimate for c in self.result.components])
@@ -86,13 +84,16 @@ class Fitted:
         return list(dict.fromkeys(notes))
 
 
-def checked_number(value: object, what: str, low: float, high: float = math.inf) -> float:
+def checked_number(
+    value: object, what: str, low: float = -math.inf, high: float = math.inf
+) -> float:
     """A number strictly between the bounds."""
     if (
         isinstance(value, bool)
         or not isinstance(value, int | float | np.number)
         or not low < float(value) < high
     ):
-        below = f" and below {high:g}" * (high < math.inf)
-        raise InputError(f"{what} must be a number above {low:g}{below}, not {value!r}.")
+        bounds = [f"above {low:g}"] * (low > -math.inf) + [f"below {high:g}"] * (high < math.inf)
+        wanted = f"a number {listed(bounds)}" if bounds else "a finite number"
+        raise InputError(f"{what} must be {wanted}, not {value!r}.")
     return float(value)

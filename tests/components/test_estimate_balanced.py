@@ -15,7 +15,7 @@ from simulated_tables import column, table
 from support import public_data
 
 from polykay_gen import InputError, estimate
-from polykay_gen.components import modules
+from polykay_gen.components.estimators import generated_modules as modules
 
 # Estimates from the R package VCA; standard errors from an independent exact program.
 PUBLISHED = {
@@ -260,7 +260,7 @@ def test_every_missing_standard_error_has_a_reason(structure, shape, unsampled, 
 def test_a_structure_past_the_limit_keeps_its_estimates(monkeypatch):
     frame = table("A x B", (5, 4, 2))
     whole = estimate(frame, "A x B", "y")
-    monkeypatch.setattr("polykay_gen.components.balanced.MAX_POLYKAYS", 10)
+    monkeypatch.setattr("polykay_gen.components.estimators.polykays.MAX_POLYKAYS", 10)
     result = estimate(frame, "A x B", "y")
     for field in "estimate", "se_normal", "upper":
         assert_allclose(column(result.components, field), column(whole.components, field))
@@ -279,7 +279,7 @@ def test_a_table_too_large_for_degree_4_keeps_its_report(foreseen, monkeypatch):
     frame = table("A x B x C", (6, 6, 6))
     expected = column(estimate(frame, "A x B x C", "y", method="reml").anova, "mean_square")
     monkeypatch.setattr(modules, "_memory", lambda: 1e4 if foreseen else 1e9)
-    monkeypatch.setattr("polykay_gen.components.balanced.module_for", exhausted)
+    monkeypatch.setattr("polykay_gen.components.estimators.polykays.module_for", exhausted)
     result = estimate(frame, "A x B x C", "y")
     assert_allclose(column(result.anova, "mean_square"), expected)
     assert (column(result.components, "se") > 0).all() and "fit in memory" in result.notes[0]

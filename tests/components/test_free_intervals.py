@@ -13,7 +13,7 @@ from simulated_tables import case, column, table
 from support import public_data
 
 from polykay_gen import estimate
-from polykay_gen.components.pivots import MeanSquares, Pivots, Tails, limits
+from polykay_gen.components.uncertainty.pivots import MeanSquares, Pivots, Tails, limits
 
 
 def test_normal_pivots_give_the_exact_limits_of_a_variance_and_a_ratio():
@@ -57,7 +57,7 @@ def test_with_many_levels_both_routes_to_the_error_agree(structure, fixed, monke
         return [c.se for c in components if c.name != "B"]
 
     by_polykays = errors(frame)
-    monkeypatch.setattr("polykay_gen.components.balanced.MAX_POLYKAYS", 0)
+    monkeypatch.setattr("polykay_gen.components.estimators.polykays.MAX_POLYKAYS", 0)
     assert_allclose([errors(frame), errors(frame.drop(0))], [by_polykays] * 2, rtol=0.08)
 
 

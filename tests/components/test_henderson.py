@@ -12,9 +12,9 @@ from simulated_tables import column, indicators, normal_cubature, table
 from support import public_data, run
 
 from polykay_gen import InputError, estimate
-from polykay_gen.components import traces
-from polykay_gen.components.henderson import Henderson
-from polykay_gen.components.likelihood import Likelihood
+from polykay_gen.components.estimators import traces
+from polykay_gen.components.estimators.method_one import MethodOneEstimator
+from polykay_gen.components.estimators.reml import RemlEstimator
 from polykay_gen.components.model import Model
 from polykay_gen.components.population import describe_factors
 from polykay_gen.layout.cells import Layout
@@ -35,7 +35,7 @@ def henderson(frame, structure):
     parsed, read = read_structured(frame, structure, ["y"])
     layout = Layout(parsed, read.labels)
     model = Model(layout, parsed.strata, describe_factors(layout, [], {}))
-    return Henderson(model, Likelihood(model))
+    return MethodOneEstimator(model, RemlEstimator(model))
 
 
 def test_pastes_with_five_rows_lost_matches_vca():
@@ -167,7 +167,9 @@ def test_components_that_cannot_be_separated_are_named():
 def test_estimates_survive_the_limit_on_standard_errors(monkeypatch):
     frame = table("A x B", (5, 4, 2), drop=5)
     expected = column(estimate(frame, "A x B", "y", method="anova").components)
-    monkeypatch.setattr("polykay_gen.components.henderson.MAX_OPERATIONS_FOR_ERRORS", 10)
+    monkeypatch.setattr(
+        "polykay_gen.components.estimators.method_one.MAX_OPERATIONS_FOR_ERRORS", 10
+    )
     result = estimate(frame, "A x B", "y", method="anova")
     assert_allclose(column(result.components), expected)
     assert np.isnan(column(result.components, "se_normal")).all()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from polykay_gen.components.intervals import modified_large_sample, satterthwaite
+from polykay_gen.components.uncertainty.normal_theory import modified_large_sample, satterthwaite
 
 
 @pytest.mark.parametrize("df", [1, 5, 200])

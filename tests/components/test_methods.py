@@ -131,12 +131,12 @@ def test_method_i_stays_where_it_is_sound_and_warns_where_it_must_stay():
 
 
 def test_a_fit_that_fails_is_never_the_answer(monkeypatch):
-    from polykay_gen.components.mixed.failures import ConvergenceError
+    from polykay_gen.components.estimators.mixed.failures import ConvergenceError
 
     def fail(*arguments):
         raise ConvergenceError
 
-    monkeypatch.setattr("polykay_gen.components.likelihood.fit_reml", fail)
+    monkeypatch.setattr("polykay_gen.components.estimators.reml.fit_reml", fail)
     with pytest.raises(InputError, match="did not converge"):
         estimate(case("one_lost_reading"), *GAUGE, method="reml")
     result = estimate(case("one_lost_reading"), *GAUGE)
@@ -176,17 +176,20 @@ def test_a_latin_square_has_the_textbook_analysis():
 
 def test_pooled_errors_are_those_of_method_i():
     """The two share no code: one pools mean squares, and the other takes traces."""
-    from polykay_gen.components.analysis import Request, analyse, read_model
-    from polykay_gen.components.balanced import Balanced
-    from polykay_gen.components.henderson import Henderson
-    from polykay_gen.components.likelihood import Likelihood
+    from polykay_gen.components.analysis import ModelRequest, analyse, read_model
+    from polykay_gen.components.estimators.method_one import MethodOneEstimator
+    from polykay_gen.components.estimators.polykays import PolykayEstimator
+    from polykay_gen.components.estimators.reml import RemlEstimator
     from polykay_gen.reading.table import ReadOptions
 
     frame = table("A x B", (5, 4, 2), responses="yz")
     structure, terms, read = read_model(frame, "A + B", ["y", "z"], ReadOptions())
-    model = analyse(read, Request(structure, terms, 0.95)).model
+    model = analyse(read, ModelRequest(structure, terms, 0.95)).model
     values = [response.values for response in read.responses]
-    pooled, traced = Balanced(model).fit(*values), Henderson(model, Likelihood(model)).fit(*values)
+    pooled, traced = (
+        PolykayEstimator(model).fit(*values),
+        MethodOneEstimator(model, RemlEstimator(model)).fit(*values),
+    )
     assert_allclose(pooled.estimates, traced.estimates)
     assert_allclose(pooled.normal_covariance, traced.normal_covariance, atol=1e-12)
 

@@ -15,9 +15,9 @@ from mixed_models import (
 )
 from numpy.testing import assert_allclose
 
-from polykay_gen.components.mixed.effects import Effects, Forms
-from polykay_gen.components.mixed.projections import cumulant_weights
-from polykay_gen.components.mixed.reml import fit_reml
+from polykay_gen.components.estimators.mixed.cumulant_weights import cumulant_weights
+from polykay_gen.components.estimators.mixed.fit import fit_reml
+from polykay_gen.components.estimators.mixed.fourth_cumulants import Effects, Forms
 
 DESIGNS = [
     ((60, 3), "a", 0.7, [0.3, 1]),

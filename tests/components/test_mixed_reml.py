@@ -20,9 +20,13 @@ from numpy.testing import assert_allclose
 from support import public_data
 
 from polykay_gen import progress
-from polykay_gen.components.mixed import newton
-from polykay_gen.components.mixed.failures import ConvergenceError, ExactFitError, InseparableError
-from polykay_gen.components.mixed.reml import fit_reml
+from polykay_gen.components.estimators.mixed import newton
+from polykay_gen.components.estimators.mixed.failures import (
+    ConvergenceError,
+    ExactFitError,
+    InseparableError,
+)
+from polykay_gen.components.estimators.mixed.fit import fit_reml
 from polykay_gen.errors import LimitError
 
 
@@ -229,7 +233,7 @@ def test_progress_is_shown_and_finished(monkeypatch):
 def test_a_small_table_imports_nothing_more_of_scipy():
     script = """
 import sys, numpy as np
-from polykay_gen.components.mixed import effects, reml
+from polykay_gen.components.estimators.mixed import fit as reml, fourth_cumulants as effects
 before = set(sys.modules)
 a, b, _ = np.indices((100, 3, 3)).reshape(3, -1)
 fit = reml.fit_reml(np.sin(np.arange(900)) + a, np.ones((900, 1)), [a, b, 3 * a + b])

@@ -53,7 +53,7 @@ def document(result: Findings, readings: Readings, main_effects: Sequence[FTest]
 
 
 def _bases(result: Findings) -> list[tuple[str, str]]:
-    return list(_BASES.items())[math.isnan(result.tolerance) :]
+    return list(_BASES.items())[math.isnan(result.sources[0].percent_tolerance) :]
 
 
 def _count_or_percent(value: float) -> str:
@@ -81,7 +81,7 @@ def _verdicts(result: Findings) -> Iterator[str]:
 
 
 def _sources(result: Findings) -> Table:
-    count = 6 if math.isnan(result.tolerance) else 7
+    count = 6 if math.isnan(result.sources[0].percent_tolerance) else 7
     header = ["source", "variance", "SD", "6 SD", "% of\nvariance", "% study\nvariation"]
     rows = [
         [s.name, *map(number, s[1:4]), *(formatted(value, ".2f") for value in s[4:7][: count - 4])]

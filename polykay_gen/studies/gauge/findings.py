@@ -49,6 +49,8 @@ class Findings:
     response: str
     level: float
     tolerance: float
+    lower_limit: float
+    upper_limit: float
     alpha: float
     interaction_p: float
     pooled: bool

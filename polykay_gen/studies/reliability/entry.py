@@ -1,22 +1,18 @@
 """`reliability`: how well a mean of ratings or scores tells the measured objects apart."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
 from polykay_gen.components.analysis import checked_level, names_in, read_model
 from polykay_gen.errors import InputError
-from polykay_gen.lattice.structure import Structure
 from polykay_gen.reading.headers import find_name
-from polykay_gen.reading.table import Data, ReadOptions, Table
-from polykay_gen.studies.indices import Fitted, Index, checked_number
-from polykay_gen.studies.reliability import intraclass
-from polykay_gen.studies.reliability.decision import COEFFICIENTS, Decision
-from polykay_gen.studies.reliability.findings import Target
+from polykay_gen.reading.table import Data, ReadOptions
+from polykay_gen.studies.indices import checked_number
+from polykay_gen.studies.reliability.analysis import ReliabilityRequest, analyse_reliability
+from polykay_gen.studies.reliability.decision import COEFFICIENTS
 from polykay_gen.studies.reliability.result import Reliability
-from polykay_gen.wording import listed, quoted
+from polykay_gen.wording import quoted
 
 
 def reliability(
@@ -47,118 +43,11 @@ def reliability(
     Brennan, R. L. (2001). Generalizability Theory. McGraw, K. O. and Wong, S. P. (1996). Forming
     inferences about some intraclass correlation coefficients.
     """
-    level, goal = checked_level(level), _checked_target(target)
+    level, sizes, goal = checked_level(level), _checked_plan(plan), _checked_target(target)
     numbers = [] if response is None else [response]
     given, terms, table = read_model(data, structure, numbers, ReadOptions(**reading))
-    measured = find_name(object, given.names, "factor", "the structure")
-    fitted = Fitted(table, given, terms, level)
-    names = fitted.model.layout.structure.names
-    own = fitted.model.layout.closure(measured)
-    if len(own) == len(names):
-        raise InputError(
-            f"Each {names[measured]} has only one score, so there is no error to judge it by. "
-            "Check --object, or add the factor over which the scores repeat."
-        )
-
-    def facet(name: str) -> int:
-        if (k := find_name(name, names, "factor", "the structure")) in own:
-            raise InputError(f"{names[k]} is what is measured. --fixed and --plan take facets.")
-        return k
-
-    held = sorted(set(map(facet, names_in(fixed))))
-    decision = Decision(fitted, measured, held)
-    planned = {names[facet(name)]: size for name, size in _checked_plan(plan).items()}
-    sizes = decision.sizes | planned
-    if changed := [names[k] for k in held if sizes[names[k]] != decision.sizes[names[k]]]:
-        raise InputError(
-            f"A fixed facet has no other levels. Leave {listed(changed)} out of --plan."
-        )
-    correlations = _correlations(table, fitted, measured, sizes)
-    coefficients = [
-        _like(decision.coefficient(name, sizes), correlations, held) for name in COEFFICIENTS
-    ]
-    if math.isnan(coefficients[0].estimate):
-        raise InputError(
-            f"Every {names[measured]} has the same scores, so they cannot be told apart. "
-            "Check --object and the response."
-        )
-    kept = {names[k]: sizes[names[k]] for k in held} | planned
-    found = _target(decision, *goal, kept) if goal else None
-    return Reliability(
-        object=names[measured],
-        response=table.responses[0].name,
-        level=level,
-        fixed=tuple(names[k] for k in held),
-        plan=sizes,
-        coefficients=(*coefficients, *correlations.values()),
-        errors=tuple(decision.standard_errors(sizes)),
-        target=found,
-        notes=(*fitted.notes, *_notes(fitted, decision, names[measured], bool(correlations))),
-        warnings=fitted.result.warnings,
-        estimate=fitted.result,
-        _decision=decision,
-    )
-
-
-def _correlations(
-    table: Table, fitted: Fitted, measured: int, sizes: Mapping[str, int]
-) -> dict[str, Index]:
-    """They apply to one facet, and the forms for single ratings also to one with replicates."""
-    layout = fitted.model.layout
-    crossed = len(layout.given) == 2 and layout.given.is_crossed
-    if layout.given.nesting[measured] or not (crossed or len(layout.structure) == 2):
-        return {}
-    if not crossed:
-        singles = [intraclass.one_way(fitted)]
-    elif layout.replicated:
-        return {index.name: index for index in intraclass.two_way(fitted, measured)}
-    else:
-        labels = table.labels[measured]
-        alone = Structure((labels.name,), (frozenset(),))
-        unnamed = Fitted(replace(table, labels=(labels,)), alone, [(0,)], fitted.result.level)
-        singles = [intraclass.one_way(unnamed), *intraclass.two_way(fitted, measured)]
-    (k,) = sizes.values()
-    means = [intraclass.of_mean(index, k) for index in singles]
-    return {index.name: index for index in (*singles, *means)}
-
-
-def _like(coefficient: Index, correlations: Mapping[str, Index], fixed: Sequence[int]) -> Index:
-    """Where a coefficient is an intraclass correlation, it shares its normal-theory limits."""
-    kind = "A" if coefficient.name == "Phi" and not fixed else "C"
-    twin = correlations.get(f"ICC({kind},k)") or correlations.get("ICC(1,k)")
-    if twin is None or not math.isclose(twin.estimate, coefficient.estimate):
-        return coefficient
-    return coefficient._replace(lower=max(twin.lower, 0.0), upper=twin.upper)
-
-
-def _target(decision: Decision, name: str, value: float, held: Mapping[str, int]) -> Target:
-    if len(held) == len(decision.sizes):
-        raise InputError("--target needs a facet to vary. Leave one out of --plan and --fixed.")
-    plan = decision.cheapest(name, value, held)
-    coefficient = decision.coefficient(name, plan)
-    reached = coefficient.estimate >= value - 1e-12
-    return Target(value, reached, plan, math.prod(plan.values()), coefficient)
-
-
-def _notes(fitted: Fitted, decision: Decision, measured: str, correlations: bool) -> Iterator[str]:
-    if correlations and (fitted.estimates < 0).any():
-        yield "Intraclass correlations keep a negative estimate as it is, by convention."
-    if not decision.random:
-        yield (
-            f"Every facet is fixed, but {fitted.model.names[-1]} cannot be told from the error, "
-            "and counts as error."
-        )
-    levels = fitted.result.levels
-    partial = [
-        f.name
-        for f in fitted.result.factors
-        if not f.within and decision.sizes.get(f.name, math.inf) < levels[f.name]
-    ]
-    if partial:
-        yield (
-            f"The usual {measured} meets only some levels of {listed(partial)}, whose differences "
-            "therefore change the ranking too. Use Phi, or the correlations for agreement."
-        )
+    request = ReliabilityRequest(given, terms, object, names_in(fixed), sizes, goal, level)
+    return analyse_reliability(table, request)
 
 
 def _checked_plan(plan: Mapping[str, int] | None) -> dict[str, int]:

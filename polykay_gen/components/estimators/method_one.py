@@ -11,13 +11,13 @@ from itertools import combinations, combinations_with_replacement, compress
 
 import numpy as np
 
-from polykay_gen.components.fit import Anova, Fit, Solution, observed_shapes
-from polykay_gen.components.intervals import satterthwaite
-from polykay_gen.components.likelihood import Likelihood
-from polykay_gen.components.mixed.effects import Forms
-from polykay_gen.components.mixed.projections import cumulant_weights
+from polykay_gen.components.estimators.mixed.cumulant_weights import cumulant_weights
+from polykay_gen.components.estimators.mixed.fourth_cumulants import Forms
+from polykay_gen.components.estimators.protocol import Anova, Fit, Solution, observed_shapes
+from polykay_gen.components.estimators.reml import RemlEstimator
+from polykay_gen.components.estimators.traces import Matrix, Traces
 from polykay_gen.components.model import Model
-from polykay_gen.components.traces import Matrix, Traces
+from polykay_gen.components.uncertainty.normal_theory import satterthwaite
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.lattice.structure import Stratum
 from polykay_gen.layout.codes import Floats
@@ -30,15 +30,15 @@ MAX_OPERATIONS_FOR_ERRORS = 2e9
 _ROUNDING = 1e-11
 
 
-class Henderson:
+class MethodOneEstimator:
     """Strata of fixed factors alone get no estimate."""
 
     method = "Henderson's Method I"
     interval_method = "Satterthwaite"
 
-    def __init__(self, model: Model, likelihood: Likelihood) -> None:
+    def __init__(self, model: Model, reml: RemlEstimator) -> None:
         _require_unbiased(model)
-        self._model, self._likelihood, layout = model, likelihood, model.layout
+        self._model, self._reml, layout = model, reml, model.layout
         self._traces, self._random = Traces(layout), model.random
         structure, strata = layout.structure, layout.structure.strata
         self._spreads = [Matrix(term, projects=False) for term in model.terms]
@@ -93,7 +93,7 @@ class Henderson:
 
         uncertainty, forms = None, self._forms()
         try:
-            uncertainty = self._likelihood.uncertainty(response, forms)
+            uncertainty = self._reml.uncertainty(response, forms)
         except InputError as error:
             self.notes.append(f"Distribution-free errors and intervals need a REML fit. {error}")
         if uncertainty and forms is None:
@@ -112,7 +112,7 @@ class Henderson:
             return None
         cells = [self._model.layout.grouping(p.stratum).codes for p in self._projections]
         coefficients = self._solver @ self._signs[self._random]
-        weights = cumulant_weights(coefficients, cells, self._likelihood.terms)
+        weights = cumulant_weights(coefficients, cells, self._reml.terms)
         return Forms(self._fourth_order, weights)
 
     def _inverse(self, coefficients: Floats) -> Floats:

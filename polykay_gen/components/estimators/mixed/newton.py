@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from polykay_gen.components.mixed.failures import ConvergenceError
-from polykay_gen.components.mixed.problem import Point
+from polykay_gen.components.estimators.mixed.failures import ConvergenceError
+from polykay_gen.components.estimators.mixed.problem import Point
 from polykay_gen.layout.codes import Floats
 from polykay_gen.progress import track
 

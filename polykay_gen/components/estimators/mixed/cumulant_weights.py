@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from polykay_gen.components.mixed.chain import total
-from polykay_gen.components.mixed.nesting import holders
+from polykay_gen.components.estimators.mixed.chain import total
+from polykay_gen.components.estimators.mixed.nesting import holders
 from polykay_gen.layout.codes import Codes, Floats, combine, representatives
 
 

@@ -9,12 +9,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from polykay_gen.components.mixed import relatives
-from polykay_gen.components.mixed.chain import Chain, fourth, totals
-from polykay_gen.components.mixed.crossed import Crossed, Indicators
-from polykay_gen.components.mixed.failures import ConvergenceError
-from polykay_gen.components.mixed.nesting import holders, longest_chain
-from polykay_gen.components.mixed.problem import Levels, Problem, inverse
+from polykay_gen.components.estimators.mixed import level_pairs
+from polykay_gen.components.estimators.mixed.chain import Chain, fourth, totals
+from polykay_gen.components.estimators.mixed.crossed import Crossed, Indicators
+from polykay_gen.components.estimators.mixed.failures import ConvergenceError
+from polykay_gen.components.estimators.mixed.nesting import holders, longest_chain
+from polykay_gen.components.estimators.mixed.problem import Levels, Problem, inverse
 from polykay_gen.errors import LimitError
 from polykay_gen.layout.codes import Floats, combine, representatives
 from polykay_gen.progress import track
@@ -25,7 +25,7 @@ _LEAST_NOISE, _MOST_NOISE = 1e-15, 1e-6
 _FAR_APART = 1000
 
 
-class Large:
+class ManyLevels:
     def __init__(self, problem: Problem) -> None:
         self.problem, terms = problem, problem.terms
         self.nested = longest_chain(terms, problem.levels)
@@ -53,14 +53,14 @@ class Large:
         values -= self.means.take(self.cells, axis=1)
         self.deviations, self.within = values, values @ values.T
 
-    def __call__(self, variances: Floats) -> "LargePoint":
-        return LargePoint(self, variances)
+    def __call__(self, variances: Floats) -> "ManyLevelsPoint":
+        return ManyLevelsPoint(self, variances)
 
 
-class LargePoint:
+class ManyLevelsPoint:
     """See `Point` for the attributes."""
 
-    def __init__(self, model: Large, variances: Floats) -> None:
+    def __init__(self, model: ManyLevels, variances: Floats) -> None:
         self._model, self.variances = model, variances
         residual = variances[-1]
         tiers = np.concatenate([np.zeros(model.lowest), variances[model.nested]])
@@ -161,14 +161,14 @@ class LargePoint:
             rough = self._crossed.uncertainties()
             rough.insert(0, rough[0][model.cells])
             for s, tier in tiers.items():
-                diagonals[s] = relatives.lowered(diagonals[s], rough[tier], self.traces[s])
+                diagonals[s] = level_pairs.lowered(diagonals[s], rough[tier], self.traces[s])
 
         terms = [*problem.terms, np.arange(problem.rows)]
-        overlaps = relatives.overlaps(terms, diagonals, chain, tiers)
+        overlaps = level_pairs.overlaps(terms, diagonals, chain, tiers)
         if model.indicators:
             fourths = model.indicators.block_sums(fourth(self._crossed_products))
             overlaps[np.ix_(model.others, model.others)] = fourths
-        reaches = relatives.reaches(self.expected, diagonals, chain, tiers)
+        reaches = level_pairs.reaches(self.expected, diagonals, chain, tiers)
         return Levels([part[-1] for part in scores], diagonals, overlaps, reaches)
 
     def _noise(self) -> float:

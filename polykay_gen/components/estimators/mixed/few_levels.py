@@ -7,13 +7,13 @@ digits lost are half of those that separate the components.
 
 import numpy as np
 
-from polykay_gen.components.mixed.problem import Levels, Problem, triangular
+from polykay_gen.components.estimators.mixed.problem import Levels, Problem, triangular
 from polykay_gen.layout.codes import Floats
 
 _BLOCK = 128  # rows of P at a time
 
 
-class Dense:
+class FewLevels:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         fixed, levels = len(problem.basis), sum(problem.levels)
@@ -35,14 +35,14 @@ class Dense:
         self.owners = np.repeat(np.arange(len(self.starts)), [*problem.levels, size])
         self.members = np.eye(len(self.starts))[:, self.owners]
 
-    def __call__(self, variances: Floats) -> "DensePoint":
-        return DensePoint(self, variances)
+    def __call__(self, variances: Floats) -> "FewLevelsPoint":
+        return FewLevelsPoint(self, variances)
 
 
-class DensePoint:
+class FewLevelsPoint:
     """See `Point` for the attributes."""
 
-    def __init__(self, model: Dense, variances: Floats) -> None:
+    def __init__(self, model: FewLevels, variances: Floats) -> None:
         self._model, self.variances = model, variances
         members, residual = model.members, variances[-1]
         root = triangular(model.loadings * np.sqrt(variances)[model.owners, None])

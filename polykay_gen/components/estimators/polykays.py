@@ -10,11 +10,18 @@ import numpy as np
 
 from polykay_gen.algebra.components import expected_mean_square
 from polykay_gen.compiler import load
-from polykay_gen.components.fit import OBSERVED, Anova, Fit, Shape, Solution, Uncertainty
-from polykay_gen.components.intervals import modified_large_sample
+from polykay_gen.components.estimators.generated_modules import degree_4_fits, module_for
+from polykay_gen.components.estimators.protocol import (
+    OBSERVED,
+    Anova,
+    Fit,
+    Shape,
+    Solution,
+    Uncertainty,
+)
 from polykay_gen.components.model import Model
-from polykay_gen.components.modules import degree_4_fits, module_for
-from polykay_gen.components.pivots import MeanSquares, Pivots, Tails
+from polykay_gen.components.uncertainty.normal_theory import modified_large_sample
+from polykay_gen.components.uncertainty.pivots import MeanSquares, Pivots, Tails
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.patterns import stratum_pattern
 from polykay_gen.lattice.structure import ONE_FACTOR, Stratum, Structure
@@ -27,7 +34,7 @@ MAX_POLYKAYS = 4_200
 _ROUNDING = 1e-13
 
 
-class Balanced:
+class PolykayEstimator:
     """A term that the model lacks is pooled into the first that holds it."""
 
     method = "polykays"

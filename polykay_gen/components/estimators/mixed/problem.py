@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from polykay_gen.components.mixed.failures import ExactFitError, InseparableError
+from polykay_gen.components.estimators.mixed.failures import ExactFitError, InseparableError
 from polykay_gen.errors import LimitError
 from polykay_gen.layout.codes import Codes, Floats, class_count
 

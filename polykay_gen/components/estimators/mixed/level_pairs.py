@@ -9,8 +9,8 @@ from itertools import permutations
 
 import numpy as np
 
-from polykay_gen.components.mixed.chain import Chain, fourth, total
-from polykay_gen.components.mixed.nesting import holders
+from polykay_gen.components.estimators.mixed.chain import Chain, fourth, total
+from polykay_gen.components.estimators.mixed.nesting import holders
 from polykay_gen.layout.codes import Codes, Floats
 
 _STEP = 1e-6

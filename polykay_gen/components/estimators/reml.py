@@ -1,35 +1,31 @@
 """REML for a model, and the distribution-free uncertainty of any unbalanced table."""
 
-from collections.abc import Callable
 from functools import cached_property
 from itertools import compress
 
 import numpy as np
 
-from polykay_gen.components.fit import Anova, Fit, Solution, Uncertainty, observed_shapes
-from polykay_gen.components.fixed import FixedPart
-from polykay_gen.components.intervals import modified_large_sample
-from polykay_gen.components.mixed.effects import Effects, Forms
-from polykay_gen.components.mixed.failures import InseparableError
-from polykay_gen.components.mixed.reml import RemlFit, fit_reml
+from polykay_gen.components.estimators.fixed_effects import FixedPart
+from polykay_gen.components.estimators.mixed.failures import InseparableError
+from polykay_gen.components.estimators.mixed.fit import RemlFit, fit_reml
+from polykay_gen.components.estimators.mixed.fourth_cumulants import Effects, Forms
+from polykay_gen.components.estimators.protocol import Fit, Solution, Uncertainty, observed_shapes
 from polykay_gen.components.model import Model
-from polykay_gen.components.pivots import MeanSquares, Pivots, Tails
+from polykay_gen.components.uncertainty.normal_theory import modified_large_sample
+from polykay_gen.components.uncertainty.pivots import MeanSquares, Pivots, Tails
 from polykay_gen.errors import InputError
 from polykay_gen.layout.codes import Floats
 from polykay_gen.reading.numerals import Response
 
 
-class Likelihood:
-    """It fits independent effects, as lme4 does, and reports the restricted model.
-
-    `anova` gives the analysis of variance that the result keeps beside the fit, if there is one.
-    """
+class RemlEstimator:
+    """It fits independent effects, as lme4 does, and reports the restricted model."""
 
     method = "REML"
     interval_method = "modified large-sample"
 
-    def __init__(self, model: Model, anova: Callable[[Response], Anova] | None = None) -> None:
-        self._model, self.anova = model, anova
+    def __init__(self, model: Model) -> None:
+        self._model = model
         self._fits: dict[str, RemlFit | InputError] = {}
         self._random = np.flatnonzero(model.random)
         self._restriction = model.restriction[:, self._random]
@@ -41,7 +37,7 @@ class Likelihood:
     def _fixed(self) -> FixedPart:
         return FixedPart(self._model)
 
-    def reml(self, response: Response) -> RemlFit:
+    def fitted(self, response: Response) -> RemlFit:
         """Of the random terms alone. Each response is fitted once, even if that fails."""
         if response.name not in self._fits:
             self._fits[response.name] = self._attempt(response)
@@ -64,7 +60,7 @@ class Likelihood:
             return error
 
     def solve(self, response: Response) -> Solution:
-        model, reml = self._model, self.reml(response)
+        model, reml = self._model, self.fitted(response)
         slopes = reml.coefficients, reml.coefficient_covariance
         estimates = self._restriction @ reml.variances
         for t in np.flatnonzero(~model.random):
@@ -74,7 +70,7 @@ class Likelihood:
         squares = uncertainty.pivots.squares
         return Solution(
             Fit(estimates, normal * np.nan, normal),
-            self.anova(response) if self.anova else None,
+            None,
             uncertainty,
             observed_shapes(uncertainty, len(model)),
             lambda weights, level: modified_large_sample(squares.terms(weights), squares.df, level),
@@ -84,7 +80,7 @@ class Likelihood:
 
     def uncertainty(self, response: Response, forms: Forms | None = None) -> Uncertainty:
         """The covariance is REML's, or that of these forms. The intervals are the same for both."""
-        model, reml = self._model, self.reml(response)
+        model, reml = self._model, self.fitted(response)
         effects = Effects.of(reml)
         own = MeanSquares.implied_by(reml.variances, reml.covariance)
         seen = list(map(Tails.of, effects.standardised, own.df.tolist()))

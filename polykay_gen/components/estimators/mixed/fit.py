@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from polykay_gen.components.mixed.dense import Dense
-from polykay_gen.components.mixed.failures import ConvergenceError
-from polykay_gen.components.mixed.large import Large
-from polykay_gen.components.mixed.newton import LEAST_RESIDUAL, Model, minimise
-from polykay_gen.components.mixed.problem import Point, Problem, inverse
+from polykay_gen.components.estimators.mixed.failures import ConvergenceError
+from polykay_gen.components.estimators.mixed.few_levels import FewLevels
+from polykay_gen.components.estimators.mixed.many_levels import ManyLevels
+from polykay_gen.components.estimators.mixed.newton import LEAST_RESIDUAL, Model, minimise
+from polykay_gen.components.estimators.mixed.problem import Point, Problem, inverse
 from polykay_gen.layout.codes import Codes, Floats
 
 _SMALL = 8e6  # operations of the dense method
@@ -54,9 +54,11 @@ def solved(problem: Problem, locate: Callable[[Model], Point]) -> Point:
     levels, rows = float(sum(problem.levels)), float(problem.rows)
     columns = levels + len(problem.basis)
     cost = 10 * levels**3 + rows * columns**2 + rows**2 * (columns + 100)
-    methods: list[Callable[[Problem], Model]] = [Dense] if cost < max(_SMALL, _AFFORDABLE) else []
+    methods: list[Callable[[Problem], Model]] = (
+        [FewLevels] if cost < max(_SMALL, _AFFORDABLE) else []
+    )
     if cost >= _SMALL:
-        methods.insert(0, Large)
+        methods.insert(0, ManyLevels)
     for method in methods:
         with suppress(*_FAILURES), np.errstate(invalid="raise", divide="raise"):
             point = locate(method(problem))
@@ -66,7 +68,7 @@ def solved(problem: Problem, locate: Callable[[Model], Point]) -> Point:
 
 
 def _search(problem: Problem, model: Model) -> Point:
-    small = isinstance(model, Dense)
+    small = isinstance(model, FewLevels)
     cheap_steps = 0 if small else _CHEAP_STEPS
     best = minimise(model, problem.rough_variances(), cheap_steps)
     if _may_have_several_optima(problem, best):

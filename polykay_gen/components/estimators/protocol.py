@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from polykay_gen.components.findings import FixedEffect
-from polykay_gen.components.pivots import Pivots, Tails
+from polykay_gen.components.uncertainty.pivots import Pivots, Tails
 from polykay_gen.layout.codes import Floats
 from polykay_gen.reading.numerals import Response
 
@@ -88,6 +88,15 @@ class Estimator(Protocol):
     notes: list[str]
 
     def solve(self, response: Response) -> Solution: ...
+
+
+class MomentEstimator(Estimator, Protocol):
+    """An estimator that equates sums of squares to their expectations."""
+
+    def anova(self, response: Response) -> Anova: ...
+
+    def fit(self, *responses: Floats) -> Fit:
+        """Of one response or of a pair."""
 
 
 def observed_shapes(uncertainty: Uncertainty | None, terms: int) -> list[Shape]:

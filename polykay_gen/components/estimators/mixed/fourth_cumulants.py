@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polykay_gen.components.mixed.chain import fourth
-from polykay_gen.components.mixed.newton import LEAST_RESIDUAL
-from polykay_gen.components.mixed.problem import Point, Problem, inverse
-from polykay_gen.components.mixed.reml import RemlFit, solved
+from polykay_gen.components.estimators.mixed.chain import fourth
+from polykay_gen.components.estimators.mixed.fit import RemlFit, solved
+from polykay_gen.components.estimators.mixed.newton import LEAST_RESIDUAL
+from polykay_gen.components.estimators.mixed.problem import Point, Problem, inverse
 from polykay_gen.layout.codes import Codes, Floats
 
 _NEGLIGIBLE = 1e-6

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from polykay_gen.components.mixed.chain import Chain, total, totals
+from polykay_gen.components.estimators.mixed.chain import Chain, total, totals
 from polykay_gen.layout.codes import Codes, Floats, class_count, indicator
 
 _LEAST_VARIANCE = 1e-40  # stands for 0, so that one formula serves on the boundary too

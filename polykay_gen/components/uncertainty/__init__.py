@@ -1,0 +1,1 @@
+"""Standard errors, intervals and tests, whichever estimator gave the components."""
