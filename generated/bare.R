@@ -14,8 +14,8 @@ bare_effect_sums <- function(y) {
   A <- .effect(y[[1]], keep = 1, centre = 1)
   AB <- .effect(y[[1]], keep = c(1, 2), centre = 2)
 
-  s_00_00 <- sum(rowSums(AB^2, dims = 1))  # Σ_ab AB[a,b]²
-  s_00_01 <- sum(A^2)  # Σ_a A[a]²
+  s_00_00 <- sum(rowSums(AB^2, dims = 1))  # sum_ab AB[a,b]^2
+  s_00_01 <- sum(A^2)  # sum_a A[a]^2
   environment()
 }
 
@@ -37,7 +37,7 @@ bare_formulas <- list(
     - s_00_00 / (n_A * n_B * (n_B - 1))
   )),
 
-  # (01/01) estimates μ². Needs 2 levels of A.
+  # (01/01) estimates mu^2. Needs 2 levels of A.
   "01/01" = list(needs = c(2, 1), k = quote(
     s_0_0^2
     - s_00_01 / (n_A * (n_A - 1))
@@ -62,19 +62,27 @@ bare_variance_components <- function(y) {
   list(estimates = estimates, covariance = NULL)
 }
 
-# The responses as arrays of doubles.
-.arrays <- function(y, responses, factors) {
-  y <- lapply(y, function(x) {
-    if (is.data.frame(x)) x <- as.matrix(x)
-    if (!is.numeric(x) && !is.logical(x)) stop("y must hold numbers.", call. = FALSE)
-    array(as.double(x), if (is.null(dim(x))) length(x) else unname(dim(x)))
-  })
-  shapes <- unique(lapply(y, dim))
-  if (length(y) != responses || length(shapes) != 1 || length(shapes[[1]]) != factors) {
-    stop("Pass ", responses, " array(s) with the same ", factors, " dimension(s), one for each ",
-         "factor. array() and tapply() make one.", call. = FALSE)
+# Data as an array of doubles, with one dimension for each factor. With one factor, it may also be
+# a matrix or a data frame of one column.
+.array <- function(x, factors, name = "y") {
+  if (is.data.frame(x)) x <- as.matrix(x)
+  if (!is.numeric(x) && !is.logical(x)) stop(name, " must hold real numbers.", call. = FALSE)
+  shape <- if (is.null(dim(x))) length(x) else unname(dim(x))
+  if (factors == 1 && all(shape[-1] == 1)) shape <- shape[1]
+  if (length(shape) != factors) {
+    stop(name, " must have ", factors, " dimension(s), one for each factor. array() and tapply() ",
+         "make such an array.", call. = FALSE)
   }
-  if (length(y[[1]]) == 0) stop("Every factor needs at least one level.", call. = FALSE)
+  if (length(x) == 0) stop("Every factor needs at least one level.", call. = FALSE)
+  array(as.double(x), shape)
+}
+
+# A list of responses, as arrays of one shape.
+.arrays <- function(y, responses, factors) {
+  y <- lapply(y, .array, factors)
+  if (length(y) != responses || length(unique(lapply(y, dim))) != 1) {
+    stop("Pass ", responses, " arrays of one shape, one for each response.", call. = FALSE)
+  }
   y
 }
 
@@ -97,34 +105,4 @@ bare_variance_components <- function(y) {
   y <- array(rowMeans(.rows(y, keep)), dim(y)[keep])
   for (k in match(centre, keep)) y <- .shift(y, k, rowMeans)
   y
-}
-
-# Multiply x and y, and sum over the indices that the result lacks, as in "ab,aB->bB".
-.contract <- function(subscripts, x, y) {
-  parts <- strsplit(strsplit(paste0(subscripts, ","), ",|->")[[1]], "")
-  first <- parts[[1]]
-  result <- parts[[length(parts)]]
-  x <- as.array(x)
-  if (missing(y)) {
-    keep <- match(result, first)
-    return(array(rowSums(.rows(x, keep)), dim(x)[keep]))
-  }
-  second <- parts[[2]]
-  y <- as.array(y)
-  size <- structure(c(dim(x), dim(y)), names = c(first, second))
-  left <- setdiff(first, second)
-  right <- setdiff(second, first)
-  summed <- setdiff(first, result)
-  shared <- setdiff(first, c(left, summed))
-  # One matrix product for each combination of the shared indices.
-  x <- matrix(aperm(x, match(c(left, summed, shared), first)), ncol = prod(size[shared]))
-  y <- matrix(aperm(y, match(c(summed, right, shared), second)), ncol = prod(size[shared]))
-  terms <- prod(size[summed])
-  values <- if (length(c(left, right)) == 0) colSums(x * y) else vapply(
-    seq_len(ncol(x)),
-    function(j) as.vector(matrix(x[, j], ncol = terms) %*% matrix(y[, j], nrow = terms)),
-    numeric(prod(size[c(left, right)]))
-  )
-  if (length(result) == 0) return(values)
-  aperm(array(values, unname(size[c(left, right, shared)])), match(result, c(left, right, shared)))
 }

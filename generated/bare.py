@@ -9,32 +9,41 @@ The effects are y[a,b] = mean + A[a] + AB[a,b].
 
 import sys
 from collections import namedtuple
-from functools import cached_property
 
 import numpy as np
+
+
+class _once:
+    """A cached property that takes no lock, so that torch.compile can trace it."""
+
+    def __init__(self, compute):
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, sums, owner=None):
+        if sums is None:
+            return self
+        value = self._compute(sums)
+        setattr(sums, self._compute.__name__, value)
+        return value
 
 
 class EffectSums:
     """The sums of effects that the formulas use. Each is computed once, when first asked for."""
 
     def __init__(self, y):
-        # An array stays in its own library. Lists and tables go to NumPy.
-        own = hasattr(y, "mean") and not isinstance(y, np.ndarray) and not hasattr(y, "to_numpy")
-        y = y * 1.0 if own else np.ma.asarray(y, float).filled(np.nan)
-        self.levels = (self.n_A, self.n_B) = tuple(map(float, y.shape[-2:]))
-        self.nan = y[..., 0, 0] * 0 + np.nan
-        self.s_0_0 = y.mean(axis=(-2, -1))
-        d = (y - y[..., :1, :]).mean(axis=-1)  # Subtracting a level first keeps the digits.
-        self.A = d - d.mean(axis=-1, keepdims=True)
-        d = y - y[..., :1]
-        self.AB = d - d.mean(axis=-1, keepdims=True)
+        y = _read(y)
+        self.levels = (self.n_A, self.n_B) = tuple(map(float, y[0].shape[-2:]))
+        self.nan = y[0][..., 0, 0] * 0 + np.nan
+        self.s_0_0 = _effect(y, averaged=(-2, -1))
+        self.A = _effect(y, centred=(-2,), averaged=(-1,))
+        self.AB = _effect(y, centred=(-1,))
 
-    @cached_property
+    @_once
     def s_00_00(self):
         """Σ_ab AB[a,b]²"""
         return (self.AB**2).sum(axis=-1).sum(axis=-1)
 
-    @cached_property
+    @_once
     def s_00_01(self):
         """Σ_a A[a]²"""
         return (self.A**2).sum(axis=-1)
@@ -63,6 +72,12 @@ def k_01_01(s):
     return s.s_0_0**2 - s.s_00_01 / (n_A * (n_A - 1))
 
 
+def polykays(y):
+    """Every polykay, as {key: value}. One for which y has too few levels is nan."""
+    s = EffectSums(y)
+    return {key: _estimate(key, s) for key in KEYS}
+
+
 def variance_components(y):
     """The components for infinite populations. Their covariance is None: it takes --degree 4."""
     s = EffectSums(y)
@@ -71,29 +86,13 @@ def variance_components(y):
         _estimate("00/01", s),
         _estimate("00/00", s),
     ]
-    stack = _library(s.nan).stack
-    return VarianceComponents(tuple(names), stack(k, -1), None)
-
-
-def polykays(y):
-    """Every polykay, as {key: value}. One for which y has too few levels is nan."""
-    s = EffectSums(y)
-    return {key: _estimate(key, s) for key in KEYS}
+    return _components(tuple(names), k)
 
 
 def _estimate(key, s):
-    k, needs = _POLYKAYS[key]
-    return k(s) if min(np.subtract(s.levels, needs)) >= 0 else s.nan
+    formula, needs = _POLYKAYS[key]
+    return formula(s) if all(n >= need for n, need in zip(s.levels, needs)) else s.nan
 
-
-def _library(array):
-    """The module of an array's functions. NumPy's hand a Dask array over to Dask."""
-    if hasattr(array, "__torch_function__"):
-        return sys.modules["torch"]
-    return array.__array_namespace__() if hasattr(array, "__array_namespace__") else np
-
-
-VarianceComponents = namedtuple("VarianceComponents", "names estimates covariance")
 
 # Each key's formula, and the levels of each factor that it needs.
 _POLYKAYS = {
@@ -103,3 +102,84 @@ _POLYKAYS = {
     "01/01": (k_01_01, (2, 1)),
 }
 KEYS = tuple(_POLYKAYS)
+
+
+def _read(y):
+    """A list of float arrays that add up to y. Long integers take two, so that none is rounded."""
+    if hasattr(y, "iloc"):  # A pandas table may hold NA.
+        y = y.to_numpy(complex if np.iscomplexobj(y) else float, na_value=np.nan)
+    elif hasattr(y, "to_numpy") or isinstance(y, np.generic) or not hasattr(y, "mean"):
+        y = np.ma.asarray(y)
+    if "int" in str(y.dtype) and y.dtype.itemsize > 2:
+        return [_floats(y - (y & 4095)), _floats(y & 4095)]
+    return [_floats(y)]
+
+
+def _floats(y):
+    """NumPy and Dask compute in 64 bits, and the others in at least 32. Masked values are nan."""
+    if isinstance(y, np.ndarray):
+        y = np.ma.asarray(y, complex if y.dtype.kind == "c" else float)
+        return np.asarray(y.filled(np.nan))
+    if hasattr(y, "map_blocks"):  # Dask
+        return y.map_blocks(_floats)
+    if hasattr(y, "is_floating_point"):  # PyTorch
+        y = y if y.is_floating_point() or y.is_complex() else y.double()
+        return y.float() if y.dtype.itemsize < 4 else y
+    return (y.astype("float32") if y.dtype.itemsize < 4 and "float" in str(y.dtype) else y) * 1.0
+
+
+def _effect(parts, centred=(), averaged=()):
+    """What `_read` gave, averaged over some axes and centred along others. Axes are negative."""
+    for axis in centred:  # Subtracting the first level before any sum keeps the digits.
+        parts = [y - y[(..., slice(1), *[slice(None)] * (-1 - axis))] for y in parts]
+    y = sum(parts[1:], parts[0])
+    y = y.mean(axis=averaged) if averaged else y
+    for axis in centred:
+        y = y - y.mean(axis=axis + sum(other > axis for other in averaged), keepdims=True)
+    return y
+
+
+def _library(array):
+    """The module of an array's functions. NumPy's functions pass a Dask array on to Dask."""
+    if hasattr(array, "is_floating_point"):
+        return sys.modules["torch"]
+    return array.__array_namespace__() if hasattr(array, "__array_namespace__") else np
+
+
+VarianceComponents = namedtuple("VarianceComponents", "names estimates covariance")
+_RESULT_TYPES = {}
+
+
+def _components(names, estimates, upper=None):
+    """Stack the estimates, and the upper triangle of their covariance matrix."""
+    library, places, covariance = _library(estimates[0]), range(len(names)), None
+    if upper:
+        rows = [library.stack([upper[min(i, j), max(i, j)] for j in places], -1) for i in places]
+        covariance = library.stack(rows, -1)
+    return _result_type(library)(names, library.stack(estimates, -1), covariance)
+
+
+def _result_type(library):
+    """A type that jit and vmap can return, because the library knows which parts are arrays."""
+    name, kind = library.__name__, VarianceComponents
+    if name not in ("jax.numpy", "torch") or (name == "torch" and library.compiler.is_compiling()):
+        return kind
+
+    def split(result):
+        return [array for array in result[1:] if array is not None], result.names
+
+    def join(names, arrays):
+        return kind(names, *[*arrays, None][:2])
+
+    if name == "torch" and name not in _RESULT_TYPES:
+        # PyTorch ignores the registration of a class whose _fields is a tuple.
+        members = {
+            "_fields": list(kind._fields),
+            "__reduce__": lambda r: (VarianceComponents, r[:]),
+        }
+        kind = type(kind.__name__, (kind,), members)
+        register = sys.modules["torch.utils._pytree"].register_pytree_node
+        register(kind, split, lambda arrays, names: join(names, arrays))
+    elif name not in _RESULT_TYPES:
+        sys.modules["jax"].tree_util.register_pytree_node(kind, split, join)
+    return _RESULT_TYPES.setdefault(name, kind)

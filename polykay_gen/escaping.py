@@ -30,6 +30,9 @@ _LATEX_SPECIALS = {
         for name in names.split()
     },
 }
+_IN_ASCII = str.maketrans(
+    dict(zip("Σμκδσ×−·…", ["sum", "mu", "kappa", "delta", "sigma", "x", "-", "*", "..."]))
+)
 _NOT_IN_T1 = "×÷ĦħĸĿŀŉŦŧſ"
 
 
@@ -104,6 +107,18 @@ def ascii_word(text: str) -> str:
     """The ASCII letters, digits and underscores of a name, accents removed. May be empty."""
     stripped = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
     return re.sub(r"\W+", "_", stripped)
+
+
+def ascii_text(text: str) -> str:
+    r"""A comment in ASCII, for R, which stops reading at a character that the locale lacks.
+
+    >>> print(ascii_text("Σ_a A₁[a]¹² κ₂(A) é"))
+    sum_a A_1[a]^12 kappa_2(A) \xe9
+    """
+    for mark, digits in (("^", "⁰¹²³⁴⁵⁶⁷⁸⁹"), ("_", "₀₁₂₃₄₅₆₇₈₉")):
+        text = re.sub(f"[{digits}]+", mark + r"\g<0>", text)
+        text = text.translate(str.maketrans(digits, "0123456789"))
+    return printable(text).translate(_IN_ASCII).encode("ascii", "backslashreplace").decode()
 
 
 def identifiers(names: Sequence[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """Tools that tests share: the command line, compilers, TeX and the public data sets."""
 
+import importlib
 import os
 import shutil
 import subprocess
@@ -25,6 +26,11 @@ def tool(name):
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
     return path
+
+
+def package(name):
+    """A Python package that only CI installs. Its absence skips the test, except in CI."""
+    return importlib.import_module(name) if os.environ.get("CI") else pytest.importorskip(name)
 
 
 def public_data(name):

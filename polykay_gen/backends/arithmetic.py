@@ -20,6 +20,8 @@ from polykay_gen.plan.planner import Plan
 _MAX_TERMS = 200
 _MAX_PLAIN_TERMS = 40
 _HORNER_FROM = 4
+# The fourth power of the size of an array of up to 4·10⁹ values fits a 32-bit float.
+_MAX_SHORT_DIVISOR = 4
 # In a longer multiplication table, a coefficient that recurs is written once, as a function.
 _MAX_INLINE_PRODUCT_TERMS = 1_000
 _SHORT_COEFFICIENT = 30
@@ -34,6 +36,8 @@ class Syntax(NamedTuple):
     """What follows a whole number that is too large for the language's integers."""
     private: str = ""
     """What goes before the name of a function that is not for users."""
+    short_divisors: bool = False
+    """Whether to divide in several steps, so that no divisor overflows in 32-bit floats."""
 
 
 class Function(NamedTuple):
@@ -115,7 +119,7 @@ class Arithmetic:
     def _recurring(self, formula: Formula) -> dict[str, str]:
         """Names for the polynomials, p_1, p_2, …, and the divisors, d_1, d_2, …, that recur."""
         above = Counter(self._polynomial(p) for term in formula for p, _ in term.above)
-        below = Counter(text for term in formula for text in self._by_factor(term.below))
+        below = Counter(text for t in formula for own in self._by_factor(t.below) for text in own)
         return {
             text: f"{letter}_{number}"
             for letter, uses in (("p", above), ("d", below))
@@ -154,17 +158,21 @@ class Arithmetic:
             text, degree = self._added([(1, raised), (weight, self._times(weight))]), sum(powers)
         return text
 
-    def _divisors(self, divisor: Divisor) -> list[str]:
-        """One product for each level count."""
-        n = self.counts
-        return [
-            self.product({f"({n[k]} - {j})" if j else n[k]: power for (_, j), power in roots})
-            for k, roots in groupby(divisor, lambda root: root[0][0])
-        ]
+    def _divisors(self, divisor: Divisor) -> list[list[str]]:
+        """For each division, one product for each level count."""
+        divisions: list[list[str]] = []
+        for k, roots in groupby(divisor, lambda root: root[0][0]):
+            n = self.counts[k]
+            factors = [f"({n} - {j})" if j else n for (_, j), power in roots for _ in range(power)]
+            size = _MAX_SHORT_DIVISOR if self._syntax.short_divisors else len(factors)
+            for place, start in enumerate(range(0, len(factors), size)):
+                divisions += [[]] * (place == len(divisions))
+                divisions[place].append(self.product(Counter(factors[start : start + size])))
+        return divisions
 
     def _over(self, divisor: Divisor, names: Mapping[str, str] = {}) -> str:
-        text = " * ".join(names.get(own, own) for own in self._by_factor(divisor))
-        return f" / ({text})" if " * " in text else f" / {text}" * bool(text)
+        texts = (" * ".join(names.get(t, t) for t in own) for own in self._by_factor(divisor))
+        return "".join(f" / ({text})" if " * " in text else f" / {text}" for text in texts)
 
     def _times(self, weight: int, *factors: str) -> str:
         """The product, without its sign."""

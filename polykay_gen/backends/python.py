@@ -29,7 +29,7 @@ class _Python(Code):
     """Sums use only operators and methods that every array library has, but for matrix products."""
 
     def __init__(self, plan: Plan, bare: bool) -> None:
-        super().__init__(plan, _SYNTAX)
+        super().__init__(plan, _SYNTAX._replace(short_divisors=bare))
         self._bare = bare
 
     def properties(self) -> Iterator[tuple[str, str, list[str]]]:
@@ -38,22 +38,26 @@ class _Python(Code):
         for array in dict.fromkeys([*([] if self._bare else sums.cell_sums), *sums.named()]):
             yield self.notation.name(array), self.notation.sigma(array), self._body(array)
 
-    def effect_statements(self) -> Iterator[tuple[str, list[str]]]:
-        """The values that lead from the data to each effect, in bare code. Each is called d."""
-        every = range(len(self.structure))
+    def runtime_files(self) -> list[str]:
+        costly, components = bool(self.plan.sums.costly), bool(self.plan.components)
+        return [
+            "arrays.py",
+            *["library.py"] * (costly or components),
+            *["einsum.py"] * costly,
+            *["bare_components.py"] * components,
+        ]
+
+    def effect_calls(self) -> Iterator[tuple[str, str]]:
+        """The name of each effect in bare code, and the call that gives it."""
+        count = len(self.structure)
         for name, stratum, response in self.effects():
-            inner, lines = self.structure.innermost(stratum), []
-            value = f"y[{response}]" if self.plan.request.responses > 1 else "y"
-            for k in inner:
-                first = ", ".join(["...", ":1", *":" * (len(every) - 1 - k)])
-                lines.append(f"{value} - {value}[{first}]")
-                value = "d"
-            if outside := [k - len(every) for k in every if k not in stratum]:
-                value = f"({lines.pop()})" if lines else value
-                lines.append(f"{value}.mean(axis={_axes(outside)})")
-            for k in inner:
-                lines.append(f"d - d.mean(axis={stratum.index(k) - len(stratum)}, keepdims=True)")
-            yield name, lines
+            axes = {
+                "centred": tuple(k - count for k in self.structure.innermost(stratum)),
+                "averaged": tuple(k - count for k in range(count) if k not in stratum),
+            }
+            data = f"y[{response}]" if self.plan.request.responses > 1 else "y"
+            arguments = [data, *(f"{role}={own}" for role, own in axes.items() if own)]
+            yield name, f"_effect({', '.join(arguments)})"
 
     def _body(self, array: Array) -> list[str]:
         if not array.is_costly:

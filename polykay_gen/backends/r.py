@@ -24,6 +24,11 @@ def _places(factors: Stratum) -> str:
 
 
 class _R(Code):
+    @property
+    def contracts(self) -> bool:
+        """Whether any statement calls the runtime's `.contract`."""
+        return any(".contract(" in str(ways) for *_, ways in self.assignments())
+
     def assignments(self) -> Iterator[tuple[str, str, list[tuple[str, list[str]]]]]:
         """Each array's name and meaning, and the work and statements of each way to get it."""
         for array in self.plan.sums.named():

@@ -12,6 +12,7 @@ from oracle import Definitions, integers, rows_of
 from support import ROOT, STRICT_C, call, run, tool
 
 from polykay_gen import generate, load
+from polykay_gen.backends.runtime import python_runtime
 
 each_language = pytest.mark.parametrize("language", LANGUAGES)
 
@@ -103,6 +104,16 @@ def test_r_says_what_is_wrong_with_an_array():
         assert module.in_r(caught) == 1
 
 
+def test_r_reads_one_column_and_runs_in_the_c_locale(monkeypatch):
+    monkeypatch.setenv("LC_ALL", "C")
+    module = Bare("`é`", 4)
+    assert (module.folder / "m.R").read_bytes().isascii()
+    columns = "scale(x, scale = FALSE), data.frame(x)"
+    found = f"sapply(list({columns}), function(y) m_polykays(y)[['00']])"
+    script = f"{{source('m.R', encoding = 'UTF-8'); x <- c(1, 2, 6, 7, 9); {found}}}"
+    assert module.in_r(script).tolist() == [11.5, 11.5]
+
+
 @pytest.mark.parametrize(
     ("options", "most"),
     [(["--structure", "A / B", "--only", "00/01"], 60), (["--structure", "A", "--degree", 4], 200)],
@@ -110,7 +121,9 @@ def test_r_says_what_is_wrong_with_an_array():
 def test_small_requests_are_short(options, most, tmp_path):
     result = run(*options, "--bare", "--format", "python", "--out", tmp_path, "--name", "m")
     source = (tmp_path / "m.py").read_text(encoding="utf-8")
-    assert result.exit_code == 0 and len(source.splitlines()) <= most
+    runtime = python_runtime("once.py", "arrays.py").code.splitlines()
+    assert result.exit_code == 0 and len(runtime) <= 50
+    assert len(source.splitlines()) - len(runtime) <= most
     imported = set(re.findall(r"^\s*(?:import|from) (\w+)", source, re.MULTILINE))
     assert imported - sys.stdlib_module_names == {"numpy"}
     assert "Fraction" not in source and ast.parse(source)

@@ -1,0 +1,38 @@
+"""Read an array of NumPy, JAX, PyTorch or Dask, and take its effects in the same library."""
+
+import numpy as np
+
+
+def _read(y):
+    """A list of float arrays that add up to y. Long integers take two, so that none is rounded."""
+    if hasattr(y, "iloc"):  # A pandas table may hold NA.
+        y = y.to_numpy(complex if np.iscomplexobj(y) else float, na_value=np.nan)
+    elif hasattr(y, "to_numpy") or isinstance(y, np.generic) or not hasattr(y, "mean"):
+        y = np.ma.asarray(y)
+    if "int" in str(y.dtype) and y.dtype.itemsize > 2:
+        return [_floats(y - (y & 4095)), _floats(y & 4095)]
+    return [_floats(y)]
+
+
+def _floats(y):
+    """NumPy and Dask compute in 64 bits, and the others in at least 32. Masked values are nan."""
+    if isinstance(y, np.ndarray):
+        y = np.ma.asarray(y, complex if y.dtype.kind == "c" else float)
+        return np.asarray(y.filled(np.nan))
+    if hasattr(y, "map_blocks"):  # Dask
+        return y.map_blocks(_floats)
+    if hasattr(y, "is_floating_point"):  # PyTorch
+        y = y if y.is_floating_point() or y.is_complex() else y.double()
+        return y.float() if y.dtype.itemsize < 4 else y
+    return (y.astype("float32") if y.dtype.itemsize < 4 and "float" in str(y.dtype) else y) * 1.0
+
+
+def _effect(parts, centred=(), averaged=()):
+    """What `_read` gave, averaged over some axes and centred along others. Axes are negative."""
+    for axis in centred:  # Subtracting the first level before any sum keeps the digits.
+        parts = [y - y[(..., slice(1), *[slice(None)] * (-1 - axis))] for y in parts]
+    y = sum(parts[1:], parts[0])
+    y = y.mean(axis=averaged) if averaged else y
+    for axis in centred:
+        y = y - y.mean(axis=axis + sum(other > axis for other in averaged), keepdims=True)
+    return y

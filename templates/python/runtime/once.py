@@ -1,0 +1,15 @@
+"""Compute each sum of a bare module once."""
+
+
+class _once:
+    """A cached property that takes no lock, so that torch.compile can trace it."""
+
+    def __init__(self, compute):
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, sums, owner=None):
+        if sums is None:
+            return self
+        value = self._compute(sums)
+        setattr(sums, self._compute.__name__, value)
+        return value
