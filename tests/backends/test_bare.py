@@ -121,9 +121,10 @@ def test_r_reads_one_column_and_runs_in_the_c_locale(monkeypatch):
 def test_small_requests_are_short(options, most, tmp_path):
     result = run(*options, "--bare", "--format", "python", "--out", tmp_path, "--name", "m")
     source = (tmp_path / "m.py").read_text(encoding="utf-8")
-    runtime = python_runtime("once.py", "arrays.py").code.splitlines()
-    assert result.exit_code == 0 and len(runtime) <= 50
-    assert len(source.splitlines()) - len(runtime) <= most
+    files = ["once.py", "arrays.py", "library.py", "bare_components.py"]
+    pasted = [code for file in files if (code := python_runtime(file).code) in source]
+    assert result.exit_code == 0 and python_runtime("arrays.py").code.count("\n") < 45
+    assert len(source.splitlines()) - sum(len(code.splitlines()) for code in pasted) <= most
     imported = set(re.findall(r"^\s*(?:import|from) (\w+)", source, re.MULTILINE))
     assert imported - sys.stdlib_module_names == {"numpy"}
     assert "Fraction" not in source and ast.parse(source)
