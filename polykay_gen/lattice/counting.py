@@ -23,7 +23,7 @@ from polykay_gen.lattice.partitions import (
     relabel,
     set_partitions,
 )
-from polykay_gen.lattice.structure import Structure
+from polykay_gen.lattice.structure import ONE_FACTOR, Structure
 
 MAX_DEGREE = 30
 MAX_DEGREE_OF_PLETHYSM = 20
@@ -40,9 +40,37 @@ def count_orbits(structure: Structure, degree: int, responses: int = 1) -> int:
     >>> count_orbits(parse_structure("A x B x C x D x E x F"), 4)
     519153
     """
+    return int(_cycle_index(structure, degree)(*[fmpq(responses)] * degree))
+
+
+def count_patterns(structure: Structure, degree: int) -> int:
+    """The number of admissible patterns, which is the number that the identity leaves fixed.
+
+    >>> count_patterns(ONE_FACTOR, 4)
+    15
+    """
+    return int(_cycle_index(structure, degree)(1, *[0] * (degree - 1)) * factorial(degree))
+
+
+def crossed_count_terms(degree: int, responses: int = 1) -> dict[int, int]:
+    """The weight w of each base b, where f crossed factors have Σ w b^f / degree! polykays.
+
+    A permutation that fixes b set partitions fixes b^f patterns. The bases descend.
+
+    >>> crossed_count_terms(4)
+    {15: 1, 7: 9, 3: 14}
+    """
+    weights: Counter[int] = Counter()
+    for cycles, share in _cycle_index(ONE_FACTOR, degree).terms():
+        centralizer = _centralizer(cycles)
+        permutations = factorial(degree) // centralizer
+        weights[int(share * centralizer)] += permutations * responses ** int(sum(cycles))
+    return dict(sorted(weights.items(), reverse=True))
+
+
+def _cycle_index(structure: Structure, degree: int) -> Any:
     _require(degree, MAX_DEGREE, structure)
-    index = _CycleIndices(structure, degree).of(tuple(range(len(structure))))
-    return int(index[degree](*[fmpq(responses)] * degree))
+    return _CycleIndices(structure, degree).of(tuple(range(len(structure))))[degree]
 
 
 def _require(degree: int, limit: int, structure: Structure) -> None:
@@ -91,7 +119,7 @@ class _CycleIndices:
         return result
 
     def irreducible(self, factors: tuple[int, ...], degree: int) -> Any:
-        """An order such as ``A B C(A B) D(B)`` splits neither way, so count fixed rows."""
+        """Count fixed patterns directly, for an order that is neither a crossing nor a nesting."""
         terms = {}
         for lengths in integer_partitions(degree):
             cycles = tuple(lengths.count(i + 1) for i in range(self.degree))
@@ -112,7 +140,7 @@ class _CycleIndices:
         return [sum((w * part for w, part in zip(weights, ps)), self.zero) for ps in zip(*copies)]
 
     def exp(self, series: _Series) -> _Series:
-        """Multisets of the non-empty objects of a series."""
+        """The series that counts multisets of the non-empty objects that this one counts."""
         log = self.stretched_sum(series, [fmpq(1, k) for k in range(1, self.degree + 1)])
         result: _Series = [self.zero + 1]
         for m in range(1, self.degree + 1):
@@ -155,7 +183,11 @@ def _centralizer(cycles: Sequence[int]) -> int:
 def _fixed_patterns(
     structure: Structure, factors: tuple[int, ...], lengths: tuple[int, ...]
 ) -> int:
-    """Choose rows from the outside in, remembering only the bounds on the rows to come."""
+    """The number of patterns that a permutation with these cycle lengths leaves as they are.
+
+    Rows are chosen from the outermost factor inwards. Only the bounds that they put on the later
+    rows are remembered.
+    """
     order: list[int] = []
     for length in lengths:
         order += [len(order) + (i + 1) % length for i in range(length)]

@@ -1,38 +1,37 @@
 """Dwyer and Tracy's general formulas: k(P) k(Q) for a given Q and any P."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cache
 from itertools import product
 from math import comb
 from typing import NamedTuple
 
-from polykay_gen.algebra.limits import check_product
 from polykay_gen.algebra.pattern_functions import Links, function_numerator
-from polykay_gen.algebra.polynomials import Combination, Polynomial, falling, without_zeros
-from polykay_gen.errors import InputError, LimitError
-from polykay_gen.language.formula import Formula, Title
-from polykay_gen.language.printing.coefficients import Printer
+from polykay_gen.algebra.polynomials import Polynomial, Ratio, falling, ratio, ring
+from polykay_gen.language.papers.subscripts import Parts
 from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.intervals import interval
-from polykay_gen.lattice.keys import parse_key
 from polykay_gen.lattice.orbits import orbits
 from polykay_gen.lattice.parser import parse_structure
 from polykay_gen.lattice.partitions import (
     SYMBOLS,
-    block_sizes,
     blocks,
     from_sizes,
     integer_partitions,
     singletons,
+    ways_to_form,
 )
-from polykay_gen.lattice.patterns import Pattern
-from polykay_gen.lattice.structure import ONE_FACTOR
 
-MAX_WEIGHT = 8
 ALL_PATTERNS_UP_TO = 4
 
-Parts = tuple[int, ...]
+
+@dataclass(frozen=True)
+class PowerOfMean:
+    """k1^power, which may stand in the place of k(Q)."""
+
+    power: int
 
 
 class Term(NamedTuple):
@@ -43,9 +42,9 @@ class Term(NamedTuple):
     """
 
     spread: tuple[Parts, ...]
-    """For each group of ρ numbers, a part of P is split in ρ, and they are added in every order."""
+    """For each group of ρ numbers, a part of P is split into ρ pieces, and each gets one number."""
     added: Parts
-    """Each is added to a whole part of P."""
+    """Each of these numbers is added to a part of P that is not split."""
     appended: Parts
     """These parts of Q stand as subscripts of their own."""
 
@@ -53,33 +52,6 @@ class Term(NamedTuple):
     def rows(self) -> int:
         """The number of rows that hold both P and Q. The term's divisor is n^(rows)."""
         return len(self.added) + sum(map(len, self.spread))
-
-
-def chosen_parts(keys: Sequence[str], weights: Sequence[int]) -> list[Parts]:
-    """The subscripts of these keys, and of every polykay of these weights."""
-    named = list(map(_parts, keys))
-    for weight in (*map(sum, named), *weights):
-        if not 1 <= weight <= MAX_WEIGHT:
-            raise LimitError(
-                f"General formulas take Q of weight 1 to {MAX_WEIGHT}, not {weight}. For a given P "
-                'try `polykay-gen show --structure A "k42 * k2"`.'
-            )
-    return list(dict.fromkeys(named + [q for w in weights for q in integer_partitions(w)]))
-
-
-def specialised_formula(q: Parts, key: str) -> Formula:
-    p = _parts(key)
-    check_product(ONE_FACTOR, [(from_sizes(p),), (from_sizes(q),)])
-    text, latex = (Printer(ONE_FACTOR, style).subscripted for style in ("text", "latex"))
-    title = Title(f"{text('k', p)} * {text('k', q)}", rf"{latex('k', p)}\,{latex('k', q)}")
-    return Formula(ONE_FACTOR, title, specialise(q, p), "polykays")
-
-
-def _parts(key: str) -> Parts:
-    pattern = parse_key(ONE_FACTOR, key)
-    if len(pattern) > 1:
-        raise InputError(f"General formulas are for one response. Leave out the suffix of {key}.")
-    return block_sizes(pattern[0])
 
 
 @cache
@@ -101,7 +73,7 @@ def general_product(q: Parts) -> dict[Term, Polynomial]:
 
 
 def _placements(groups: list[list[tuple[int, int]]], q: Parts) -> Iterator[tuple[Term, Links]]:
-    """Each group of pieces meets a part of P. By Rule 3 only a whole part of Q may meet none."""
+    """Add each group of pieces of Q to a part of P. By Rule 3 only a whole part may stand alone."""
     whole = [len(group) == 1 and group[0][1] == q[group[0][0]] for group in groups]
     for alone in product(*((False, True) if option else (False,) for option in whole)):
         meeting = [group for group, apart in zip(groups, alone) if not apart]
@@ -120,40 +92,35 @@ def term_order(term: Term) -> tuple[object, ...]:
     return len(term.spread), term.rows, len(term.added), len(term.appended), descending
 
 
-def specialise(q: Parts, p: Parts) -> Combination:
-    """The general formula of Q at a given P."""
-    common = falling(1, 0, sum(q))
-    terms: Counter[Pattern] = Counter()
-    for term, numerator in general_product(q).items():
-        scaled = numerator * (common / falling(1, 0, term.rows))
-        groups = (*term.spread, *((size,) for size in term.added))
-        for subscripts, ways in _subscripts(groups, tuple(sorted(p))).items():
-            terms[(from_sizes(sorted(subscripts + term.appended, reverse=True)),)] += scaled * ways
-    return Combination(without_zeros(terms), common)
+@cache
+def general_coefficients(q: Parts | PowerOfMean) -> dict[Term, Ratio]:
+    """Each term of k(P) k(Q), or of k(P) k1^r, with its coefficient."""
+    if isinstance(q, PowerOfMean):
+        divisor = ring(1).gen(0) ** q.power
+        return {term: ratio(own, divisor) for term, own in check_column(q.power).items()}
+    return {term: ratio(own, falling(1, 0, term.rows)) for term, own in general_product(q).items()}
+
+
+def check_row(q: Parts) -> Polynomial:
+    """The coefficient of k(Q) in (n k1)^w, where w is the weight of Q."""
+    return ways_to_form(q) * ring(1).gen(0) ** len(q)
 
 
 @cache
-def _subscripts(groups: tuple[Parts, ...], p: Parts) -> Counter[Parts]:
-    """Give each group a part of its own, in every way."""
-    if not groups:
-        return Counter({p: 1})
-    found: Counter[Parts] = Counter()
-    for part in set(p):
-        place = p.index(part)
-        for others, other_ways in _subscripts(groups[1:], p[:place] + p[place + 1 :]).items():
-            for own, ways in _spread(part, groups[0]):
-                found[tuple(sorted(own + others))] += ways * other_ways * p.count(part)
-    return found
+def check_column(power: int) -> dict[Term, Polynomial]:
+    """Formula (6.1): each term of k(P) (n k1)^power, with its coefficient.
 
-
-def _spread(units: int, group: Parts) -> Iterator[tuple[Parts, int]]:
-    """Share out distinct units so that each number of the group gets at least one."""
-    if len(group) == 1:
-        yield (group[0] + units,), 1
-        return
-    for taken in range(1, units - len(group) + 2):
-        for rest, ways in _spread(units - taken, group[1:]):
-            yield (group[0] + taken, *rest), ways * comb(units, taken)
+    n k1 is the sum of the data. Multiplying by it either adds 1 to a subscript, or appends a new
+    subscript 1 with the factor n. So each of the units joins a part of P or a new part. No pattern
+    function enters, which makes this an independent check on `general_product`.
+    """
+    terms = {
+        Term((), added, appended): comb(power, units) * ways_to_form(added) * check_row(appended)
+        for units in range(power + 1)
+        for added in integer_partitions(units)
+        for appended in integer_partitions(power - units)
+    }
+    return {term: terms[term] for term in sorted(terms, key=term_order)}
 
 
 def table_of_patterns(rows: int) -> list[Links]:

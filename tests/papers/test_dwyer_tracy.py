@@ -12,7 +12,9 @@ from sympy.functions.combinatorial.numbers import stirling
 from polykay_gen import load, product, show
 from polykay_gen.algebra.pattern_functions import by_rule_1
 from polykay_gen.algebra.products import multiply
-from polykay_gen.language.papers.general import Term, general_product, specialise, table_of_patterns
+from polykay_gen.language.papers.general import Term, general_product, table_of_patterns
+from polykay_gen.language.papers.subscripts import of_parts
+from polykay_gen.language.papers.symbolic_products import product_for
 from polykay_gen.language.printing.coefficients import Printer
 from polykay_gen.lattice.partitions import SYMBOLS, from_sizes, integer_partitions, ways_to_form
 from polykay_gen.lattice.structure import ONE_FACTOR
@@ -169,7 +171,7 @@ def test_general_formulas_agree_with_specific_products(weight):
     all_p = [p for w in range(1, 7) for p in integer_partitions(w)]
     for q, p in itertools.product(integer_partitions(weight), all_p):
         specific = multiply(ONE_FACTOR, (from_sizes(p),), (from_sizes(q),))
-        assert specialise(q, p).coefficients() == specific.coefficients(), (p, q)
+        assert product_for(of_parts(p), q).at({}).coefficients() == specific.coefficients(), (p, q)
 
 
 def assert_product(p, q, expected):
