@@ -61,6 +61,11 @@ def means_in_polykays(structure: Structure, terms: Terms, outer_first: tuple[int
     return _substitute(structure, terms, _splits, outer_first[::-1], signed=False)
 
 
+def merged(structure: Structure, terms: Terms, factors: Iterable[int], signed: bool) -> Terms:
+    """Along some factors only: unrestricted sums in symmetric ones, or if `signed` the reverse."""
+    return _substitute(structure, terms, _merges, factors, signed)
+
+
 def _substitute(
     structure: Structure, terms: Terms, move: _Move, factors: Iterable[int], signed: bool
 ) -> Terms:

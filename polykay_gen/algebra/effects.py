@@ -49,8 +49,29 @@ def polykay_in_effect_sums(structure: Structure, pattern: Pattern) -> Combinatio
             Combination.of(structure, terms).times(1, falling(1, 0, length))
             for length, terms in k_statistic_by_divisor(len(pattern[0])).items()
         )
-    order = structure.outer_first
-    means = _along(structure, {pattern: 1}, polykay_to_means, order)
+    return polykays_in_effect_sums(structure, {pattern: 1})
+
+
+def polykays_in_effect_sums(
+    structure: Structure,
+    weights: Mapping[Pattern, Polynomial],
+    lacking: Mapping[int, str] | None = None,
+) -> Combination:
+    """A combination of polykays. `lacking` gives, by factor, the responses that lack it.
+
+    Such a response has no effect that holds the factor, so only its absent positions are kept.
+    """
+    order, means = structure.outer_first, weights
+    for k in order:
+        means = _along(structure, means, polykay_to_means, [k])
+        if marks := (lacking or {}).get(k):
+            means = {
+                mean: weight
+                for mean, weight in means.items()
+                if all(symbol == ABSENT for symbol, mark in zip(mean[k], mean[-1]) if mark in marks)
+            }
+    if not means:
+        return Combination.of(structure, {})
     counts = {mean: expand(term_count(structure, mean)) for mean in means}
     common = lcm(counts.values())
     sums = {mean: common / counts[mean] * weight for mean, weight in means.items()}

@@ -68,7 +68,9 @@ def joint_cumulant(
     def moment(counts: _Counts) -> Combination:
         first = next(i for i, count in enumerate(counts) if count)
         rest = tuple(count - (i == first) for i, count in enumerate(counts))
-        return _times(moment(rest), distinct[first], in_sample) if any(rest) else distinct[first]
+        return (
+            multiplied(moment(rest), distinct[first], in_sample) if any(rest) else distinct[first]
+        )
 
     @cache
     def cumulant(counts: _Counts) -> Combination:
@@ -79,7 +81,7 @@ def joint_cumulant(
             if any(rest):
                 subset = tuple(count - left for count, left in zip(counts, rest))
                 ways = math.prod(map(math.comb, others, rest))
-                parts.append(_times(cumulant(subset), moment(rest), in_population).times(-ways))
+                parts.append(multiplied(cumulant(subset), moment(rest), in_population).times(-ways))
         return total(parts).reduced()
 
     counts = tuple(map(list(statistics).count, distinct))
@@ -95,9 +97,10 @@ def population_size(factors: int, k: int, size: Size) -> Polynomial:
     return ring(factors).constant(int(size))
 
 
-def _times(
+def multiplied(
     left: Combination, right: Combination, rule: Callable[[Pattern, Pattern], Combination]
 ) -> Combination:
+    """The product of two combinations, from a rule for the product of two patterns."""
     # Products share few denominators, so adding those alike first saves most of the lcms.
     alike: dict[str, tuple[Counter[Pattern], Polynomial]] = {}
     for a, a_weight in track(left.numerators.items(), "Multiplying"):
@@ -112,7 +115,7 @@ def _times(
 
 def _check_finite_size(structure: Structure, statistics: Sequence[Combination]) -> None:
     """Finite populations double the variables, and make a component a sum of polykays."""
-    firsts = [next(iter(statistic.numerators)) for statistic in statistics]
+    firsts = [max(statistic.numerators, key=degree_of) for statistic in statistics]
     degree, most = sum(map(degree_of, firsts)), MAX_FINITE_DEGREE[len(firsts[0]) > 1]
     if len(statistics) > 2 and degree > most:
         raise LimitError(

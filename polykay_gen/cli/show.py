@@ -1,39 +1,41 @@
 """The `show` command: the formula of one expression."""
 
-import math
-import re
-from typing import TYPE_CHECKING
-
 import click
 
 from polykay_gen.cli.formulas import format_option, print_formula, structure_option, symbols_option
-from polykay_gen.errors import InputError
-
-if TYPE_CHECKING:
-    from polykay_gen.algebra.sampling import Size
+from polykay_gen.cli.settings import population_sizes, setting_options, warnings_on_stderr
 
 
 @click.command(
     epilog="""\b
-EXPR is one of:
+EXPR is a statistic, which is computed from the sample:
+  mean_i(f), sum_i(f)        an average or a sum over the sample's levels
+  mean, m4, s2, MS(A)        the mean, a central moment, a power sum, a mean square
   0011/0012, k22, k(12,3)    a polykay
   <00/01>  |00/01|  [00/01]  a symmetric mean, a symmetric sum, a plain sum
   h4, h(2,2), h4[A:B]        an unbiased estimator of central moments
   A, A:B                     the estimate of a variance component
-  00/01 * 00/00, k2^3        a product of any of those
-  var(A), cov(KEY, KEY)      a true sampling moment, in population polykays
-  cum(k2, k2, k3)            a joint sampling cumulant, of any order
-  estimator(var(KEY))        its unbiased estimator, from the sample
-  pattern(k2, k2, 0101)      one pattern function of a product
-  moment(4), central(2,1)    a moment in cumulants
-  cumulant(4)                a cumulant in moments; also cumulant(4, central)
+  estimator(parameter)       the unbiased estimator of any parameter
+
+\b
+or a parameter, which belongs to the population:
+  E_i(f), Var_i(f), Cov_i(f, g), Cum_i(f, g, h)
+                             moments over an index of y[i,j]
+  mu, mu4, kappa4, sigma2(A), kappa4(A), K(00/01)
+  E(T), var(T), cov(T, U), cum(T, U, V)
+                             moments of statistics, over all samples
+
+\b
+Combine those of one kind with + - * ^, numbers and the level counts n, n_A.
+These stand alone: moment(4), central(2,1), cumulant(4), pattern(k2, k2, 0101).
 
 \b
 Examples:
-  polykay-gen show --structure "A x B" 00/01 --in effects --format latex
+  polykay-gen show --structure A "var(m2)" --in central
+  polykay-gen show --structure "A / B" "Var_i(Var_j(y[i,j]))"
   polykay-gen show --structure "A / B" "var(A)" --in cumulants --symbols a,b
+  polykay-gen show --structure "A x B" 00/01 --in effects --format latex
   polykay-gen show --structure A "k3 * k2" --derivation
-  polykay-gen show --structure "A / B" "var(00/01)" --population A=20
 """
 )
 @click.argument("expression", metavar="EXPR")
@@ -42,17 +44,17 @@ Examples:
 @click.option(
     "--in",
     "basis",
-    type=click.Choice(["effects", "sums", "symmetric", "means", "polykays", "cumulants"]),
-    help="cumulants is for var, cov and cum, and assumes independent effects. "
+    type=click.Choice(
+        ["effects", "sums", "symmetric", "means", "polykays", "cumulants", "central"]
+    ),
+    help="What to write the formula in. cumulants is for a parameter, and assumes independent "
+    "effects. central is for one factor. "
     "[default: sums for a key, effects for a component, polykays for the rest]",
 )
-@click.option("--derivation", is_flag=True, help="Show the working, for a key or a product.")
+@click.option("--derivation", is_flag=True, help="Show the steps, for a key or a product.")
 @symbols_option
 @click.option("--finite", is_flag=True, help="Give every factor a population of symbolic size N.")
-@click.option("--population", metavar="F=N", multiple=True, help="N is a number, inf or finite.")
-@click.option(
-    "--fixed", metavar="F", multiple=True, help="This factor's levels are its population."
-)
+@setting_options
 def show(
     expression: str,
     structure: str,
@@ -63,36 +65,25 @@ def show(
     finite: bool,
     population: tuple[str, ...],
     fixed: tuple[str, ...],
+    data: tuple[str, ...],
 ) -> None:
-    """Print the formula of a polykay, a product or a sampling moment."""
+    """Print the exact formula of a statistic or a parameter."""
     from polykay_gen.language import expressions
     from polykay_gen.lattice.parser import parse_structure
 
-    given = [*map(_size, population), *((name, "fixed") for name in fixed)]
-    sizes: dict[str, Size] = dict(given)
-    if len(sizes) < len(given):
-        raise InputError("A factor is named twice among --population and --fixed. Name it once.")
-    if finite:
-        sizes = {
-            name: sizes.get(name, "finite") for name in (*parse_structure(structure).names, *sizes)
-        }
-    print_formula(
-        expressions.show(
+    sizes = population_sizes(population)
+    for name in parse_structure(structure).names if finite else ():
+        if name not in fixed:
+            sizes.setdefault(name, "finite")
+    with warnings_on_stderr():
+        formula = expressions.show(
             structure,
             expression,
             basis=basis,
             population=sizes,
             derivation=derivation,
             symbols=symbols,
-        ),
-        style,
-    )
-
-
-def _size(option: str) -> tuple[str, "Size"]:
-    name, _, size = map(str.strip, option.rpartition("="))
-    if name and re.fullmatch("[0-9]{1,30}", size):
-        return name, int(size)
-    if name and size in ("inf", "finite", "N"):
-        return name, math.inf if size == "inf" else "finite"
-    raise InputError(f"Cannot read --population {option}. Write A=20, A=inf or A=finite.")
+            data=data,
+            fixed=fixed,
+        )
+    print_formula(formula, style)

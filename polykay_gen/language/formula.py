@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 
 from polykay_gen.algebra.polynomials import Combination, Polynomial, Ratio
 from polykay_gen.errors import InputError
-from polykay_gen.escaping import printable
+from polykay_gen.escaping import ascii_word, identifiers, printable
 from polykay_gen.language.printing.coefficients import Printer, Style, join_terms
 from polykay_gen.language.printing.notation import Kind, monomial, sigma_notation, symbol
 from polykay_gen.language.printing.terms import in_mean_squares, in_order, signed_terms
@@ -24,8 +24,10 @@ _LINE = 80
 _MAX_DEFINED_SUMS = 12
 _LEGENDS = {
     "population": "K is a polykay of the population, so this is no estimate.",
+    "population means": "E<...> is a symmetric mean of the population, so this is no estimate.",
+    "sample central": "m is a central moment of the sample, with the divisor n.",
     "cumulants": "kappa is a cumulant.",
-    "moments": "m is a raw moment.",
+    "moments": "m is a raw moment of the population.",
     "central": "mu is a central moment.",
 }
 
@@ -44,8 +46,13 @@ class Derivation(Protocol):
 
 
 class Formula:
-    """What `polykay`, `product` and `show` return. Print it, or leave it last in a notebook cell.
+    """An exact formula: what `polykay`, `product` and `show` return.
 
+    Print it, or leave it last in a notebook cell. It is a sum of terms, and each term is a
+    coefficient times what a key stands for. A term that holds no data has the key ``"constant"``.
+
+    Examples
+    --------
     >>> import polykay_gen
     >>> formula = polykay_gen.product("A", "k2", "k2")
     >>> print(formula)
@@ -85,7 +92,15 @@ class Formula:
         }
 
     def at(self, levels: Sequence[int], population: Sequence[int] = ()) -> dict[str, Fraction]:
-        """The coefficients at these level counts and, if they have any N, population sizes."""
+        """Each key's coefficient as an exact fraction.
+
+        Parameters
+        ----------
+        levels : sequence of int
+            The number of levels of each factor.
+        population : sequence of int
+            The size of each factor's population. It is needed only if the formula has an N.
+        """
         factors = len(self._structure)
         values = self._coefficients.values()
         finite = any(
@@ -107,18 +122,28 @@ class Formula:
             for pattern, value in self._coefficients.items()
         }
 
-    def to_sympy(self) -> Any:
-        """The right-hand side, with a symbol for each statistic."""
+    def to_sympy(self, code_names: bool = False) -> Any:
+        """The right-hand side as a SymPy expression, with a symbol for each statistic.
+
+        Parameters
+        ----------
+        code_names : bool
+            Name the symbols with only letters, digits and underscores, so that SymPy's code
+            printers give valid code: ``sigma2_A_B`` in place of ``sigma2(A:B)``.
+        """
         import sympy
 
         printer = self._printer("text")
 
-        def statistic(pattern: Pattern) -> Any:
-            powers = monomial(printer, pattern, self._kind).items()
-            return sympy.Mul(*(sympy.Symbol(name) ** power for name, power in powers))
-
+        monomials = [monomial(printer, pattern, self._kind) for pattern in self._coefficients]
+        names = list(dict.fromkeys(name for powers in monomials for name in powers))
+        spelled = _code_names(names, self._kind) if code_names else names
+        symbols = dict(zip(names, map(sympy.Symbol, spelled)))
         return sympy.Add(
-            *(c * statistic(p) for p, c in zip(self._coefficients, self.terms.values()))
+            *(
+                coefficient * sympy.Mul(*(symbols[name] ** n for name, n in powers.items()))
+                for powers, coefficient in zip(monomials, self.terms.values())
+            )
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -198,7 +223,7 @@ class Formula:
             defined = self._coefficients if len(self._coefficients) <= _MAX_DEFINED_SUMS else ()
             lines += [
                 f"{symbol(printer, p, 'effects')} = {sigma_notation(printer, p, 'effects')}"
-                for p in defined
+                for p in filter(None, defined)
             ]
             lines.append("[...]° is a sum of products of the sample's effects.")
         lines += [f"This assumes {self._assumption}."] if self._assumption else []
@@ -216,6 +241,13 @@ class Formula:
             for f, p in factors
         )
         return sympy.Mul(int(content), *expanded)
+
+
+def _code_names(names: Sequence[str], kind: Kind) -> list[str]:
+    """A key in brackets starts with a word for its brackets, since it cannot start with a digit."""
+    prefix = {"polykays": "k", "means": "mean", "symmetric": "symmetric", "effects": "s"}
+    words = [ascii_word(name).strip("_") for name in names]
+    return identifiers([f"{prefix.get(kind, 'sum')}_{w}" if w[0].isdigit() else w for w in words])
 
 
 def coefficient_texts(printer: Printer, coefficients: Mapping[Pattern, Ratio]) -> dict[str, str]:

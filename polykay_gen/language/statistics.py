@@ -1,18 +1,15 @@
-"""The statistics that an expression can name, and their products, each in its own basis."""
+"""Keys, components and h-statistics, each with its title and in its own basis."""
 
 import re
 from collections.abc import Sequence
-from itertools import product
 from math import inf, prod
 from typing import Literal, NamedTuple
 
-from polykay_gen.algebra.bases import BASES, Basis, convert
+from polykay_gen.algebra.bases import BASES, Basis
 from polykay_gen.algebra.components import strata_within
-from polykay_gen.algebra.effects import polykay_in_effect_sums
-from polykay_gen.algebra.k_statistics import k_statistic_in_sums
-from polykay_gen.algebra.limits import check_key, check_product
+from polykay_gen.algebra.limits import check_key
 from polykay_gen.algebra.polynomials import Combination, total
-from polykay_gen.algebra.products import multiply_all
+from polykay_gen.algebra.quantities import Population, Quantity
 from polykay_gen.algebra.sampling import Size, population_size
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.escaping import latex_text
@@ -23,17 +20,12 @@ from polykay_gen.language.printing.notation import Kind, response_suffix, symbol
 from polykay_gen.lattice.keys import MAX_DEGREE_OF_SEVERAL_ROWS, parse_key, parse_subscripts
 from polykay_gen.lattice.partitions import from_sizes
 from polykay_gen.lattice.patterns import (
-    RESPONSE_MARKS,
     Pattern,
-    degree_of,
-    response_row,
     stratum_pattern,
 )
 from polykay_gen.lattice.structure import Stratum, Structure
 
 _BRACKETS: dict[str, Basis] = {"()": "polykays", "<>": "means", "||": "symmetric", "[]": "sums"}
-
-_NAME = r"`(?:[^`]|``)*`|[^`:\[\]]+"
 
 Form = Basis | Literal["effects"]
 FORMS: tuple[Form, ...] = (*BASES, "effects")
@@ -46,31 +38,17 @@ class Statistic(NamedTuple):
     basis: Basis
 
     def written_in(self, structure: Structure, basis: Form) -> Combination:
-        if basis == self.basis or not self.terms.numerators:
-            return self.terms
+        sample, quantity = Population.sample(structure), Quantity(self.terms, self.basis)
         if basis == "effects":
-            polykays = self.written_in(structure, "polykays")
-            for pattern in polykays.numerators:
-                check_key(structure, pattern, on_effects=True)
-            return total(
-                polykay_in_effect_sums(structure, pattern).times(weight, polykays.denominator)
-                for pattern, weight in polykays.numerators.items()
-            )
-        first, *others = patterns = list(self.terms.numerators)
-        one_block = first == ("0" * degree_of(first),) and self.terms.numerators[first] == 1
-        if (self.basis, basis) == ("polykays", "sums") and one_block and not others:
-            terms = k_statistic_in_sums(degree_of(first))
-            return Combination(terms.numerators, terms.denominator * self.terms.denominator)
-        for pattern in patterns:
-            check_key(structure, pattern)
-        return convert(structure, self.terms, self.basis, basis)
+            return sample.in_effect_sums(quantity, {})
+        return sample.written_in(quantity, basis)
 
 
 def checked_form(basis: str) -> Form:
     if basis == "cumulants":
         raise InputError(
-            "Cumulants belong to the population, so only var, cov and cum have a form in them. "
-            "For what a statistic estimates, ask for cum(KEY) --in cumulants."
+            "Cumulants belong to the population, so a statistic has no form in them. For what it "
+            "estimates, ask for E(KEY) or cum(KEY) --in cumulants."
         )
     if basis not in FORMS:
         raise InputError(f"The basis must be one of {', '.join(FORMS)}, not {basis!r}.")
@@ -99,26 +77,6 @@ def title_of(structure: Structure, pattern: Pattern, kind: Kind) -> Title:
     return Title(*(symbol(Printer(structure, style), pattern, kind) for style in ("text", "latex")))
 
 
-def read_component(structure: Structure, text: str, sizes: Sequence[Size]) -> Statistic | None:
-    """The estimate of the variance component with this name, such as ``A:B`` or ``A[0,1]``.
-
-    A nested factor brings those that nest it. A name that reads as ``k2`` or ``00`` needs quotes.
-    """
-    match = re.fullmatch(rf"((?:{_NAME})(?::(?:{_NAME}))*)(?:\[ *(\d\d?) *, *(\d\d?) *\])?", text)
-    if not match or (len(structure) == 1 and re.fullmatch("[kh]?[0-9]+", text)):
-        return None
-    names = [
-        name[1:-1].replace("``", "`") if name[0] == "`" else name.strip()
-        for name in re.findall(_NAME, match[1])
-    ]
-    responses = sorted(int(number) for number in match.groups()[1:] if number)
-    if not set(names) <= set(structure.names) or max(responses, default=0) >= len(RESPONSE_MARKS):
-        return None
-    named = set(map(structure.names.index, names))
-    stratum = tuple(sorted(named.union(*(structure.nesting[k] for k in named))))
-    return component(structure, stratum, sizes, (response_row(responses),) if responses else ())
-
-
 def component(
     structure: Structure, stratum: Stratum, sizes: Sequence[Size], responses: Pattern = ()
 ) -> Statistic:
@@ -136,32 +94,6 @@ def component(
     suffix = response_suffix(printer, next(iter(terms.numerators)))
     latex = rf"\hat\sigma^2_{{{printer.stratum(stratum)}}}{suffix}"
     return Statistic(Title(structure.stratum_name(stratum) + suffix, latex), terms, "polykays")
-
-
-def product_of(structure: Structure, factors: Sequence[Statistic]) -> Statistic:
-    if len(factors) == 1:
-        return factors[0]
-    check_factors(structure, factors)
-    expanded = [factor.written_in(structure, "polykays") for factor in factors]
-    divisor = prod(terms.denominator for terms in expanded)
-    parts = (
-        multiply_all(structure, [pattern for pattern, _ in choice]).times(
-            prod(weight for _, weight in choice), divisor
-        )
-        for choice in product(*(terms.numerators.items() for terms in expanded))
-    )
-    texts, latexes = zip(*(factor.title for factor in factors))
-    return Statistic(Title(" * ".join(texts), r"\,".join(latexes)), total(parts), "polykays")
-
-
-def check_factors(structure: Structure, factors: Sequence[Statistic]) -> None:
-    patterns = [next(iter(factor.terms.numerators)) for factor in factors]
-    if len(set(map(len, patterns))) > 1:
-        raise InputError(
-            "Some of these keys name their responses and some do not. Give every key a suffix, "
-            "such as :00."
-        )
-    check_product(structure, patterns)
 
 
 def _h_statistic(structure: Structure, name: str, stratum_name: str | None) -> Statistic:

@@ -5,7 +5,7 @@ import re
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.partitions import SYMBOLS, from_sizes, is_finer, relabel
-from polykay_gen.lattice.patterns import RESPONSE_MARKS, Pattern, degree_of
+from polykay_gen.lattice.patterns import CONSTANT, RESPONSE_MARKS, Pattern, degree_of
 from polykay_gen.lattice.structure import Structure
 
 _RESPONSE_SYMBOLS = SYMBOLS[: len(RESPONSE_MARKS)]
@@ -17,6 +17,8 @@ MAX_DEGREE_OF_SEVERAL_ROWS = 16
 
 
 def key_of(pattern: Pattern) -> str:
+    if pattern == CONSTANT:
+        return "constant"
     if pattern[-1][0] in RESPONSE_MARKS:
         return "/".join(pattern[:-1]) + ":" + pattern[-1].translate(_FROM_MARKS)
     return "/".join(pattern)
@@ -39,6 +41,11 @@ def parse_spelling(structure: Structure, key: str) -> Pattern:
         raise InputError(
             f"Cannot read the key '{key[:80]}'. Write one row of 0-9 and a-z for each factor, "
             f"joined by /, such as {example}."
+        )
+    if len(rows) == 1 and _is_word(rows[0]) and not re.fullmatch("k[0-9]+", body):
+        raise InputError(
+            f"'{key[:80]}' is a word, and not a key such as {example}. To get code for a named "
+            f'quantity, use --define, as in --define "value = {key[:20]}".'
         )
     if len(rows) != len(structure):
         raise InputError(
@@ -96,6 +103,15 @@ def other_reading(key: str) -> str | None:
         f"{match[0]} is k({match[2]},{match[1]}): each digit is a subscript. For one subscript "
         f"write k({match[1]}{match[2]})."
     )
+
+
+def _is_word(row: str) -> bool:
+    """Whether a row is more likely a name. Blocks get their letters in alphabetical order.
+
+    >>> [_is_word(row) for row in ("mean", "h4", "aabb", "iijj", "0123456789ab")]
+    [True, True, False, False, False]
+    """
+    return row[0].isalpha() and "".join(dict.fromkeys(row)) not in SYMBOLS
 
 
 def _check_degree(degree: int, limit: int) -> None:

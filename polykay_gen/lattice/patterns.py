@@ -17,9 +17,12 @@ Pattern = tuple[Row, ...]
 
 RESPONSE_MARKS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
+CONSTANT: Pattern = ()
+"""The pattern with no positions. In every basis it stands for the number 1."""
+
 
 def degree_of(pattern: Pattern) -> int:
-    return len(pattern[0])
+    return len(pattern[0]) if pattern else 0
 
 
 def with_row(pattern: Pattern, k: int, row: Row) -> Pattern:

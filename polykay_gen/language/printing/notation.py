@@ -8,7 +8,7 @@ from polykay_gen.algebra.independence import is_cumulant, linked_parts
 from polykay_gen.language.printing.coefficients import Printer
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.partitions import block_sizes, blocks
-from polykay_gen.lattice.patterns import Pattern, degree_of, responses_of, stratum_of
+from polykay_gen.lattice.patterns import CONSTANT, Pattern, degree_of, responses_of, stratum_of
 from polykay_gen.lattice.structure import Stratum
 
 Kind = Literal[
@@ -18,9 +18,11 @@ Kind = Literal[
     "sums",
     "effects",
     "population",
+    "population means",
     "cumulants",
     "moments",
     "central",
+    "sample central",
     "one",
 ]
 """What the patterns of a formula stand for."""
@@ -32,13 +34,17 @@ _BRACKETS = {
     "sums": ("[{}]", "[{}]"),
     "effects": ("[{}]°", r"[{}]^\circ"),
     "population": ("K({})", "K({})"),
+    "population means": ("E<{}>", r"\operatorname{{E}}\langle {}\rangle"),
 }
 _LETTERS = {
     "cumulants": ("kappa", r"\kappa"),
     "moments": ("m", r"\mu'"),
     "central": ("mu", r"\mu"),
+    "sample central": ("m", "m"),
     "sums": ("s", "s"),
 }
+# Among central moments, a block of one position is the mean.
+_MEANS = {"central": ("mu", r"\mu"), "sample central": ("mean", r"\bar y")}
 _INDEX_LETTERS = "ijklmpqrtuvwabcdefghnosxzIJKLMPQRTUVWABC"
 
 _Index = tuple[int, str]
@@ -51,13 +57,13 @@ def symbol(printer: Printer, pattern: Pattern, kind: Kind) -> str:
 
 def monomial(printer: Printer, pattern: Pattern, kind: Kind) -> Counter[str]:
     """The statistic as powers of symbols, such as s2^2 s1. Most are one symbol."""
-    if kind == "one":
+    if kind == "one" or pattern == CONSTANT:
         return Counter()
     if kind == "cumulants" and len(printer.structure) > 1:
         parts = linked_parts(printer.structure, pattern)
         return Counter(_cumulant(printer, part) for part in sorted(parts, key=_highest_first))
     if kind in _LETTERS and (len(pattern) == 1 or kind != "sums"):
-        return Counter(_one_per_block(printer, pattern, _LETTERS[kind][printer.latex]))
+        return Counter(_one_per_block(printer, pattern, kind))
     if len(pattern) == 1 and kind in ("polykays", "population"):
         letter = "k" if kind == "polykays" else "K"
         return Counter([printer.subscripted(letter, block_sizes(pattern[0]))])
@@ -121,6 +127,8 @@ def sigma_notation(printer: Printer, pattern: Pattern, kind: Kind) -> str:
     >>> print(sigma_notation(Printer(parse_structure("A / B"), "text"), ("000", "001"), "effects"))
     Σ_i A[i] Σ_j A:B[i,j]^2
     """
+    if pattern == CONSTANT:
+        return ""
     structure, letters = printer.structure, index_letters(printer)
     strata = [stratum_of(structure, pattern, p) for p in range(degree_of(pattern))]
     indices = [{(k, pattern[k][p]) for k in stratum} for p, stratum in enumerate(strata)]
@@ -199,9 +207,12 @@ def _highest_first(part: Pattern) -> tuple[object, ...]:
     return -degree_of(part), len(shared), shared, part
 
 
-def _one_per_block(printer: Printer, pattern: Pattern, letter: str) -> Iterable[str]:
-    responses = responses_of(printer.structure, pattern)
+def _one_per_block(printer: Printer, pattern: Pattern, kind: Kind) -> Iterable[str]:
+    responses, letter = responses_of(printer.structure, pattern), _LETTERS[kind][printer.latex]
     for positions in blocks(pattern[0]).values():
         own = [responses[p] for p in positions]
+        if len(own) == 1 and kind in _MEANS:
+            yield _MEANS[kind][printer.latex] + f"[{own[0]}]" * (len(pattern) > 1)
+            continue
         orders = [str(own.count(r)) for r in range(max(responses) + 1)]
         yield f"{letter}_{{{','.join(orders)}}}" if printer.latex else letter + "_".join(orders)

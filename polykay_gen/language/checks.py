@@ -1,0 +1,299 @@
+"""Check an expression's kinds and size from its tree, before anything is expanded."""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import reduce
+
+from polykay_gen.algebra.limits import MAX_WEIGHT, check_product
+from polykay_gen.errors import InputError, LimitError, by_degree
+from polykay_gen.language.parsing.tree import (
+    AVERAGES,
+    NONLINEAR,
+    Average,
+    Call,
+    Chain,
+    Constant,
+    Kind,
+    Named,
+    Node,
+    Power,
+    Reference,
+    Value,
+)
+from polykay_gen.language.setting import Setting
+from polykay_gen.lattice.counting import count_orbits
+from polykay_gen.lattice.keys import MAX_DEGREE_OF_SEVERAL_ROWS
+from polykay_gen.lattice.partitions import bell
+from polykay_gen.lattice.patterns import Pattern
+from polykay_gen.lattice.structure import Structure
+
+MAX_TERMS = 20_000
+"""When the expression is multiplied out, before like terms are collected."""
+MAX_POLYKAYS = {6: 10_000, 8: 4_000, MAX_WEIGHT: 1_000}
+"""How many polykays an expression with averages may reach, by its degree."""
+MAX_COEFFICIENT_DEGREE = 100
+MAX_COEFFICIENT_TERMS = 200_000
+MAX_DIGITS = 300
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What is known of a node without expanding it. Every number is an upper bound."""
+
+    kind: Kind | None = None
+    """None for a number or a level count, which combines with either kind."""
+    is_polynomial: bool = True
+    degree: int = 0
+    terms: int = 1
+    arrays: frozenset[int] = frozenset()
+    positions: tuple[int, ...] = ()
+    """For each factor, how many of the values in a term have it."""
+    patterns: tuple[Pattern, ...] | None = ()
+    """The keys whose product is its largest term, or None if it has averages."""
+    uses_population: bool = False
+    counts: frozenset[str] = frozenset()
+    """The level counts that were written in its coefficients."""
+    above: tuple[int, float] = (0, 0)
+    """The degree and the digits of the coefficients' numerators."""
+    below: tuple[int, float] = (0, 0)
+
+
+class Checker:
+    """`polynomial_only` refuses what only a definition may use, such as sqrt."""
+
+    def __init__(self, setting: Setting, polynomial_only: bool) -> None:
+        self._setting, self._polynomial_only = setting, polynomial_only
+        self._known: dict[Node, Summary] = {}
+
+    def summary(self, node: Node, kind: Kind | None = None) -> Summary:
+        """`kind` is that of the average around the node, if there is one."""
+        if node not in self._known:
+            self._known[node] = found = self._summary(node, kind)
+            try:
+                self._check_size(found)
+            except LimitError as error:
+                node.place.fail(str(error), LimitError)
+        found = self._known[node]
+        if kind and found.kind not in (None, kind):
+            node.place.fail(_inside_average(kind))
+        return found
+
+    def polynomial_start(self, chain: Chain) -> int:
+        """How many of the first operands make a polynomial together."""
+        for number, (sign, operand) in enumerate(zip(chain.signs, chain.operands)):
+            own = self.summary(operand)
+            if not own.is_polynomial or (sign == "/" and own.kind):
+                return number
+        return len(chain.operands)
+
+    def _summary(self, node: Node, kind: Kind | None) -> Summary:
+        match node:
+            case Constant(title=title, value=value):
+                above, below = (
+                    (int(p.total_degree()), math.log10(abs(int(p.leading_coefficient()))))
+                    for p in (
+                        next(iter(value.terms.numerators.values()), value.terms.denominator),
+                        value.terms.denominator,
+                    )
+                )
+                return Summary(counts=frozenset([title.text] * above[0]), above=above, below=below)
+            case Named():
+                return Summary(
+                    node.kind,
+                    degree=node.degree,
+                    terms=node.terms,
+                    arrays=node.responses,
+                    positions=(node.degree,) * len(self._setting.structure),
+                    patterns=(node.pattern,) if node.pattern else None,
+                    uses_population=node.uses_population or node.kind == "parameter",
+                )
+            case Value(array=array):
+                factors = self._setting.arrays[array].factors
+                positions = tuple(int(k in factors) for k in range(len(self._setting.structure)))
+                return Summary(kind, True, 1, 1, frozenset({array}), positions, None)
+            case Reference(target=target):
+                return self.summary(target)
+            case Average():
+                return self._average(node, kind)
+            case Call():
+                return self._call(node, kind)
+            case Power(base=base, exponent=exponent):
+                return self._power(node, self.summary(base, kind), exponent)
+        assert isinstance(node, Chain)
+        return self._chain(node, kind)
+
+    def _average(self, node: Average, outer: Kind | None) -> Summary:
+        kind = AVERAGES[node.function]
+        if outer not in (None, kind):
+            node.place.fail(_inside_average(outer))
+        factors = self._polynomials(node.arguments, kind) * (2 if node.function == "Var" else 1)
+        whole = _product(factors)
+        terms = whole.terms * min(bell(len(factors)), 2 ** (len(factors) + 1))
+        return replace(whole, kind=kind, terms=terms, uses_population=kind == "parameter")
+
+    def _call(self, node: Call, kind: Kind | None) -> Summary:
+        if node.function in NONLINEAR:
+            return self._not_polynomial(node, self.summary(node.arguments[0], kind))
+        arguments = self._polynomials(node.arguments, None)
+        if node.function == "estimator":
+            if arguments[0].kind == "statistic":
+                node.place.fail(
+                    "estimator takes a parameter, such as mu4 or var(k2). This is a statistic, "
+                    "which is computed from the sample already."
+                )
+            return replace(arguments[0], kind="statistic")
+        whole = _product(arguments * (2 if node.function == "var" else 1))
+        return replace(whole, kind="parameter", uses_population=True)
+
+    def _power(self, node: Power, base: Summary, exponent: int) -> Summary:
+        if not base.is_polynomial or (exponent < 0 and base.kind):
+            return self._not_polynomial(node, base)
+        base, exponent = (_inverse(base), -exponent) if exponent < 0 else (base, exponent)
+        whole = self._multiplied([base] * exponent or [Summary()])
+        return replace(
+            whole,
+            kind=base.kind,
+            terms=math.comb(base.terms + exponent - 1, exponent),
+            uses_population=base.uses_population,
+        )
+
+    def _chain(self, node: Chain, kind: Kind | None) -> Summary:
+        parts = [self.summary(operand, kind) for operand in node.operands]
+        kinds = [(own.kind, operand) for own, operand in zip(parts, node.operands) if own.kind]
+        for own, operand in kinds:
+            if own != kinds[0][0]:
+                operand.place.fail(
+                    f"This is a {own}, and it is combined with a {kinds[0][0]}. A statistic is "
+                    "computed from the sample, and a parameter belongs to the population. Put "
+                    "the parameter in estimator(...), or the statistic in E(...)."
+                )
+        length = self.polynomial_start(node)
+        start = [_inverse(p) if s == "/" else p for s, p in zip(node.signs, parts[:length])]
+        whole = reduce(_sum, start, Summary(terms=0)) if node.is_sum else self._multiplied(start)
+        whole = replace(whole, kind=kinds[0][0] if kinds else None)
+        if length == len(parts):
+            return whole
+        return self._not_polynomial(node.operands[length], whole)
+
+    def _multiplied(self, factors: Sequence[Summary]) -> Summary:
+        whole = _product(factors)
+        # A finite population's polykays are multiplied as averages.
+        as_averages = sum(factor.kind == "parameter" for factor in factors) > 1
+        return (
+            replace(whole, patterns=None)
+            if as_averages and not self._setting.is_infinite
+            else whole
+        )
+
+    def _polynomials(self, nodes: Iterable[Node], kind: Kind | None) -> list[Summary]:
+        for node in nodes:
+            if not self.summary(node, kind).is_polynomial:
+                node.place.fail(
+                    "Only a polynomial in the data has an exact average or moment. Divide by data, "
+                    "and use sqrt, log, exp and abs, only outside averages, E, var, cov, cum and "
+                    "estimator. To average log(y), take logarithms of the data first."
+                )
+        return [self.summary(node) for node in nodes]
+
+    def _not_polynomial(self, node: Node, summary: Summary) -> Summary:
+        if self._polynomial_only:
+            node.place.fail(
+                "This makes the expression no polynomial, so it has no exact formula. `show` "
+                "divides only by numbers and level counts. --define also takes ratios, sqrt, log, "
+                "exp and abs."
+            )
+        return replace(summary, is_polynomial=False)
+
+    def _check_size(self, summary: Summary) -> None:
+        structure = self._setting.structure
+        if summary.patterns is None:
+            self._check_averages(summary)
+        elif len(summary.patterns) > 1:
+            check_product(structure, list(summary.patterns))
+        if summary.terms > MAX_TERMS:
+            raise LimitError(
+                f"Multiplied out, this may have more terms than the limit of {MAX_TERMS:,}. Try "
+                "lower powers or shorter sums."
+            )
+        degree, digits = map(max, summary.above, summary.below)
+        terms = math.comb(int(degree) + len(summary.counts), len(summary.counts))
+        if degree > MAX_COEFFICIENT_DEGREE or terms > MAX_COEFFICIENT_TERMS or digits > MAX_DIGITS:
+            raise LimitError(
+                f"The coefficients here are past the limit of {MAX_DIGITS} digits, of degree "
+                f"{MAX_COEFFICIENT_DEGREE} in the level counts, or of {MAX_COEFFICIENT_TERMS:,} "
+                "terms. Try lower powers or fewer divisors."
+            )
+
+    def _check_averages(self, summary: Summary) -> None:
+        structure, degree = self._setting.structure, summary.degree
+        one_row = len(structure) == 1 == len(self._setting.arrays) and summary.arrays <= {0}
+        highest = MAX_WEIGHT if one_row else MAX_DEGREE_OF_SEVERAL_ROWS
+        if degree > highest:
+            raise LimitError(
+                f"This has degree {degree} in the data, and the limit is {highest}. Lower it."
+            )
+        limit = by_degree(MAX_POLYKAYS, degree)
+        if math.prod(map(bell, summary.positions)) > limit and not _has_few_polykays(
+            structure, degree, len(summary.arrays), limit
+        ):
+            raise LimitError(
+                f"This has degree {degree} in the data, and may need more polykays than the limit "
+                f"of {limit:,}. Try a lower degree, or fewer factors or arrays."
+            )
+
+
+def _has_few_polykays(structure: Structure, degree: int, arrays: int, limit: int) -> bool:
+    """Count degree by degree, because a count far past the limit is itself slow."""
+    with suppress(InputError):
+        return all(count_orbits(structure, m, arrays) <= limit for m in range(1, degree + 1))
+    return False
+
+
+def _inside_average(kind: Kind | None) -> str:
+    if kind == "statistic":
+        return (
+            "This is a parameter of the population, inside an average over the sample. Put it in "
+            "estimator(...), or use mean_i for both averages."
+        )
+    return (
+        "This is a statistic of the sample, inside an average over the population. Put it in "
+        "E(...), or use E_i for both averages."
+    )
+
+
+def _inverse(summary: Summary) -> Summary:
+    return replace(summary, above=summary.below, below=summary.above)
+
+
+def _plus(*sizes: tuple[int, float]) -> tuple[int, float]:
+    return sum(degree for degree, _ in sizes), sum(digits for _, digits in sizes)
+
+
+def _product(factors: Sequence[Summary]) -> Summary:
+    keyed = all(factor.patterns is not None for factor in factors)
+    return Summary(
+        degree=sum(factor.degree for factor in factors),
+        terms=math.prod(factor.terms for factor in factors),
+        arrays=frozenset().union(*(factor.arrays for factor in factors)),
+        positions=tuple(map(sum, zip(*(f.positions for f in factors if f.positions)))),
+        patterns=tuple(p for f in factors for p in f.patterns or ()) if keyed else None,
+        uses_population=any(factor.uses_population for factor in factors),
+        counts=frozenset().union(*(factor.counts for factor in factors)),
+        above=_plus(*(factor.above for factor in factors)),
+        below=_plus(*(factor.below for factor in factors)),
+    )
+
+
+def _sum(left: Summary, right: Summary) -> Summary:
+    whole, larger = _product([left, right]), max(left, right, key=lambda own: own.degree)
+    crossed = _plus(left.above, right.below), _plus(right.above, left.below)
+    return replace(
+        whole,
+        degree=larger.degree,
+        terms=max(left.terms + right.terms, 1) if larger.degree else 1,
+        positions=tuple(map(max, zip(*filter(None, [left.positions, right.positions])))),
+        patterns=None if whole.patterns is None else larger.patterns,
+        above=(max(d for d, _ in crossed), max(digits for _, digits in crossed) + 0.05),
+    )

@@ -1,0 +1,186 @@
+"""What an expression is about: a structure, its arrays and the sizes of its populations."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+from typing import NamedTuple
+
+from polykay_gen.algebra.polynomials import Combination
+from polykay_gen.algebra.quantities import Population
+from polykay_gen.algebra.sampling import Size
+from polykay_gen.errors import InputError
+from polykay_gen.language.printing.symbols import Symbols, checked_symbols
+from polykay_gen.lattice.parser import parse_structure
+from polykay_gen.lattice.patterns import RESPONSE_MARKS, Pattern
+from polykay_gen.lattice.structure import Structure
+from polykay_gen.wording import listed, quoted
+
+Texts = str | Iterable[str]
+
+NAME = "[A-Za-z][A-Za-z0-9_]{0,39}"
+"""Of an array or a definition. It must serve in Python, C and R."""
+
+_FACTOR = r"\s*(`(?:[^`]|``)+`|[^,]*[^,\s])"
+
+
+class Array(NamedTuple):
+    name: str
+    factors: tuple[int, ...]
+    """In the order of its axes."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    structure: Structure
+    arrays: tuple[Array, ...]
+    sizes: tuple[Size, ...]
+    symbols: tuple[str, ...] = ()
+    declared: bool = False
+    """Whether the user named the arrays. If not, a key's suffix may name any response."""
+
+    @cached_property
+    def sample(self) -> Population:
+        return Population.sample(self.structure)
+
+    @cached_property
+    def population(self) -> Population:
+        return Population(self.structure, self.sizes)
+
+    @property
+    def is_infinite(self) -> bool:
+        return set(self.sizes) == {math.inf}
+
+    @cached_property
+    def lacking(self) -> dict[int, str]:
+        """For each factor that some arrays lack, their marks as responses."""
+        marks = {
+            k: "".join(m for m, array in zip(RESPONSE_MARKS, self.arrays) if k not in array.factors)
+            for k in range(len(self.structure))
+        }
+        return {k: own for k, own in marks.items() if own}
+
+    def mark(self, array: int) -> str:
+        """The array's symbol in the row of responses. With one array there is no such row."""
+        return RESPONSE_MARKS[array] * (len(self.arrays) > 1)
+
+    def declaration(self, array: Array) -> str:
+        """The array as --data takes it."""
+        names = (self.structure.names[k] for k in array.factors)
+        spelled = (n if re.fullmatch(r"\w+", n) else f"`{n.replace('`', '``')}`" for n in names)
+        return f"{array.name}[{','.join(spelled)}]"
+
+    def without_zero_polykays(self, polykays: Combination) -> Combination:
+        """A polykay is 0 if an array shares a level of a factor that it does not vary with."""
+
+        def is_zero(pattern: Pattern) -> bool:
+            return bool(pattern) and any(
+                mark in marks and pattern[k].count(symbol) > 1
+                for k, marks in self.lacking.items()
+                for symbol, mark in zip(pattern[k], pattern[-1])
+            )
+
+        kept = {p: own for p, own in polykays.numerators.items() if not is_zero(p)}
+        return Combination(kept, polykays.denominator)
+
+
+def make_setting(
+    structure: str | Structure,
+    data: Texts = (),
+    fixed: Texts = (),
+    population: Mapping[str, Size] | None = None,
+    symbols: Symbols = None,
+) -> Setting:
+    if not isinstance(structure, Structure):
+        structure = parse_structure(structure)
+    declarations = _texts(data, "data", "['x[A,B]', 'z[A,C]']")
+    sizes = _sizes(structure, _texts(fixed, "fixed", "['B']"), population or {})
+    arrays = _arrays(structure, declarations or ["y"])
+    return Setting(
+        structure, arrays, sizes, checked_symbols(structure, symbols), bool(declarations)
+    )
+
+
+def _texts(given: Texts, keyword: str, example: str) -> list[str]:
+    if given is None:
+        return []
+    texts = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if isinstance(given, Mapping) or not all(isinstance(text, str) for text in texts):
+        raise InputError(f"`{keyword}` takes a list of texts, such as {example}.")
+    return [unicodedata.normalize("NFC", text) for text in texts]
+
+
+def _sizes(
+    structure: Structure, fixed: list[str], population: Mapping[str, Size]
+) -> tuple[Size, ...]:
+    if not isinstance(population, Mapping):
+        raise InputError("`population` takes sizes by factor, such as {'A': 20, 'B': 'finite'}.")
+    if twice := set(fixed) & set(population):
+        raise InputError(
+            f"{min(twice)} is named twice among --population and --fixed. Name it once."
+        )
+    sizes: dict[str, Size] = {**population, **dict.fromkeys(fixed, "fixed")}
+    for name, size in sizes.items():
+        _factor_number(structure, name)
+        if isinstance(size, Integral) and not isinstance(size, bool) and int(size) > 0:
+            sizes[name] = int(size)
+        elif size not in ("finite", "fixed", math.inf):
+            raise InputError(
+                f"The population of {name} must be a whole number, inf, finite or fixed, "
+                f"not {size}."
+            )
+    return tuple(sizes.get(name, math.inf) for name in structure.names)
+
+
+def _arrays(structure: Structure, declarations: list[str]) -> tuple[Array, ...]:
+    arrays = tuple(_array(structure, text) for text in declarations)
+    names = [array.name for array in arrays]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"The array {twice[0]} is declared twice. Give each its own name.")
+    if len(arrays) > len(RESPONSE_MARKS):
+        raise InputError(f"There are {len(arrays)} arrays. Declare {len(RESPONSE_MARKS)} at most.")
+    used = {k for array in arrays for k in array.factors}
+    if unused := [name for k, name in enumerate(structure.names) if k not in used]:
+        raise InputError(
+            f"No array has the factor {listed(unused)}. Add it to an array in --data, or leave it "
+            "out of the structure."
+        )
+    return arrays
+
+
+def _array(structure: Structure, text: str) -> Array:
+    match = re.fullmatch(rf"\s*({NAME})\s*(?:\[(.+)\])?\s*", text, re.DOTALL)
+    if not match:
+        raise InputError(
+            f"Cannot read --data {quoted(text)}. Give an array's name, in ASCII letters, digits "
+            f'and underscores, and then its factors, as in --data "x[{structure.names[0]}]". '
+            "This option does not take a file: `polykay-gen estimate` does."
+        )
+    name = match[1]
+    if match[2] is None:
+        return Array(name, tuple(range(len(structure))))
+    words = re.findall(_FACTOR, match[2])
+    factors = tuple(
+        _factor_number(structure, word[1:-1].replace("``", "`") if word[0] == "`" else word)
+        for word in words
+    )
+    if not factors or len(set(factors)) < len(factors):
+        raise InputError(f"{quoted(text)} must list each of the array's factors once.")
+    for k in factors:
+        if missing := sorted(structure.nesting[k] - set(factors)):
+            inner, outer = structure.names[k], structure.names[missing[0]]
+            raise InputError(
+                f"{name} has {inner}, which is nested in {outer}. Add {outer} to its factors."
+            )
+    return Array(name, factors)
+
+
+def _factor_number(structure: Structure, name: str) -> int:
+    if name not in structure.names:
+        raise InputError(
+            f"{name} is no factor of {structure}. The factors are {', '.join(structure.names)}."
+        )
+    return structure.names.index(name)
