@@ -7,7 +7,7 @@ import click
 
 from polykay_gen.cli.options import named_numbers
 from polykay_gen.cli.reading import reading_options
-from polykay_gen.cli.reports import level_option, reported
+from polykay_gen.cli.reports import by_option, level_option, reported
 
 if TYPE_CHECKING:
     from polykay_gen.reporting.report import Analysis
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     metavar="COLUMN",
     help="The measured column. Repeat it for covariances and correlations.",
 )
-@click.option("--fixed", multiple=True, metavar="F", help="A factor with no levels but these.")
+@click.option("--fixed", multiple=True, metavar="F", help="A factor whose levels are all in FILE.")
 @click.option(
     "--population", multiple=True, metavar="F=N", help="A factor sampled from just N levels."
 )
@@ -30,11 +30,11 @@ if TYPE_CHECKING:
     "--method",
     type=click.Choice(["auto", "anova", "reml"]),
     default="auto",
-    help="By default, anova (polykays, or Henderson's Method I) where it is sound, and else reml.",
+    help="auto uses anova (polykays, or Henderson's Method I) if it is sound, or else reml.",
 )
 @click.option("--drop", multiple=True, metavar="TERM", help="Leave out a term, such as a:b.")
 @click.option("--covariate", multiple=True, metavar="COLUMN", help="Fit a slope on these numbers.")
-@click.option("--by", metavar="COLUMN", help="Analyse each group apart, and compare them.")
+@by_option
 @level_option
 @click.option("--polykays", is_flag=True, help="List every polykay up to degree 4 too.")
 @reading_options
@@ -44,8 +44,9 @@ def estimate(
 ) -> "Analysis":
     """Estimate the variance components of FILE, with standard errors and intervals.
 
-    FILE is CSV, TSV or a workbook, or - for standard input. In the structure, x crosses factors,
-    / nests them, and + joins them with no interaction. Repeated rows in a cell are replicates.
+    FILE is delimited text, a workbook, or a JSON, Parquet, Feather, R, Stata, SPSS or SAS file.
+    Give - for standard input. In the structure, x crosses factors, / nests them, and + crosses them
+    with no interaction. Repeated rows in a cell are replicates.
 
     \b
     Examples:

@@ -17,20 +17,24 @@ _OPTIONS = [
     click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1250."),
     click.option("--delimiter", metavar="CHAR", help="What separates the columns: , ; tab space."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
-    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    click.option("--sheet", metavar="NAME", help="The sheet or table, if FILE has several."),
     click.option(
         "--wide",
         metavar="F[,G]",
         help="The other columns hold readings, and their headers are the levels of F. "
         "F,G takes two header rows.",
     ),
-    click.option("--columns", metavar="PATTERN", help='With --wide, just these, as "trial*".'),
-    click.option("--fill-down", is_flag=True, help="A blank label or ditto is the one above it."),
+    click.option(
+        "--columns", metavar="PATTERN", help='With --wide, the columns to read, such as "trial*".'
+    ),
+    click.option(
+        "--fill-down", is_flag=True, help="Give a blank label or a ditto mark the label above it."
+    ),
     click.option(
         "--where",
         multiple=True,
         metavar="COLUMN[!]=VALUE",
-        help="Keep just these rows, or with != leave them out. Repeatable.",
+        help="Keep only these rows, or with != leave them out. Repeatable.",
     ),
 ]
 _KEYWORDS = ("encoding", "delimiter", "decimal", "sheet", "wide", "columns", "fill_down", "where")
@@ -56,7 +60,7 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _command_with(wide: str) -> str:
-    """The command that is running, with this for --wide."""
+    """The command that is running, with this value of --wide."""
     context = click.get_current_context()
     words = ["polykay-gen", str(context.info_name)]
     for parameter in context.command.params:

@@ -15,7 +15,13 @@ if TYPE_CHECKING:
     from polykay_gen.reporting.report import Analysis
 
 level_option = click.option(
-    "--level", default=0.95, show_default=True, help="The intervals' confidence."
+    "--level", default=0.95, show_default=True, help="The intervals' confidence level."
+)
+by_option = click.option(
+    "--by",
+    multiple=True,
+    metavar="COLUMN",
+    help="Analyse each group of rows by itself, and compare the groups. Repeatable.",
 )
 REPORT_KEYS = "form", "as_json", "plot"
 _OPTIONS = [
@@ -58,6 +64,6 @@ def _print(result: "Analysis", form: str) -> None:
     if form == "text":
         return echo(repr(result))
     write(getattr(result, f"to_{form}")())
-    if form == "csv":  # which has no place for them
+    if form == "csv":  # CSV has no place for the notes.
         for note in result.notes:
             click.echo(f"Note: {printable(note)}", err=True)

@@ -7,12 +7,17 @@ import click
 
 from polykay_gen.cli.options import named_numbers
 from polykay_gen.cli.reading import reading_options
-from polykay_gen.cli.reports import level_option, reported
+from polykay_gen.cli.reports import by_option, level_option, reported
 
 if TYPE_CHECKING:
     from polykay_gen.reporting.report import Analysis
 
-_response = click.option("--response", metavar="COLUMN", help="The readings. Optional with --wide.")
+_response = click.option(
+    "--response",
+    multiple=True,
+    metavar="COLUMN",
+    help="The readings. Repeat it to analyse several, each by itself. Optional with --wide.",
+)
 
 
 @click.command(short_help="Analyse a gauge R&R study.")
@@ -20,7 +25,7 @@ _response = click.option("--response", metavar="COLUMN", help="The readings. Opt
 @click.option("--part", required=True, metavar="COLUMN", help="The parts' labels.")
 @click.option("--operator", metavar="COLUMN", help="The operators' labels, if there are several.")
 @_response
-@click.option("--tolerance", type=float, metavar="T", help="The upper limit less the lower.")
+@click.option("--tolerance", type=float, metavar="T", help="The upper limit minus the lower.")
 @click.option("--lower-limit", type=float, metavar="L", help="The lower specification limit.")
 @click.option(
     "--upper-limit",
@@ -37,10 +42,11 @@ _response = click.option("--response", metavar="COLUMN", help="The readings. Opt
     help="Pool the interaction when its p exceeds P. 1 always keeps it.",
 )
 @level_option
+@by_option
 @reading_options
 @reported
 def gauge(file: str, reading: dict[str, Any], **study: Any) -> "Analysis":
-    """Give the repeatability and reproducibility of the gauge behind FILE, with intervals.
+    """Give the repeatability and reproducibility of the gauge in FILE, with intervals.
 
     \b
     Examples:
@@ -50,7 +56,8 @@ def gauge(file: str, reading: dict[str, Any], **study: Any) -> "Analysis":
     """
     from polykay_gen.studies.gauge import entry
 
-    return entry.gauge(file, **study, **reading)
+    result: Analysis = entry.gauge(file, **study, **reading)
+    return result
 
 
 @click.command(short_help="Give intraclass correlations, G and Phi.")
@@ -58,10 +65,11 @@ def gauge(file: str, reading: dict[str, Any], **study: Any) -> "Analysis":
 @click.option("--structure", required=True, metavar="S", help='Such as "subject x rater".')
 @click.option("--object", required=True, metavar="F", help="The factor that is measured.")
 @_response
-@click.option("--fixed", multiple=True, metavar="F", help="A facet with no levels but these.")
+@click.option("--fixed", multiple=True, metavar="F", help="A facet whose levels are all in FILE.")
 @click.option("--plan", multiple=True, metavar="F=N", help="Average over N levels of a facet.")
 @click.option("--target", metavar="G", help="Find the smallest plan for this G, or for Phi=0.8.")
 @level_option
+@by_option
 @reading_options
 @reported
 def reliability(
@@ -84,4 +92,5 @@ def reliability(
 
     from polykay_gen.studies.reliability import entry
 
-    return entry.reliability(file, plan=sizes, target=goal, **study, **reading)
+    result: Analysis = entry.reliability(file, plan=sizes, target=goal, **study, **reading)
+    return result

@@ -71,12 +71,17 @@ def read_model(
     numbers: Sequence[str],
     options: ReadOptions,
     drop: Sequence[str] = (),
-    by: str | None = None,
+    by: Sequence[str] = (),
 ) -> tuple[Structure, list[Stratum], Table]:
     """The structure in the header's spelling, its terms, and a label column for each factor."""
     table = read_table(
         data, lambda header: parse_model(text, header)[0].names, numbers, options, by
     )
+    return *model_of(table, text, drop), table
+
+
+def model_of(table: Table, text: str, drop: Sequence[str] = ()) -> tuple[Structure, list[Stratum]]:
+    """The structure of a table that has been read, in the header's spelling, and its terms."""
     if not table.responses:  # asked only now, so that the reader may recognise a wide table
         raise InputError(NO_RESPONSE)
     names = tuple(column.name for column in table.labels)
@@ -87,10 +92,10 @@ def read_model(
             "Leave some out."
         )
     structure = Structure(names, parsed.nesting)
-    return structure, kept_terms(structure, terms, drop), table
+    return structure, kept_terms(structure, terms, drop)
 
 
-def analyse(table: Table, request: ModelRequest, group: str | None = None) -> Analysed:
+def analyse(table: Table, request: ModelRequest) -> Analysed:
     split = len(table.responses) - request.covariates
     responses = table.responses[:split]
     for column in table.responses:
@@ -164,7 +169,7 @@ def analyse(table: Table, request: ModelRequest, group: str | None = None) -> An
         taken_as_normal=tuple(shy),
         reml_criterion=solutions[0].criterion,
         fixed_effects=tuple(solutions[0].effects),
-        group=group,
+        group=None,
     )
     uncertainty = solutions[0].uncertainty
     return Analysed(result, model, uncertainty.pivots if uncertainty else None)

@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement
 from polykay_gen.components.estimators.protocol import CUMULANTS, OBSERVED, POLYKAYS
 from polykay_gen.components.findings import Component, Factor, Findings, Matrices, Source
 from polykay_gen.components.plot import plot
-from polykay_gen.reporting.document import Block, Chart, Document, Prose, Table
+from polykay_gen.reporting.document import Block, Chart, Document, Table
 from polykay_gen.reporting.numbers import ABSENT, formatted, number, percent, probability
 from polykay_gen.wording import counted, listed
 
@@ -29,7 +29,7 @@ def document(result: Findings) -> Document:
 
 
 def comparison(by: str, results: Sequence[Findings]) -> Document:
-    """The groups side by side, and then each one's own report."""
+    """The groups side by side."""
     first, blocks = results[0], list[Block]()
     for response in first.responses:
         rows = [
@@ -47,11 +47,7 @@ def comparison(by: str, results: Sequence[Findings]) -> Document:
             Table(f"Groups compared: {response}", header, "lrlrrrr", rows, _QUOTE + _TRUNCATED)
         )
     blocks.append(_chart(results, by))
-    for result in results:
-        group = f"{by} = {result.group}"
-        blocks.append(Prose([f"{group}. {description(result)}"]))
-        blocks += [table._replace(title=f"{table.title} ({group})") for table in _tables(result)]
-    return Document(f"Variance components of {', '.join(first.responses)}, by {by}", "", blocks)
+    return Document(f"Variance components of {', '.join(first.responses)}", "", blocks)
 
 
 def description(result: Findings) -> str:

@@ -12,13 +12,14 @@ from polykay_gen.components.analysis import (
     read_model,
 )
 from polykay_gen.components.estimators.choice import METHODS
-from polykay_gen.components.result import Estimate, Estimates
-from polykay_gen.errors import InputError
-from polykay_gen.progress import track
-from polykay_gen.reading.table import Data, Names, ReadOptions, Table, Where
+from polykay_gen.components.groups import distinct_names
+from polykay_gen.components.result import Estimates
+from polykay_gen.errors import InputError, issues_warnings
+from polykay_gen.reading.table import Data, Names, ReadOptions, Where
 from polykay_gen.wording import listed, quoted
 
 
+@issues_warnings
 def estimate(
     data: Data,
     structure: str,
@@ -31,7 +32,7 @@ def estimate(
     method: str = "auto",
     drop: str | Sequence[str] = (),
     covariate: str | Sequence[str] = (),
-    by: str | None = None,
+    by: str | Sequence[str] | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
@@ -41,22 +42,74 @@ def estimate(
     fill_down: bool = False,
     where: Where = None,
 ) -> Any:
-    """Estimate the variance components of a table, with intervals that assume no distribution.
+    """Estimate the variance components of a table, with standard errors and intervals.
 
     A balanced table gets unbiased estimates from its polykays of degree 2, and standard errors
-    from those of degree 4. Any other gets Henderson's Method I where that is sound, and else REML.
-    `method` may insist on "anova" or "reml". Repeated rows in a cell are replicates, and their
-    component is named ``residual``.
+    from those of degree 4. Any other table gets Henderson's Method I where that is sound, and
+    otherwise REML. Repeated rows in a cell are replicates, and their component is ``residual``.
 
-    `data` is a table in memory, or the path of a file. `structure` names its label columns, as in
-    ``"batch / cask"`` or ``"subject + item"``, and `drop` leaves out terms such as ``"a:b"``.
-    Several `response` columns add each stratum's covariance and correlation matrices. `fixed`
-    names factors whose levels are all there are, `population` gives others a finite number of
-    levels, and each `covariate` gets a slope. `level` is the intervals' confidence, and `polykays`
-    lists every polykay too. The remaining options say how to read the table.
+    Parameters
+    ----------
+    data : DataFrame, Arrow table, str or path
+        A table in memory, the path of a file, or ``"-"`` for standard input.
+    structure : str
+        The columns of labels and their relations, such as ``"batch / cask"``. ``x`` crosses two
+        factors, ``/`` nests the second in the first, and ``+`` crosses them with no interaction.
+    response : str or sequence of str, optional
+        The column of readings. Several columns are analysed together, on the rows that have them
+        all, which adds covariances and correlations. With `wide`, it only names the readings.
+    fixed : str or sequence of str, optional
+        Factors that have no other levels than those in the table.
+    population : mapping of str to float, optional
+        For a factor that was sampled from a finite population, that population's number of levels.
+    level : float, default 0.95
+        The confidence level of the intervals.
+    polykays : bool, default False
+        Whether to list every polykay up to degree 4 too.
+    method : {"auto", "anova", "reml"}, default "auto"
+        ``"anova"`` insists on polykays or Method I, and ``"reml"`` on REML.
+    drop : str or sequence of str, optional
+        Terms to leave out of the model, such as ``"a:b"``.
+    covariate : str or sequence of str, optional
+        Columns of numbers that each get a slope.
+    by : str or sequence of str, optional
+        Columns that divide the rows into groups. Each group is analysed by itself.
+    encoding : str, optional
+        The encoding of a text file, such as ``"cp1250"``. By default it is detected.
+    delimiter : str, optional
+        The character between the columns of a text file. By default it is detected.
+    decimal : {".", ","}, optional
+        The decimal mark. By default it is detected.
+    sheet : str, optional
+        The sheet of a workbook, or the table of a file that holds several.
+    wide : str or sequence of str, optional
+        For a table with readings side by side, the factor whose levels head those columns. Give
+        one factor for each header row, from the top.
+    columns : str or sequence of str, optional
+        With `wide`, the columns that hold readings, as names or as patterns such as ``"trial*"``.
+    fill_down : bool, default False
+        Whether a blank label or a ditto mark stands for the label above it.
+    where : str, sequence of str or mapping, optional
+        The rows to use: conditions such as ``"lot=2"`` and ``"part!=P4"``, or a mapping from
+        columns to the values to keep.
 
-    The result is an `Estimate`, or with `by` a sequence of them, one for each label of that column.
+    Returns
+    -------
+    Estimate or Estimates
+        One `Estimate`, or with `by` a sequence that has one for each group.
 
+    Raises
+    ------
+    InputError
+        If the table or an option cannot be used. The message gives the cause and the remedy.
+
+    Warns
+    -----
+    PolykayWarning
+        For each warning that stands at the top of the report.
+
+    Examples
+    --------
     >>> import pandas as pd
     >>> table = pd.DataFrame({"day": list("aabbccdd"), "y": [1, 3, 4, 6, 9, 7, 2, 4]})
     >>> [(c.name, round(c.estimate, 6)) for c in estimate(table, "day", "y").components]
@@ -72,25 +125,10 @@ def estimate(
     if covariates and options.across:
         raise InputError("--covariate needs a row for each reading, so it does not go with --wide.")
     given, terms, table = read_model(
-        data, structure, [*responses, *covariates], options, names_in(drop), by
+        data, structure, [*responses, *covariates], options, names_in(drop), distinct_names(by)
     )
     sizes = {} if population is None else population
     request = ModelRequest(
         given, terms, level, names_in(fixed), sizes, len(covariates), method, polykays
     )
-    return analyse(table, request).result if by is None else _by_group(table, request)
-
-
-def _by_group(table: Table, request: ModelRequest) -> Estimates:
-    outcomes: dict[str, Estimate | str] = {}
-    for group, rows in track(list(table.groups()), "Groups"):
-        try:
-            if not len(rows):
-                raise InputError("It has no readings.")
-            outcomes[group] = analyse(rows, request, group).result
-        except InputError as error:
-            outcomes[group] = str(error)
-    results = Estimates(str(table.by), outcomes)
-    if not results:
-        raise InputError(results.warnings[0])
-    return results
+    return Estimates.of({"": table}, lambda rows: analyse(rows, request).result)

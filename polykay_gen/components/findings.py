@@ -154,7 +154,7 @@ class Findings:
     taken_as_normal: tuple[str, ...]
     reml_criterion: float
     fixed_effects: tuple[FixedEffect, ...]
-    group: str | None
+    group: str | tuple[str, ...] | None
 
     @property
     def mean(self) -> float:

@@ -42,30 +42,78 @@ def design_matrices(
     fill_down: bool = False,
     where: Where = None,
 ) -> DesignMatrices:
-    """The matrix of zeros and ones of each effect in a structure's linear model.
+    """Give the matrix of zeros and ones of each effect in a structure's linear model.
 
     An effect's matrix is X = W K. W has a row for each observation, with a 1 in the column of its
-    cell. K is a Kronecker product over the factors: an identity matrix for each that is in the
-    effect, and a column of ones for each that is not.
+    cell. K is a Kronecker product over the factors: an identity matrix for each factor that is in
+    the effect, and a column of ones for each that is not.
 
-    Give `data`, or `levels` and `counts`, or neither for the formulas alone.
+    Give `data`, or `levels` and `counts`. With none of them, the result has only the formulas.
 
-    - `data` is a DataFrame or a file. Rows keep its order unless `sort_rows` puts them in the order
-      of the cells. Rows that lack the `response`, if one is named, are left out.
-    - `levels` has a number for each factor, in order or by name. A nested factor may have a list,
-      with a number for each parent.
-    - `counts` has the observations in each cell, with the last factor changing fastest, or is one
-      number for all. An array with an axis for each factor needs no `levels`.
-    - `keep_empty` keeps the columns that no observation falls in.
+    Parameters
+    ----------
+    structure : str
+        The factors and their relations, such as ``"A x B"`` or ``"A / B"``.
+    data : DataFrame, Arrow table, str or path, optional
+        A table with a column for each factor, in memory or in a file.
+    levels : mapping or sequence, optional
+        Each factor's number of levels, in order or by name. A nested factor may have a list, with
+        a number for each level of its parent.
+    counts : array_like, optional
+        The number of observations in each cell, with the last factor changing fastest, or one
+        number for all cells. An array with an axis for each factor needs no `levels`.
+    response : str, optional
+        A column of `data`. Rows in which it is missing are left out.
+    keep_empty : bool, default False
+        Whether to keep the columns that have no observation.
+    sort_rows : bool, default False
+        Whether to put the rows in the order of the cells. By default they keep that of `data`.
+    encoding : str, optional
+        The encoding of a text file, such as ``"cp1250"``. By default it is detected.
+    delimiter : str, optional
+        The character between the columns of a text file. By default it is detected.
+    decimal : {".", ","}, optional
+        The decimal mark. By default it is detected.
+    sheet : str, optional
+        The sheet of a workbook, or the table of a file that holds several.
+    wide : str or sequence of str, optional
+        For a table with readings side by side, the factor whose levels head those columns. Give
+        one factor for each header row, from the top.
+    columns : str or sequence of str, optional
+        With `wide`, the columns that hold readings, as names or as patterns such as ``"trial*"``.
+    fill_down : bool, default False
+        Whether a blank label or a ditto mark stands for the label above it.
+    where : str, sequence of str or mapping, optional
+        The rows to use: conditions such as ``"lot=2"`` and ``"part!=P4"``, or a mapping from
+        columns to the values to keep.
 
+    Returns
+    -------
+    DesignMatrices
+        A mapping from each effect's name to its sparse matrix.
+
+    Raises
+    ------
+    InputError
+        If the table or an option cannot be used. The message gives the cause and the remedy.
+
+    Warns
+    -----
+    PolykayWarning
+        For each warning that stands at the top of the report.
+
+    References
+    ----------
+    Mikos, H. (1977). Explicit forms of block matrices in unbalanced cross classification.
+
+    Examples
+    --------
     >>> X = design_matrices("A x B", counts=[[2, 1], [0, 1]])
     >>> X.formula("B"), X.columns("B")
     ('W (J(2) ⊗ I(2))', [('1',), ('2',)])
     >>> X["B"].toarray().T
     array([[1., 1., 0., 0.],
            [0., 0., 1., 1.]])
-
-    Mikos, H. (1977). Explicit forms of block matrices in unbalanced cross classification.
     """
     options = ReadOptions(encoding, delimiter, decimal, sheet, wide, columns, fill_down, where)
     if data is not None:

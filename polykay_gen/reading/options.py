@@ -1,4 +1,4 @@
-"""What a user may say of a table: how it is spelled and laid out, and which rows count."""
+"""The options for reading a table: its encoding and layout, and which rows count."""
 
 import re
 import shlex
@@ -34,7 +34,7 @@ class Condition(NamedTuple):
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """None lets the file decide.
+    """An option that is None is detected from the file.
 
     >>> ReadOptions(delimiter="\\t", wide="operator, trial", where={"lot": 2}).arguments()
     ['--delimiter', 'tab', '--wide', 'operator,trial', '--where', 'lot=2']

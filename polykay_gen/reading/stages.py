@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
 from polykay_gen.reading.shapes.cells import Cells
+from polykay_gen.reading.shapes.column_names import check_headings
 from polykay_gen.reading.shapes.headers import Request
-from polykay_gen.reading.shapes.label_checks import mixed_units, require_labels
+from polykay_gen.reading.shapes.label_checks import mixed_units, require_labels, without_copies
 from polykay_gen.reading.shapes.records import Records
 from polykay_gen.reading.shapes.rows import filled_down, selected, without_headings
-from polykay_gen.reading.shapes.summary_columns import false_readings
+from polykay_gen.reading.shapes.summary_columns import summaries_by_values
 from polykay_gen.reading.shapes.summary_rows import summary_rows
 from polykay_gen.reading.shapes.wide import choose_columns, stack
 from polykay_gen.reading.values.numerals import NumberReader, Numbers
@@ -43,7 +44,7 @@ def read_readings(
     cells: Cells, request: Request, notes: list[str], warnings: list[str]
 ) -> Readings:
     """Each stage adds what it did to `notes`, and what may make a result wrong to `warnings`."""
-    header, records, options = cells.header, Records.of(cells), request.options
+    header, records, options = cells.header, without_copies(Records.of(cells)), request.options
     if header.spread:
         records = choose_columns(records, options.patterns, notes, warnings)
     records = without_headings(records, notes)
@@ -52,19 +53,20 @@ def read_readings(
     if header.spread:
         records = stack(records)
     if options.conditions:
-        records = selected(records, options.conditions, notes)
+        records = selected(records, options.conditions, notes, warnings)
 
     readings = _without_empty_rows(_with_numbers(records, options.decimal, notes))
     if header.spread:
         values = readings.numbers[0].values
-        false = false_readings(readings.records, values, options.patterns, notes, warnings)
-        readings = readings.take(~false)
+        summaries = summaries_by_values(readings.records, values, options.patterns, warnings)
+        readings = readings.take(~summaries)
+        check_headings(readings.records, options.patterns, notes, warnings)
     first = readings.numbers[0].values if readings.numbers else None
     readings = readings.take(~summary_rows(readings.records, first, request, warnings))
     for k in header.labels:
         require_labels(readings.records, k, ~readings.absent)
     if readings.numbers:
-        warnings += mixed_units(readings.records, header.labels[-1] if request.by else None)
+        warnings += mixed_units(readings.records, request.split(header)[1])
     return readings
 
 

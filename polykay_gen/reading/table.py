@@ -3,8 +3,8 @@
     table = read_table("field.csv", labels=["block", "variety"], responses=["yield"])
     structure, table = read_structured("field.csv", "block x variety", responses=["yield"])
 
-Columns are matched regardless of case and spacing. What the reader left out or doubts is in
-`Table.notes`, which every report must show.
+Columns are matched regardless of case and spacing. `Table.notes` says what the reader left out or
+doubts, and every report must show them.
 """
 
 import os
@@ -20,34 +20,47 @@ from polykay_gen.errors import InputError
 from polykay_gen.lattice.parser import parse_structure
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.reading.options import Names, ReadOptions, Where, several
+from polykay_gen.reading.shapes.cells import Cells
+from polykay_gen.reading.shapes.column_names import named_columns
 from polykay_gen.reading.shapes.headers import ColumnUsedTwice, Request, find_name
-from polykay_gen.reading.shapes.label_checks import doubtful_labels
+from polykay_gen.reading.shapes.label_checks import check_spelling
 from polykay_gen.reading.shapes.records import Records
+from polykay_gen.reading.shapes.rows import named_rows
 from polykay_gen.reading.sources.detection import read_cells
 from polykay_gen.reading.sources.frames import ArrowTable
 from polykay_gen.reading.stages import Readings, read_readings
-from polykay_gen.reading.values.labels import Labels, folded
+from polykay_gen.reading.values.labels import Labels, folded, grouped
 from polykay_gen.reading.values.numerals import Response
 from polykay_gen.wording import counted, listed, quoted
 
 __all__ = [
     "ColumnUsedTwice",
     "Data",
+    "Group",
+    "LabelNames",
     "Labels",
     "Names",
     "ReadOptions",
     "Response",
     "Table",
     "Where",
+    "as_group",
     "find_name",
     "folded",
+    "read_each_response",
     "read_structured",
     "read_table",
     "several",
 ]
 
 Data: TypeAlias = pd.DataFrame | ArrowTable | str | os.PathLike[str]
-"""A pandas, polars or Arrow table, the path of a text file or a workbook, or "-" for stdin."""
+"""A pandas, polars or Arrow table, the path of a file, or "-" for standard input."""
+
+LabelNames: TypeAlias = Sequence[str] | Callable[[Sequence[str]], Sequence[str]]
+"""The names of the label columns, or a function that gives them from a possible header."""
+
+Group: TypeAlias = str | tuple[str, ...]
+"""One text if the rows are grouped by one column, and a text for each if there are several."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +69,8 @@ class Table:
 
     `labels` and `responses` are in the order asked for, and named as in the header. `rows` has
     each row's number as a spreadsheet shows it, or its index label in a DataFrame. `missing`
-    counts the rows left out for want of a response. `warnings` are those of the `notes` that must
+    counts the rows that were left out because they lack a response.
+    `warnings` are those of the `notes` that must
     stand at the top of a report. `by` is the header of the column that `groups` follows.
 
     Each reading of a wide table is a row here, and has the number of the row that it came from.
@@ -68,42 +82,53 @@ class Table:
     missing: int
     notes: tuple[str, ...]
     warnings: tuple[str, ...] = ()
-    by: str | None = None
-    _groups: tuple[tuple[str, "Table"], ...] = field(default=(), repr=False)
+    by: Group | None = None
+    _groups: tuple[tuple[Group, "Table"], ...] = field(default=(), repr=False)
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def groups(self) -> Iterator[tuple[str, "Table"]]:
-        """Each label of `by` in natural order, with its rows. Those may be none."""
+    def groups(self) -> Iterator[tuple[Group, "Table"]]:
+        """Each group in natural order, with its rows. It has none if every reading is missing."""
         return iter(self._groups)
 
 
 def read_table(
     data: Data,
-    labels: Sequence[str] | Callable[[Sequence[str]], Sequence[str]],
+    labels: LabelNames,
     responses: Sequence[str] = (),
     options: ReadOptions | None = None,
-    by: str | None = None,
+    by: str | Sequence[str] | None = None,
 ) -> Table:
-    """Read these columns as labels and those as numbers. Raise InputError on any doubt.
+    """Read some columns as labels and others as numbers, and group the rows by the columns `by`."""
+    request = _request(labels, responses, options, by)
+    return _from_cells(read_cells(data, request), request)
 
-    `labels` may be a function that gives the names, from a row that could be the header.
+
+def read_each_response(
+    data: Data,
+    labels: LabelNames,
+    responses: Sequence[str] = (),
+    options: ReadOptions | None = None,
+    by: str | Sequence[str] | None = None,
+) -> dict[str, Table | InputError]:
+    """For each response, the table that `read_table` gives for it alone, or the error it raises.
+
+    The source is read only once. With one response, its error is raised.
     """
-    options = options or ReadOptions()
-    request = Request(labels if callable(labels) else lambda _: labels, responses, by, options)
+    request = _request(labels, responses, options, by)
     cells = read_cells(data, request)
-    notes, warnings = [*cells.notes, *cells.header.notes], list[str]()
-    readings = read_readings(cells, request, notes, warnings)
-    factors = cells.header.labels[: None if by is None else -1]
-    table = _table(readings, factors, notes, warnings)
-    if not len(table):
-        raise InputError(" ".join([f"No row of {cells.source} holds a reading.", *table.notes]))
-    if by is None:
-        return table
-    column = readings.records.labels[cells.header.labels[-1]]
-    groups = [(g, _table(readings.take(at), factors, notes, warnings)) for g, at in _split(column)]
-    return replace(table, by=column.name, _groups=tuple(groups))
+    header = cells.header
+    if len(header.responses) < 2:
+        return {"".join(header.names[k] for k in header.responses): _from_cells(cells, request)}
+    tables: dict[str, Table | InputError] = {}
+    for k in header.responses:
+        alone = replace(cells, header=replace(header, responses=[k]))
+        try:
+            tables[header.names[k]] = _from_cells(alone, request)
+        except InputError as error:
+            tables[header.names[k]] = error
+    return tables
 
 
 def read_structured(
@@ -111,16 +136,41 @@ def read_structured(
     structure: str | Structure,
     responses: Sequence[str] = (),
     options: ReadOptions | None = None,
-    by: str | None = None,
 ) -> tuple[Structure, Table]:
     """Read one label column for each factor. The structure comes back in the header's spelling."""
 
     def parse(header: Sequence[str]) -> Structure:
         return structure if isinstance(structure, Structure) else parse_structure(structure, header)
 
-    table = read_table(data, lambda header: parse(header).names, responses, options, by)
+    table = read_table(data, lambda header: parse(header).names, responses, options)
     names = tuple(column.name for column in table.labels)
     return Structure(names, parse(names).nesting), table
+
+
+def _request(
+    labels: LabelNames,
+    responses: Sequence[str],
+    options: ReadOptions | None,
+    by: str | Sequence[str] | None,
+) -> Request:
+    names = labels if callable(labels) else lambda _: labels
+    return Request(names, responses, [] if by is None else several(by), options or ReadOptions())
+
+
+def _from_cells(cells: Cells, request: Request) -> Table:
+    notes, warnings = [*cells.notes, *cells.header.notes], list[str]()
+    readings = read_readings(cells, request, notes, warnings)
+    factors, by = request.split(cells.header)
+    columns = [readings.records.labels[k] for k in by]
+    for column in columns:
+        check_spelling(column, notes, warnings)
+    table = _table(readings, factors, notes, warnings)
+    if not len(table):
+        raise InputError(" ".join([f"No row of {cells.source} holds a reading.", *table.notes]))
+    if not by:
+        return table
+    groups = [(g, _table(readings.take(at), factors, notes, warnings)) for g, at in _split(columns)]
+    return replace(table, by=as_group([column.name for column in columns]), _groups=tuple(groups))
 
 
 def _table(readings: Readings, factors: list[int], notes: list[str], warnings: list[str]) -> Table:
@@ -128,15 +178,41 @@ def _table(readings: Readings, factors: list[int], notes: list[str], warnings: l
     kept = readings.take(~absent)
     labels = tuple(kept.records.labels[k] for k in factors)
     names = [cells.header.names[k] for k in cells.header.responses]
-    doubts = [note for column in labels for note in doubtful_labels(column)]
+    notes = [*notes, *_missing(readings.records, absent)]
+    warnings = [*warnings, *_hidden(kept.records)]
+    for column in labels:
+        check_spelling(column, notes, warnings)
     return Table(
         labels,
         tuple(own.response(name) for name, own in zip(names, kept.numbers)),
         cells.rows[kept.records.origin],
         int(absent.sum()),
-        (*warnings, *notes, *_missing(readings.records, absent), *doubts),
+        (*warnings, *notes),
         tuple(warnings),
     )
+
+
+def _hidden(records: Records) -> Iterator[str]:
+    """Warnings on readings that a user does not see in the sheet."""
+    cells = records.cells
+    if cells.hidden_rows:
+        starts, stops = np.array(sorted((own.start, own.stop) for own in cells.hidden_rows)).T
+        rows = records.numbered(np.arange(len(records)))
+        hidden = rows[
+            np.searchsorted(starts, rows, "right") > np.searchsorted(stops, rows, "right")
+        ]
+        if len(hidden):
+            yield (
+                f"Counted {named_rows(hidden)}, which the sheet hides or filters out. To leave "
+                "rows out, delete them or pass --where."
+            )
+    if cells.hidden_columns and records.stacked is not None:
+        used = np.unique(records.stacked).tolist()
+        if columns := [k for k in used if any(k in own for own in cells.hidden_columns)]:
+            yield (
+                f"Counted {named_columns(cells.header, columns)}, which the sheet hides. To leave "
+                "columns out, choose the others with --columns."
+            )
 
 
 def _missing(records: Records, absent: NDArray[np.bool_]) -> list[str]:
@@ -150,8 +226,15 @@ def _missing(records: Records, absent: NDArray[np.bool_]) -> list[str]:
     return [f"Left out {counted(count, 'missing reading')}: {listed(cells, total=count)}."]
 
 
-def _split(column: Labels) -> Iterator[tuple[str, NDArray[np.intp]]]:
-    labelled = np.flatnonzero(column.codes >= 0)
-    column = column.take(labelled).sorted()
-    order = labelled[np.argsort(column.codes, kind="stable")]
-    return zip(column.levels, np.split(order, np.cumsum(np.bincount(column.codes))[:-1]))
+def _split(columns: list[Labels]) -> Iterator[tuple[Group, NDArray[np.intp]]]:
+    """Each combination of labels that occurs, in natural order, with its rows."""
+    labelled = np.flatnonzero(np.logical_and.reduce([column.codes >= 0 for column in columns]))
+    columns = [column.take(labelled).sorted() for column in columns]
+    order = np.lexsort([column.codes for column in reversed(columns)])
+    groups = grouped((column.codes[order] for column in columns), len(order))
+    for rows in np.split(order, np.flatnonzero(np.diff(groups)) + 1):
+        yield as_group([column.text(rows[0]) for column in columns]), labelled[rows]
+
+
+def as_group(texts: list[str]) -> Group:
+    return texts[0] if len(texts) == 1 else tuple(texts)

@@ -22,7 +22,7 @@ class Line(NamedTuple):
 def forest(axes: "Axes", lines: Sequence[Line], level: float, floor: float = -math.inf) -> None:
     """What lies below `floor` is drawn at it, with an arrow."""
     kinds = [
-        (f"{percent(level)} interval, any distribution", BLUE, 2.5, 0.0),
+        (f"{percent(level)} interval, without assuming normality", BLUE, 2.5, 0.0),
         (f"{percent(level)} interval, if normal", ORANGE, 1.5, 0.22),
     ]
     for y, line in enumerate(lines):

@@ -42,6 +42,7 @@ class Analysis(Report):
     """A report on data, which has numbers to export and a chart."""
 
     notes: tuple[str, ...]
+    warnings: tuple[str, ...]
 
     def _content(self) -> Any:
         """For JSON. By default the public fields, with a result among them as its own content."""

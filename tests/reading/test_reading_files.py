@@ -111,7 +111,7 @@ def test_a_data_frame_may_hold_labels_in_its_index_and_as_categories():
 
 def test_a_guessed_code_page_is_reported_and_can_be_named(tmp_path):
     content = text().replace("Zoë", "Łuk").encode("cp1250")
-    assert "read as cp1252" in read(tmp_path, content).notes[0]
+    assert "read as cp1252" in " ".join(read(tmp_path, content).notes)
     table = read(tmp_path, content, encoding="cp1250")
     assert table.labels[0].levels == ("Łuk", "NA") and "cp125" not in str(table.notes)
 
@@ -154,14 +154,16 @@ def test_missing_responses_are_counted_and_their_rows_named(tmp_path):
     table = read(tmp_path, text() + "Al,1,\nAl,2,NA\n\nAl,3,#N/A\n")
     assert_clean(table)
     assert table.missing == 3
-    assert table.notes[0] == "Left out 3 rows with a missing response: 6, 7 and 9."
+    assert "Left out 3 rows with a missing response: 6, 7 and 9." in table.notes
 
 
 def test_labels_that_look_alike_are_pointed_out(tmp_path):
     table = read(tmp_path, text() + "zoë,day 1,3\nZoë,day1,3\n")
-    assert "'Zoë' / 'zoë'" in table.notes[0]
-    assert "'day 1' / 'day1'" in table.notes[2]
-    assert "same number" in table.notes[3] and "'01' / '1' and '1.10' / '1.1'" in table.notes[3]
+    assert "'Zoë' / 'zoë'" in table.warnings[0]
+    assert "'day 1' / 'day1'" in table.warnings[1]
+    assert (
+        "same number" in table.warnings[2] and "'01' / '1' and '1.10' / '1.1'" in table.warnings[2]
+    )
 
 
 @given(

@@ -142,8 +142,8 @@ def test_a_fault_is_named(lines, options, message, tmp_path):
         read_lines(tmp_path, lines, **options)
 
 
-def test_a_value_to_leave_out_that_no_row_has_gets_a_note(tmp_path):
-    assert "No row" in read_lines(tmp_path, "g,y a,1 b,3", where="g!=Averge").notes[0]
+def test_a_value_to_leave_out_that_no_row_has_gets_a_warning(tmp_path):
+    assert "No row" in read_lines(tmp_path, "g,y a,1 b,3", where="g!=Averge").warnings[0]
 
 
 def test_levels_may_be_named_as_their_factors(tmp_path):

@@ -113,7 +113,7 @@ def test_a_workbook_keeps_long_integers_and_dates(tmp_path):
     rows = [["g", "y"], [111, 1], [222, 2], [datetime.date(2024, 5, 1), 3], [True, 4], [2.5, 5]]
     path = rewritten(xlsx(tmp_path / "book.xlsx", rows), b">111<", b">100000000000000001<")
     levels = read_table(path, "g", "y").labels[0].levels
-    assert levels == ("100000000000000001", "222", "2024-05-01 00:00:00", "True", "2.5")
+    assert levels == ("100000000000000001", "222", "2024-05-01", "True", "2.5")
 
 
 def test_a_hidden_or_an_empty_sheet_is_no_rival(tmp_path):

@@ -13,7 +13,7 @@ Column: TypeAlias = NDArray[Any]
 """Numbers, objects or UTF-8 bytes. A frame's column of text may be one of pandas' own arrays."""
 
 SHORT_TABLE = 20_000
-"""The rows up to which every cell of an unused column is looked at in full."""
+"""In a table of at most this many rows, every cell of an unused column is read in full."""
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Cells:
     """There is an array for every column, but the text of one that is not used may be cut short.
 
     `rows` has the number by which a user knows each row. Only a text file has a `delimiter`, and
-    only a workbook has `lettered` columns.
+    only a workbook has `lettered` columns and hidden rows or columns.
     """
 
     source: str
@@ -31,6 +31,8 @@ class Cells:
     notes: Sequence[str] = ()
     delimiter: str | None = None
     lettered: bool = False
+    hidden_rows: Sequence[range] = ()
+    hidden_columns: Sequence[range] = ()
 
     def place(self, row: int, column: int, text: str) -> str:
         """The start of a sentence about one cell."""

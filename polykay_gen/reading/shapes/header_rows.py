@@ -1,4 +1,4 @@
-"""The header of a wide table: a row, or tier, for each factor whose levels head the columns."""
+"""The header of a wide table: one row for each factor whose levels head the columns."""
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
@@ -12,9 +12,11 @@ Head: TypeAlias = Sequence[list[str]]
 """The first rows of a source, as text."""
 
 
-class Tiers(NamedTuple):
-    """Each column's name, the header's rows as they stand, the number of rows that end with them,
-    and each factor's level in each column."""
+class HeaderRows(NamedTuple):
+    """`names` has each column's name, and `rows` the header's rows as the file has them.
+
+    The data start at row `end`, counted from 0. `levels` has each factor's level in each column.
+    """
 
     names: list[str]
     rows: list[list[str]]
@@ -23,7 +25,7 @@ class Tiers(NamedTuple):
 
 
 def first_full_row(head: Head) -> int:
-    """Where a table starts if no name shows it. A title, or a setting and its value, is shorter."""
+    """The first row that is more than half as wide as the table, and so is not a title."""
     reaches = [max((k + 1 for k, cell in enumerate(row) if cell), default=0) for row in head]
     widest = max(reaches, default=0)
     filled = [sum(map(bool, row)) for row in head]
@@ -31,10 +33,12 @@ def first_full_row(head: Head) -> int:
     return next(full, 0)
 
 
-def read_tiers(head: Head, row: int, named: list[int], across: list[str], source: str) -> Tiers:
-    """The tiers around the row in which the columns `named` have their names.
+def read_header_rows(
+    head: Head, row: int, named: list[int], across: list[str], source: str
+) -> HeaderRows:
+    """The header rows around the row in which the columns `named` have their names.
 
-    That row may be the lowest tier, a higher one, or stand alone below them, as pandas writes it.
+    That row may be any of the header rows. It may also stand alone below them, as pandas writes it.
     """
     width = max(map(len, head[max(0, row - len(across)) : row + len(across) + 1]))
     rows = [[*cells, *[""] * width][:width] for cells in head]
@@ -57,16 +61,16 @@ def read_tiers(head: Head, row: int, named: list[int], across: list[str], source
             f"readings, and {source} has fewer. Give one name for each header row."
         )
     if not named and end < len(rows) and _divides(rows[last], rows[end], others):
-        raise _another_tier(source)
+        raise _another_header_row(source)
     lowest = [rows[last][k] if k in others else "" for k in range(width)]
     levels = [*(_spanning(upper, lowest) for upper in rows[first:last]), lowest]
     names = [" ".join(filter(None, own)) for own in zip(*levels)]
-    # A column with nothing in the lowest tier is named higher up, as merged cells leave it.
+    # Merged cells leave the lowest row empty, and the column's name in a higher one.
     names = [name if lowest[k] else rows[row][k] or rows[first][k] for k, name in enumerate(names)]
     heads = [name for name in names if name]
     if first and len(set(heads)) < len(heads) and sum(bool(rows[first - 1][k]) for k in others) > 1:
-        raise _another_tier(source)
-    return Tiers(names, rows[min(first, row) : end], end, levels)
+        raise _another_header_row(source)
+    return HeaderRows(names, rows[min(first, row) : end], end, levels)
 
 
 def counts_up(cells: Sequence[str]) -> bool:
@@ -91,7 +95,7 @@ def _divides(upper: list[str], lower: list[str], others: list[int]) -> bool:
     return spans and len(set(cells)) > 1 and counts_up(cells)
 
 
-def _another_tier(source: str) -> InputError:
+def _another_header_row(source: str) -> InputError:
     return InputError(
         f"The headers of {source} repeat, beside another header row. Give a factor for each row, "
         "from the top, as in --wide operator,trial."

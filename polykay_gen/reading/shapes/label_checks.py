@@ -3,15 +3,17 @@
 import re
 import unicodedata
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
 from polykay_gen.reading.options import leaving_out
+from polykay_gen.reading.shapes.cells import SHORT_TABLE
 from polykay_gen.reading.shapes.records import Records
 from polykay_gen.reading.shapes.rows import named_rows
-from polykay_gen.reading.values.labels import Labels, folded, read_labels
+from polykay_gen.reading.values.labels import Labels, folded, grouped, read_labels
 from polykay_gen.reading.values.vocabulary import (
     DITTOS,
     ERRORS,
@@ -22,7 +24,11 @@ from polykay_gen.reading.values.vocabulary import (
 )
 from polykay_gen.wording import counted, listed, quoted
 
-_NO_LABEL = (MISSING | {"?"}) - {"", "none"}  # None is a treatment
+_NO_LABEL = (MISSING | {"?"}) - {"", "none"}  # "None" is often a treatment.
+# Punctuation at the end of a label, or beside a letter within it, and accents.
+_SLIPS = re.compile(
+    r"[.,;:]+$|(?<=[^\W\d_])[-_.]+(?=\w)|(?<=\d)[-_.](?=[^\W\d_])|[\u0300-\u036f\xad]", re.MULTILINE
+)
 _PADDED_NUMBER = re.compile(r"^(?=[\d.,]*[.,]\d*0$|0\d)0*(\d+)(?:[.,](\d*?)0*)?$", re.MULTILINE)
 
 
@@ -53,13 +59,30 @@ def require_labels(records: Records, position: int, rows: NDArray[np.bool_]) -> 
         )
 
 
-def mixed_units(records: Records, by: int | None) -> list[str]:
-    """A warning if a column that is not used gives the readings of one analysis several units."""
+def without_copies(records: Records) -> Records:
+    """Drop each repeated column of labels, after checking that it agrees with the first."""
+    cells, labels = records.cells, dict(records.labels)
+    for copy, k in cells.header.copies.items():
+        columns = labels[k], labels.pop(copy)
+        first, second = (np.array([*c.levels, ""], object)[c.codes] for c in columns)
+        given = ~columns[0].among(DITTOS | {""}) & ~columns[1].among(DITTOS | {""})
+        for row in np.flatnonzero(given & (first != second))[:1].tolist():
+            raise InputError(
+                f"There are 2 columns called {quoted(columns[0].name)} in {cells.source}, numbers "
+                f"{k + 1} and {copy + 1}, and they disagree: row {cells.rows[row]} has "
+                f"{quoted(first[row])} and {quoted(second[row])}. Correct the labels, or give the "
+                "columns different names."
+            )
+    return replace(records, labels=labels)
+
+
+def mixed_units(records: Records, by: list[int]) -> list[str]:
+    """A warning if an unused column of units has several within one group of the columns `by`."""
     header, cells = records.cells.header, records.cells.columns
     for k, name in enumerate(header.names[: header.width]):
         if folded(name) in UNIT_HEADERS and k not in header.labels:
             units = read_labels(name, cells[k]).take(records.origin)
-            groups = np.zeros_like(units.codes) if by is None else records.labels[by].codes
+            groups = grouped((records.labels[j].codes for j in by), len(records))
             groups, codes = groups[units.codes >= 0], units.codes[units.codes >= 0]
             mixed = len(set(zip(groups.tolist(), codes.tolist()))) > len(set(groups.tolist()))
             # Single letters more likely name experimental units.
@@ -71,22 +94,27 @@ def mixed_units(records: Records, by: int | None) -> list[str]:
     return []
 
 
-def doubtful_labels(column: Labels) -> list[str]:
-    """Notes on labels that look alike, or look like a missing value."""
-    # One text for all, since there may be a million levels.
+def check_spelling(column: Labels, notes: list[str], warnings: list[str]) -> None:
+    """Warn of labels that look alike, and note those that look like a missing value."""
+    # All levels are handled as one text, since there may be a million of them.
     text = "\0".join(column.levels)
-    text = "".join((text if text.isascii() else unicodedata.normalize("NFKC", text)).split())
-    text = text.casefold().replace("\0", "\n")
+    text = text if text.isascii() else unicodedata.normalize("NFKD", text)
+    few = len(column.levels) <= SHORT_TABLE
+    if few:  # "1 11" and "11 1" are different labels.
+        text = re.sub(r"(?<=\d)\s+(?=\d)", "_", text)
+    text = "".join(text.split()).casefold().replace("\0", "\n")
     keys = text.split("\n")
     distinct = set(keys)
-    notes = []
-    if len(distinct) < len(keys):
-        notes.append(_alike(column, keys, "differ only in case or spacing"))
+    bare = [own or key for own, key in zip(_SLIPS.sub("", text).split("\n"), keys)] if few else keys
+    if len(set(bare) if few else distinct) < len(keys):
+        warnings.append(
+            _alike(column, bare, "differ only in case, spacing, accents or punctuation")
+        )
     if "." in text or "," in text or re.search(r"\n0\d", f"\n{text}"):
         numbers = _PADDED_NUMBER.sub(lambda m: m[1] + (f".{m[2]}" if m[2] else ""), text)
         if len(set(values := numbers.split("\n"))) < len(distinct):
             numeric = [value if value[:1].isdigit() else f"#{k}" for k, value in enumerate(values)]
-            notes.append(_alike(column, numeric, "are the same number"))
+            warnings.append(_alike(column, numeric, "are the same number"))
     if not distinct.isdisjoint(_NO_LABEL):
         for level in (level for key, level in zip(keys, column.levels) if key in _NO_LABEL):
             notes.append(
@@ -94,7 +122,6 @@ def doubtful_labels(column: Labels) -> list[str]:
                 f"{counted(int(column.among({level}).sum()), 'row')}. If it means that the label "
                 f"is missing, fill it in, or pass {leaving_out(column.name, level)}."
             )
-    return notes
 
 
 def _alike(column: Labels, keys: list[str], likeness: str) -> str:

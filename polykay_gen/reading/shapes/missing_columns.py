@@ -10,7 +10,7 @@ from polykay_gen.reading.options import ReadOptions, WideTable
 from polykay_gen.reading.shapes.header_rows import Head, counts_up
 from polykay_gen.reading.values.labels import folded
 from polykay_gen.reading.values.numerals import is_number
-from polykay_gen.reading.values.vocabulary import names_a_counter, summary_word
+from polykay_gen.reading.values.vocabulary import TRUTH_VALUES, names_a_counter, summary_word
 from polykay_gen.wording import listed, quoted
 
 _ADD_HEADER = "Add a first row that names each column."
@@ -55,13 +55,13 @@ def explain_absence(
 
 
 def require_header(head: Head, row: int, source: str) -> None:
-    """For a table in which no name is looked for."""
+    """Refuse a first row of readings. This is for a wide table in which no name is looked for."""
     if all(is_number(cell) for cell in head[row] if cell) and _is_data(head, row):
         raise InputError(_no_header(head, row, f"The table in {source}"))
 
 
 def stem(header: str) -> str | None:
-    """What is left of a numbered or lettered header.
+    """A header without its number or letter, or None if it has neither.
 
     >>> stem("Trial 2"), stem("rater_B"), stem("7"), stem("Ann")
     ('trial', 'rater', '', None)
@@ -78,7 +78,7 @@ def _no_header(head: Head, row: int, subject: str) -> str:
 
 
 def _is_data(head: Head, row: int) -> bool:
-    """Whether a row has numbers just where the next has them, and they do not number columns."""
+    """Whether a row has numbers in the same columns as the next row, and they are not 1, 2, 3."""
     kinds = [list(map(is_number, cells)) for cells in head[row : row + 2]]
     return any(kinds[0]) and kinds[0] == kinds[-1] and not counts_up(head[row])
 
@@ -89,7 +89,8 @@ def _holds_readings(head: Head, row: int, column: int) -> bool:
     if (name or not column) and names_a_counter(name):
         return False
     word = summary_word(name)
-    return 2 * sum(map(is_number, cells)) > len(cells) and not (word and word.plain)
+    readings = sum(is_number(cell) or cell.lower() in TRUTH_VALUES for cell in cells)
+    return 2 * readings > len(cells) and not (word and word.clear)
 
 
 def _factors_across(
@@ -101,12 +102,12 @@ def _factors_across(
     if any(difflib.get_close_matches(folded(name), others, cutoff=0.75) for name in lacking):
         return []
     above = [cell for k, cell in enumerate(head[row - 1]) if k in readings and cell] if row else []
-    tiers = 2 if "" in names or (len(set(names)) < len(names) and len(above) > 1) else 1
+    depth = 2 if "" in names or (len(set(names)) < len(names) and len(above) > 1) else 1
     stems = set(map(stem, names))
     shared = stems.pop() if len(stems) == 1 else None
     factors = lacking + given
-    if len(factors) > tiers or (not factors and shared is None and tiers == 1):
+    if len(factors) > depth or (not factors and shared is None and depth == 1):
         return []
     spare = [shared if shared and len(shared) > 2 else "trial", "trial", "replicate", "column"]
     taken = set(map(folded, [*head[row], *factors]))
-    return [*factors, *(name for name in dict.fromkeys(spare) if name not in taken)][:tiers]
+    return [*factors, *(name for name in dict.fromkeys(spare) if name not in taken)][:depth]

@@ -12,9 +12,9 @@ from polykay_gen.errors import InputError
 from polykay_gen.reading.options import Condition
 from polykay_gen.reading.shapes.headers import header_cells
 from polykay_gen.reading.shapes.records import Records
-from polykay_gen.reading.values.labels import Labels, folded, read_labels, trimmed
+from polykay_gen.reading.values.labels import Labels, folded, read_labels, trimmed, without_midnight
 from polykay_gen.reading.values.numerals import is_number, spelled
-from polykay_gen.reading.values.vocabulary import DITTOS, ERRORS, MISSING, is_unit
+from polykay_gen.reading.values.vocabulary import DITTOS, ERRORS, MISSING, TRUTH_VALUES, is_unit
 from polykay_gen.wording import counted, listed, quoted
 
 
@@ -55,30 +55,32 @@ def _text(cell: object) -> str:
 def _repeated_headers(records: Records) -> NDArray[np.bool_]:
     header = records.cells.header
     found = np.zeros(len(records), bool)
-    echoes = [
+    repeats = [
         column.among(own) if own else found
         for k, column in records.labels.items()
         for own in [_spellings(column, header.names[k])]
     ]
-    if echoes:
-        suspects = np.logical_and.reduce(echoes)
+    if repeats:
+        suspects = np.logical_and.reduce(repeats)
         if not records.readings:  # Factors A and B may well have levels A and B.
-            sure = len(echoes) > 1 or len(header.names[header.texts[0]]) > 1
-            return suspects if sure and all((own == suspects).all() for own in echoes) else found
+            sure = len(repeats) > 1 or len(header.names[header.texts[0]]) > 1
+            return suspects if sure and all((own == suspects).all() for own in repeats) else found
     else:
         k, column = next(iter(records.readings.items()))
-        name = header.tiers.rows[-1][k]
+        name = header.header_rows.rows[-1][k]
         if column.dtype.kind not in "SO" or is_number(name) or not name:
             return found
         suspects = pd.Series(column, dtype=object).isin([name, name.encode()]).to_numpy()
 
-    tiers = [list(map(folded, tier)) for tier in header.tiers.rows]
+    header_rows = [list(map(folded, names)) for names in header.header_rows.rows]
     # A header of several rows comes again as a whole, around the row that has the names.
-    own = next((n for n, tier in enumerate(tiers) if all(tier[k] for k in records.labels)), 0)
+    own = next(
+        (n for n, names in enumerate(header_rows) if all(names[k] for k in records.labels)), 0
+    )
     for row in np.flatnonzero(suspects).tolist():
-        for at, tier in enumerate(tiers, row - own):
+        for at, names in enumerate(header_rows, row - own):
             texts = _texts(records, at) if 0 <= at < len(records) else {}
-            if texts and all(folded(texts[k]) == tier[k] for k in records.readings):
+            if texts and all(folded(texts[k]) == names[k] for k in records.readings):
                 found[at] = True
             elif header.spread and all(len(header.names[k]) > 1 for k in records.labels):
                 raise InputError(
@@ -86,7 +88,7 @@ def _repeated_headers(records: Records) -> NDArray[np.bool_]:
                     "header, with other columns. Give the table one header."
                 )
         if not found[row] and not header.spread and any(map(is_number, texts.values())):
-            break  # a level that shares its factor's name, of which there may be many rows
+            break  # This is a level with its factor's name, and it may have many rows.
     return found
 
 
@@ -95,7 +97,7 @@ def _spellings(column: Labels, name: str) -> set[str]:
 
 
 def _holds_units(records: Records, row: int) -> bool:
-    """Units are words where the readings should be, in a row that has no labels of its own."""
+    """Whether a row has words in place of readings, and no labels that other rows share."""
     texts = _texts(records, row)
     labels = {k: texts[k] for k in records.labels if texts[k]}
     if not records.readings:
@@ -106,7 +108,7 @@ def _holds_units(records: Records, row: int) -> bool:
     if records.labels and all(re.fullmatch(r"[\[(].*[\])]|[-–—:]+", t) for t in labels.values()):
         return True
     alone = all(records.labels[k].among({text}).sum() == 1 for k, text in labels.items())
-    dashes = not any(word.strip("-–—:") for word in words)  # beside labels, lost readings
+    dashes = not any(word.strip("-–—:") for word in words)  # Beside labels they are lost readings.
     return alone and all(map(is_unit, words)) and not (dashes and labels)
 
 
@@ -131,13 +133,13 @@ def filled_down(records: Records, notes: list[str]) -> Records:
     used = np.zeros(len(records), bool)
     for cells in records.cells.columns:
         blank = cells == b"" if cells.dtype.kind == "S" else pd.isna(cells)
-        if cells.dtype == object:
-            blank = blank | pd.Series(cells, dtype=object).isin([""]).to_numpy()
+        if cells.dtype.kind == "O":
+            blank = blank | pd.Series(cells, dtype=cells.dtype).isin([""]).to_numpy()
         used |= ~np.asarray(blank)[records.origin]
     labels, changed = dict(records.labels), []
     for k, column in records.labels.items():
         given = ~column.among(DITTOS | {""})
-        # A column of flags for --where is blank where there is nothing to say.
+        # A column that only --where uses, and that starts blank, holds flags. Do not fill it.
         if k not in records.cells.header.labels and not given[used][:1].all():
             continue
         above = np.maximum.accumulate(np.where(given, np.arange(len(given)), -1))
@@ -150,7 +152,9 @@ def filled_down(records: Records, notes: list[str]) -> Records:
     return replace(records, labels=labels)
 
 
-def selected(records: Records, conditions: list[Condition], notes: list[str]) -> Records:
+def selected(
+    records: Records, conditions: list[Condition], notes: list[str], warnings: list[str]
+) -> Records:
     """The records that meet the conditions. Several values to keep in a column are alternatives."""
     header, source = records.cells.header, records.cells.source
     kept = np.ones(len(records), bool)
@@ -166,7 +170,7 @@ def selected(records: Records, conditions: list[Condition], notes: list[str]) ->
             )
             if condition.equal:
                 raise InputError(absent)
-            notes.append(absent)
+            warnings.append(f"--where {condition} left out nothing. {absent}")
         if condition.equal:
             allowed[k] = rows | allowed.get(k, False)
         else:
@@ -182,11 +186,15 @@ def selected(records: Records, conditions: list[Condition], notes: list[str]) ->
 
 
 def _meant(value: str, levels: tuple[str, ...]) -> set[str]:
-    """The label spelled exactly so, or else those of another case, or of the same number."""
+    """The label spelled exactly so, or else those of another case, or the same date or number."""
     if (value := trimmed(value)) in levels or not value:
         return {value}
     if alike := {level for level in levels if folded(level) == folded(value)}:
         return alike
+    if dates := {level for level in levels if without_midnight(level) == without_midnight(value)}:
+        return dates
+    if truth := TRUTH_VALUES.get(value.lower()):  # Stata and SPSS store true as 1.
+        value = truth
     numbers = pd.to_numeric(pd.Series([value, *levels], dtype=object), errors="coerce").to_numpy()
     same = (numbers[1:] == numbers[0]) & (abs(numbers[0]) < 1e15)
     return {level for level, own in zip(levels, same) if own}

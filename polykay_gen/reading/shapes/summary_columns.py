@@ -1,119 +1,82 @@
-"""Columns of numbers in a wide table that are not readings, such as means and ranges."""
-
-import re
-from collections import Counter
+"""Apply the summary rule to the columns of a wide table. A doubtful column is an error."""
 
 import numpy as np
 
-from polykay_gen.errors import InputError
-from polykay_gen.reading.shapes.headers import Header
-from polykay_gen.reading.shapes.missing_columns import stem
-from polykay_gen.reading.shapes.records import Records
-from polykay_gen.reading.shapes.summary_values import COMMON, Comparison, Floats, Mask
-from polykay_gen.reading.shapes.wide import (
+from polykay_gen.reading.shapes.column_names import (
     asked_for,
-    choosing,
     doubtful_column,
     named_columns,
     own_heading,
 )
-from polykay_gen.reading.values.vocabulary import names_a_counter, summary_word
-from polykay_gen.wording import listed
+from polykay_gen.reading.shapes.headers import Header
+from polykay_gen.reading.shapes.records import Records
+from polykay_gen.reading.shapes.summary_rule import Sign, Verdict, judge
+from polykay_gen.reading.shapes.summary_values import Comparison, Floats, Mask
+from polykay_gen.reading.values.vocabulary import summary_word
 
-_SCREENED_ROWS = 300
+_COMPARED_ROWS = 300
 
 
-def false_readings(
-    records: Records, values: Floats, patterns: list[str], notes: list[str], warnings: list[str]
-) -> Mask:
-    """The records of columns that hold a statistic of the others, and are headed so.
+def summaries_by_name(header: Header, columns: list[int], others: int) -> list[int]:
+    """Those of the columns that their header alone shows to be summaries.
 
-    One whose header and values do not both show it is an error, unless it was asked for by name.
+    A header with a clear word stands apart, unless it is one of a series, such as "Range 1" to
+    "Range 3", that has more columns than the `others` with readings.
     """
-    assert records.stacked is not None
-    header, source = records.cells.header, records.cells.source
-    positions = np.unique(records.stacked).tolist()
-    rows = np.unique(records.origin, return_inverse=True)[1]
-    near = rows < _SCREENED_ROWS
-    table = np.full((rows[near].max() + 1, header.width), np.nan)
-    table[rows[near], records.stacked[near]] = values[near]
+    kinds = {summary_word(own_heading(header, k)) for k in columns}
+    series = not others or (len(columns) > others and len(kinds) == 1)
+    return columns if judge(Sign.STRONG, apart=not series) is Verdict.SUMMARY else []
 
-    found = _summaries(header, table, positions)
+
+def has_clear_word(header: Header, column: int) -> bool:
+    texts = [header.names[column], *(levels[column] for levels in header.header_rows.levels)]
+    return any(word and word.clear for word in map(summary_word, texts))
+
+
+def summaries_by_values(
+    records: Records, values: Floats, patterns: list[str], warnings: list[str]
+) -> Mask:
+    """Among the records of a stacked table, those of the columns that summarise others."""
+    assert records.stacked is not None
+    header, positions = records.cells.header, np.unique(records.stacked).tolist()
+    rows = np.unique(records.origin, return_inverse=True)[1]
+    first = rows < _COMPARED_ROWS
+    table = np.full((rows[first].max() + 1, header.width), np.nan)
+    table[rows[first], records.stacked[first]] = values[first]
+
+    found = _suspects(header, table, positions)
     found = {k: own for k, own in found.items() if not asked_for(header, k, patterns)}
-    kept = [k for k in positions if k not in found]
-    for k, (statistic, sure) in found.items():
-        what = f"the {statistic} of other columns"
-        if not sure:
-            raise doubtful_column(records, k, what, kept)
-        warnings.append(f"Left out {named_columns(header, [k])}, which holds {what}.")
-    if bare := [k for k in kept if not all(levels[k] for levels in header.tiers.levels)]:
-        raise InputError(
-            f"In {source}, {named_columns(header, bare)} has numbers but an empty header. Fill "
-            "it in, choose the others with --columns, or give --wide a name for each header row."
-        )
-    across = listed(header.names[header.width : -1])
-    notes.append(f"Read {named_columns(header, kept)} as the levels of {across}.")
-    warnings += _strangers(header, kept, patterns) + _two_in_one(header, kept)
+    for k, (verdict, statistic) in found.items():
+        content = f"the {statistic} of other columns"
+        if verdict is Verdict.DOUBTFUL:
+            raise doubtful_column(records, k, content, [j for j in positions if j not in found])
+        warnings.append(f"Left out {named_columns(header, [k])}, which holds {content}.")
     return np.isin(records.stacked, list(found))
 
 
-def _summaries(header: Header, table: Floats, positions: list[int]) -> dict[int, tuple[str, bool]]:
-    """The statistic of each column that summarises others, and whether that is sure.
+def _suspects(header: Header, table: Floats, columns: list[int]) -> dict[int, tuple[Verdict, str]]:
+    """The verdict on each column that may be a summary, and the statistic that it holds.
 
-    It is headed as one, or lies at the edge of the table or of one heading's columns.
+    A summary covers the columns under one upper heading, or all columns. If it has no summary word,
+    it is looked for only at their edges.
     """
     blocks: dict[tuple[str, ...], list[int]] = {}
-    for k in positions:
-        blocks.setdefault(tuple(levels[k] for levels in header.tiers.levels[:-1]), []).append(k)
-    found: dict[int, tuple[str, bool]] = {}
-    for block in [*blocks.values(), positions][: len(blocks) + (len(blocks) > 1)]:
-        worded = [k for k in block if summary_word(own_heading(header, k))]
-        for k in dict.fromkeys([*worded, *block[-4:], block[0]]):
+    for k in columns:
+        blocks.setdefault(tuple(row[k] for row in header.header_rows.levels[:-1]), []).append(k)
+    words = {k: summary_word(own_heading(header, k)) for k in columns}
+    found: dict[int, tuple[Verdict, str]] = {}
+    for block in [*blocks.values(), columns] if len(blocks) > 1 else [columns]:
+        for k in dict.fromkeys([*filter(words.get, block), *block[-4:], block[0]]):
             others = [j for j in block if j not in found and j != k]
-            word = summary_word(own_heading(header, k))
-            for rest in ([j for j in others if j < k], [j for j in others if j not in worded]):
-                cells = table[:, [k, *rest]]
-                rows, columns = np.indices(cells.shape).reshape(2, -1)
-                comparison = Comparison(cells.ravel(), rows, columns == 0, columns > 0)
-                if statistic := comparison.evident([word.statistic, *COMMON] if word else COMMON):
-                    found[k] = statistic, word is not None
-                    break
-                if word and comparison.agrees(word.statistic):
-                    found[k] = word.statistic, False
+            covered = [j for j in others if j < k], [j for j in others if not words[j]]
+            sign, statistic = max(_comparison(table, k, own).weigh(words[k]) for own in covered)
+            verdict = judge(Sign.WEAK if words[k] else Sign.NONE, sign)
+            if verdict is not Verdict.READINGS:
+                found[k] = verdict, statistic
     return found
 
 
-def _strangers(header: Header, kept: list[int], patterns: list[str]) -> list[str]:
-    """A column such as Age among numbered raters, or ID among named ones."""
-    stems = {k: stem(own_heading(header, k)) for k in kept}
-    usual, count = Counter(stems.values()).most_common(1)[0] if kept else (None, 0)
-    odd = [k for k in kept if usual is not None and count > 1 and stems[k] != usual]
-    if 2 * count <= len(kept):
-        odd = []
-    odd += [
-        k
-        for k in kept
-        if k not in odd and names_a_counter(header.names[k]) and len(header.names[k]) > 1
-    ]
-    odd = [k for k in odd if not asked_for(header, k, patterns)]
-    if not odd or len(odd) == len(kept):
-        return []
-    return [
-        f"Counted {named_columns(header, odd)} as readings, though the other headers are of "
-        f"another kind. If that is wrong, pass {choosing(header, sorted({*kept} - {*odd}))}."
-    ]
-
-
-def _two_in_one(header: Header, kept: list[int]) -> list[str]:
-    """Headers such as A1, A2, B1 and B2, which cross two factors in one row."""
-    matches = [re.fullmatch(r"(.*\D)(\d+)", header.names[k]) for k in kept]
-    pairs = {match.groups() for match in matches if match}
-    names, numbers = ({pair[side] for pair in pairs} for side in (0, 1))
-    crossed = len(kept) == len(pairs) == len(names) * len(numbers)
-    if len(header.tiers.levels) > 1 or not crossed or min(len(names), len(numbers)) < 2:
-        return []
-    return [
-        f"Each of {named_columns(header, kept)} was read as one level, but the headers seem to "
-        "join two factors. If they do, split them into two header rows, and name both factors, as "
-        "in --wide operator,trial."
-    ]
+def _comparison(table: Floats, column: int, others: list[int]) -> Comparison:
+    cells = table[:, [column, *others]]
+    rows, columns = np.indices(cells.shape).reshape(2, -1)
+    return Comparison(cells.ravel(), rows, columns == 0, columns > 0)

@@ -1,8 +1,4 @@
-"""Rows that summarise others, known by a word such as Average or by their values.
-
-Rows with both signs are left out. One sign may be chance, since Average is also a grade, so such
-rows stay. Either way a warning names them.
-"""
+"""Apply the summary rule to rows. Doubtful rows are counted, with a warning."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -14,163 +10,144 @@ from polykay_gen.reading.shapes.cells import SHORT_TABLE
 from polykay_gen.reading.shapes.headers import Request
 from polykay_gen.reading.shapes.records import Records
 from polykay_gen.reading.shapes.rows import named_rows
-from polykay_gen.reading.shapes.summary_values import Codes, Comparison, Floats, Mask, grouped
-from polykay_gen.reading.shapes.summary_words import Mark, find_marks
-from polykay_gen.reading.values.labels import folded, read_labels
+from polykay_gen.reading.shapes.summary_rule import Sign, Verdict, judge
+from polykay_gen.reading.shapes.summary_values import Codes, Comparison, Floats, Mask
+from polykay_gen.reading.shapes.summary_words import NamedRows, find_named_rows
+from polykay_gen.reading.values.labels import grouped, read_labels
 from polykay_gen.wording import listed, quoted
 
-_SCREENED_ROWS = 3000
+_FIRST_ROWS = 3000  # A long table is searched in full only if these show a summary.
 _MANY_LEVELS = 7  # more than a scale of grades has
 
 
 def summary_rows(
     records: Records, values: Floats | None, request: Request, warnings: list[str]
 ) -> Mask:
-    """The records to leave out. Without `values` there are only words to go by."""
-    # A label that --where asks for is wanted, and the groups of --by are never mixed.
-    wanted = {(folded(c.column), folded(c.value)) for c in request.options.conditions if c.equal}
-    marks = [
-        mark
-        for mark in find_marks(records)
-        if wanted.isdisjoint((folded(mark.column), folded(text)) for text in mark.texts)
-    ]
-    if request.by:
-        by = records.cells.header.names[records.cells.header.labels[-1]]
-        marks = [mark for mark in marks if mark.column != by]
-    sure = _sure(records, values, marks)
-    left_out = _any([mark.rows for mark in sure], len(records))
-    if sure:
+    """The records to leave out. `values` is None if the table has no response."""
+    named = find_named_rows(records, request)
+    judged: dict[Verdict, list[NamedRows]] = {verdict: [] for verdict in Verdict}
+    for own, verdict in zip(named, _verdicts(records, values, named) if named else []):
+        judged[verdict].append(own)
+
+    left_out = _union(records, judged[Verdict.SUMMARY])
+    if left_out.any():
+        which, remedy = _described(records, left_out, judged[Verdict.SUMMARY])
         warnings.append(
-            f"Left out {named_rows(records.numbered(left_out))}, with {_described(sure)}: a "
-            f"summary of other rows is not a reading. To say so yourself, pass {_remedy(sure)}. "
-            "To keep them, name every label that you want with --where COLUMN=LABEL."
+            f"Left out {which}: a summary of other rows is not a reading. To leave them out "
+            f"without this warning, pass {remedy}. To keep them, name every label that you want "
+            "with --where COLUMN=LABEL."
         )
     counted = ~left_out if values is None else ~left_out & ~np.isnan(values)
-    columns = {mark.column for mark in sure}
-    suspect = [m for m in marks if m.word.alone and (m.word.plain or m.column in columns)]
-    doubtful = [mark for mark in suspect if (mark.rows & counted).any()]
-    if doubtful:
-        rows = _any([mark.rows for mark in doubtful], len(records)) & counted
+    if doubtful := [own for own in judged[Verdict.DOUBTFUL] if (own.rows & counted).any()]:
+        which, remedy = _described(records, _union(records, doubtful) & counted, doubtful)
         warnings.append(
-            f"Counted {named_rows(records.numbered(rows))}, with {_described(doubtful)}, as "
-            f"readings. Summaries of other rows would make the results wrong: leave them out with "
-            f"{_remedy(doubtful)}."
+            f"Counted {which}, as readings. If they summarise other rows, the results are wrong: "
+            f"leave them out with {remedy}."
         )
     elif values is not None:
-        warnings += _by_values(records, values, np.flatnonzero(counted))
+        warnings += _unnamed_summaries(records, values, np.flatnonzero(counted))
     return left_out
 
 
-def _sure(records: Records, values: Floats | None, marks: list[Mark]) -> list[Mark]:
-    """The marks with a second sign: their values, a missing label, or sure ones in their column."""
-    plain = [mark for mark in marks if mark.word.plain]
-    if not plain:
-        return []
-    sure = []
-    if values is not None and _worth_confirming(records, values, plain):
-        # R may be the range, or an operator whose readings are in the means.
-        sure = _confirmed(records, values, marks) or _confirmed(records, values, plain)
-        sure = [mark for mark in sure if not _among_levels(records, mark, marks)]
-    blanks = [records.labels[k].codes < 0 for k in records.cells.header.labels]
-    unlabelled, columns = _any(blanks, len(records)), {mark.column for mark in sure}
+def _verdicts(records: Records, values: Floats | None, named: list[NamedRows]) -> list[Verdict]:
+    """Rows stand apart if they lack a label, or if their word's column names a proven summary."""
+    signs = [Sign.NONE] * len(named) if values is None else _value_signs(records, values, named)
+    proven = {own.column for own, sign in zip(named, signs) if sign is Sign.STRONG}
+    labels = [records.labels[k].codes for k in records.cells.header.labels]
+    unlabelled = np.any([np.zeros(len(records), bool), *(codes < 0 for codes in labels)], axis=0)
     return [
-        mark
-        for mark in marks
-        if any(mark is other for other in sure)
-        or (
-            mark.word.plain
-            and mark.word.alone
-            and (mark.column in columns or unlabelled[mark.rows].all())
-        )
+        judge(own.sign, sign, apart=own.column in proven or bool(unlabelled[own.rows].all()))
+        for own, sign in zip(named, signs)
     ]
 
 
-def _among_levels(records: Records, mark: Mark, marks: list[Mark]) -> bool:
-    """Whether a factor's label is followed by other levels, as in Low, Average and High.
+def _value_signs(records: Records, values: Floats, named: list[NamedRows]) -> list[Sign]:
+    clear = [own for own in named if own.word.clear]
+    if len(records) > SHORT_TABLE and all(own.rows[:_FIRST_ROWS].sum() >= 100 for own in clear):
+        first = np.arange(_FIRST_ROWS)
+        early = [own._replace(rows=own.rows[first]) for own in named]
+        if Sign.STRONG not in _value_signs(records.take(first), values[first], early):
+            return [Sign.NONE] * len(named)
 
-    The middle grade is often near the mean of the others. A summary comes after what it covers.
-    """
-    header = records.cells.header
-    factor = next((k for k in header.labels if header.names[k] == mark.column), None)
-    if factor is None:
-        return False
-    readings = ~_any([other.rows for other in marks], len(records))
-    few = len(np.unique(records.labels[factor].codes[readings])) < _MANY_LEVELS
-    return few and bool(readings[np.flatnonzero(mark.rows)[-1] :].any())
-
-
-def _any(masks: list[Mask], size: int) -> Mask:
-    return np.logical_or.reduce(masks) if masks else np.zeros(size, bool)
-
-
-def _by_column(marks: list[Mark]) -> dict[str, list[str]]:
-    texts: dict[str, list[str]] = {}
-    for mark in marks:
-        texts.setdefault(mark.column, []).extend(mark.texts)
-    return texts
-
-
-def _described(marks: list[Mark]) -> str:
-    return listed(
-        [
-            f"{' or '.join(map(quoted, texts[:4]))} in {column or 'a column with no name'}"
-            for column, texts in _by_column(marks).items()
-        ]
-    )
+    readings = ~_union(records, named)
+    signs = _compared(records, values, named, readings)
+    if Sign.STRONG not in signs and 0 < len(clear) < len(named):
+        # R may not be the range, but an operator whose readings are part of the means.
+        again = _compared(records, values, named, ~_union(records, clear))
+        signs = [new if own.word.clear else old for own, old, new in zip(named, signs, again)]
+    # Beside a proven summary, any match is believed. Elsewhere, one matching value shows nothing.
+    beside = any(own.word.clear and sign is Sign.STRONG for own, sign in zip(named, signs))
+    for k, own in enumerate(named):
+        if signs[k] is Sign.WEAK:
+            signs[k] = Sign.STRONG if beside else Sign.WEAK if own.rows.sum() > 1 else Sign.NONE
+        if signs[k] and _is_a_grade(records, own, readings):
+            signs[k] = Sign.NONE
+    return signs
 
 
-def _remedy(marks: list[Mark]) -> str:
-    options = [leaving_out(name, *texts[:4]) for name, texts in _by_column(marks).items() if name]
-    more = " and the like" * any(len(texts) > 4 for texts in _by_column(marks).values())
-    return " ".join(options) + more if options else "--where, once that column has a name"
-
-
-def _worth_confirming(records: Records, values: Floats, marks: list[Mark]) -> bool:
-    """In a long table, words that are frequent in the first rows must prove themselves there."""
-    first = np.arange(_SCREENED_ROWS)
-    if len(records) <= SHORT_TABLE or any(mark.rows[first].sum() < 100 for mark in marks):
-        return True
-    early = [mark._replace(rows=mark.rows[first]) for mark in marks]
-    return bool(_confirmed(records.take(first), values[first], early))
-
-
-def _confirmed(records: Records, values: Floats, marks: list[Mark]) -> list[Mark]:
-    """The marks whose values are what their word says, if for some plain one that is no chance."""
-    readings = ~_any([mark.rows for mark in marks], len(records))
-    agreeing, convincing = set(), False
+def _compared(
+    records: Records, values: Floats, named: list[NamedRows], readings: Mask
+) -> list[Sign]:
+    signs = [Sign.NONE] * len(named)
     for groups in _groupings(records, readings):
-        for k, (_, _, word, rows) in enumerate(marks):
-            comparison = Comparison(values, groups, rows, readings)
-            if comparison.agrees(word.statistic):
-                agreeing.add(k)
-                convincing |= word.plain and bool(comparison.evident([word.statistic], 0.05))
-            elif word.plain and comparison.evident():  # Total also heads a row of means
-                agreeing.add(k)
-                convincing = True
-        if convincing and len(agreeing) == len(marks):
+        for k, own in enumerate(named):
+            if signs[k] is not Sign.STRONG:
+                sign, _ = Comparison(values, groups, own.rows, readings).weigh(own.word)
+                signs[k] = max(signs[k], sign)
+        if min(signs) is Sign.STRONG:
             break
-    return [marks[k] for k in sorted(agreeing)] if convincing else []
+    return signs
 
 
 def _groupings(records: Records, readings: Mask) -> Iterator[Codes]:
     """What a summary may cover: the rows just above it, or those that share some of its labels."""
-    size = len(records)
     runs = np.cumsum(readings & ~np.append(True, readings[:-1]))
-    yield grouped([runs] if records.stacked is None else [runs, records.stacked], size)
+    yield grouped([runs] if records.stacked is None else [runs, records.stacked], len(records))
     labels = [records.labels[k].codes for k in records.cells.header.labels]
     for number in {*range(max(0, len(labels) - 2), len(labels) + 1), 0, min(1, len(labels))}:
         for some in combinations(labels, number):
-            yield grouped(some, size)
+            yield grouped(some, len(records))
 
 
-def _by_values(records: Records, values: Floats, rows: Codes) -> list[str]:
-    """Look at the last rows of each cell, of the cells without one factor, and of the table."""
+def _is_a_grade(records: Records, named: NamedRows, readings: Mask) -> bool:
+    """Whether the word is one of a factor's few levels, and others follow: Low, Average, High.
+
+    A middle grade is often near the mean of the others, but a summary comes after what it covers.
+    """
+    if named.column not in records.cells.header.labels:
+        return False
+    few = len(np.unique(records.labels[named.column].codes[readings])) < _MANY_LEVELS
+    return few and bool(readings[np.flatnonzero(named.rows)[-1] :].any())
+
+
+def _union(records: Records, named: list[NamedRows]) -> Mask:
+    return np.asarray(np.any([np.zeros(len(records), bool), *(own.rows for own in named)], axis=0))
+
+
+def _described(records: Records, rows: Mask, named: list[NamedRows]) -> tuple[str, str]:
+    """The rows with the words that name them, and the options that leave them out."""
+    texts: dict[str, dict[str, None]] = {}
+    for own in named:
+        name = records.cells.header.names[own.column]
+        texts.setdefault(name, {}).update(dict.fromkeys(own.texts))
+    shown = {name: list(own)[:4] for name, own in texts.items()}
+    words = [
+        f"{' or '.join(map(quoted, own))} in {name or 'a column with no name'}"
+        for name, own in shown.items()
+    ]
+    options = " ".join(leaving_out(name, *own) for name, own in shown.items() if name)
+    more = " and the like" * any(len(own) > 4 for own in texts.values())
+    remedy = options + more if options else "--where, once that column has a name"
+    return f"{named_rows(records.numbered(rows))}, with {listed(words)}", remedy
+
+
+def _unnamed_summaries(records: Records, values: Floats, rows: Codes) -> list[str]:
+    """Test the last rows of each cell, of the cells without one factor, and of the whole table."""
     labels = [records.labels[k].codes for k in records.cells.header.labels]
-    whole = [] if records.stacked is None else [records.stacked]
     fewer = [labels[:k] + labels[k + 1 :] for k in range(len(labels))] if len(labels) > 1 else []
-    for columns in [labels, *fewer, whole]:
-        if len(rows) > _SCREENED_ROWS:
-            if columns and not _last_rows(values, columns, rows[:_SCREENED_ROWS]):
+    for columns in [labels, *fewer, [] if records.stacked is None else [records.stacked]]:
+        if len(rows) > _FIRST_ROWS:
+            if columns and not _last_rows(values, columns, rows[:_FIRST_ROWS]):
                 continue
             if not columns and not _may_end_in_a_summary(values[rows]):
                 continue
@@ -179,46 +156,45 @@ def _by_values(records: Records, values: Floats, rows: Codes) -> list[str]:
             return [
                 f"Counted {named_rows(records.numbered(suspects))} as readings, but "
                 f"{'each' if len(suspects) > 1 else 'it'} holds the {statistic} of rows above it. "
-                f"Summaries would make the results wrong: {_way_out(records, suspects)}."
+                f"Summaries would make the results wrong: {_remedy(records, suspects)}."
             ]
     return []
 
 
 def _may_end_in_a_summary(values: Floats) -> bool:
+    """A quick test: whether one of the last three values is very near the mean, or far away."""
     with np.errstate(all="ignore"):
-        total = values[:-3].sum()
-        mean, spread = total / (len(values) - 3), np.ptp(values[:_SCREENED_ROWS])
-        last = values[-3:]
-        return bool((abs(last - mean) < spread / 1000).any() or (abs(last - mean) > spread).any())
+        distances, spread = abs(values[-3:] - values[:-3].mean()), np.ptp(values[:_FIRST_ROWS])
+        return bool(((distances < spread / 1000) | (distances > spread)).any())
 
 
 def _last_rows(values: Floats, columns: list[Codes], rows: Codes) -> tuple[str, Codes] | None:
-    """The statistic that the last, or nearly the last, row of each group holds, and those rows."""
+    """The statistic that one of the last three rows of each group holds, and those rows."""
     groups = grouped([codes[rows] for codes in columns], len(rows))
     order, ends = np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))
-    after = np.empty(len(rows), np.intp)
-    after[order] = ends[groups[order]] - 1 - np.arange(len(rows))
-    own = values[rows]
-    for depth in (2, 1, 0):
-        if statistic := Comparison(own, groups, after == depth, after > depth).evident():
-            later = (Comparison(own, groups, after == d, after > depth) for d in range(depth))
-            also = [d for d, comparison in enumerate(later) if comparison.evident()]
-            suspects = rows[np.isin(after, [depth, *also])]
-            return statistic + " or another summary" * bool(also), suspects
+    following = np.empty(len(rows), np.intp)  # how many rows of its group follow each row
+    following[order] = ends[groups[order]] - 1 - np.arange(len(rows))
+
+    def statistic(place: int, first: int) -> str:
+        sign, name = Comparison(values[rows], groups, following == place, following > first).weigh()
+        return name if judge(Sign.NONE, sign) is Verdict.DOUBTFUL else ""
+
+    for first in (2, 1, 0):
+        if name := statistic(first, first):
+            later = [place for place in range(first) if statistic(place, first)]
+            suspects = rows[np.isin(following, [first, *later])]
+            return name + " or another summary" * bool(later), suspects
     return None
 
 
-def _way_out(records: Records, suspects: Codes) -> str:
+def _remedy(records: Records, suspects: Codes) -> str:
     """A condition that leaves out just these records, if some column tells them from the rest."""
     cells = records.cells
     for k, (name, own) in enumerate(zip(cells.header.names, cells.columns)):
-        cut = own.dtype == "S2" and np.char.str_len(own[records.origin[suspects]]).max() > 1
-        if name and k not in cells.header.numbers and not cut:
-            try:
-                column = records.labels.get(k) or read_labels(name, own[records.origin])
-            except TypeError:  # a frame's cells may be lists
-                continue
-            marks = sorted({column.text(row) for row in suspects.tolist()})
-            if len(marks) <= 3 and column.among(marks).sum() == len(suspects):
-                return f"leave them out with {leaving_out(name, *marks)}"
+        cut_short = own.dtype == "S2" and np.char.str_len(own[records.origin[suspects]]).max() > 1
+        if name and k not in cells.header.numbers and not cut_short:
+            column = records.labels.get(k) or read_labels(name, own[records.origin])
+            labels = sorted({column.text(row) for row in suspects.tolist()})
+            if len(labels) <= 3 and column.among(labels).sum() == len(suspects):
+                return f"leave them out with {leaving_out(name, *labels)}"
     return "delete them"

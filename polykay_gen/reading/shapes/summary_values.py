@@ -1,6 +1,5 @@
-"""Whether some values are a statistic of the others in their groups, as far as they are spelled."""
+"""Test whether values equal a statistic of other values, to the decimals that the file gives."""
 
-from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
@@ -8,31 +7,26 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from polykay_gen.reading.shapes.summary_rule import Sign
 from polykay_gen.reading.values.offsets import decimal_places
+from polykay_gen.reading.values.vocabulary import SummaryWord
 
 Mask = NDArray[np.bool_]
 Codes = NDArray[np.intp]
 Floats = NDArray[np.float64]
 
-COMMON = ("mean", "sum", "range", "standard deviation")
+_USUAL = ("mean", "sum", "range", "standard deviation")
 
-_MOST = 0.8  # a reading may have been corrected after its mean was typed
-
-
-def grouped(columns: Iterable[Codes], rows: int) -> Codes:
-    """Number the combinations of codes, which may be -1."""
-    groups = np.zeros(rows, np.intp)
-    for codes in columns:
-        groups = pd.factorize(groups * (codes.max(initial=0) + 2) + codes + 1)[0]
-    return groups
+_MOST = 0.8  # Not all need match: a reading may have been corrected after its mean was typed.
+_CHANCE, _CHANCE_WITH_A_CLEAR_WORD = 1e-4, 0.05
 
 
 class Comparison:
-    """The `suspects`, one for each group, beside that group's `readings`.
+    """Compares the `suspects`, one in each group, with that group's `readings`.
 
     >>> y, last = np.array([1.1, 3.2, 2.15, 7.0, 4.4, 5.7]), np.array([0, 0, 1, 0, 0, 1], bool)
-    >>> Comparison(y, np.array([0, 0, 0, 1, 1, 1]), last, ~last).evident()
-    'mean'
+    >>> Comparison(y, np.array([0, 0, 0, 1, 1, 1]), last, ~last).weigh()
+    (<Sign.STRONG: 2>, 'mean')
     """
 
     def __init__(self, values: Floats, groups: Codes, suspects: Mask, readings: Mask) -> None:
@@ -50,34 +44,39 @@ class Comparison:
             and self.counts[single].sum() >= _MOST * len(self.values)
         )
 
-    def agrees(self, statistic: str) -> bool:
-        """Whether most suspects have the statistic's value."""
-        return self.possible and bool(self._matches(statistic).mean() >= _MOST)
+    def weigh(self, word: SummaryWord | None = None) -> tuple[Sign, str]:
+        """How strong a sign the values are, and the statistic that they equal.
 
-    def evident(self, statistics: Iterable[str] = COMMON, by_chance: float = 1e-4) -> str | None:
-        """The statistic with which they agree more closely than readings would by chance."""
-        for statistic in filter(self.agrees, statistics):
-            matches = self._matches(statistic)
+        The word's own statistic is tried first. Others follow, since Total may head a row of means.
+        """
+        if not self.possible:
+            return Sign.NONE, ""
+        own = {word.statistic: _CHANCE_WITH_A_CLEAR_WORD if word.clear else _CHANCE} if word else {}
+        best = Sign.NONE, ""
+        for statistic in dict.fromkeys([*own, *_USUAL]):
             with np.errstate(all="ignore"):
-                distance = abs(self.claimed - self._of("mean")[self.own])
-                spread = np.maximum(self._of("range")[self.own], distance)[matches]
-                if statistic == "mean":  # One part's readings are alike, and match together.
-                    spread[1:] = np.minimum(spread[1:], np.ptp(self.claimed))
-                chance = np.log(np.minimum(1, 2 * self._tolerance[matches] / spread)).sum()
-            # Each miss could have been any of the groups.
-            if chance + (~matches).sum() * np.log(len(matches)) < np.log(by_chance):
-                return statistic
-        return None
+                errors = abs(self.claimed - self._of(statistic)[self.own])
+                if (matches := self.paired & (errors <= self._tolerance)).mean() < _MOST:
+                    continue
+                if self._log_chance(statistic, matches) < np.log(own.get(statistic, _CHANCE)):
+                    return Sign.STRONG, statistic
+            if statistic in own:
+                best = Sign.WEAK, statistic
+        return best
+
+    def _log_chance(self, statistic: str, matches: Mask) -> Any:
+        """The log of the probability that readings in place of the suspects would match as well."""
+        distance = abs(self.claimed - self._of("mean")[self.own])
+        spread = np.maximum(self._of("range")[self.own], distance)[matches]
+        if statistic == "mean":  # The readings of one part are alike, so they match together.
+            spread[1:] = np.minimum(spread[1:], np.ptp(self.claimed))
+        chance = np.log(np.minimum(1, 2 * self._tolerance[matches] / spread)).sum()
+        return chance + (~matches).sum() * np.log(len(matches))  # A miss could be in any group.
 
     @cached_property
     def _tolerance(self) -> Any:
         places = decimal_places(self.claimed)
         return np.add(0 if places is None else 0.5 * 10.0**-places, 1e-13 * abs(self.claimed))
-
-    def _matches(self, statistic: str) -> Mask:
-        with np.errstate(all="ignore"):
-            errors = abs(self.claimed - self._of(statistic)[self.own])
-        return np.asarray(self.paired & (errors <= self._tolerance))
 
     def _of(self, statistic: str) -> Any:
         match statistic:

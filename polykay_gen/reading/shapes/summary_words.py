@@ -1,4 +1,4 @@
-"""Find summary words, such as Average, in any column of a table."""
+"""Find the rows that have a summary word, such as Average, in any column."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from polykay_gen.reading.shapes.cells import SHORT_TABLE, Column
+from polykay_gen.reading.shapes.headers import Request
 from polykay_gen.reading.shapes.records import Records
+from polykay_gen.reading.shapes.summary_rule import Sign
 from polykay_gen.reading.shapes.summary_values import Mask
-from polykay_gen.reading.values.labels import trimmed
+from polykay_gen.reading.values.labels import folded, trimmed
 from polykay_gen.reading.values.numerals import spelled
 from polykay_gen.reading.values.vocabulary import (
     SUMMARY_SPELLINGS,
@@ -19,30 +21,34 @@ from polykay_gen.reading.values.vocabulary import (
 )
 
 
-class Mark(NamedTuple):
-    """The records with one kind of summary word in one column: "A Total" and "B Total" are one."""
+class NamedRows(NamedTuple):
+    """The records with one kind of summary word in one column, as "A Total" and "B Total"."""
 
-    column: str
+    column: int
     texts: list[str]
     word: SummaryWord
     rows: Mask
 
+    @property
+    def sign(self) -> Sign:
+        """A longer label such as "Total protein" is often a real level."""
+        return Sign.STRONG if self.word.clear and self.word.alone else Sign.WEAK
 
-def find_marks(records: Records) -> list[Mark]:
-    """The summary words of every column but the readings'. One that all rows have marks none."""
-    header, marks = records.cells.header, []
-    read = set(header.responses if records.stacked is None else pd.unique(records.stacked))
+
+def find_named_rows(records: Records, request: Request) -> list[NamedRows]:
+    """A word does not count if every row has it, --where asks for it, or --by groups by it."""
+    header, found = records.cells.header, []
+    read = header.responses if records.stacked is None else pd.unique(records.stacked)
+    skipped = {*read, *request.split(header)[1], *header.copies}
+    wanted = {(folded(c.column), folded(c.value)) for c in request.options.conditions if c.equal}
     for k, cells in enumerate(records.cells.columns):
+        rows = records.origin
         if k in records.labels:
-            column = records.labels[k]
-            found = _words(np.array([*column.levels, ""], object))
-            own = [(texts, word, at[column.codes]) for texts, word, at in found]
-        elif k not in read:
-            own = [(texts, word, at[records.origin]) for texts, word, at in _words(cells)]
-        else:
-            continue
-        marks += [Mark(header.names[k], *m) for m in own if m[2].any() and not m[2].all()]
-    return marks
+            cells, rows = np.array([*records.labels[k].levels, ""], object), records.labels[k].codes
+        for texts, word, at in _words(cells) if k not in skipped else ():
+            if wanted.isdisjoint((folded(header.names[k]), folded(text)) for text in texts):
+                found.append(NamedRows(k, texts, word, at[rows]))
+    return [own for own in found if own.rows.any() and not own.rows.all()]
 
 
 def _words(cells: Column) -> Iterator[tuple[list[str], SummaryWord, Mask]]:

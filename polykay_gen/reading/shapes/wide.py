@@ -1,9 +1,7 @@
 """A wide table: choose the columns that hold readings, and stack them into one."""
 
-import shlex
 from collections import Counter
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from itertools import chain
 
 import numpy as np
@@ -12,15 +10,27 @@ from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
 from polykay_gen.reading.shapes.cells import Column
-from polykay_gen.reading.shapes.headers import Header
+from polykay_gen.reading.shapes.column_names import (
+    asked_for,
+    doubtful_column,
+    matching_columns,
+    named_columns,
+    own_heading,
+)
 from polykay_gen.reading.shapes.missing_columns import stem
 from polykay_gen.reading.shapes.records import Records
-from polykay_gen.reading.values.labels import folded, read_labels, trimmed
-from polykay_gen.reading.values.numerals import is_number, spelled
-from polykay_gen.reading.values.vocabulary import ERRORS, MISSING, names_a_counter, summary_word
-from polykay_gen.wording import counted, listed, quoted
+from polykay_gen.reading.shapes.summary_columns import has_clear_word, summaries_by_name
+from polykay_gen.reading.values.labels import read_labels, trimmed
+from polykay_gen.reading.values.numerals import is_binary, is_number, spelled
+from polykay_gen.reading.values.vocabulary import (
+    ERRORS,
+    MISSING,
+    TRUTH_VALUES,
+    names_a_counter,
+)
 
 _SCREENED_ROWS = 300
+_NUMBERS, _TRUTHS = "numbers", "true or false"
 
 
 def choose_columns(
@@ -28,30 +38,33 @@ def choose_columns(
 ) -> Records:
     """Keep the columns that match a pattern, hold numbers, and are not summaries or counters."""
     header, source = records.cells.header, records.cells.source
-    chosen = _matching(header, patterns, source)
-    free = [k for k in chosen if not asked_for(header, k, patterns)]
-    summaries = [k for k in free if _is_summary(header, k)]
-    contents = {k: _content(records.readings[k]) for k in free if k not in summaries}
-    others = [k for k in chosen if k not in summaries and contents.get(k, "numbers") == "numbers"]
-    kinds = {summary_word(own_heading(header, k)) for k in summaries}
-    # A series such as "Range 1" to "Range 3" that outnumbers the rest is what was measured.
-    if not others or (len(summaries) > len(others) and len(kinds) == 1):
-        contents |= {k: _content(records.readings[k]) for k in summaries}
-        summaries = []
-    for content in ("text", "nothing"):
+    matching = matching_columns(header, patterns, source)
+    optional = [k for k in matching if not asked_for(header, k, patterns)]
+    contents = dict.fromkeys(matching, _NUMBERS) | {
+        k: _content(records.readings[k]) for k in optional
+    }
+    worded = [k for k in optional if has_clear_word(header, k)]
+    others = [k for k in matching if k not in worded and contents[k] == _NUMBERS]
+    truths = [k for k in optional if k not in worded and contents[k] == _TRUTHS]
+    # Beside measurements, a column of true and false is a flag, such as "checked".
+    if truths and not _has_measurements(records, others, truths, optional):
+        contents |= dict.fromkeys(truths, _NUMBERS)
+        others += truths
+    if summaries := summaries_by_name(header, worded, len(others)):
+        warnings.append(
+            f"Left out {named_columns(header, summaries)}: a summary is not a reading. "
+            "To keep such a column, name it in full with --columns."
+        )
+    contents = {k: content for k, content in contents.items() if k not in summaries}
+    for content in ("text", _TRUTHS, "nothing"):
         if names := [k for k in contents if contents[k] == content and header.names[k]]:
             notes.append(
                 f"Left out {named_columns(header, names)}, with {content} in place of numbers."
             )
-    if summaries:
-        warnings.append(
-            f"Left out {named_columns(header, summaries)}: a summary is not a reading. "
-            "--columns keeps any that it names in full."
-        )
-    chosen = [k for k in chosen if k not in summaries and contents.get(k, "numbers") == "numbers"]
+    chosen = [k for k, content in contents.items() if content == _NUMBERS]
     if not chosen:
         raise InputError(f"No column of {source} holds readings. Check the table, and --wide.")
-    counters = _counters(records, chosen, free)
+    counters = _counters(records, chosen, optional)
     chosen = [k for k in chosen if k not in counters]
     for k, sure in counters.items():
         if not sure:
@@ -72,67 +85,46 @@ def stack(records: Records) -> Records:
         k: replace(column, codes=np.repeat(column.codes, len(positions)))
         for k, column in records.labels.items()
     }
-    for k, levels in enumerate(header.tiers.levels, header.width):
-        tier = read_labels(header.names[k], np.array(levels, object)[positions])
-        labels[k] = replace(tier, codes=np.tile(tier.codes, len(records)))
+    for k, levels in enumerate(header.header_rows.levels, header.width):
+        factor = read_labels(header.names[k], np.array(levels, object)[positions])
+        labels[k] = replace(factor, codes=np.tile(factor.codes, len(records)))
     readings = {header.responses[0]: np.stack(columns, axis=1).ravel()}
     origin, stacked = np.repeat(records.origin, len(positions)), np.tile(positions, len(records))
     return Records(records.cells, labels, readings, origin, stacked)
 
 
-def own_heading(header: Header, column: int) -> str:
-    return header.tiers.levels[-1][column] or header.names[column]
-
-
-def _spellings(header: Header, column: int) -> set[str]:
-    return {folded(header.names[column]), *(folded(t[column]) for t in header.tiers.levels)}
-
-
-def asked_for(header: Header, column: int, patterns: list[str]) -> bool:
-    return any(
-        folded(p) in (folded(header.names[column]), folded(own_heading(header, column)))
-        for p in patterns
-    )
-
-
-def _is_summary(header: Header, column: int) -> bool:
-    texts = [header.names[column], *(levels[column] for levels in header.tiers.levels)]
-    return any(word and word.plain for word in map(summary_word, texts))
-
-
-def _matching(header: Header, patterns: list[str], source: str) -> list[int]:
-    chosen = set() if patterns else set(header.spread)
-    for pattern in patterns:
-        # A bracket is a unit's, and no set of characters.
-        glob = folded(pattern).replace("[", "[[]")
-        own = {k for k in header.spread if any(fnmatchcase(s, glob) for s in _spellings(header, k))}
-        if not own:
-            raise InputError(
-                f"No column of readings in {source} matches {quoted(pattern)}. There are "
-                f"{named_columns(header, header.spread, most=40)}. A * stands for any characters."
-            )
-        chosen |= own
-    return sorted(chosen)
-
-
 def _content(cells: Column) -> str:
-    """Whether a column holds "numbers", "text" or "nothing". One number is enough."""
+    """Whether a column holds numbers, true or false, text or nothing. One number is enough."""
     if cells.dtype.kind in "iuf":
-        return "nothing" if np.isnan(cells).all() else "numbers"
-    if cells.dtype.kind not in "SO":
+        return "nothing" if np.isnan(cells).all() else _NUMBERS
+    if cells.dtype.kind not in "SOb":
         return "text"
     content = "nothing"
-    # Most columns of numbers show it at once.
+    # The first cells are tried first, since they settle most columns of numbers.
     parts = (dict.fromkeys(map(spelled, part.tolist())) for part in (cells[:20], cells))
     for text in map(trimmed, chain.from_iterable(parts)):
-        if text.lower() not in MISSING:
-            if is_number(text) or text in ERRORS:
-                return "numbers"
-            content = "text"
+        if is_number(text) or (text in ERRORS and text.lower() not in MISSING):
+            return _NUMBERS
+        if text.lower() not in MISSING and content != _TRUTHS:
+            content = _TRUTHS if text.lower() in TRUTH_VALUES else "text"
     return content
 
 
-def _counters(records: Records, chosen: list[int], free: list[int]) -> dict[int, bool]:
+def _has_measurements(
+    records: Records, numbers: list[int], truths: list[int], optional: list[int]
+) -> bool:
+    """Whether the columns of numbers, rather than those of true and false, are the readings.
+
+    They are unless they only count rows, or hold just 1 and 0 and are the fewer.
+    """
+    counters = _counters(records, numbers + truths, optional)
+    columns = [records.readings[k] for k in numbers if k not in counters]
+    texts = {spelled(cell) for column in columns for cell in column[:_SCREENED_ROWS].tolist()}
+    binary = all(is_binary(text) or text.lower() in MISSING for text in texts)
+    return not binary or len(columns) > len(truths)
+
+
+def _counters(records: Records, chosen: list[int], optional: list[int]) -> dict[int, bool]:
     """The columns that number rows or trials, and whether the header of each says so too."""
     headings = {k: own_heading(records.cells.header, k) for k in chosen}
     stems = Counter(map(stem, headings.values()))
@@ -140,9 +132,9 @@ def _counters(records: Records, chosen: list[int], free: list[int]) -> dict[int,
     for k, heading in headings.items():
         likely = names_a_counter(heading) and bool(heading or not k)
         in_a_series = stem(heading) is not None and stems[stem(heading)] > 1
-        if k in free and not in_a_series and _counts(records.readings[k], likely):
+        if k in optional and not in_a_series and _counts(records.readings[k], likely):
             found[k] = likely
-    if sum(not likely for likely in found.values()) > len(chosen) / 2:  # they are ranks
+    if sum(not likely for likely in found.values()) > len(chosen) / 2:  # The readings are ranks.
         found = {k: likely for k, likely in found.items() if likely}
     return found if len(found) < len(chosen) else {}
 
@@ -160,7 +152,7 @@ def _counts(cells: Column, likely: bool) -> bool:
         return False
     if whole.all() and _in_sequence(column, likely):
         return True
-    return len(column) > 5 and _in_sequence(column[:-1], likely)  # the last may be a total
+    return len(column) > 5 and _in_sequence(column[:-1], likely)  # The last may be a total.
 
 
 def _in_sequence(column: NDArray[np.float64], likely: bool) -> bool:
@@ -174,27 +166,3 @@ def _in_sequence(column: NDArray[np.float64], likely: bool) -> bool:
     if likely:
         return bool(distinct == len(column) or (column.min() == 1 and column.max() == distinct))
     return bool(len(column) > 11 and column.min() == 1 and column.max() == distinct == len(column))
-
-
-def doubtful_column(records: Records, column: int, content: str, others: list[int]) -> InputError:
-    header = records.cells.header
-    return InputError(
-        f"In {records.cells.source}, {named_columns(header, [column])} seems to hold {content}. "
-        f"Leave it out with {choosing(header, others)}, or name it there too if it holds readings."
-    )
-
-
-def choosing(header: Header, positions: list[int]) -> str:
-    """The option that chooses just these columns."""
-    names = list(dict.fromkeys(own_heading(header, k) for k in positions))
-    stems = set(map(stem, names))
-    if len(stems) == 1 and (shared := stems.pop()):
-        matched = [k for k in header.spread if own_heading(header, k).lower().startswith(shared)]
-        names = [f"{shared}*"] if matched == positions else names
-    return f"--columns {shlex.quote(','.join(names))}"
-
-
-def named_columns(header: Header, positions: list[int], most: int = 6) -> str:
-    names = [quoted(header.names[k]) if header.names[k] else f"number {k + 1}" for k in positions]
-    count = "the column" if len(names) == 1 else f"the {counted(len(names), 'column')}"
-    return f"{count} {listed(names, most)}"

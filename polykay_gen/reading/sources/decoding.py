@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from polykay_gen.errors import InputError
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -17,9 +17,11 @@ CODE_PAGES = [f"cp{n}" for n in (1252, *range(1250, 1259), 932, 936, 949, 950, 8
 
 
 def decodings(content: bytes, source: str, encoding: str | None) -> Iterator[tuple[str, str]]:
-    """The text, or where nothing marks its encoding, its reading in each code page."""
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    if not marked and content[:200].count(0) > 2:  # One or two are damage, and no encoding.
+    """Each possible encoding with its text. If the file is UTF-8 or has a mark, there is one."""
+    marked = next(
+        (name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), None
+    )
+    if not marked and content[:200].count(0) > 2:  # One or two NUL bytes are damage.
         marked = "utf-16-le" if content.index(b"\0") % 2 else "utf-16-be"
     found = False
     for name in [certain] if (certain := encoding or marked) else ["utf-8", *CODE_PAGES]:

@@ -20,8 +20,8 @@ _DELIMITERS = ",;\t| "
 _HEAD_CHARACTERS = 1 << 22
 _NUMERAL = np.dtype("S32")  # pandas reads bytes three times as fast as strings
 _CODE = np.dtype("S8")  # a short label, which is then compared as one integer
-_GLANCE = np.dtype("S2")  # of an unused column of a long table, enough to rule out Average
-# Reading in pieces is faster, but before 3.1 pandas lets the first row of each be too long.
+_PREFIX = np.dtype("S2")  # enough of an unused column to see that it has no summary word
+# Reading in pieces is faster. Before 3.1, pandas misses a surplus field in a piece's first row.
 _IN_PIECES = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
 
 
@@ -42,7 +42,7 @@ def read_text(content: bytes, source: str, request: Request) -> Cells:
     except InputError as error:
         error.args = (" ".join([str(error), *notes]),)
         raise
-    start = header.tiers.end
+    start = header.header_rows.end
     body = Body(text[split.ends[start - 1] :], split.delimiter, header, source)
     lines = body.text.count("\n") + (not body.text.endswith("\n"))
 
@@ -60,7 +60,7 @@ def read_text(content: bytes, source: str, request: Request) -> Cells:
 
 def _types(split: _Split, body: Body, long: bool) -> dict[int, Any]:
     """How much to read of each field. A long table's first and last rows show what is enough."""
-    header, first = body.header, split.head[body.header.tiers.end :]
+    header, first = body.header, split.head[body.header.header_rows.end :]
     types: dict[int, Any] = dict.fromkeys(range(max([header.width, *map(len, first)])), _NUMERAL)
     types |= dict.fromkeys(header.texts, object)
     last = [line.split(body.delimiter) for line in body.text[-2000:].split("\n")[1:]]
@@ -70,7 +70,7 @@ def _types(split: _Split, body: Body, long: bool) -> dict[int, Any]:
             types[k] = _CODE if seen.itemsize < _CODE.itemsize - 1 else object
         elif k < header.width and k not in header.numbers:
             units = header.names[k].lower() in UNIT_HEADERS
-            types[k] = _NUMERAL if units or start_like_summaries(seen).any() else _GLANCE
+            types[k] = _NUMERAL if units or start_like_summaries(seen).any() else _PREFIX
     return types
 
 
@@ -78,7 +78,7 @@ def _cut_short(columns: list[Column], header: Header) -> dict[int, Any]:
     """A wider type for each column that turns out to need one."""
     wider: dict[int, Any] = {}
     for k, column in enumerate(columns):
-        if column.dtype == _GLANCE and start_like_summaries(column).any():
+        if column.dtype == _PREFIX and start_like_summaries(column).any():
             wider[k] = _NUMERAL
         elif column.dtype.kind == "S" and k in header.numbers + header.texts:
             size = column.itemsize
@@ -150,8 +150,8 @@ def _parse(body: Body, types: dict[int, Any]) -> list[Column]:
             raise _too_wide(int(match[1]) - 2, body.header, body.source) from error
         match = re.search(r"starting at row (\d+)", str(error))
         raise InputError(
-            f"Row {body.header.tiers.end + int(match[1])} of {body.source} opens a quote that is "
-            "never closed. Close it or remove it."
+            f"Row {body.header.header_rows.end + int(match[1])} of {body.source} opens a "
+            "quote that is never closed. Close it or remove it."
             if match
             else f"Cannot split {body.source} into columns. Save it as CSV or xlsx."
         ) from error
@@ -164,7 +164,7 @@ def _parse(body: Body, types: dict[int, Any]) -> list[Column]:
 
 def _too_wide(row: int, header: Header, source: str) -> InputError:
     return InputError(
-        f"Row {header.tiers.end + row + 1} of {source} has more fields than the header's "
+        f"Row {header.header_rows.end + row + 1} of {source} has more fields than the header's "
         f"{header.width}. Name every column, and put quotes around a value that holds the "
         "delimiter, such as a decimal comma."
     )

@@ -1,4 +1,4 @@
-"""Lines of text that are not one row each: a quote that swallows some, or a field left out."""
+"""Lines of text that are not one row each: a quote joins several, or a field is left out."""
 
 import csv
 import io
@@ -47,7 +47,7 @@ class Body:
         lines, start = list(io.StringIO(self.text)), 0
         for row, (_, end) in enumerate(split_records(lines, self.delimiter)):
             if end - start > 1 and self._swallows(lines[start:end]):
-                first = self.header.tiers.end + row + 1
+                first = self.header.header_rows.end + row + 1
                 raise InputError(
                     f"A quote in row {first} of {self.source} runs on to row "
                     f"{first + end - start - 1}, and would make one cell of those rows. Remove "
@@ -75,7 +75,7 @@ class Body:
     def check_short_rows(self, columns: list[Column]) -> list[str]:
         """A row with too few fields is read as lacking its last. It may have lost another.
 
-        Between spaces an empty cell leaves no trace, so there the doubt is an error.
+        That gets a note. If spaces are the delimiter it is an error, since they hide an empty cell.
         """
         width, spaced = self.header.width, self.delimiter == " "
         while width > 1 and not self.header.names[width - 1]:
@@ -97,7 +97,7 @@ class Body:
         else:
             counts = [n for n in range(1, width) if _may_slide(kinds, n, used)]
             suspects = suspects[np.isin(self._field_counts()[suspects], counts) if counts else []]
-        if not (short := (self.header.tiers.end + suspects + 1).tolist()):
+        if not (short := (self.header.header_rows.end + suspects + 1).tolist()):
             return []
         rows = f"Row{'s' * (len(short) > 1)} {listed(short)} of {self.source}"
         fault = (
@@ -111,7 +111,7 @@ class Body:
         return [f"{fault}. The last were taken to be empty: check that no value has moved left."]
 
     def _kinds(self, columns: list[Column], full: NDArray[np.intp]) -> list[bool]:
-        """Which columns hold numbers. Of some, only the first two bytes were read."""
+        """Which columns hold numbers. Of an unused column, only two bytes may have been read."""
         texts = [[spelled(cell) for cell in column[full]] for column in columns]
         return [
             2 * sum(is_number(t) or is_number(f"{t}0") for t in own if t) > len(own)
@@ -119,7 +119,7 @@ class Body:
         ]
 
     def _field_counts(self) -> NDArray[np.intp]:
-        """Of each line, taking no account of quotes."""
+        """The number of fields in each line, with quotes taken as plain text."""
         content = np.frombuffer(self.text.encode(errors="replace"), np.uint8)
         marks = content[(content == ord("\n")) | (content == ord(self.delimiter))]
         return np.diff(np.flatnonzero(marks == ord("\n")), prepend=-1, append=len(marks))
@@ -153,7 +153,7 @@ def _may_slide(kinds: list[bool], count: int, used: int) -> bool:
 
 
 def _slid_between_spaces(line: str, full: str, kinds: list[bool], used: int) -> bool:
-    """Where the columns are lined up, each field's place shows its column. Elsewhere its kind."""
+    """Whether a value moved left. Aligned columns show it by position, and others by content."""
     fields, above = (list(_SPACED_FIELD.finditer(text)) for text in (line, full))
     if len(fields) >= len(kinds):
         return False

@@ -1,39 +1,53 @@
 """What calamine leaves out of a sheet, taken from the workbook's XML.
 
-It reads an error, and a formula with no stored value, as an empty cell. It rounds long integers,
-and knows no merged cells in ods.
+calamine reads an error, and a formula with no stored value, as an empty cell. It rounds long
+integers. It reports neither hidden rows and columns, nor the merged cells of ods.
 """
 
 import io
 import posixpath
 import re
+from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
+from polykay_gen.reading.sources.failures import check_expansion
 from polykay_gen.reading.values.vocabulary import UNCOMPUTED
 
 Position: TypeAlias = tuple[int, int]
 Span: TypeAlias = tuple[Position, Position]
 """The first and the last cell of a merged range."""
 
-_XLSX_SIGNS = re.compile(rb"""t=["']e["']|[<:]f[ >/]|v>-?\d{16}""")
-_ODS_SIGNS = re.compile(rb"-spanned=|:formula=")
+_XLSX_SIGNS = re.compile(rb"""t=["']e["']|[<:]f[ >/]|v>-?\d{16}|hidden=["'][1t]""")
+_ODS_SIGNS = re.compile(rb"-spanned=|:formula=|:visibility=")
 
 
 class Details(NamedTuple):
+    """`values` replace calamine's. Hidden rows are numbered from 1, and hidden columns from 0."""
+
     values: dict[Position, object]
     spans: list[Span]
+    hidden_rows: list[range]
+    hidden_columns: list[range]
+
+
+def check_archive(content: bytes) -> None:
+    """xlsx and ods files are zip archives, to which the limit on expansion applies."""
+    if content.startswith(b"PK"):
+        with ZipFile(io.BytesIO(content)) as archive:
+            check_expansion(sum(member.file_size for member in archive.infolist()))
 
 
 def read_details(content: bytes, title: str) -> Details:
+    details = Details({}, [], [], [])
     if content.startswith(b"PK"):
         with ZipFile(io.BytesIO(content)) as archive:
             if "xl/workbook.xml" in archive.namelist():
-                return Details(_from_xlsx(archive, title), [])
-            if "content.xml" in archive.namelist():
-                return _from_ods(archive.read("content.xml"), title)
-    return Details({}, [])
+                _add_from_xlsx(details, archive, title)
+            elif "content.xml" in archive.namelist():
+                _add_from_ods(details, archive.read("content.xml"), title)
+    return details
 
 
 def _local(name: str) -> str:
@@ -44,22 +58,28 @@ def _attributes(element: ElementTree.Element) -> dict[str, str]:
     return {_local(name): value for name, value in element.attrib.items()}
 
 
-def _from_xlsx(archive: ZipFile, title: str) -> dict[Position, object]:
+def _add_from_xlsx(details: Details, archive: ZipFile, title: str) -> None:
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     sheet = next(s for s in book.iterfind(".//{*}sheet") if s.get("name") == title)
     link = next(link for link in links if link.get("Id") == _attributes(sheet)["id"])
     xml = archive.read(posixpath.normpath(posixpath.join("/xl", link.attrib["Target"]))[1:])
     if not _XLSX_SIGNS.search(xml):
-        return {}
+        return
 
-    values: dict[Position, object] = {}
+    values = details.values
     results: dict[Position, str] = {}
     row = -1
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
+        hidden = element.get("hidden") in ("1", "true")
+        if hidden and _local(element.tag) == "col":
+            first, last = int(element.attrib["min"]), int(element.attrib["max"])
+            details.hidden_columns.append(range(first - 1, last))
         if _local(element.tag) != "row":
             continue
         row, column = int(element.get("r", row + 2)) - 1, -1
+        if hidden:
+            details.hidden_rows.append(range(row + 1, row + 2))
         for cell in element:
             column = _column(cell.attrib["r"]) if "r" in cell.attrib else column + 1
             parts = {_local(part.tag): part.text or "" for part in cell}
@@ -78,7 +98,6 @@ def _from_xlsx(archive: ZipFile, title: str) -> dict[Position, object]:
     stale = any(c.get("fullCalcOnLoad") in ("1", "true") for c in book.iterfind("{*}calcPr"))
     if stale and set(results.values()) == {"0"}:
         values |= dict.fromkeys(results, UNCOMPUTED)
-    return values
 
 
 def _column(reference: str) -> int:
@@ -92,18 +111,20 @@ def _column(reference: str) -> int:
     return number - 1
 
 
-def _from_ods(xml: bytes, title: str) -> Details:
-    details = Details({}, [])
+def _add_from_ods(details: Details, xml: bytes, title: str) -> None:
     if not _ODS_SIGNS.search(xml):
-        return details
+        return
     tables = ElementTree.fromstring(xml).iterfind(".//{*}table")
     table = next(table for table in tables if _attributes(table).get("name") == title)
+    details.hidden_rows.extend(_hidden(table, "row", first=1))
+    details.hidden_columns.extend(_hidden(table, "column", first=0))
     row = 0
     for line in table.iterfind(".//{*}table-row"):
         column = 0
         for cell in line:
             own, text = _attributes(cell), "".join(cell.itertext()).strip()
-            down, right = (int(own.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
+            spanned = (int(own.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
+            down, right = (max(1, count) for count in spanned)  # pandas writes 0 for 1.
             if down * right > 1:
                 details.spans.append(((row, column), (row + down - 1, column + right - 1)))
             if "formula" in own and text.startswith(("#", "Err:")):
@@ -112,4 +133,12 @@ def _from_ods(xml: bytes, title: str) -> Details:
                 details.values[row, column] = UNCOMPUTED
             column += int(own.get("number-columns-repeated", 1))
         row += int(_attributes(line).get("number-rows-repeated", 1))
-    return details
+
+
+def _hidden(table: ElementTree.Element, kind: str, first: int) -> Iterator[range]:
+    """The numbers of the hidden rows, or columns, of an ods sheet."""
+    for line in map(_attributes, table.iterfind(f".//{{*}}table-{kind}")):
+        count = int(line.get(f"number-{kind}s-repeated", 1))
+        if line.get("visibility", "visible") != "visible":
+            yield range(first, first + count)
+        first += count

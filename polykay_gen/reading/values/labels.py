@@ -1,8 +1,9 @@
 """A column of labels. They stay text: ``NA``, ``01`` and ``1.10`` are labels like any other."""
 
+import datetime
 import re
 import unicodedata
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_MIDNIGHT = re.compile(r"(\d{4}-\d\d-\d\d)[ T]00:00(?::00(?:\.0+)?)?(?:Z|[+-]\d\d:\d\d)?")
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Labels:
         return Labels(self.name, codes, tuple(self.levels[k] for k in used.tolist() if k >= 0))
 
     def among(self, texts: Container[str]) -> NDArray[np.bool_]:
-        """The rows that have one of these labels. The empty text stands for none."""
+        """The rows that have one of these labels. The empty text selects rows without one."""
         return np.array([level in texts for level in (*self.levels, "")])[self.codes]
 
     def text(self, row: int) -> str:
@@ -46,6 +48,14 @@ class Labels:
         )
 
 
+def grouped(columns: Iterable[NDArray[np.intp]], rows: int) -> NDArray[np.intp]:
+    """Number the combinations of several columns' codes, which may be -1."""
+    groups = np.zeros(rows, np.intp)
+    for codes in columns:
+        groups = pd.factorize(groups * (codes.max(initial=0) + 2) + codes + 1)[0]
+    return groups
+
+
 def trimmed(text: str) -> str:
     """Without outer spaces and invisible marks, and with accents in one form."""
     if not text.isascii():
@@ -54,8 +64,25 @@ def trimmed(text: str) -> str:
 
 
 def folded(text: str) -> str:
-    """What is left of a name when case and spacing do not count."""
+    """A name in lower case and without spaces, for comparing names."""
     return "".join(trimmed(text).casefold().split())
+
+
+def label_text(cell: object) -> str:
+    """A cell as text. Spreadsheets and frames keep a date as a time at midnight.
+
+    >>> label_text(datetime.datetime(2020, 1, 31)), label_text(np.datetime64("2020-01-31T08:30"))
+    ('2020-01-31', '2020-01-31 08:30:00')
+    """
+    if isinstance(cell, np.datetime64):
+        cell = pd.Timestamp(cell)
+    return without_midnight(str(cell)) if isinstance(cell, datetime.datetime) else str(cell)
+
+
+def without_midnight(text: str) -> str:
+    """A date without the time 0:00 that follows it. Any other text is returned unchanged."""
+    match = _MIDNIGHT.fullmatch(text)
+    return match[1] if match else text
 
 
 def read_labels(name: str, cells: NDArray[Any]) -> Labels:
@@ -64,12 +91,19 @@ def read_labels(name: str, cells: NDArray[Any]) -> Labels:
         codes, distinct = pd.factorize(np.ascontiguousarray(cells).view("u8"))
         distinct = distinct.view("S8")
     else:
-        codes, distinct = pd.factorize(cells.astype(object) if cells.dtype.kind == "S" else cells)
+        try:
+            codes, distinct = pd.factorize(
+                cells.astype(object) if cells.dtype.kind == "S" else cells
+            )
+        except (TypeError, NotImplementedError):  # The cells of a frame may be lists.
+            codes, distinct = pd.factorize(pd.Series(cells).map(str, na_action="ignore").to_numpy())
     if cells.dtype.kind == "S":
         distinct = np.array([cell.decode(errors="ignore") for cell in distinct.tolist()], object)
     elif distinct.dtype.kind in "OU":
-        distinct = np.asarray(distinct, object)  # pandas' own arrays are slow to walk
-    texts = [text.strip() if text.isascii() else trimmed(text) for text in map(str, distinct)]
+        distinct = np.asarray(distinct, object)  # A loop over pandas' own arrays is slow.
+    spell = label_text if cells.dtype.kind in "OM" else str
+    texts = [cell if type(cell) is str else spell(cell) for cell in distinct]
+    texts = [text.strip() if text.isascii() else trimmed(text) for text in texts]
     if all(texts) and len(set(texts)) == len(texts):
         return Labels(name, codes, tuple(texts))
     merged, levels = pd.factorize(np.array([*(text or None for text in texts), None], object))

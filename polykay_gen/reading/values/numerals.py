@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from polykay_gen.errors import InputError
 from polykay_gen.reading.values.labels import trimmed
 from polykay_gen.reading.values.offsets import EXACT, without_common_part
-from polykay_gen.reading.values.vocabulary import ERRORS, MISSING, error_remedy
+from polykay_gen.reading.values.vocabulary import ERRORS, MISSING, TRUTH_VALUES, error_remedy
 from polykay_gen.wording import quoted
 
 _HEAD = 1000
@@ -48,7 +48,7 @@ class Response:
 
 
 class Numbers(NamedTuple):
-    """Each cell as Python spells numbers, and as a float, which is nan where it is missing."""
+    """Each cell with all its digits, and as a float. A missing value is nan."""
 
     exact: NDArray[Any]
     values: NDArray[np.float64]
@@ -68,6 +68,9 @@ class NumberReader:
         self.notes: list[str] = []
 
     def read(self, column: NDArray[Any], decimal: str | None) -> Numbers:
+        if column.dtype.kind == "b":
+            self._note_truth_values()
+            column = column.astype(np.int64)
         if column.dtype.kind in "iuf":
             numbers = Numbers(column, column.astype(np.float64))
         else:
@@ -81,7 +84,7 @@ class NumberReader:
         return numbers
 
     def _read_plain(self, column: NDArray[Any], decimal: str | None) -> Numbers | None:
-        """The common case, which needs no look at each cell: plain numerals and empty cells."""
+        """Read plain numerals and empty cells all at once. Any other cell gives None."""
         if column.dtype.kind != "S":
             return None
         mark = decimal or _settled_mark(map(spelled, column[:_HEAD]))
@@ -97,7 +100,13 @@ class NumberReader:
         try:
             values = texts.astype(np.float64)
         except ValueError:
-            return None  # the careful reading names the cell
+            return None  # `_read_each` names the cell.
+        if not mark and b"." in content:
+            whole = np.flatnonzero(values == np.rint(values))
+            marked = np.ones(len(values), bool)
+            marked[whole] = np.char.find(texts[whole], b".") >= 0
+            if self._suggest_thousands(values, marked):
+                return None
         values[absent] = np.nan
         return Numbers(texts, values)
 
@@ -106,7 +115,7 @@ class NumberReader:
         codes, distinct = pd.factorize(self.cells)
         spellings = {cell: _in_ascii(cell) for cell in distinct}
         numerals = {cell: text for cell, text in spellings.items() if text.lower() not in MISSING}
-        numerals = self._without_unit(numerals)
+        numerals = self._without_unit(self._with_truth_values(numerals))
         mark = decimal or self._decimal_mark(numerals)
         for cell, text in numerals.items():
             if not _NUMERALS[mark].fullmatch(text):
@@ -117,8 +126,25 @@ class NumberReader:
         texts = np.array(short, np.bytes_)
         return Numbers(texts[codes], texts.astype(np.float64)[codes])
 
+    def _with_truth_values(self, texts: dict[str, str]) -> dict[str, str]:
+        """True and false as 1 and 0. Among measurements they stay text, and so are refused."""
+        truths = {c: TRUTH_VALUES[t.lower()] for c, t in texts.items() if t.lower() in TRUTH_VALUES}
+        if not truths:
+            return texts
+        counts = pd.Series(self.cells).value_counts()
+        others = [
+            cell for cell, text in texts.items() if cell not in truths and not is_binary(text)
+        ]
+        if counts[others].sum() >= counts[list(truths)].sum():
+            return texts
+        self._note_truth_values()
+        return texts | truths
+
+    def _note_truth_values(self) -> None:
+        self.notes.append(f"Read true as 1 and false as 0 in {self.name}.")
+
     def _without_unit(self, texts: dict[str, str]) -> dict[str, str]:
-        """The numerals alone, if the first has a unit. Then all must have it."""
+        """The numerals without their unit. If the first has a unit, all must have the same."""
         first = next(iter(texts), "")
         unit = _quantity(texts.get(first, ""))[1]
         if not unit:
@@ -133,12 +159,15 @@ class NumberReader:
     def _decimal_mark(self, numerals: dict[str, str]) -> str:
         if settled := _settled_mark(numerals.values()):
             return settled
-        marked = (cell for cell, text in numerals.items() if _marks(text) and {*text} & {*".,"})
-        doubtful = next(marked, None)
-        if doubtful is None:
+        numbers = {cell: text for cell, text in numerals.items() if _marks(text)}
+        marked = np.array([bool({*text} & {*".,"}) for text in numbers.values()])
+        if not marked.any():
             return "."
-        mark = "," if "," in numerals[doubtful] else "."
-        if (mark == ",") != (self.delimiter == ";"):
+        doubtful = list(numbers)[marked.argmax()]
+        mark = "," if "," in numbers[doubtful] else "."
+        values = np.array([float(text.translate(_TO_PLAIN[mark])) for text in numbers.values()])
+        # Files with semicolons usually have decimal commas, and others have decimal points.
+        if (mark == ",") != (self.delimiter == ";") or self._suggest_thousands(values, marked):
             raise InputError(
                 f"{self._place(doubtful)}, whose {_MARK_NAMES[mark]} may mark decimals or "
                 "thousands, and no other value settles it. Pass --decimal . or --decimal , "
@@ -150,6 +179,18 @@ class NumberReader:
                 "decimal mark. Pass --decimal . if it marks thousands."
             )
         return mark
+
+    def _suggest_thousands(self, values: NDArray[np.float64], marked: NDArray[np.bool_]) -> bool:
+        """Whether whole numbers such as 998 stand beside marked ones such as 1,002.
+
+        `values` were read with the mark as a decimal mark. A whole number that is 30 times the
+        smallest marked one is about as near to it if the mark separates thousands. Between commas
+        a point seldom does that, so there it must be 300 times as large.
+        """
+        sizes = abs(values)
+        whole = sizes[~marked & (sizes == np.rint(sizes))]
+        factor = 300 if self.delimiter == "," else 30
+        return bool(factor * sizes[marked].min(initial=np.inf) < whole.max(initial=0) < 1000)
 
     def _not_a_number(self, cell: str, text: str, mark: str) -> InputError:
         if _marks(text):
@@ -184,6 +225,11 @@ def is_number(text: str) -> bool:
     return bool(_marks(_quantity(_in_ascii(text))[0]))
 
 
+def is_binary(text: str) -> bool:
+    """Whether the text is true, false, 1 or 0."""
+    return text.lower() in TRUTH_VALUES or bool(re.fullmatch(r"[01]([.,]0+|e0)?|(10|0)e-1", text))
+
+
 def spelled(cell: Any) -> str:
     """A cell as text. A number is spelled with an exponent, so that no decimal mark matters."""
     if isinstance(cell, str):
@@ -202,7 +248,7 @@ def spelled(cell: Any) -> str:
 
 
 def _in_ascii(cell: str) -> str:
-    """With the digits and signs of any script as ASCII has them."""
+    """The text with the digits and signs of other scripts replaced by ASCII ones."""
     if cell.isascii():
         return cell.strip()
     return "".join(str(unicodedata.decimal(c, c)) for c in trimmed(cell).translate(_TO_ASCII))

@@ -27,7 +27,7 @@ def without_common_part(
         return (units - first) / 10.0**decimals, EXACT.scaleb(Decimal(first), -decimals)
     distinct, codes = np.unique(exact[present], return_inverse=True)
     numbers = (distinct.astype(str) if exact.dtype.kind == "S" else distinct).tolist()
-    # A float that 15 digits spell was typed as those digits. Any other is exact as it stands.
+    # A float that has at most 15 digits was typed as those digits. Any other is taken as exact.
     if exact.dtype.kind == "f" and not all(float(f"{x:.15g}") == x for x in numbers):
         return values - known[0], Decimal(known[0])
     offset = Decimal(str(numbers[codes[0]]))
@@ -38,7 +38,7 @@ def without_common_part(
 
 
 def decimal_places(values: NDArray[np.float64]) -> int | None:
-    """The decimals that spell every value in 15 digits, which floats subtract exactly."""
+    """The fewest decimals that give every value exactly within 15 digits, or None."""
     for decimals in range(_FLOAT_DIGITS):
         scale = 10.0**decimals
         if abs(values).max() >= 10.0**_FLOAT_DIGITS / scale:

@@ -7,6 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 MISSING = frozenset(["", ".", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"])
+TRUTH_VALUES = {
+    **dict.fromkeys(["true", "wahr", "vrai", "verdadero"], "1"),
+    **dict.fromkeys(["false", "falsch", "faux", "falso"], "0"),
+}
 DITTOS = frozenset([*'"“”„″〃＂', '""', "''", ",,", '-"-', "-//-", "ditto", "Ditto", "do.", "idem"])
 
 UNCOMPUTED = "#UNCOMPUTED!"
@@ -17,7 +21,7 @@ ERRORS = frozenset(
     + [f"#{kind}!" for kind in ("REF", "VALUE", "NUM", "NULL", "SPILL", "CALC")]
 )
 
-# Each statistic's words: those that seldom mean anything else, and those that often do.
+# Each statistic has clear words, which seldom mean anything else, and ambiguous words.
 _WORDS = {
     "mean": (
         "average averages avg mean means xbar x̄ mittelwert moyenne promedio 平均",
@@ -33,13 +37,13 @@ _WORDS = {
     "count": ("", "n count"),
     "coefficient of variation": ("", "cv rsd"),
 }
-_PLAIN, _AMBIGUOUS = (
+_CLEAR, _AMBIGUOUS = (
     {word: statistic for statistic, words in _WORDS.items() for word in words[k].split()}
     for k in (0, 1)
 )
 SUMMARY_SPELLINGS = [
     case(word) + end
-    for word in [*_PLAIN, "grand total", "grand mean", "std dev"]
+    for word in [*_CLEAR, "grand total", "grand mean", "std dev"]
     for case in (str.lower, str.upper, str.title, str.capitalize)
     for end in ("", ":", ".")
 ]
@@ -61,11 +65,13 @@ _UNIT = re.compile(
 
 
 class SummaryWord(NamedTuple):
-    """A word that names a statistic. It is `plain` like Mean, and not like Max, and may stand
-    `alone` in its cell."""
+    """A word that names a statistic.
+
+    Mean is `clear`, while Max may be a name. The word is `alone` if its cell has no other.
+    """
 
     statistic: str
-    plain: bool
+    clear: bool
     alone: bool
 
 
@@ -73,16 +79,16 @@ def summary_word(text: str) -> SummaryWord | None:
     """
     >>> summary_word("Std. dev.").statistic, summary_word("Part average").alone
     ('standard deviation', False)
-    >>> summary_word("Max").plain, summary_word("Orange")
+    >>> summary_word("Max").clear, summary_word("Orange")
     (False, None)
     """
     words = re.findall(r"(?:[^\W_]|\u0304)+", text.casefold())
     if not 0 < len(words) <= 4:
         return None
-    if (whole := "".join(words)) in _PLAIN or whole in _AMBIGUOUS:
-        return SummaryWord(_PLAIN.get(whole) or _AMBIGUOUS[whole], whole in _PLAIN, alone=True)
-    word = next((word for word in (words[-1], words[0]) if word in _PLAIN), None)
-    return SummaryWord(_PLAIN[word], plain=True, alone=False) if word else None
+    if (whole := "".join(words)) in _CLEAR or whole in _AMBIGUOUS:
+        return SummaryWord(_CLEAR.get(whole) or _AMBIGUOUS[whole], whole in _CLEAR, alone=True)
+    word = next((word for word in (words[-1], words[0]) if word in _CLEAR), None)
+    return SummaryWord(_CLEAR[word], clear=True, alone=False) if word else None
 
 
 def start_like_summaries(cells: NDArray[np.bytes_]) -> NDArray[np.bool_]:

@@ -1,46 +1,113 @@
 """`gauge`: a measurement system's repeatability and reproducibility, by AIAG's conventions."""
 
+from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
 from polykay_gen.components.analysis import NO_RESPONSE, checked_level
-from polykay_gen.errors import InputError
-from polykay_gen.reading.table import Data, ReadOptions, read_table
+from polykay_gen.components.groups import distinct_names
+from polykay_gen.errors import InputError, issues_warnings
+from polykay_gen.reading.table import Data, Names, ReadOptions, Where, read_each_response
 from polykay_gen.studies.gauge.analysis import GaugeRequest, analyse_gauge
-from polykay_gen.studies.gauge.result import Gauge
+from polykay_gen.studies.gauge.result import Gauges
 from polykay_gen.studies.gauge.tolerance import checked_tolerance
-from polykay_gen.wording import quoted
+from polykay_gen.wording import listed, quoted
 
 
+@issues_warnings
 def gauge(
     data: Data,
     *,
     part: str,
     operator: str | None = None,
-    response: str | None = None,
+    response: str | Sequence[str] | None = None,
     tolerance: float | None = None,
     lower_limit: float | None = None,
     upper_limit: float | None = None,
     nested: bool = False,
     alpha: float = 0.05,
     level: float = 0.95,
-    **reading: Any,
-) -> Gauge:
-    """Gauge R&R: how much of the variation comes from measuring.
+    by: str | Sequence[str] | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    wide: Names = None,
+    columns: Names = None,
+    fill_down: bool = False,
+    where: Where = None,
+) -> Any:
+    """Analyse a gauge R&R study, which finds how much of the variation comes from measuring.
 
-    Repeatability is the residual, reproducibility is operator plus part:operator, and the gauge is
-    their sum. The interaction is pooled into the residual when its p exceeds `alpha`. `tolerance`
-    is the upper specification limit less the lower. Or give `lower_limit`, `upper_limit` or both:
-    with one limit, 3 SD is compared with its distance from the mean. With `nested`, each operator
-    has parts of their own, as in a destructive test. Other keywords say how to read the table.
+    Repeatability is the residual variance. Reproducibility is the variance of the operators plus
+    that of their interaction with the parts. The gauge's variance is the sum of the two. The
+    conventions are those of AIAG (2010), Measurement Systems Analysis, 4th edition.
 
+    Parameters
+    ----------
+    data : DataFrame, Arrow table, str or path
+        A table in memory, the path of a file, or ``"-"`` for standard input.
+    part : str
+        The column of the parts' labels.
+    operator : str, optional
+        The column of the operators' labels. Without it, all readings are one operator's.
+    response : str or sequence of str, optional
+        The column of readings. Each of several columns is analysed by itself, on the rows in
+        which it has a value. With `wide`, it only gives the readings a name.
+    tolerance : float, optional
+        The upper specification limit minus the lower one.
+    lower_limit, upper_limit : float, optional
+        One specification limit or both, in place of `tolerance`. With one limit, 3 standard
+        deviations are compared with its distance from the mean.
+    nested : bool, default False
+        Whether each operator has parts of their own, as in a destructive test.
+    alpha : float, default 0.05
+        The interaction is pooled into repeatability if its p value is above this. 1 keeps it.
+    level : float, default 0.95
+        The confidence level of the intervals.
+    by : str or sequence of str, optional
+        Columns that divide the rows into groups. Each group is analysed by itself.
+    encoding : str, optional
+        The encoding of a text file, such as ``"cp1250"``. By default it is detected.
+    delimiter : str, optional
+        The character between the columns of a text file. By default it is detected.
+    decimal : {".", ","}, optional
+        The decimal mark. By default it is detected.
+    sheet : str, optional
+        The sheet of a workbook, or the table of a file that holds several.
+    wide : str or sequence of str, optional
+        For a table with readings side by side, the factor whose levels head those columns. Give
+        one factor for each header row, from the top.
+    columns : str or sequence of str, optional
+        With `wide`, the columns that hold readings, as names or as patterns such as ``"trial*"``.
+    fill_down : bool, default False
+        Whether a blank label or a ditto mark stands for the label above it.
+    where : str, sequence of str or mapping, optional
+        The rows to use: conditions such as ``"lot=2"`` and ``"part!=P4"``, or a mapping from
+        columns to the values to keep.
+
+    Returns
+    -------
+    Gauge or Gauges
+        One `Gauge`. With `by` or several responses, a sequence that has one for each analysis.
+
+    Raises
+    ------
+    InputError
+        If the table or an option cannot be used. The message gives the cause and the remedy.
+
+    Warns
+    -----
+    PolykayWarning
+        For each warning that stands at the top of the report.
+
+    Examples
+    --------
     >>> import pandas as pd
     >>> table = pd.DataFrame({"part": [*"aabbcc"], "mm": [10, 11, 20, 21, 30, 31]})
     >>> result = gauge(table, part="part", response="mm")
     >>> result.ndc, round(result.sources[0].percent_study_variation, 2)
     (19, 7.06)
-
-    AIAG (2010). Measurement Systems Analysis, 4th edition.
     """
     level = checked_level(level)
     limits = checked_tolerance(tolerance, lower_limit, upper_limit)
@@ -50,7 +117,14 @@ def gauge(
         raise InputError("--nested puts the parts within operators. Name those with --operator.")
     request = GaugeRequest(limits, nested, float(alpha), level)
     labels = [part] if operator is None else [part, operator]
-    table = read_table(data, labels, [] if response is None else [response], ReadOptions(**reading))
-    if not table.responses:
+    options = ReadOptions(encoding, delimiter, decimal, sheet, wide, columns, fill_down, where)
+    tables = read_each_response(data, labels, distinct_names(response), options, distinct_names(by))
+    if "" in tables:
         raise InputError(NO_RESPONSE)
-    return analyse_gauge(table, request)
+    warnings = []
+    if len(tables) > 1 and (tolerance, lower_limit, upper_limit) != (None, None, None):
+        warnings.append(
+            f"One tolerance was used for {listed(tables)}. If each has its own, analyse them in "
+            "separate runs."
+        )
+    return Gauges.of(tables, lambda table: analyse_gauge(table, request), warnings)

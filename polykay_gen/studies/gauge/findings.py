@@ -60,6 +60,7 @@ class Findings:
     verdict: str
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    group: str | tuple[str, ...] | None = field(default=None, kw_only=True)
     estimate: Estimate
     unpooled: Estimate | None
     _main_effects: list[FTest] = field(repr=False)

@@ -4,50 +4,138 @@ from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
-from polykay_gen.components.analysis import checked_level, names_in, read_model
-from polykay_gen.errors import InputError
-from polykay_gen.reading.headers import find_name
-from polykay_gen.reading.table import Data, ReadOptions
+from polykay_gen.components.analysis import checked_level, model_of, names_in
+from polykay_gen.components.groups import distinct_names
+from polykay_gen.errors import InputError, issues_warnings
+from polykay_gen.lattice.parser import parse_model
+from polykay_gen.reading.table import (
+    Data,
+    Names,
+    ReadOptions,
+    Table,
+    Where,
+    find_name,
+    read_each_response,
+)
 from polykay_gen.studies.indices import checked_number
 from polykay_gen.studies.reliability.analysis import ReliabilityRequest, analyse_reliability
 from polykay_gen.studies.reliability.decision import COEFFICIENTS
-from polykay_gen.studies.reliability.result import Reliability
+from polykay_gen.studies.reliability.result import Reliabilities, Reliability
 from polykay_gen.wording import quoted
 
 
+@issues_warnings
 def reliability(
     data: Data,
     structure: str,
     *,
     object: str,
-    response: str | None = None,
+    response: str | Sequence[str] | None = None,
     fixed: str | Sequence[str] = (),
     plan: Mapping[str, int] | None = None,
     target: float | Mapping[str, float] | None = None,
     level: float = 0.95,
-    **reading: Any,
-) -> Reliability:
-    """The generalizability coefficients G and Φ, and the intraclass correlations that apply.
+    by: str | Sequence[str] | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    wide: Names = None,
+    columns: Names = None,
+    fill_down: bool = False,
+    where: Where = None,
+) -> Any:
+    """Give the generalizability coefficients G and Φ, and the intraclass correlations that apply.
 
-    `object` is the factor that is measured, and the others are facets. With τ its variance, δ that
-    of its interactions with random facets and Δ all but τ, G = τ/(τ + δ) and Φ = τ/(τ + Δ).
-    `plan` replaces the table's size of a facet. `target` is a value of G, or ``{"Phi": value}``,
-    for which to find the smallest plan. Other keywords say how to read the table.
+    One factor is the object that is measured, and the others are facets. Let τ be the object's
+    variance, δ the variance of its interactions with random facets, and Δ all variance except τ.
+    Then G = τ/(τ + δ) and Φ = τ/(τ + Δ).
 
+    Parameters
+    ----------
+    data : DataFrame, Arrow table, str or path
+        A table in memory, the path of a file, or ``"-"`` for standard input.
+    structure : str
+        The columns of labels and their relations, such as ``"person x (task / rater)"``.
+    object : str
+        The factor that is measured.
+    response : str or sequence of str, optional
+        The column of scores. Each of several columns is analysed by itself, on the rows in
+        which it has a value. With `wide`, it only gives the readings a name.
+    fixed : str or sequence of str, optional
+        Facets that have no other levels than those in the table.
+    plan : mapping of str to int, optional
+        How many levels of a facet a score will average over. The default is the table's number.
+    target : float or mapping of str to float, optional
+        A value of G, or ``{"Phi": value}``, for which to find the smallest plan.
+    level : float, default 0.95
+        The confidence level of the intervals.
+    by : str or sequence of str, optional
+        Columns that divide the rows into groups. Each group is analysed by itself.
+    encoding : str, optional
+        The encoding of a text file, such as ``"cp1250"``. By default it is detected.
+    delimiter : str, optional
+        The character between the columns of a text file. By default it is detected.
+    decimal : {".", ","}, optional
+        The decimal mark. By default it is detected.
+    sheet : str, optional
+        The sheet of a workbook, or the table of a file that holds several.
+    wide : str or sequence of str, optional
+        For a table with readings side by side, the factor whose levels head those columns. Give
+        one factor for each header row, from the top.
+    columns : str or sequence of str, optional
+        With `wide`, the columns that hold readings, as names or as patterns such as ``"trial*"``.
+    fill_down : bool, default False
+        Whether a blank label or a ditto mark stands for the label above it.
+    where : str, sequence of str or mapping, optional
+        The rows to use: conditions such as ``"lot=2"`` and ``"part!=P4"``, or a mapping from
+        columns to the values to keep.
+
+    Returns
+    -------
+    Reliability or Reliabilities
+        One `Reliability`. With `by` or several responses, a sequence with one for each analysis.
+
+    Raises
+    ------
+    InputError
+        If the table or an option cannot be used. The message gives the cause and the remedy.
+
+    Warns
+    -----
+    PolykayWarning
+        For each warning that stands at the top of the report.
+
+    References
+    ----------
+    Brennan, R. L. (2001). Generalizability Theory.
+
+    McGraw, K. O. and Wong, S. P. (1996). Forming inferences about some intraclass correlation
+    coefficients.
+
+    Examples
+    --------
     >>> import pandas as pd
     >>> table = pd.DataFrame({"essay": [*"aabbcc"], "rater": [*"xyxyxy"], "y": [1, 3, 4, 5, 7, 7]})
     >>> result = reliability(table, "essay x rater", object="essay", response="y")
     >>> {c.name: round(c.estimate, 3) for c in result.coefficients[:2]}
     {'G': 0.96, 'Phi': 0.935}
-
-    Brennan, R. L. (2001). Generalizability Theory. McGraw, K. O. and Wong, S. P. (1996). Forming
-    inferences about some intraclass correlation coefficients.
     """
     level, sizes, goal = checked_level(level), _checked_plan(plan), _checked_target(target)
-    numbers = [] if response is None else [response]
-    given, terms, table = read_model(data, structure, numbers, ReadOptions(**reading))
-    request = ReliabilityRequest(given, terms, object, names_in(fixed), sizes, goal, level)
-    return analyse_reliability(table, request)
+    options = ReadOptions(encoding, delimiter, decimal, sheet, wide, columns, fill_down, where)
+
+    def factors(header: Sequence[str]) -> Sequence[str]:
+        return parse_model(structure, header)[0].names
+
+    def analyse(table: Table) -> Reliability:
+        given, terms = model_of(table, structure)
+        request = ReliabilityRequest(given, terms, object, names_in(fixed), sizes, goal, level)
+        return analyse_reliability(table, request)
+
+    tables = read_each_response(
+        data, factors, distinct_names(response), options, distinct_names(by)
+    )
+    return Reliabilities.of(tables, analyse)
 
 
 def _checked_plan(plan: Mapping[str, int] | None) -> dict[str, int]:

@@ -39,5 +39,6 @@ class Findings:
     target: Target | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    group: str | tuple[str, ...] | None = field(default=None, kw_only=True)
     estimate: Estimate
     _decision: Decision = field(repr=False)
