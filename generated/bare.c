@@ -11,22 +11,63 @@
 #include <stdlib.h>
 #include <string.h>
 
-#if defined(__cplusplus) || defined(_MSC_VER)
-#define restrict __restrict
-#endif
-
+#define PUBLIC(function) bare_##function
 #define OK BARE_OK
 #define NULL_ARGUMENT BARE_NULL_ARGUMENT
 #define BAD_LEVELS BARE_BAD_LEVELS
 #define NO_MEMORY BARE_NO_MEMORY
 
-enum {
-    DEGREE = 2,
-    FACTORS = 2,
-    RESPONSES = 1,
-    KEYS = 4,
-    COMPONENTS = 2
-};
+#define DEGREE 2
+#define FACTORS 2
+#define RESPONSES 1
+#define KEYS 4
+#define COMPONENTS 2
+
+/* ---- What differs between compilers ---- */
+
+#if defined(__cplusplus) || defined(_MSC_VER)
+#define restrict __restrict
+#endif
+
+/* HELPER marks a function of the runtime that some modules do not call. */
+#ifdef __GNUC__
+#define HELPER static __attribute__((unused))
+#else
+#define HELPER static
+#endif
+
+#ifdef __GNUC__
+#define NOT_INLINED __attribute__((noinline))
+#else
+#define NOT_INLINED
+#endif
+
+/* SELDOM marks a function that takes too little of the time to be worth optimising fully. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define SELDOM __attribute__((optimize("O1"), noinline))
+#else
+#define SELDOM
+#endif
+
+/* AS_WRITTEN marks a long formula, which would take minutes to optimise. */
+#if defined(__clang__)
+#define AS_WRITTEN __attribute__((optnone))
+#elif defined(__GNUC__)
+#define AS_WRITTEN __attribute__((optimize("O0")))
+#else
+#define AS_WRITTEN
+#endif
+
+/* Lanes are independent partial sums, which a compiler may keep in vector registers without
+ * -ffast-math. GCC would unroll a loop over them before it vectorises, and then do so less well. */
+#define LANES 8
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
+#define ACROSS_LANES _Pragma("GCC unroll 1")
+#else
+#define ACROSS_LANES
+#endif
+
+#define smaller(a, b) ((a) < (b) ? (a) : (b))
 
 /* ---- The formulas ---- */
 
@@ -65,97 +106,6 @@ static double k_01_01(const effect_sums *s)
     return s->s_0_0 * s->s_0_0 - s->s_00_01 / (n_A * (n_A - 1));
 }
 
-/* ---- The loops that take the sums ---- */
-
-/* Arrays are row-major. */
-typedef struct {
-    const size_t *levels;
-    effect_sums *carried;
-    double *first, *total; /* each cell's first value, and the sum of its values less that */
-    double *AB2_by_a; /* Σ_b AB[a,b]², for each a */
-    double *A; /* A[a]: y averaged over b, centred along a */
-} arrays;
-
-static void reduce_cells(const double *y, size_t cells, size_t n, double *firsts, double *totals,
-                         double *const *sums);
-static void centre(double *x, size_t outer, size_t length, size_t inner, double divisor);
-static double *allocate(double count, double zeros);
-
-/* Long sums are taken in pieces, which bounds their rounding error. */
-enum { TERMS_IN_PIECE = 1024 };
-static void carry(effect_sums *from, effect_sums *to);
-
-/* Subtracting the first levels before any sum keeps the digits. */
-static void find_effects(const double *data, const arrays *work, effect_sums *sums)
-{
-    const size_t n_A = work->levels[0], n_B = work->levels[1];
-    const double *first = work->first, *total = work->total;
-    double *const cell_sums[] = {work->AB2_by_a};
-    reduce_cells(data, n_A, n_B, work->first, work->total, cell_sums);
-    for (size_t a = 0; a < n_A; a++) {
-        sums->s_0_0 += n_B * (first[a] - first[0]) + total[a];
-        work->A[a] += n_B * (first[a] - first[0]) + (total[a] - total[0]);
-    }
-    sums->s_0_0 = first[0] + sums->s_0_0 / (n_A * n_B);
-    centre(work->A, 1, n_A, 1, n_A * n_B);
-}
-
-static void sums_of_degree_2(const arrays *restrict work, effect_sums *restrict sums)
-{
-    const size_t n_A = work->levels[0];
-    size_t terms = 0;
-    for (size_t a = 0; a < n_A; a++) {
-        const double AB2_by_a = work->AB2_by_a[a];
-        const double A = work->A[a];
-        sums->s_00_00 += AB2_by_a;
-        sums->s_00_01 += A * A;
-        if (++terms % TERMS_IN_PIECE == 0)
-            carry(sums, work->carried);
-    }
-}
-
-static int find_sums(const double *data, const size_t *levels, effect_sums *sums)
-{
-    const size_t n_A = levels[0];
-    const double added = 1.0 * n_A;
-    const double count = added + 3.0 * n_A + 1;
-    double *memory = allocate(count, added), *next = memory;
-    int status = OK;
-    arrays work;
-    effect_sums carried;
-    if (!memory)
-        return NO_MEMORY;
-    memset(sums, 0, sizeof *sums);
-    memset(work.carried = &carried, 0, sizeof carried);
-    work.levels = levels;
-    work.A = next, next += n_A;
-    work.AB2_by_a = next, next += n_A;
-    work.first = next, work.total = next + n_A;
-    (void)next;
-
-    find_effects(data, &work, sums);
-    sums_of_degree_2(&work, sums);
-    carry(&carried, sums);
-    free(memory);
-    sums->n_A = (double)levels[0];
-    sums->n_B = (double)levels[1];
-    return status;
-}
-
-/* ---- Names and tables ---- */
-
-const char bare_factors[2][2] = {
-    "A", "B",
-};
-
-const char bare_keys[4][6] = {
-    "0/0", "00/00", "00/01", "01/01",
-};
-
-const char bare_component_names[2][4] = {
-    "A", "A:B",
-};
-
 /* Each key's levels of each factor that it needs. */
 static const struct {
     unsigned char needs[FACTORS];
@@ -176,23 +126,33 @@ static double formula(size_t key, const effect_sums *s)
     }
 }
 
-/* ---- Plumbing ---- */
+/* ---- Names and tables ---- */
 
-/* Independent partial sums, which a compiler may keep in vector registers without -ffast-math. */
-enum { LANES = 8 };
+const char bare_factors[2][2] = {
+    "A", "B",
+};
 
-/* GCC would unroll a loop over the lanes before it vectorises, and then do so less well. */
-#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
-#define ACROSS_LANES _Pragma("GCC unroll 1")
-#else
-#define ACROSS_LANES
-#endif
+const char bare_keys[4][6] = {
+    "0/0", "00/00", "00/01", "01/01",
+};
 
-#define smaller(a, b) ((a) < (b) ? (a) : (b))
+const char bare_component_names[2][4] = {
+    "A", "A:B",
+};
 
-/* A cell's values differ only in their level of the last factor. Long sums are taken in chunks,
- * which bounds their rounding error. */
-enum { CHUNK = 4096, CELL_LANES = 4, CELL_SUMS = 1 };
+/* The products of deviations from a cell's mean that are summed in each cell. */
+#define CELL_SUMS 1
+#define ADD_PRODUCTS(type, DEVIATION, SUM) \
+    const type d0 = DEVIATION(0); \
+    SUM(0) += d0 * d0;
+
+/* ---- From the data to cells ----
+ * A cell's values differ only in their level of the last factor. The module defines CELL_SUMS, and
+ * ADD_PRODUCTS(type, DEVIATION, SUM), which adds each product of DEVIATION(response) to SUM(i). */
+
+/* Long sums are taken in chunks, which bounds their rounding error. */
+#define CHUNK 4096
+#define CELL_LANES 4
 
 /* A cell's mean is held as y[0] + total / n, so that differences between cells lose no digits. */
 static double total_about_first(const double *y, size_t n)
@@ -213,35 +173,37 @@ static double total_about_first(const double *y, size_t n)
     return total;
 }
 
+#if CELL_SUMS
+#define IN_CELL(r) ((y[(r) * size + i + l] - first[r]) - mean[r])
+#define IN_LANE(m) lanes[m][l]
+#define IN_TOTAL(m) sums[m]
+
 /* The sums of products of deviations from the mean. Each response is `size` after the last. */
 static void sum_cell(const double *y, size_t size, size_t n, const double *first,
                      const double *mean, double *out)
 {
     double sums[CELL_SUMS] = {0};
     size_t i = 0;
-    (void)size;
     while (i + CELL_LANES <= n) {
         double lanes[CELL_SUMS][CELL_LANES] = {{0}};
         for (const size_t end = smaller(n, i + CHUNK); i + CELL_LANES <= end; i += CELL_LANES)
             ACROSS_LANES for (size_t l = 0; l < CELL_LANES; l++) {
-                const double d0 = (y[i + l] - first[0]) - mean[0];
-                lanes[0][l] += d0 * d0;
+                ADD_PRODUCTS(double, IN_CELL, IN_LANE)
             }
         for (int m = 0; m < CELL_SUMS; m++)
             sums[m] += (lanes[m][0] + lanes[m][2]) + (lanes[m][1] + lanes[m][3]);
     }
-    for (; i < n; i++) {
-        const double d0 = (y[i] - first[0]) - mean[0];
-        sums[0] += d0 * d0;
+    for (size_t l = 0; l < CELL_LANES - 1 && i + l < n; l++) {
+        ADD_PRODUCTS(double, IN_CELL, IN_TOTAL)
     }
     memcpy(out, sums, sizeof sums);
 }
+#endif
 
-/* One pass over the data. A NULL in `sums` is a sum that is not wanted. */
-static void reduce_cells(const double *y, size_t cells, size_t n, double *firsts, double *totals,
-                         double *const *sums)
+/* One pass over the cells from number c on. A NULL in `sums` is a sum that is not wanted. */
+static void reduce_cells_from(size_t c, const double *y, size_t cells, size_t n, double *firsts,
+                              double *totals, double *const *sums)
 {
-    size_t c = 0;
     for (y += c * n; c < cells; c++, y += n) {
         double first[RESPONSES], mean[RESPONSES], found[CELL_SUMS + 1];
         for (size_t r = 0; r < RESPONSES; r++) {
@@ -249,57 +211,23 @@ static void reduce_cells(const double *y, size_t cells, size_t n, double *firsts
             totals[r * cells + c] = total_about_first(y + r * cells * n, n);
             mean[r] = totals[r * cells + c] / (double)n;
         }
+#if CELL_SUMS
         sum_cell(y, cells * n, n, first, mean, found);
         for (int m = 0; m < CELL_SUMS; m++)
             if (sums[m])
                 sums[m][c] = found[m];
+#else
+        (void)first, (void)mean, (void)found, (void)sums;
+#endif
     }
 }
 
-static void carry(effect_sums *from, effect_sums *to)
+/* Find each cell's first value, its total about that, and its sums of products. */
+static void reduce_cells(const double *y, size_t cells, size_t n, double *firsts, double *totals,
+                         double *const *sums)
 {
-    enum { COUNT = sizeof *from / sizeof(double) };
-    double piece[COUNT], totals[COUNT];
-    memcpy(piece, from, sizeof piece);
-    memcpy(totals, to, sizeof totals);
-    for (int i = 0; i < COUNT; i++)
-        totals[i] += piece[i];
-    memcpy(to, totals, sizeof totals);
-    memset(from, 0, sizeof piece);
-}
-
-/* Centre an outer x length x inner array along its middle axis, times that axis's length, and
- * divide it. Only the last axis of an effect divides, so that on integers only that rounds. */
-static void centre(double *x, size_t outer, size_t length, size_t inner, double divisor)
-{
-    enum { WIDTH = 512 };
-    const double n = (double)length;
-    for (; outer > 0 && inner == 1; outer--, x += length) {
-        double total = 0;
-        for (size_t i = 0; i < length; i++)
-            total += x[i];
-        for (size_t i = 0; i < length; i++)
-            x[i] = (n * x[i] - total) / divisor;
-    }
-    for (; outer > 0; outer--, x += length * inner)
-        for (size_t left = 0; left < inner; left += WIDTH) {
-            const size_t width = smaller(WIDTH, inner - left);
-            double totals[WIDTH], *row = x + left;
-            memcpy(totals, row, width * sizeof(double));
-            for (size_t i = 1; i < length; i++)
-                for (size_t j = 0; j < width; j++)
-                    totals[j] += row[i * inner + j];
-            for (size_t i = 0; i < length; i++, row += inner)
-                for (size_t j = 0; j < width; j++)
-                    row[j] = (n * row[j] - totals[j]) / divisor;
-        }
-}
-
-/* Room for `count` numbers, of which the first `zeros` are 0. Doubles cannot overflow. */
-static double *allocate(double count, double zeros)
-{
-    void *memory = count < (double)(SIZE_MAX / 16) ? malloc((size_t)count * sizeof count) : NULL;
-    return (double *)(memory ? memset(memory, 0, (size_t)zeros * sizeof count) : NULL);
+    const size_t done = 0;
+    reduce_cells_from(done, y, cells, n, firsts, totals, sums);
 }
 
 /* The number of values of one response, or 0 if there are none or too many. */
@@ -312,6 +240,252 @@ static size_t size_of(const size_t *levels)
         size *= levels[k];
     }
     return size;
+}
+
+/* ---- From the data to an effect ----
+ * Arrays are row-major. A set of axes is a mask, in which bit k is axis k. The first levels are
+ * subtracted before any sum, and division comes last, so that on integers only that rounds. */
+
+typedef struct {
+    int rank;
+    const size_t *levels;
+    unsigned long kept, centred;
+    double weight, origin, rest_origin; /* a value is weight * (y - origin) + rest - rest_origin */
+} effect_form;
+
+/* The product of the level counts of some of the axes from `first` on. */
+static size_t size_along(const effect_form *form, unsigned long axes, int first)
+{
+    size_t size = 1;
+    for (int k = first; k < form->rank; k++)
+        size *= axes >> k & 1 ? form->levels[k] : 1;
+    return size;
+}
+
+/* Add one line along the last axis to the effect. */
+static inline void add_line(const effect_form *form, const double *y, const double *rest,
+                            double *restrict out)
+{
+    const int last = form->rank - 1, centred = form->centred >> last & 1;
+    const size_t length = form->levels[last];
+    const double weight = form->weight;
+    const double first = centred ? y[0] : form->origin;
+    const double first_rest = centred ? rest[0] : form->rest_origin;
+    double even = 0, odd = 0;
+    size_t i = 0;
+    if (form->kept >> last & 1) {
+        for (; i < length; i++)
+            out[i] += weight * (y[i] - first) + (rest[i] - first_rest);
+        return;
+    }
+    for (; i + 2 <= length; i += 2) {
+        even += weight * (y[i] - first) + (rest[i] - first_rest);
+        odd += weight * (y[i + 1] - first) + (rest[i + 1] - first_rest);
+    }
+    *out += even + odd + (i < length ? weight * (y[i] - first) + (rest[i] - first_rest) : 0);
+}
+
+/* Add the part of the data that has the axes from k on, less its first levels, to the effect. */
+static void add_levels(const effect_form *form, int k, const double *y, const double *rest,
+                       double *out, double *restrict spare)
+{
+    const size_t size = size_along(form, ~0UL, k + 1);
+    const size_t step = form->kept >> k & 1 ? size_along(form, form->kept, k + 1) : 0;
+    const int centred = form->centred >> k & 1;
+    for (size_t i = 0; i < form->levels[k]; i++, out += step) {
+        const double *own = y + i * size, *own_rest = rest + i * size;
+        if (centred) {
+            for (size_t j = 0; j < size; j++) {
+                spare[j] = own[j] - y[j];
+                spare[size + j] = own_rest[j] - rest[j];
+            }
+            own = spare, own_rest = spare + size;
+        }
+        if (k + 2 == form->rank)
+            add_line(form, own, own_rest, out);
+        else
+            add_levels(form, k + 1, own, own_rest, out, spare + (centred ? 2 * size : 0));
+    }
+}
+
+/* Centre an outer x length x inner array along its middle axis, times length, over a divisor. */
+static void centre(double *x, size_t outer, size_t length, size_t inner, double divisor)
+{
+    const double n = (double)length;
+    double totals[512];
+    for (; outer > 0 && inner == 1; outer--, x += length) {
+        double total = 0;
+        for (size_t i = 0; i < length; i++)
+            total += x[i];
+        for (size_t i = 0; i < length; i++)
+            x[i] = (n * x[i] - total) / divisor;
+    }
+    for (; outer > 0; outer--, x += length * inner)
+        for (size_t left = 0; left < inner; left += 512) {
+            const size_t width = smaller(512, inner - left);
+            double *row = x + left;
+            memcpy(totals, row, width * sizeof(double));
+            for (size_t i = 1; i < length; i++)
+                for (size_t j = 0; j < width; j++)
+                    totals[j] += row[i * inner + j];
+            for (size_t i = 0; i < length; i++, row += inner)
+                for (size_t j = 0; j < width; j++)
+                    row[j] = (n * row[j] - totals[j]) / divisor;
+        }
+}
+
+/* Average y over the axes that are not `kept`, and centre it along the `centred` ones, which are
+ * among the kept. With none kept, out[0] is the mean. Return nonzero if memory ran out.
+ *
+ * If `totals` is not NULL, each value is the mean of a cell of n values, and is held in two parts
+ * as y + totals / n. Otherwise n is not used. */
+HELPER int take_effect(const double *y, const double *totals, size_t n, int rank,
+                       const size_t *levels, unsigned long kept, unsigned long centred, double *out)
+{
+    const size_t one = 1;
+    effect_form form = {rank ? rank : 1, rank ? levels : &one, kept, centred, 0, 0, 0};
+    const size_t size = size_along(&form, kept, 0);
+    double divisor = (double)size_along(&form, ~kept | centred, 0), small[512], *spare = small;
+    size_t room = 0;
+    for (int k = 0; k + 1 < rank; k++)
+        room += centred >> k & 1 ? 2 * size_along(&form, ~0UL, k + 1) : 0;
+    if (room > 512 && !(spare = (double *)malloc(room * sizeof(double))))
+        return 1;
+    /* Without totals, y stands in for them. Its weight is then 1, and it counts twice. */
+    form.weight = totals ? (double)n : 1;
+    form.origin = kept ? 0 : y[0];
+    form.rest_origin = totals ? 0 : form.origin;
+    divisor *= totals ? (double)n : 2;
+    memset(out, 0, size * sizeof(double));
+    if (form.rank == 1)
+        add_line(&form, y, totals ? totals : y, out);
+    else
+        add_levels(&form, 0, y, totals ? totals : y, out, spare);
+    if (spare != small)
+        free(spare);
+    for (int k = 0; k < rank; k++)
+        if (centred >> k & 1) {
+            const size_t inner = size_along(&form, kept, k + 1), length = levels[k];
+            centre(out, size / inner / length, length, inner, centred >> k > 1 ? 1 : divisor);
+        }
+    for (size_t i = 0; i < size && !centred; i++)
+        out[i] = form.origin + out[i] / divisor;
+    return 0;
+}
+
+/* ---- What the loops of the sums call ---- */
+
+/* Long sums are taken in pieces, which bounds their rounding error. */
+#define TERMS_IN_PIECE 1024
+
+/* Add every sum in `from` to the same one in `to`, and start `from` again at 0. */
+HELPER NOT_INLINED void carry(effect_sums *from, effect_sums *to)
+{
+    enum { COUNT = sizeof *from / sizeof(double) };
+    double piece[COUNT], totals[COUNT];
+    memcpy(piece, from, sizeof piece);
+    memcpy(totals, to, sizeof totals);
+    for (int i = 0; i < COUNT; i++)
+        totals[i] += piece[i];
+    memcpy(to, totals, sizeof totals);
+    memset(from, 0, sizeof piece);
+}
+
+/* Room for `count` numbers, of which the first `zeros` are 0. The counts are doubles, so that
+ * their products cannot overflow. */
+static double *allocate(double count, double zeros)
+{
+    void *memory = count < (double)(SIZE_MAX / 16) ? malloc((size_t)count * sizeof count) : NULL;
+#ifdef MADV_HUGEPAGE
+    /* Touching fresh memory in small pages would take as long as all the sums. */
+    if (memory && count > 1 << 20) {
+        const size_t skip = (size_t)(-(uintptr_t)memory % 65536);
+        madvise((char *)memory + skip, (size_t)count * sizeof count - skip, MADV_HUGEPAGE);
+    }
+#endif
+    return (double *)(memory ? memset(memory, 0, (size_t)zeros * sizeof count) : NULL);
+}
+
+HELPER double *zeros(double count)
+{
+    return allocate(count, count);
+}
+
+/* The place of the smallest number. */
+HELPER int least(const double *work, int count)
+{
+    int best = 0;
+    for (int i = 1; i < count; i++)
+        best = work[i] < work[best] ? i : best;
+    return best;
+}
+
+/* ---- The loops that take the sums ---- */
+
+/* Arrays are row-major. */
+typedef struct {
+    const size_t *levels;
+    effect_sums *carried;
+    double *first, *total; /* each cell's first value, and the sum of its values less that */
+    double *AB2_by_a; /* Σ_b AB[a,b]², for each a */
+    double *e_A; /* A[a]: y averaged over b, centred along a */
+} arrays;
+
+/* In take_effect, the two masks are the stratum's factors and those that it is centred along. */
+static int find_effects(const double *data, const arrays *work, effect_sums *sums)
+{
+    const size_t n_A = work->levels[0], n_B = work->levels[1];
+    double *const cell_sums[] = {work->AB2_by_a};
+    reduce_cells(data, n_A, n_B, work->first, work->total, cell_sums);
+    int failed = 0;
+    failed |= take_effect(work->first, work->total, n_B, 1, work->levels, 0x0, 0x0, &sums->s_0_0);
+    failed |= take_effect(work->first, work->total, n_B, 1, work->levels, 0x1, 0x1, work->e_A);
+    return failed;
+}
+
+static void sums_of_degree_2(const arrays *restrict work, effect_sums *restrict sums)
+{
+    const size_t n_A = work->levels[0];
+    size_t terms = 0;
+    for (size_t a = 0; a < n_A; a++) {
+        const double AB2_by_a = work->AB2_by_a[a];
+        const double e_A = work->e_A[a];
+        sums->s_00_00 += AB2_by_a;
+        sums->s_00_01 += e_A * e_A;
+        if (++terms % TERMS_IN_PIECE == 0)
+            carry(sums, work->carried);
+    }
+}
+
+static int find_sums(const double *data, const size_t *levels, effect_sums *sums)
+{
+    const size_t n_A = levels[0];
+    const double added = 1.0 * n_A;
+    const double count = added + 3.0 * n_A + 1;
+    double *memory = allocate(count, added), *next = memory;
+    int status = OK;
+    arrays work;
+    effect_sums carried;
+    if (!memory)
+        return NO_MEMORY;
+    memset(sums, 0, sizeof *sums);
+    memset(work.carried = &carried, 0, sizeof carried);
+    work.levels = levels;
+    work.e_A = next, next += n_A;
+    work.AB2_by_a = next, next += n_A;
+    work.first = next, work.total = next + n_A;
+    (void)next;
+
+    if (find_effects(data, &work, sums)) {
+        free(memory);
+        return NO_MEMORY;
+    }
+    sums_of_degree_2(&work, sums);
+    carry(&carried, sums);
+    free(memory);
+    sums->n_A = (double)levels[0];
+    sums->n_B = (double)levels[1];
+    return status;
 }
 
 int bare_polykays(const double *y, const size_t *levels, double *out)

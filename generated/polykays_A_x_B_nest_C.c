@@ -4,8 +4,8 @@
  *
  * The effects are y[a,b,c] = mean + A[a] + B[b] + AB[a,b] + ABC[a,b,c].
  * First come the sums of their products, each polykay as a formula in those sums, and the products
- * of polykays. A formula estimates a product of the mean μ, cumulants κ of effects, and measures δ
- * of their dependence, if the populations are infinite. The loops follow, and the plumbing is last.
+ * of polykays. A formula says what it estimates in infinite populations.
+ * The functions that polykays_A_x_B_nest_C.h declares come last. Here they are named PUBLIC(...).
  */
 #if defined(__linux__) && !defined(_DEFAULT_SOURCE)
 #define _DEFAULT_SOURCE /* for madvise */
@@ -21,19 +21,7 @@
 #include <sys/mman.h>
 #endif
 
-#if defined(__cplusplus) || defined(_MSC_VER)
-#define restrict __restrict
-#endif
-
-/* For long formulas that run seldom, which would take minutes to optimise. */
-#if defined(__clang__)
-#define AS_WRITTEN __attribute__((optnone))
-#elif defined(__GNUC__)
-#define AS_WRITTEN __attribute__((optimize("O0")))
-#else
-#define AS_WRITTEN
-#endif
-
+#define PUBLIC(function) polykays_A_x_B_nest_C_##function
 #define OK POLYKAYS_A_X_B_NEST_C_OK
 #define NULL_ARGUMENT POLYKAYS_A_X_B_NEST_C_NULL_ARGUMENT
 #define BAD_LEVELS POLYKAYS_A_X_B_NEST_C_BAD_LEVELS
@@ -43,14 +31,64 @@
 #define BAD_POPULATION POLYKAYS_A_X_B_NEST_C_BAD_POPULATION
 #define NOT_GENERATED POLYKAYS_A_X_B_NEST_C_NOT_GENERATED
 
-enum {
-    DEGREE = 4,
-    FACTORS = 3,
-    RESPONSES = 1,
-    KEYS = 80,
-    COMPONENTS = 4
-};
+#define DEGREE 4
+#define FACTORS 3
+#define RESPONSES 1
+#define KEYS 80
+#define COMPONENTS 4
+#define H_COUNT 16
+#define HAS_CELLS 1
+#define MOST_AXES 6
+#define PRODUCTS 36
+#define MOST_TERMS 19
 
+/* ---- What differs between compilers ---- */
+
+#if defined(__cplusplus) || defined(_MSC_VER)
+#define restrict __restrict
+#endif
+
+/* HELPER marks a function of the runtime that some modules do not call. */
+#ifdef __GNUC__
+#define HELPER static __attribute__((unused))
+#else
+#define HELPER static
+#endif
+
+#ifdef __GNUC__
+#define NOT_INLINED __attribute__((noinline))
+#else
+#define NOT_INLINED
+#endif
+
+/* SELDOM marks a function that takes too little of the time to be worth optimising fully. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define SELDOM __attribute__((optimize("O1"), noinline))
+#else
+#define SELDOM
+#endif
+
+/* AS_WRITTEN marks a long formula, which would take minutes to optimise. */
+#if defined(__clang__)
+#define AS_WRITTEN __attribute__((optnone))
+#elif defined(__GNUC__)
+#define AS_WRITTEN __attribute__((optimize("O0")))
+#else
+#define AS_WRITTEN
+#endif
+
+/* Lanes are independent partial sums, which a compiler may keep in vector registers without
+ * -ffast-math. GCC would unroll a loop over them before it vectorises, and then do so less well. */
+#define LANES 8
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
+#define ACROSS_LANES _Pragma("GCC unroll 1")
+#else
+#define ACROSS_LANES
+#endif
+
+#define smaller(a, b) ((a) < (b) ? (a) : (b))
+
+/* A key's number, and its weight in a sum of polykays. */
 typedef struct {
     uint_least32_t index;
     long double weight;
@@ -1613,6 +1651,183 @@ static double k_0123_0123_0123(const effect_sums *s)
                / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2));
 }
 
+/* Each key's levels of each factor that it needs, its degree, and a flag for each costly sum. */
+static const struct {
+    unsigned char needs[FACTORS], degree;
+    char costly[2];
+} POLYKAYS[KEYS] = {
+    {{1, 1, 1}, 1, ""}, /* 0/0/0 */
+    {{1, 1, 2}, 2, ""}, /* 00/00/00 */
+    {{2, 2, 2}, 2, ""}, /* 00/00/01 */
+    {{2, 2, 1}, 2, ""}, /* 00/01/01 */
+    {{2, 2, 1}, 2, ""}, /* 01/00/01 */
+    {{2, 2, 1}, 2, ""}, /* 01/01/01 */
+    {{1, 1, 3}, 3, ""}, /* 000/000/000 */
+    {{2, 2, 3}, 3, ""}, /* 000/000/001 */
+    {{3, 3, 3}, 3, ""}, /* 000/000/012 */
+    {{2, 2, 2}, 3, ""}, /* 000/001/001 */
+    {{3, 3, 2}, 3, ""}, /* 000/001/012 */
+    {{3, 3, 1}, 3, ""}, /* 000/012/012 */
+    {{2, 2, 2}, 3, ""}, /* 001/000/001 */
+    {{3, 3, 2}, 3, ""}, /* 001/000/012 */
+    {{2, 2, 2}, 3, ""}, /* 001/001/001 */
+    {{3, 3, 2}, 3, ""}, /* 001/001/012 */
+    {{3, 3, 1}, 3, ""}, /* 001/010/012 */
+    {{3, 3, 1}, 3, ""}, /* 001/012/012 */
+    {{3, 3, 1}, 3, ""}, /* 012/000/012 */
+    {{3, 3, 1}, 3, ""}, /* 012/001/012 */
+    {{3, 3, 1}, 3, ""}, /* 012/012/012 */
+    {{1, 1, 4}, 4, ""}, /* 0000/0000/0000 */
+    {{2, 2, 4}, 4, ""}, /* 0000/0000/0001 */
+    {{2, 2, 4}, 4, ""}, /* 0000/0000/0011 */
+    {{3, 3, 4}, 4, ""}, /* 0000/0000/0012 */
+    {{4, 4, 4}, 4, "1"}, /* 0000/0000/0123 */
+    {{2, 2, 3}, 4, ""}, /* 0000/0001/0001 */
+    {{3, 3, 3}, 4, ""}, /* 0000/0001/0012 */
+    {{4, 4, 3}, 4, "1"}, /* 0000/0001/0123 */
+    {{2, 2, 2}, 4, ""}, /* 0000/0011/0011 */
+    {{3, 3, 2}, 4, ""}, /* 0000/0011/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0000/0011/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0000/0012/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0000/0012/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0000/0123/0123 */
+    {{2, 2, 3}, 4, ""}, /* 0001/0000/0001 */
+    {{3, 3, 3}, 4, ""}, /* 0001/0000/0012 */
+    {{4, 4, 3}, 4, "1"}, /* 0001/0000/0123 */
+    {{2, 2, 3}, 4, ""}, /* 0001/0001/0001 */
+    {{3, 3, 3}, 4, ""}, /* 0001/0001/0012 */
+    {{4, 4, 3}, 4, "1"}, /* 0001/0001/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0001/0010/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0001/0010/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0001/0011/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0001/0011/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0001/0012/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0001/0012/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0001/0120/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0001/0123/0123 */
+    {{2, 2, 2}, 4, ""}, /* 0011/0000/0011 */
+    {{3, 3, 2}, 4, ""}, /* 0011/0000/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0011/0000/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0011/0001/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0011/0001/0123 */
+    {{2, 2, 2}, 4, ""}, /* 0011/0011/0011 */
+    {{3, 3, 2}, 4, ""}, /* 0011/0011/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0011/0011/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0011/0012/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0011/0012/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0011/0101/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0011/0102/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0011/0123/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0012/0000/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0012/0000/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0012/0001/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0012/0001/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0012/0011/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0012/0011/0123 */
+    {{3, 3, 2}, 4, ""}, /* 0012/0012/0012 */
+    {{4, 4, 2}, 4, "1"}, /* 0012/0012/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0012/0100/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0012/0101/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0012/0102/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0012/0122/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0012/0123/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0123/0000/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0123/0001/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0123/0011/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0123/0012/0123 */
+    {{4, 4, 1}, 4, "1"}, /* 0123/0123/0123 */
+};
+
+static double formula(size_t key, const effect_sums *s)
+{
+    switch (key) {
+    case 0: return k_0_0_0(s);
+    case 1: return k_00_00_00(s);
+    case 2: return k_00_00_01(s);
+    case 3: return k_00_01_01(s);
+    case 4: return k_01_00_01(s);
+    case 5: return k_01_01_01(s);
+    case 6: return k_000_000_000(s);
+    case 7: return k_000_000_001(s);
+    case 8: return k_000_000_012(s);
+    case 9: return k_000_001_001(s);
+    case 10: return k_000_001_012(s);
+    case 11: return k_000_012_012(s);
+    case 12: return k_001_000_001(s);
+    case 13: return k_001_000_012(s);
+    case 14: return k_001_001_001(s);
+    case 15: return k_001_001_012(s);
+    case 16: return k_001_010_012(s);
+    case 17: return k_001_012_012(s);
+    case 18: return k_012_000_012(s);
+    case 19: return k_012_001_012(s);
+    case 20: return k_012_012_012(s);
+    case 21: return k_0000_0000_0000(s);
+    case 22: return k_0000_0000_0001(s);
+    case 23: return k_0000_0000_0011(s);
+    case 24: return k_0000_0000_0012(s);
+    case 25: return k_0000_0000_0123(s);
+    case 26: return k_0000_0001_0001(s);
+    case 27: return k_0000_0001_0012(s);
+    case 28: return k_0000_0001_0123(s);
+    case 29: return k_0000_0011_0011(s);
+    case 30: return k_0000_0011_0012(s);
+    case 31: return k_0000_0011_0123(s);
+    case 32: return k_0000_0012_0012(s);
+    case 33: return k_0000_0012_0123(s);
+    case 34: return k_0000_0123_0123(s);
+    case 35: return k_0001_0000_0001(s);
+    case 36: return k_0001_0000_0012(s);
+    case 37: return k_0001_0000_0123(s);
+    case 38: return k_0001_0001_0001(s);
+    case 39: return k_0001_0001_0012(s);
+    case 40: return k_0001_0001_0123(s);
+    case 41: return k_0001_0010_0012(s);
+    case 42: return k_0001_0010_0123(s);
+    case 43: return k_0001_0011_0012(s);
+    case 44: return k_0001_0011_0123(s);
+    case 45: return k_0001_0012_0012(s);
+    case 46: return k_0001_0012_0123(s);
+    case 47: return k_0001_0120_0123(s);
+    case 48: return k_0001_0123_0123(s);
+    case 49: return k_0011_0000_0011(s);
+    case 50: return k_0011_0000_0012(s);
+    case 51: return k_0011_0000_0123(s);
+    case 52: return k_0011_0001_0012(s);
+    case 53: return k_0011_0001_0123(s);
+    case 54: return k_0011_0011_0011(s);
+    case 55: return k_0011_0011_0012(s);
+    case 56: return k_0011_0011_0123(s);
+    case 57: return k_0011_0012_0012(s);
+    case 58: return k_0011_0012_0123(s);
+    case 59: return k_0011_0101_0123(s);
+    case 60: return k_0011_0102_0123(s);
+    case 61: return k_0011_0123_0123(s);
+    case 62: return k_0012_0000_0012(s);
+    case 63: return k_0012_0000_0123(s);
+    case 64: return k_0012_0001_0012(s);
+    case 65: return k_0012_0001_0123(s);
+    case 66: return k_0012_0011_0012(s);
+    case 67: return k_0012_0011_0123(s);
+    case 68: return k_0012_0012_0012(s);
+    case 69: return k_0012_0012_0123(s);
+    case 70: return k_0012_0100_0123(s);
+    case 71: return k_0012_0101_0123(s);
+    case 72: return k_0012_0102_0123(s);
+    case 73: return k_0012_0122_0123(s);
+    case 74: return k_0012_0123_0123(s);
+    case 75: return k_0123_0000_0123(s);
+    case 76: return k_0123_0001_0123(s);
+    case 77: return k_0123_0011_0123(s);
+    case 78: return k_0123_0012_0123(s);
+    default: return k_0123_0123_0123(s);
+    }
+}
+
+#define COSTLY 1
+#define LEVEL_COUNTS(s) &(s)->n_A, &(s)->n_B, &(s)->n_C
+#define SQUARES(s) (s)->s_00_01_01, (s)->s_01_00_01, (s)->s_00_00_01, (s)->s_00_00_00
+
 /* ---- Products of two polykays, as the coefficient of each key ----
  * The level counts stand only in divisors, so the same formulas serve an infinite population. */
 
@@ -2300,565 +2515,8 @@ AS_WRITTEN static size_t product_01_01_01_by_01_01_01(const long double *n, term
     return copy_terms(out, terms, sizeof terms);
 }
 
-/* A matrix product with more terms than this is taken in blocks, by contract_large. */
-enum { FEW_TERMS = 2048 };
-
-/* ---- The loops that take the sums ---- */
-
-/* Arrays are row-major. */
-typedef struct {
-    const size_t *levels;
-    effect_sums *carried;
-    double *first, *total; /* each cell's first value, and the sum of its values less that */
-    double *ABC2_by_ab; /* Σ_c ABC[a,b,c]², for each a, b */
-    double *ABC3_by_ab; /* Σ_c ABC[a,b,c]³, for each a, b */
-    double *ABC4_by_ab; /* Σ_c ABC[a,b,c]⁴, for each a, b */
-    double *A; /* A[a]: y averaged over b and c, centred along a */
-    double *B; /* B[b]: y averaged over a and c, centred along b */
-    double *AB; /* AB[a,b]: y averaged over c, centred along a and b */
-    double *ABC2_by_a; /* Σ_bc ABC[a,b,c]², for each a */
-    double *AB2_by_a; /* Σ_b AB[a,b]², for each a */
-    double *ABC2_by_b; /* Σ_ac ABC[a,b,c]², for each b */
-    double *AB2_by_b; /* Σ_a AB[a,b]², for each b */
-    double *A_AB_by_b; /* Σ_a A[a] AB[a,b], for each b */
-    double *ABC3_by_a; /* Σ_bc ABC[a,b,c]³, for each a */
-    double *AB_ABC2_by_a; /* Σ_bc AB[a,b] ABC[a,b,c]², for each a */
-    double *AB3_by_a; /* Σ_b AB[a,b]³, for each a */
-    double *ABC3_by_b; /* Σ_ac ABC[a,b,c]³, for each b */
-    double *AB_B_by_a; /* Σ_b B[b] AB[a,b], for each a */
-    double *AB_ABC2_by_b; /* Σ_ac AB[a,b] ABC[a,b,c]², for each b */
-    double *AB3_by_b; /* Σ_a AB[a,b]³, for each b */
-    double *A_ABC2_by_b; /* Σ_ac A[a] ABC[a,b,c]², for each b */
-    double *A_AB2_by_b; /* Σ_a A[a] AB[a,b]², for each b */
-} arrays;
-
-static void reduce_cells(const double *y, size_t cells, size_t n, double *firsts, double *totals,
-                         double *const *sums);
-static void centre(double *x, size_t outer, size_t length, size_t inner, double divisor);
-static int contract_large(const char *subscripts, const size_t *levels, const double *x,
-                          const double *y, double *out);
-static double *allocate(double count, double zeros);
-static double *zeros(double count);
-static int least(const double *work, int count);
-
-/* Long sums are taken in pieces, which bounds their rounding error. */
-enum { TERMS_IN_PIECE = 1024 };
-static void carry(effect_sums *from, effect_sums *to);
-
-/* Subtracting the first levels before any sum keeps the digits. */
-static void find_effects(const double *data, const arrays *work, effect_sums *sums)
-{
-    const size_t n_A = work->levels[0], n_B = work->levels[1], n_C = work->levels[2];
-    const double *first = work->first, *total = work->total;
-    double *const cell_sums[] = {work->ABC2_by_ab, work->ABC3_by_ab, work->ABC4_by_ab};
-    reduce_cells(data, n_A * n_B, n_C, work->first, work->total, cell_sums);
-    for (size_t a = 0; a < n_A; a++)
-        for (size_t b = 0; b < n_B; b++) {
-            sums->s_0_0_0 += n_C * (first[a * n_B + b] - first[0]) + total[a * n_B + b];
-            work->A[a] += n_C * (first[a * n_B + b] - first[b]) + (total[a * n_B + b] - total[b]);
-            work->B[b] += n_C * (first[a * n_B + b] - first[a * n_B])
-                + (total[a * n_B + b] - total[a * n_B]);
-            work->AB[a * n_B + b] += n_C
-                * ((first[a * n_B + b] - first[b]) - (first[a * n_B] - first[0]))
-                + ((total[a * n_B + b] - total[b]) - (total[a * n_B] - total[0]));
-        }
-    sums->s_0_0_0 = first[0] + sums->s_0_0_0 / (n_A * n_B * n_C);
-    centre(work->A, 1, n_A, 1, n_A * n_B * n_C);
-    centre(work->B, 1, n_B, 1, n_A * n_B * n_C);
-    centre(work->AB, 1, n_A, n_B, 1);
-    centre(work->AB, n_A, n_B, 1, n_A * n_B * n_C);
-}
-
-static void sums_of_degree_2(const arrays *restrict work, effect_sums *restrict sums)
-{
-    const size_t n_A = work->levels[0], n_B = work->levels[1];
-    size_t terms = 0;
-    for (size_t a = 0; a < n_A; a++)
-        for (size_t b = 0; b < n_B; b++) {
-            const double ABC2_by_ab = work->ABC2_by_ab[a * n_B + b];
-            const double AB = work->AB[a * n_B + b];
-            const double A = work->A[a];
-            const double B = work->B[b];
-            sums->s_00_00_00 += ABC2_by_ab;
-            sums->s_00_00_01 += AB * AB;
-            work->ABC2_by_a[a] += ABC2_by_ab;
-            work->AB2_by_a[a] += AB * AB;
-            work->ABC2_by_b[b] += ABC2_by_ab;
-            work->AB2_by_b[b] += AB * AB;
-            work->A_AB_by_b[b] += AB * A;
-            work->AB_B_by_a[a] += AB * B;
-            if (++terms % TERMS_IN_PIECE == 0)
-                carry(sums, work->carried);
-        }
-    for (size_t a = 0; a < n_A; a++) {
-        const double A = work->A[a];
-        sums->s_00_01_01 += A * A;
-        if (++terms % TERMS_IN_PIECE == 0)
-            carry(sums, work->carried);
-    }
-    for (size_t b = 0; b < n_B; b++) {
-        const double B = work->B[b];
-        sums->s_01_00_01 += B * B;
-        if (++terms % TERMS_IN_PIECE == 0)
-            carry(sums, work->carried);
-    }
-}
-
-static void sums_of_degree_3(const arrays *restrict work, effect_sums *restrict sums)
-{
-    const size_t n_A = work->levels[0], n_B = work->levels[1];
-    size_t terms = 0;
-    for (size_t a = 0; a < n_A; a++)
-        for (size_t b = 0; b < n_B; b++) {
-            const double ABC3_by_ab = work->ABC3_by_ab[a * n_B + b];
-            const double ABC2_by_ab = work->ABC2_by_ab[a * n_B + b];
-            const double AB = work->AB[a * n_B + b];
-            const double A = work->A[a];
-            sums->s_000_000_000 += ABC3_by_ab;
-            sums->s_000_000_001 += ABC2_by_ab * AB;
-            sums->s_000_000_012 += AB * AB * AB;
-            work->ABC3_by_a[a] += ABC3_by_ab;
-            work->AB_ABC2_by_a[a] += ABC2_by_ab * AB;
-            work->AB3_by_a[a] += AB * AB * AB;
-            work->ABC3_by_b[b] += ABC3_by_ab;
-            work->AB_ABC2_by_b[b] += ABC2_by_ab * AB;
-            work->AB3_by_b[b] += AB * AB * AB;
-            work->A_ABC2_by_b[b] += ABC2_by_ab * A;
-            work->A_AB2_by_b[b] += A * AB * AB;
-            if (++terms % TERMS_IN_PIECE == 0)
-                carry(sums, work->carried);
-        }
-    for (size_t a = 0; a < n_A; a++) {
-        const double A = work->A[a];
-        const double ABC2_by_a = work->ABC2_by_a[a];
-        const double AB2_by_a = work->AB2_by_a[a];
-        sums->s_000_001_001 += A * ABC2_by_a;
-        sums->s_000_001_012 += A * AB2_by_a;
-        sums->s_000_012_012 += A * A * A;
-        if (++terms % TERMS_IN_PIECE == 0)
-            carry(sums, work->carried);
-    }
-    for (size_t b = 0; b < n_B; b++) {
-        const double B = work->B[b];
-        const double ABC2_by_b = work->ABC2_by_b[b];
-        const double AB2_by_b = work->AB2_by_b[b];
-        const double A_AB_by_b = work->A_AB_by_b[b];
-        sums->s_001_000_001 += B * ABC2_by_b;
-        sums->s_001_000_012 += B * AB2_by_b;
-        sums->s_001_010_012 += B * A_AB_by_b;
-        sums->s_012_000_012 += B * B * B;
-        if (++terms % TERMS_IN_PIECE == 0)
-            carry(sums, work->carried);
-    }
-}
-
-static void sums_of_degree_4(const arrays *restrict work, effect_sums *restrict sums)
-{
-    const size_t n_A = work->levels[0], n_B = work->levels[1];
-    size_t terms = 0;
-    for (size_t a = 0; a < n_A; a++)
-        for (size_t b = 0; b < n_B; b++) {
-            const double ABC2_by_ab = work->ABC2_by_ab[a * n_B + b];
-            const double ABC4_by_ab = work->ABC4_by_ab[a * n_B + b];
-            const double AB = work->AB[a * n_B + b];
-            const double ABC3_by_ab = work->ABC3_by_ab[a * n_B + b];
-            sums->s_0000_0000_0011 += ABC2_by_ab * ABC2_by_ab;
-            sums->s_0000_0000_0000 += ABC4_by_ab;
-            sums->s_0000_0000_0001 += AB * ABC3_by_ab;
-            sums->s_0000_0000_0012 += AB * ABC2_by_ab * AB;
-            sums->s_0000_0000_0123 += AB * AB * AB * AB;
-            if (++terms % TERMS_IN_PIECE == 0)
-                carry(sums, work->carried);
-        }
-    for (size_t a = 0; a < n_A; a++) {
-        const double ABC2_by_a = work->ABC2_by_a[a];
-        const double AB2_by_a = work->AB2_by_a[a];
-        const double A = work->A[a];
-        const double ABC3_by_a = work->ABC3_by_a[a];
-        const double AB_ABC2_by_a = work->AB_ABC2_by_a[a];
-        const double AB3_by_a = work->AB3_by_a[a];
-        const double AB_B_by_a = work->AB_B_by_a[a];
-        sums->s_0000_0011_0011 += ABC2_by_a * ABC2_by_a;
-        sums->s_0000_0011_0012 += ABC2_by_a * AB2_by_a;
-        sums->s_0000_0011_0123 += AB2_by_a * AB2_by_a;
-        sums->s_0000_0001_0001 += A * ABC3_by_a;
-        sums->s_0000_0001_0012 += A * AB_ABC2_by_a;
-        sums->s_0000_0001_0123 += A * AB3_by_a;
-        sums->s_0000_0012_0012 += ABC2_by_a * A * A;
-        sums->s_0000_0012_0123 += AB2_by_a * A * A;
-        sums->s_0000_0123_0123 += A * A * A * A;
-        sums->s_0001_0011_0012 += ABC2_by_a * AB_B_by_a;
-        sums->s_0001_0011_0123 += AB2_by_a * AB_B_by_a;
-        sums->s_0001_0120_0123 += A * A * AB_B_by_a;
-        sums->s_0012_0101_0123 += AB_B_by_a * AB_B_by_a;
-        if (++terms % TERMS_IN_PIECE == 0)
-            carry(sums, work->carried);
-    }
-    for (size_t b = 0; b < n_B; b++) {
-        const double ABC2_by_b = work->ABC2_by_b[b];
-        const double AB2_by_b = work->AB2_by_b[b];
-        const double A_AB_by_b = work->A_AB_by_b[b];
-        const double B = work->B[b];
-        const double ABC3_by_b = work->ABC3_by_b[b];
-        const double AB_ABC2_by_b = work->AB_ABC2_by_b[b];
-        const double AB3_by_b = work->AB3_by_b[b];
-        const double A_ABC2_by_b = work->A_ABC2_by_b[b];
-        const double A_AB2_by_b = work->A_AB2_by_b[b];
-        sums->s_0011_0000_0011 += ABC2_by_b * ABC2_by_b;
-        sums->s_0011_0000_0012 += ABC2_by_b * AB2_by_b;
-        sums->s_0011_0000_0123 += AB2_by_b * AB2_by_b;
-        sums->s_0011_0001_0012 += ABC2_by_b * A_AB_by_b;
-        sums->s_0011_0001_0123 += AB2_by_b * A_AB_by_b;
-        sums->s_0011_0102_0123 += A_AB_by_b * A_AB_by_b;
-        sums->s_0001_0000_0001 += B * ABC3_by_b;
-        sums->s_0001_0000_0012 += B * AB_ABC2_by_b;
-        sums->s_0001_0000_0123 += B * AB3_by_b;
-        sums->s_0001_0010_0012 += B * A_ABC2_by_b;
-        sums->s_0001_0010_0123 += B * A_AB2_by_b;
-        sums->s_0012_0000_0012 += ABC2_by_b * B * B;
-        sums->s_0012_0000_0123 += AB2_by_b * B * B;
-        sums->s_0012_0100_0123 += A_AB_by_b * B * B;
-        sums->s_0123_0000_0123 += B * B * B * B;
-        if (++terms % TERMS_IN_PIECE == 0)
-            carry(sums, work->carried);
-    }
-}
-
-/* Σ_bb' (Σ_a AB[a,b] AB[a,b'])² */
-static int sum_0011_0101_0123(const arrays *work, effect_sums *sums)
-{
-    const size_t n_A = work->levels[0], n_B = work->levels[1];
-    const double terms[] = {(double)n_A * n_B * n_B, (double)n_A * n_A * n_B};
-    double *part_1 = NULL;
-    int status = NO_MEMORY;
-    switch (least(terms, 2)) {
-    case 0:
-        if (!(part_1 = zeros((double)n_B * n_B)))
-            goto done;
-        if ((double)n_A * n_B * n_B > FEW_TERMS) {
-            if (contract_large("ab,aB->bB", work->levels, work->AB, work->AB, part_1))
-                goto done;
-        } else {
-            for (size_t a = 0; a < n_A; a++)
-                for (size_t b = 0; b < n_B; b++)
-                    for (size_t b2 = 0; b2 < n_B; b2++)
-                        part_1[b * n_B + b2] += work->AB[a * n_B + b] * work->AB[a * n_B + b2];
-        }
-        for (size_t b = 0; b < n_B; b++)
-            for (size_t b2 = 0; b2 < n_B; b2++)
-                sums->s_0011_0101_0123 += part_1[b * n_B + b2] * part_1[b * n_B + b2];
-        break;
-    case 1:
-        if (!(part_1 = zeros((double)n_A * n_A)))
-            goto done;
-        if ((double)n_A * n_A * n_B > FEW_TERMS) {
-            if (contract_large("ab,Ab->aA", work->levels, work->AB, work->AB, part_1))
-                goto done;
-        } else {
-            for (size_t a = 0; a < n_A; a++)
-                for (size_t b = 0; b < n_B; b++)
-                    for (size_t a2 = 0; a2 < n_A; a2++)
-                        part_1[a * n_A + a2] += work->AB[a * n_B + b] * work->AB[a2 * n_B + b];
-        }
-        for (size_t a = 0; a < n_A; a++)
-            for (size_t a2 = 0; a2 < n_A; a2++)
-                sums->s_0011_0101_0123 += part_1[a * n_A + a2] * part_1[a * n_A + a2];
-        break;
-    }
-    status = OK;
-done:
-    free(part_1);
-    return status;
-}
-
-/* The sums up to a degree. One that may cost more than a pass over the data has its own flag. */
-static int find_sums(const double *data, const size_t *levels, int degree, const char *costly,
-                     effect_sums *sums)
-{
-    const size_t n_A = levels[0], n_B = levels[1];
-    const double added = 7.0 * n_A + 9.0 * n_B + 1.0 * n_A * n_B;
-    const double count = added + 5.0 * n_A * n_B + 1;
-    double *memory = allocate(count, added), *next = memory;
-    int status = OK;
-    arrays work;
-    effect_sums carried;
-    if (!memory)
-        return NO_MEMORY;
-    memset(sums, 0, sizeof *sums);
-    memset(work.carried = &carried, 0, sizeof carried);
-    work.levels = levels;
-    work.A = next, next += n_A;
-    work.B = next, next += n_B;
-    work.AB = next, next += n_A * n_B;
-    work.ABC2_by_a = next, next += n_A;
-    work.AB2_by_a = next, next += n_A;
-    work.ABC2_by_b = next, next += n_B;
-    work.AB2_by_b = next, next += n_B;
-    work.A_AB_by_b = next, next += n_B;
-    work.ABC3_by_a = next, next += n_A;
-    work.AB_ABC2_by_a = next, next += n_A;
-    work.AB3_by_a = next, next += n_A;
-    work.ABC3_by_b = next, next += n_B;
-    work.AB_B_by_a = next, next += n_A;
-    work.AB_ABC2_by_b = next, next += n_B;
-    work.AB3_by_b = next, next += n_B;
-    work.A_ABC2_by_b = next, next += n_B;
-    work.A_AB2_by_b = next, next += n_B;
-    work.ABC2_by_ab = next, next += n_A * n_B;
-    work.ABC3_by_ab = next, next += n_A * n_B;
-    work.ABC4_by_ab = next, next += n_A * n_B;
-    work.first = next, work.total = next + n_A * n_B;
-    (void)next, (void)degree, (void)costly;
-
-    find_effects(data, &work, sums);
-    if (degree >= 2)
-        sums_of_degree_2(&work, sums);
-    if (degree >= 3)
-        sums_of_degree_3(&work, sums);
-    if (degree >= 4)
-        sums_of_degree_4(&work, sums);
-    carry(&carried, sums);
-    if (!status && costly[0])
-        status = sum_0011_0101_0123(&work, sums);
-    free(memory);
-    sums->n_A = (double)levels[0];
-    sums->n_B = (double)levels[1];
-    sums->n_C = (double)levels[2];
-    return status;
-}
-
-/* ---- Names and tables ---- */
-
-const char polykays_A_x_B_nest_C_factors[3][2] = {
-    "A", "B", "C",
-};
-
-const char polykays_A_x_B_nest_C_keys[80][15] = {
-    "0/0/0", "00/00/00", "00/00/01", "00/01/01", "01/00/01", "01/01/01", "000/000/000",
-    "000/000/001", "000/000/012", "000/001/001", "000/001/012", "000/012/012", "001/000/001",
-    "001/000/012", "001/001/001", "001/001/012", "001/010/012", "001/012/012", "012/000/012",
-    "012/001/012", "012/012/012", "0000/0000/0000", "0000/0000/0001", "0000/0000/0011",
-    "0000/0000/0012", "0000/0000/0123", "0000/0001/0001", "0000/0001/0012", "0000/0001/0123",
-    "0000/0011/0011", "0000/0011/0012", "0000/0011/0123", "0000/0012/0012", "0000/0012/0123",
-    "0000/0123/0123", "0001/0000/0001", "0001/0000/0012", "0001/0000/0123", "0001/0001/0001",
-    "0001/0001/0012", "0001/0001/0123", "0001/0010/0012", "0001/0010/0123", "0001/0011/0012",
-    "0001/0011/0123", "0001/0012/0012", "0001/0012/0123", "0001/0120/0123", "0001/0123/0123",
-    "0011/0000/0011", "0011/0000/0012", "0011/0000/0123", "0011/0001/0012", "0011/0001/0123",
-    "0011/0011/0011", "0011/0011/0012", "0011/0011/0123", "0011/0012/0012", "0011/0012/0123",
-    "0011/0101/0123", "0011/0102/0123", "0011/0123/0123", "0012/0000/0012", "0012/0000/0123",
-    "0012/0001/0012", "0012/0001/0123", "0012/0011/0012", "0012/0011/0123", "0012/0012/0012",
-    "0012/0012/0123", "0012/0100/0123", "0012/0101/0123", "0012/0102/0123", "0012/0122/0123",
-    "0012/0123/0123", "0123/0000/0123", "0123/0001/0123", "0123/0011/0123", "0123/0012/0123",
-    "0123/0123/0123",
-};
-
-const char polykays_A_x_B_nest_C_component_names[4][6] = {
-    "A", "B", "A:B", "A:B:C",
-};
-
-const char polykays_A_x_B_nest_C_h_names[16][14] = {
-    "h2[A]", "h3[A]", "h4[A]", "h(2,2)[A]", "h2[B]", "h3[B]", "h4[B]", "h(2,2)[B]", "h2[A:B]",
-    "h3[A:B]", "h4[A:B]", "h(2,2)[A:B]", "h2[A:B:C]", "h3[A:B:C]", "h4[A:B:C]", "h(2,2)[A:B:C]",
-};
-
-/* Each key's levels of each factor that it needs, its degree, and a flag for each costly sum. */
-static const struct {
-    unsigned char needs[FACTORS], degree;
-    char costly[2];
-} POLYKAYS[KEYS] = {
-    {{1, 1, 1}, 1, ""}, /* 0/0/0 */
-    {{1, 1, 2}, 2, ""}, /* 00/00/00 */
-    {{2, 2, 2}, 2, ""}, /* 00/00/01 */
-    {{2, 2, 1}, 2, ""}, /* 00/01/01 */
-    {{2, 2, 1}, 2, ""}, /* 01/00/01 */
-    {{2, 2, 1}, 2, ""}, /* 01/01/01 */
-    {{1, 1, 3}, 3, ""}, /* 000/000/000 */
-    {{2, 2, 3}, 3, ""}, /* 000/000/001 */
-    {{3, 3, 3}, 3, ""}, /* 000/000/012 */
-    {{2, 2, 2}, 3, ""}, /* 000/001/001 */
-    {{3, 3, 2}, 3, ""}, /* 000/001/012 */
-    {{3, 3, 1}, 3, ""}, /* 000/012/012 */
-    {{2, 2, 2}, 3, ""}, /* 001/000/001 */
-    {{3, 3, 2}, 3, ""}, /* 001/000/012 */
-    {{2, 2, 2}, 3, ""}, /* 001/001/001 */
-    {{3, 3, 2}, 3, ""}, /* 001/001/012 */
-    {{3, 3, 1}, 3, ""}, /* 001/010/012 */
-    {{3, 3, 1}, 3, ""}, /* 001/012/012 */
-    {{3, 3, 1}, 3, ""}, /* 012/000/012 */
-    {{3, 3, 1}, 3, ""}, /* 012/001/012 */
-    {{3, 3, 1}, 3, ""}, /* 012/012/012 */
-    {{1, 1, 4}, 4, ""}, /* 0000/0000/0000 */
-    {{2, 2, 4}, 4, ""}, /* 0000/0000/0001 */
-    {{2, 2, 4}, 4, ""}, /* 0000/0000/0011 */
-    {{3, 3, 4}, 4, ""}, /* 0000/0000/0012 */
-    {{4, 4, 4}, 4, "1"}, /* 0000/0000/0123 */
-    {{2, 2, 3}, 4, ""}, /* 0000/0001/0001 */
-    {{3, 3, 3}, 4, ""}, /* 0000/0001/0012 */
-    {{4, 4, 3}, 4, "1"}, /* 0000/0001/0123 */
-    {{2, 2, 2}, 4, ""}, /* 0000/0011/0011 */
-    {{3, 3, 2}, 4, ""}, /* 0000/0011/0012 */
-    {{4, 4, 2}, 4, "1"}, /* 0000/0011/0123 */
-    {{3, 3, 2}, 4, ""}, /* 0000/0012/0012 */
-    {{4, 4, 2}, 4, "1"}, /* 0000/0012/0123 */
-    {{4, 4, 1}, 4, "1"}, /* 0000/0123/0123 */
-    {{2, 2, 3}, 4, ""}, /* 0001/0000/0001 */
-    {{3, 3, 3}, 4, ""}, /* 0001/0000/0012 */
-    {{4, 4, 3}, 4, "1"}, /* 0001/0000/0123 */
-    {{2, 2, 3}, 4, ""}, /* 0001/0001/0001 */
-    {{3, 3, 3}, 4, ""}, /* 0001/0001/0012 */
-    {{4, 4, 3}, 4, "1"}, /* 0001/0001/0123 */
-    {{3, 3, 2}, 4, ""}, /* 0001/0010/0012 */
-    {{4, 4, 2}, 4, "1"}, /* 0001/0010/0123 */
-    {{3, 3, 2}, 4, ""}, /* 0001/0011/0012 */
-    {{4, 4, 2}, 4, "1"}, /* 0001/0011/0123 */
-    {{3, 3, 2}, 4, ""}, /* 0001/0012/0012 */
-    {{4, 4, 2}, 4, "1"}, /* 0001/0012/0123 */
-    {{4, 4, 1}, 4, "1"}, /* 0001/0120/0123 */
-    {{4, 4, 1}, 4, "1"}, /* 0001/0123/0123 */
-    {{2, 2, 2}, 4, ""}, /* 0011/0000/0011 */
-    {{3, 3, 2}, 4, ""}, /* 0011/0000/0012 */
-    {{4, 4, 2}, 4, "1"}, /* 0011/0000/0123 */
-    {{3, 3, 2}, 4, ""}, /* 0011/0001/0012 */
-    {{4, 4, 2}, 4, "1"}, /* 0011/0001/0123 */
-    {{2, 2, 2}, 4, ""}, /* 0011/0011/0011 */
-    {{3, 3, 2}, 4, ""}, /* 0011/0011/0012 */
-    {{4, 4, 2}, 4, "1"}, /* 0011/0011/0123 */
-    {{3, 3, 2}, 4, ""}, /* 0011/0012/0012 */
-    {{4, 4, 2}, 4, "1"}, /* 0011/0012/0123 */
-    {{4, 4, 1}, 4, "1"}, /* 0011/0101/0123 */
-    {{4, 4, 1}, 4, "1"}, /* 0011/0102/0123 */
-    {{4, 4, 1}, 4, "1"}, /* 0011/0123/0123 */
-    {{3, 3, 2}, 4, ""}, /* 0012/0000/0012 */
-    {{4, 4, 2}, 4, "1"}, /* 0012/0000/0123 */
-    {{3, 3, 2}, 4, ""}, /* 0012/0001/0012 */
-    {{4, 4, 2}, 4, "1"}, /* 0012/0001/0123 */
-    {{3, 3, 2}, 4, ""}, /* 0012/0011/0012 */
-    {{4, 4, 2}, 4, "1"}, /* 0012/0011/0123 */
-    {{3, 3, 2}, 4, ""}, /* 0012/0012/0012 */
-    {{4, 4, 2}, 4, "1"}, /* 0012/0012/0123 */
-    {{4, 4, 1}, 4, "1"}, /* 0012/0100/0123 */
-    {{4, 4, 1}, 4, "1"}, /* 0012/0101/0123 */
-    {{4, 4, 1}, 4, "1"}, /* 0012/0102/0123 */
-    {{4, 4, 1}, 4, "1"}, /* 0012/0122/0123 */
-    {{4, 4, 1}, 4, "1"}, /* 0012/0123/0123 */
-    {{4, 4, 1}, 4, "1"}, /* 0123/0000/0123 */
-    {{4, 4, 1}, 4, "1"}, /* 0123/0001/0123 */
-    {{4, 4, 1}, 4, "1"}, /* 0123/0011/0123 */
-    {{4, 4, 1}, 4, "1"}, /* 0123/0012/0123 */
-    {{4, 4, 1}, 4, "1"}, /* 0123/0123/0123 */
-};
-
-static double formula(size_t key, const effect_sums *s)
-{
-    switch (key) {
-    case 0: return k_0_0_0(s);
-    case 1: return k_00_00_00(s);
-    case 2: return k_00_00_01(s);
-    case 3: return k_00_01_01(s);
-    case 4: return k_01_00_01(s);
-    case 5: return k_01_01_01(s);
-    case 6: return k_000_000_000(s);
-    case 7: return k_000_000_001(s);
-    case 8: return k_000_000_012(s);
-    case 9: return k_000_001_001(s);
-    case 10: return k_000_001_012(s);
-    case 11: return k_000_012_012(s);
-    case 12: return k_001_000_001(s);
-    case 13: return k_001_000_012(s);
-    case 14: return k_001_001_001(s);
-    case 15: return k_001_001_012(s);
-    case 16: return k_001_010_012(s);
-    case 17: return k_001_012_012(s);
-    case 18: return k_012_000_012(s);
-    case 19: return k_012_001_012(s);
-    case 20: return k_012_012_012(s);
-    case 21: return k_0000_0000_0000(s);
-    case 22: return k_0000_0000_0001(s);
-    case 23: return k_0000_0000_0011(s);
-    case 24: return k_0000_0000_0012(s);
-    case 25: return k_0000_0000_0123(s);
-    case 26: return k_0000_0001_0001(s);
-    case 27: return k_0000_0001_0012(s);
-    case 28: return k_0000_0001_0123(s);
-    case 29: return k_0000_0011_0011(s);
-    case 30: return k_0000_0011_0012(s);
-    case 31: return k_0000_0011_0123(s);
-    case 32: return k_0000_0012_0012(s);
-    case 33: return k_0000_0012_0123(s);
-    case 34: return k_0000_0123_0123(s);
-    case 35: return k_0001_0000_0001(s);
-    case 36: return k_0001_0000_0012(s);
-    case 37: return k_0001_0000_0123(s);
-    case 38: return k_0001_0001_0001(s);
-    case 39: return k_0001_0001_0012(s);
-    case 40: return k_0001_0001_0123(s);
-    case 41: return k_0001_0010_0012(s);
-    case 42: return k_0001_0010_0123(s);
-    case 43: return k_0001_0011_0012(s);
-    case 44: return k_0001_0011_0123(s);
-    case 45: return k_0001_0012_0012(s);
-    case 46: return k_0001_0012_0123(s);
-    case 47: return k_0001_0120_0123(s);
-    case 48: return k_0001_0123_0123(s);
-    case 49: return k_0011_0000_0011(s);
-    case 50: return k_0011_0000_0012(s);
-    case 51: return k_0011_0000_0123(s);
-    case 52: return k_0011_0001_0012(s);
-    case 53: return k_0011_0001_0123(s);
-    case 54: return k_0011_0011_0011(s);
-    case 55: return k_0011_0011_0012(s);
-    case 56: return k_0011_0011_0123(s);
-    case 57: return k_0011_0012_0012(s);
-    case 58: return k_0011_0012_0123(s);
-    case 59: return k_0011_0101_0123(s);
-    case 60: return k_0011_0102_0123(s);
-    case 61: return k_0011_0123_0123(s);
-    case 62: return k_0012_0000_0012(s);
-    case 63: return k_0012_0000_0123(s);
-    case 64: return k_0012_0001_0012(s);
-    case 65: return k_0012_0001_0123(s);
-    case 66: return k_0012_0011_0012(s);
-    case 67: return k_0012_0011_0123(s);
-    case 68: return k_0012_0012_0012(s);
-    case 69: return k_0012_0012_0123(s);
-    case 70: return k_0012_0100_0123(s);
-    case 71: return k_0012_0101_0123(s);
-    case 72: return k_0012_0102_0123(s);
-    case 73: return k_0012_0122_0123(s);
-    case 74: return k_0012_0123_0123(s);
-    case 75: return k_0123_0000_0123(s);
-    case 76: return k_0123_0001_0123(s);
-    case 77: return k_0123_0011_0123(s);
-    case 78: return k_0123_0012_0123(s);
-    default: return k_0123_0123_0123(s);
-    }
-}
-
-/* A set of factors is a mask, in which bit k is factor k. These are the factors that nest each. */
-static const unsigned long NESTING[FACTORS] = {
-    0, 0, 3,
-};
-
-/* Each component's stratum and responses, and the key of its cap sigma. */
-static const struct {
-    unsigned long stratum;
-    unsigned char responses[2];
-    uint_least32_t key;
-} COMPONENT[COMPONENTS] = {
-    {1, {0, 0}, 3}, {2, {0, 0}, 4}, {3, {0, 0}, 2}, {7, {0, 0}, 1},
-};
-
-/* The terms of h-statistic i are H_TERMS[H_FIRST[i]] up to H_TERMS[H_FIRST[i + 1]]. */
-static const uint_least32_t H_FIRST[] = {
-    0, 1, 2, 4, 5, 6, 7, 9, 10, 11, 12, 14, 15, 16, 17, 19, 20,
-};
-
-static const term H_TERMS[] = {
-    {3, 1}, {11, 1}, {34, 1}, {61, 3}, {61, 1}, {4, 1}, {18, 1}, {75, 1}, {77, 3}, {77, 1}, {2, 1},
-    {8, 1}, {25, 1}, {56, 3}, {56, 1}, {1, 1}, {6, 1}, {21, 1}, {54, 3}, {54, 1},
-};
-
 /* The terms of a product of two keys, at these level counts. Return their number. */
+SELDOM
 static size_t multiply_keys(size_t a, size_t b, const long double *n, term *out)
 {
     switch (a * KEYS + b) {
@@ -2939,30 +2597,80 @@ static size_t multiply_keys(size_t a, size_t b, const long double *n, term *out)
     }
 }
 
-/* ---- Plumbing ---- */
+/* ---- Names and tables ---- */
 
-/* For functions that take little of the time, and are not worth the compiler's. */
-#if defined(__GNUC__) && !defined(__clang__)
-#define SELDOM __attribute__((optimize("O1"), noinline))
-#else
-#define SELDOM
-#endif
+const char polykays_A_x_B_nest_C_factors[3][2] = {
+    "A", "B", "C",
+};
 
-/* Independent partial sums, which a compiler may keep in vector registers without -ffast-math. */
-enum { LANES = 8 };
+const char polykays_A_x_B_nest_C_keys[80][15] = {
+    "0/0/0", "00/00/00", "00/00/01", "00/01/01", "01/00/01", "01/01/01", "000/000/000",
+    "000/000/001", "000/000/012", "000/001/001", "000/001/012", "000/012/012", "001/000/001",
+    "001/000/012", "001/001/001", "001/001/012", "001/010/012", "001/012/012", "012/000/012",
+    "012/001/012", "012/012/012", "0000/0000/0000", "0000/0000/0001", "0000/0000/0011",
+    "0000/0000/0012", "0000/0000/0123", "0000/0001/0001", "0000/0001/0012", "0000/0001/0123",
+    "0000/0011/0011", "0000/0011/0012", "0000/0011/0123", "0000/0012/0012", "0000/0012/0123",
+    "0000/0123/0123", "0001/0000/0001", "0001/0000/0012", "0001/0000/0123", "0001/0001/0001",
+    "0001/0001/0012", "0001/0001/0123", "0001/0010/0012", "0001/0010/0123", "0001/0011/0012",
+    "0001/0011/0123", "0001/0012/0012", "0001/0012/0123", "0001/0120/0123", "0001/0123/0123",
+    "0011/0000/0011", "0011/0000/0012", "0011/0000/0123", "0011/0001/0012", "0011/0001/0123",
+    "0011/0011/0011", "0011/0011/0012", "0011/0011/0123", "0011/0012/0012", "0011/0012/0123",
+    "0011/0101/0123", "0011/0102/0123", "0011/0123/0123", "0012/0000/0012", "0012/0000/0123",
+    "0012/0001/0012", "0012/0001/0123", "0012/0011/0012", "0012/0011/0123", "0012/0012/0012",
+    "0012/0012/0123", "0012/0100/0123", "0012/0101/0123", "0012/0102/0123", "0012/0122/0123",
+    "0012/0123/0123", "0123/0000/0123", "0123/0001/0123", "0123/0011/0123", "0123/0012/0123",
+    "0123/0123/0123",
+};
 
-/* GCC would unroll a loop over the lanes before it vectorises, and then do so less well. */
-#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
-#define ACROSS_LANES _Pragma("GCC unroll 1")
-#else
-#define ACROSS_LANES
-#endif
+const char polykays_A_x_B_nest_C_component_names[4][6] = {
+    "A", "B", "A:B", "A:B:C",
+};
 
-#define smaller(a, b) ((a) < (b) ? (a) : (b))
+const char polykays_A_x_B_nest_C_h_names[16][14] = {
+    "h2[A]", "h3[A]", "h4[A]", "h(2,2)[A]", "h2[B]", "h3[B]", "h4[B]", "h(2,2)[B]", "h2[A:B]",
+    "h3[A:B]", "h4[A:B]", "h(2,2)[A:B]", "h2[A:B:C]", "h3[A:B:C]", "h4[A:B:C]", "h(2,2)[A:B:C]",
+};
 
-/* A cell's values differ only in their level of the last factor. Long sums are taken in chunks,
- * which bounds their rounding error. */
-enum { CHUNK = 4096, CELL_LANES = 4, CELL_SUMS = 3 };
+/* A set of factors is a mask, in which bit k is factor k. These are the factors that nest each. */
+static const unsigned long NESTING[FACTORS] = {
+    0, 0, 3,
+};
+
+/* Each component's stratum and responses, and the key of its cap sigma. */
+static const struct {
+    unsigned long stratum;
+    unsigned char responses[2];
+    uint_least32_t key;
+} COMPONENT[COMPONENTS] = {
+    {1, {0, 0}, 3}, {2, {0, 0}, 4}, {3, {0, 0}, 2}, {7, {0, 0}, 1},
+};
+
+/* The terms of h-statistic i are H_TERMS[H_FIRST[i]] up to H_TERMS[H_FIRST[i + 1]]. */
+static const uint_least32_t H_FIRST[] = {
+    0, 1, 2, 4, 5, 6, 7, 9, 10, 11, 12, 14, 15, 16, 17, 19, 20,
+};
+
+static const term H_TERMS[] = {
+    {3, 1}, {11, 1}, {34, 1}, {61, 3}, {61, 1}, {4, 1}, {18, 1}, {75, 1}, {77, 3}, {77, 1}, {2, 1},
+    {8, 1}, {25, 1}, {56, 3}, {56, 1}, {1, 1}, {6, 1}, {21, 1}, {54, 3}, {54, 1},
+};
+
+/* The products of deviations from a cell's mean that are summed in each cell. */
+#define CELL_SUMS 3
+#define ADD_PRODUCTS(type, DEVIATION, SUM) \
+    const type d0 = DEVIATION(0); \
+    const type d0_0 = d0 * d0; \
+    SUM(0) += d0 * d0; \
+    SUM(1) += d0 * d0_0; \
+    SUM(2) += d0_0 * d0_0;
+
+/* ---- From the data to cells ----
+ * A cell's values differ only in their level of the last factor. The module defines CELL_SUMS, and
+ * ADD_PRODUCTS(type, DEVIATION, SUM), which adds each product of DEVIATION(response) to SUM(i). */
+
+/* Long sums are taken in chunks, which bounds their rounding error. */
+#define CHUNK 4096
+#define CELL_LANES 4
 
 /* A cell's mean is held as y[0] + total / n, so that differences between cells lose no digits. */
 static double total_about_first(const double *y, size_t n)
@@ -2983,40 +2691,60 @@ static double total_about_first(const double *y, size_t n)
     return total;
 }
 
+#if CELL_SUMS
+#define IN_CELL(r) ((y[(r) * size + i + l] - first[r]) - mean[r])
+#define IN_LANE(m) lanes[m][l]
+#define IN_TOTAL(m) sums[m]
+
 /* The sums of products of deviations from the mean. Each response is `size` after the last. */
 static void sum_cell(const double *y, size_t size, size_t n, const double *first,
                      const double *mean, double *out)
 {
     double sums[CELL_SUMS] = {0};
     size_t i = 0;
-    (void)size;
     while (i + CELL_LANES <= n) {
         double lanes[CELL_SUMS][CELL_LANES] = {{0}};
         for (const size_t end = smaller(n, i + CHUNK); i + CELL_LANES <= end; i += CELL_LANES)
             ACROSS_LANES for (size_t l = 0; l < CELL_LANES; l++) {
-                const double d0 = (y[i + l] - first[0]) - mean[0];
-                const double d0_0 = d0 * d0;
-                lanes[0][l] += d0 * d0;
-                lanes[1][l] += d0 * d0_0;
-                lanes[2][l] += d0_0 * d0_0;
+                ADD_PRODUCTS(double, IN_CELL, IN_LANE)
             }
         for (int m = 0; m < CELL_SUMS; m++)
             sums[m] += (lanes[m][0] + lanes[m][2]) + (lanes[m][1] + lanes[m][3]);
     }
-    for (; i < n; i++) {
-        const double d0 = (y[i] - first[0]) - mean[0];
-        const double d0_0 = d0 * d0;
-        sums[0] += d0 * d0;
-        sums[1] += d0 * d0_0;
-        sums[2] += d0_0 * d0_0;
+    for (size_t l = 0; l < CELL_LANES - 1 && i + l < n; l++) {
+        ADD_PRODUCTS(double, IN_CELL, IN_TOTAL)
     }
     memcpy(out, sums, sizeof sums);
+}
+#endif
+
+/* One pass over the cells from number c on. A NULL in `sums` is a sum that is not wanted. */
+static void reduce_cells_from(size_t c, const double *y, size_t cells, size_t n, double *firsts,
+                              double *totals, double *const *sums)
+{
+    for (y += c * n; c < cells; c++, y += n) {
+        double first[RESPONSES], mean[RESPONSES], found[CELL_SUMS + 1];
+        for (size_t r = 0; r < RESPONSES; r++) {
+            firsts[r * cells + c] = first[r] = y[r * cells * n];
+            totals[r * cells + c] = total_about_first(y + r * cells * n, n);
+            mean[r] = totals[r * cells + c] / (double)n;
+        }
+#if CELL_SUMS
+        sum_cell(y, cells * n, n, first, mean, found);
+        for (int m = 0; m < CELL_SUMS; m++)
+            if (sums[m])
+                sums[m][c] = found[m];
+#else
+        (void)first, (void)mean, (void)found, (void)sums;
+#endif
+    }
 }
 
 #ifdef __GNUC__
 /* Short cells are taken four at a time, as two pairs, so that none waits for its own mean. */
 typedef double pair __attribute__((vector_size(2 * sizeof(double))));
-enum { SHORT_CELL = 128 };
+#define SHORT_CELL (128 / RESPONSES)
+#define IN_PAIR(r) (less_first[r][i][l] - mean[r][l])
 
 static void reduce_four_cells(const double *y, size_t c, size_t cells, size_t n, double *firsts,
                               double *totals, double *const *sums)
@@ -3043,11 +2771,7 @@ static void reduce_four_cells(const double *y, size_t c, size_t cells, size_t n,
     }
     for (size_t i = 0; i < n; i++)
         for (size_t l = 0; l < 2; l++) {
-            const pair d0 = less_first[0][i][l] - mean[0][l];
-            const pair d0_0 = d0 * d0;
-            lanes[0][l] += d0 * d0;
-            lanes[1][l] += d0 * d0_0;
-            lanes[2][l] += d0_0 * d0_0;
+            ADD_PRODUCTS(pair, IN_PAIR, IN_LANE)
         }
     for (int m = 0; m < CELL_SUMS; m++)
         for (size_t l = 0; l < 2 && sums[m]; l++)
@@ -3055,93 +2779,24 @@ static void reduce_four_cells(const double *y, size_t c, size_t cells, size_t n,
 }
 #endif
 
-/* One pass over the data. A NULL in `sums` is a sum that is not wanted. */
-static void reduce_cells(const double *y, size_t cells, size_t n, double *firsts, double *totals,
-                         double *const *sums)
+/* Reduce as many cells as can be taken four at a time, and return their number. */
+static size_t reduce_short_cells(const double *y, size_t cells, size_t n, double *firsts,
+                                 double *totals, double *const *sums)
 {
     size_t c = 0;
 #ifdef __GNUC__
     for (; n <= SHORT_CELL && c + 4 <= cells; c += 4)
         reduce_four_cells(y, c, cells, n, firsts, totals, sums);
 #endif
-    for (y += c * n; c < cells; c++, y += n) {
-        double first[RESPONSES], mean[RESPONSES], found[CELL_SUMS + 1];
-        for (size_t r = 0; r < RESPONSES; r++) {
-            firsts[r * cells + c] = first[r] = y[r * cells * n];
-            totals[r * cells + c] = total_about_first(y + r * cells * n, n);
-            mean[r] = totals[r * cells + c] / (double)n;
-        }
-        sum_cell(y, cells * n, n, first, mean, found);
-        for (int m = 0; m < CELL_SUMS; m++)
-            if (sums[m])
-                sums[m][c] = found[m];
-    }
+    return c;
 }
 
-static void carry(effect_sums *from, effect_sums *to)
+/* Find each cell's first value, its total about that, and its sums of products. */
+static void reduce_cells(const double *y, size_t cells, size_t n, double *firsts, double *totals,
+                         double *const *sums)
 {
-    enum { COUNT = sizeof *from / sizeof(double) };
-    double piece[COUNT], totals[COUNT];
-    memcpy(piece, from, sizeof piece);
-    memcpy(totals, to, sizeof totals);
-    for (int i = 0; i < COUNT; i++)
-        totals[i] += piece[i];
-    memcpy(to, totals, sizeof totals);
-    memset(from, 0, sizeof piece);
-}
-
-/* Centre an outer x length x inner array along its middle axis, times that axis's length, and
- * divide it. Only the last axis of an effect divides, so that on integers only that rounds. */
-static void centre(double *x, size_t outer, size_t length, size_t inner, double divisor)
-{
-    enum { WIDTH = 512 };
-    const double n = (double)length;
-    for (; outer > 0 && inner == 1; outer--, x += length) {
-        double total = 0;
-        for (size_t i = 0; i < length; i++)
-            total += x[i];
-        for (size_t i = 0; i < length; i++)
-            x[i] = (n * x[i] - total) / divisor;
-    }
-    for (; outer > 0; outer--, x += length * inner)
-        for (size_t left = 0; left < inner; left += WIDTH) {
-            const size_t width = smaller(WIDTH, inner - left);
-            double totals[WIDTH], *row = x + left;
-            memcpy(totals, row, width * sizeof(double));
-            for (size_t i = 1; i < length; i++)
-                for (size_t j = 0; j < width; j++)
-                    totals[j] += row[i * inner + j];
-            for (size_t i = 0; i < length; i++, row += inner)
-                for (size_t j = 0; j < width; j++)
-                    row[j] = (n * row[j] - totals[j]) / divisor;
-        }
-}
-
-/* Room for `count` numbers, of which the first `zeros` are 0. Doubles cannot overflow. */
-static double *allocate(double count, double zeros)
-{
-    void *memory = count < (double)(SIZE_MAX / 16) ? malloc((size_t)count * sizeof count) : NULL;
-#ifdef MADV_HUGEPAGE
-    /* Touching fresh memory in small pages would take as long as all the sums. */
-    if (memory && count > 1 << 20) {
-        const size_t skip = (size_t)(-(uintptr_t)memory % 65536);
-        madvise((char *)memory + skip, (size_t)count * sizeof count - skip, MADV_HUGEPAGE);
-    }
-#endif
-    return (double *)(memory ? memset(memory, 0, (size_t)zeros * sizeof count) : NULL);
-}
-
-static double *zeros(double count)
-{
-    return allocate(count, count);
-}
-
-static int least(const double *work, int count)
-{
-    int best = 0;
-    for (int i = 1; i < count; i++)
-        best = work[i] < work[best] ? i : best;
-    return best;
+    const size_t done = reduce_short_cells(y, cells, n, firsts, totals, sums);
+    reduce_cells_from(done, y, cells, n, firsts, totals, sums);
 }
 
 /* The number of values of one response, or 0 if there are none or too many. */
@@ -3156,8 +2811,10 @@ static size_t size_of(const size_t *levels)
     return size;
 }
 
+/* ---- Strata and populations ---- */
+
 /* The factors of a stratum that nest no other factor of it. */
-static unsigned long innermost(unsigned long stratum)
+HELPER unsigned long innermost(unsigned long stratum)
 {
     unsigned long inner = stratum;
     for (int k = 0; k < FACTORS; k++)
@@ -3166,39 +2823,183 @@ static unsigned long innermost(unsigned long stratum)
     return inner;
 }
 
-/* ---- Contractions of two arrays ---- */
+/* The population sizes, which with `population` NULL are all infinite. */
+HELPER int read_population(const double *population, const size_t *levels, long double *sizes)
+{
+    for (int k = 0; k < FACTORS; k++) {
+        const double size = population ? population[k] : HUGE_VAL;
+        if (!(size >= (double)levels[k]) || size != floor(size))
+            return BAD_POPULATION;
+        sizes[k] = size;
+    }
+    return OK;
+}
 
-enum { X, Y, OUT };
-
-/* The letters of each factor's indices. */
-static const char LETTERS[FACTORS][3] = {
-    "aA", "bB", "cC",
-};
+/* ---- From the data to an effect ----
+ * Arrays are row-major. A set of axes is a mask, in which bit k is axis k. The first levels are
+ * subtracted before any sum, and division comes last, so that on integers only that rounds. */
 
 typedef struct {
-    size_t length, stride[3]; /* in X, Y and OUT: 0 in an array that lacks this axis */
+    int rank;
+    const size_t *levels;
+    unsigned long kept, centred;
+    double weight, origin, rest_origin; /* a value is weight * (y - origin) + rest - rest_origin */
+} effect_form;
+
+/* The product of the level counts of some of the axes from `first` on. */
+static size_t size_along(const effect_form *form, unsigned long axes, int first)
+{
+    size_t size = 1;
+    for (int k = first; k < form->rank; k++)
+        size *= axes >> k & 1 ? form->levels[k] : 1;
+    return size;
+}
+
+/* Add one line along the last axis to the effect. */
+static inline void add_line(const effect_form *form, const double *y, const double *rest,
+                            double *restrict out)
+{
+    const int last = form->rank - 1, centred = form->centred >> last & 1;
+    const size_t length = form->levels[last];
+    const double weight = form->weight;
+    const double first = centred ? y[0] : form->origin;
+    const double first_rest = centred ? rest[0] : form->rest_origin;
+    double even = 0, odd = 0;
+    size_t i = 0;
+    if (form->kept >> last & 1) {
+        for (; i < length; i++)
+            out[i] += weight * (y[i] - first) + (rest[i] - first_rest);
+        return;
+    }
+    for (; i + 2 <= length; i += 2) {
+        even += weight * (y[i] - first) + (rest[i] - first_rest);
+        odd += weight * (y[i + 1] - first) + (rest[i + 1] - first_rest);
+    }
+    *out += even + odd + (i < length ? weight * (y[i] - first) + (rest[i] - first_rest) : 0);
+}
+
+/* Add the part of the data that has the axes from k on, less its first levels, to the effect. */
+static void add_levels(const effect_form *form, int k, const double *y, const double *rest,
+                       double *out, double *restrict spare)
+{
+    const size_t size = size_along(form, ~0UL, k + 1);
+    const size_t step = form->kept >> k & 1 ? size_along(form, form->kept, k + 1) : 0;
+    const int centred = form->centred >> k & 1;
+    for (size_t i = 0; i < form->levels[k]; i++, out += step) {
+        const double *own = y + i * size, *own_rest = rest + i * size;
+        if (centred) {
+            for (size_t j = 0; j < size; j++) {
+                spare[j] = own[j] - y[j];
+                spare[size + j] = own_rest[j] - rest[j];
+            }
+            own = spare, own_rest = spare + size;
+        }
+        if (k + 2 == form->rank)
+            add_line(form, own, own_rest, out);
+        else
+            add_levels(form, k + 1, own, own_rest, out, spare + (centred ? 2 * size : 0));
+    }
+}
+
+/* Centre an outer x length x inner array along its middle axis, times length, over a divisor. */
+static void centre(double *x, size_t outer, size_t length, size_t inner, double divisor)
+{
+    const double n = (double)length;
+    double totals[512];
+    for (; outer > 0 && inner == 1; outer--, x += length) {
+        double total = 0;
+        for (size_t i = 0; i < length; i++)
+            total += x[i];
+        for (size_t i = 0; i < length; i++)
+            x[i] = (n * x[i] - total) / divisor;
+    }
+    for (; outer > 0; outer--, x += length * inner)
+        for (size_t left = 0; left < inner; left += 512) {
+            const size_t width = smaller(512, inner - left);
+            double *row = x + left;
+            memcpy(totals, row, width * sizeof(double));
+            for (size_t i = 1; i < length; i++)
+                for (size_t j = 0; j < width; j++)
+                    totals[j] += row[i * inner + j];
+            for (size_t i = 0; i < length; i++, row += inner)
+                for (size_t j = 0; j < width; j++)
+                    row[j] = (n * row[j] - totals[j]) / divisor;
+        }
+}
+
+/* Average y over the axes that are not `kept`, and centre it along the `centred` ones, which are
+ * among the kept. With none kept, out[0] is the mean. Return nonzero if memory ran out.
+ *
+ * If `totals` is not NULL, each value is the mean of a cell of n values, and is held in two parts
+ * as y + totals / n. Otherwise n is not used. */
+HELPER int take_effect(const double *y, const double *totals, size_t n, int rank,
+                       const size_t *levels, unsigned long kept, unsigned long centred, double *out)
+{
+    const size_t one = 1;
+    effect_form form = {rank ? rank : 1, rank ? levels : &one, kept, centred, 0, 0, 0};
+    const size_t size = size_along(&form, kept, 0);
+    double divisor = (double)size_along(&form, ~kept | centred, 0), small[512], *spare = small;
+    size_t room = 0;
+    for (int k = 0; k + 1 < rank; k++)
+        room += centred >> k & 1 ? 2 * size_along(&form, ~0UL, k + 1) : 0;
+    if (room > 512 && !(spare = (double *)malloc(room * sizeof(double))))
+        return 1;
+    /* Without totals, y stands in for them. Its weight is then 1, and it counts twice. */
+    form.weight = totals ? (double)n : 1;
+    form.origin = kept ? 0 : y[0];
+    form.rest_origin = totals ? 0 : form.origin;
+    divisor *= totals ? (double)n : 2;
+    memset(out, 0, size * sizeof(double));
+    if (form.rank == 1)
+        add_line(&form, y, totals ? totals : y, out);
+    else
+        add_levels(&form, 0, y, totals ? totals : y, out, spare);
+    if (spare != small)
+        free(spare);
+    for (int k = 0; k < rank; k++)
+        if (centred >> k & 1) {
+            const size_t inner = size_along(&form, kept, k + 1), length = levels[k];
+            centre(out, size / inner / length, length, inner, centred >> k > 1 ? 1 : divisor);
+        }
+    for (size_t i = 0; i < size && !centred; i++)
+        out[i] = form.origin + out[i] / divisor;
+    return 0;
+}
+
+/* ---- Contractions of two arrays, as nested loops ----
+ * Subscripts are in einsum's notation, such as "ab,aB->bB". An alphabet lists the letters of each
+ * factor's indices in the order of the level counts, with a space between factors: "aA bB". */
+
+enum { X, Y, RESULT };
+
+typedef struct {
+    size_t length, stride[3]; /* in X, Y and RESULT: 0 in an array that lacks this axis */
 } axis;
+
+#ifndef MOST_AXES
+#define MOST_AXES 52 /* one for each letter */
+#endif
 
 typedef struct {
     int count;
     size_t size; /* the product of the lengths */
-    axis axes[6];
+    axis axes[MOST_AXES];
 } loops;
 
-static size_t levels_of(char letter, const size_t *levels)
+static size_t levels_of(char letter, const char *alphabet, const size_t *levels)
 {
-    int k = 0;
-    while (k < FACTORS - 1 && !strchr(LETTERS[k], letter))
-        k++;
-    return levels[k];
+    for (; *alphabet && *alphabet != letter; alphabet++)
+        levels += *alphabet == ' ';
+    return *levels;
 }
 
 /* Add a loop inside the others, or lengthen the innermost one where memory runs on. */
+SELDOM
 static void add_loop(loops *nest, axis next)
 {
     axis *last = nest->axes + (nest->count ? nest->count - 1 : 0);
     int runs_on = nest->count > 0;
-    for (int a = X; runs_on && a <= OUT; a++)
+    for (int a = X; runs_on && a <= RESULT; a++)
         runs_on = last->stride[a] == next.stride[a] * next.length;
     nest->size *= next.length;
     if (runs_on) {
@@ -3208,6 +3009,54 @@ static void add_loop(loops *nest, axis next)
         nest->axes[nest->count++] = next;
     }
 }
+
+typedef struct {
+    loops nest;
+    size_t size;   /* of the result */
+    int swapped;   /* whether X is the second operand, because that is the larger */
+    int x_has_all; /* whether X has every axis */
+} contraction;
+
+/* Find the loops, in the order of the memory of the larger operand. */
+SELDOM
+static void read_subscripts(const char *subscripts, const char *alphabet, const size_t *levels,
+                            contraction *c)
+{
+    const char *result = strchr(subscripts, '>') + 1, *comma = strchr(subscripts, ',');
+    const char *letters[3] = {subscripts, comma ? comma + 1 : "", result};
+    size_t sizes[3], ranks[3], strides[3][MOST_AXES], lengths[3][MOST_AXES];
+    for (int a = X; a <= RESULT; a++) {
+        ranks[a] = strcspn(letters[a], ",-");
+        sizes[a] = 1;
+        for (size_t i = ranks[a]; i-- > 0;) {
+            const size_t length = lengths[a][i] = levels_of(letters[a][i], alphabet, levels);
+            strides[a][i] = sizes[a];
+            sizes[a] = (double)sizes[a] * (double)length < (double)(SIZE_MAX / 16)
+                           ? sizes[a] * length
+                           : SIZE_MAX / 16; /* too large to allocate */
+        }
+    }
+    c->size = sizes[RESULT];
+    c->swapped = sizes[Y] > sizes[X];
+    c->x_has_all = 1;
+    c->nest.count = 0;
+    c->nest.size = 1;
+    const int order[3] = {c->swapped, !c->swapped, RESULT};
+    for (int a = X; a <= Y; a++)
+        for (size_t i = 0; i < ranks[order[a]]; i++) {
+            axis next = {lengths[order[a]][i], {0, 0, 0}};
+            for (int b = X; b <= RESULT; b++)
+                for (size_t j = 0; j < ranks[order[b]]; j++)
+                    if (letters[order[b]][j] == letters[order[a]][i])
+                        next.stride[b] = strides[order[b]][j];
+            if (next.length > 1 && (a == X || !next.stride[X])) {
+                add_loop(&c->nest, next);
+                c->x_has_all = a == X;
+            }
+        }
+}
+
+/* ---- Matrix products ---- */
 
 /* Where turn number `turn` of the loops lies in one of the arrays. */
 static size_t offset_of(const loops *nest, size_t turn, int array)
@@ -3221,7 +3070,8 @@ static size_t offset_of(const loops *nest, size_t turn, int array)
 }
 
 /* A matrix product is taken in blocks that fit the cache, and in tiles that fit the registers. */
-enum { TILE = 4, BLOCK = 256 };
+#define TILE 4
+#define BLOCK 256
 
 typedef struct {
     loops shared, rows, columns, summed;
@@ -3281,14 +3131,14 @@ static void multiply_block(const matrix_form *form, const double *x, const doubl
         in_y[k] = offset_of(&form->summed, first_term + k, Y);
     }
     for (size_t j = 0; j < width; j++)
-        in_out[j] = offset_of(&form->columns, left + j, OUT);
+        in_out[j] = offset_of(&form->columns, left + j, RESULT);
     for (size_t j = 0; j < width; j += TILE)
         pack(y, &form->columns, left + j, Y, in_y, depth, panels + j * depth);
     for (size_t top = 0; top < height; top += TILE) {
         const size_t rows = smaller(TILE, height - top);
         double *row[TILE];
         for (size_t r = 0; r < rows; r++)
-            row[r] = out + offset_of(&form->rows, top + r, OUT);
+            row[r] = out + offset_of(&form->rows, top + r, RESULT);
         pack(x, &form->rows, top, X, in_x, depth, panel);
         for (size_t j = form->symmetric && top > left ? top - left : 0; j < width; j += TILE) {
             MULTIPLY_PANELS(panel, panels + j * depth, depth, tile);
@@ -3303,10 +3153,11 @@ static void mirror(const matrix_form *form, double *out)
 {
     for (size_t i = 0; i < form->rows.size; i++)
         for (size_t j = 0; j < i; j++)
-            out[offset_of(&form->rows, i, OUT) + offset_of(&form->columns, j, OUT)] =
-                out[offset_of(&form->rows, j, OUT) + offset_of(&form->columns, i, OUT)];
+            out[offset_of(&form->rows, i, RESULT) + offset_of(&form->columns, j, RESULT)] =
+                out[offset_of(&form->rows, j, RESULT) + offset_of(&form->columns, i, RESULT)];
 }
 
+SELDOM
 static int same_walk(const loops *in_x, const loops *in_y)
 {
     int same = in_x->count == in_y->count;
@@ -3316,9 +3167,12 @@ static int same_walk(const loops *in_x, const loops *in_y)
     return same;
 }
 
-/* The case in which x and y each have axes that the other lacks. */
-static int multiply(const loops *nest, const double *x, const double *y, double *out)
+/* Add a contraction to out. Return nonzero if memory ran out. */
+SELDOM
+static int multiply(const contraction *c, const double *first, const double *second, double *out)
 {
+    const double *x = c->swapped ? second : first, *y = c->swapped ? first : second;
+    const loops *nest = &c->nest;
     matrix_form form;
     double *panels;
     form.shared.count = form.rows.count = form.columns.count = form.summed.count = 0;
@@ -3326,16 +3180,16 @@ static int multiply(const loops *nest, const double *x, const double *y, double 
     for (int a = 0; a < nest->count; a++) {
         const size_t *in = nest->axes[a].stride;
         loops *kept = !in[Y] ? &form.rows : !in[X] ? &form.columns : &form.shared;
-        add_loop(in[OUT] ? kept : &form.summed, nest->axes[a]);
+        add_loop(in[RESULT] ? kept : &form.summed, nest->axes[a]);
     }
     form.symmetric = x == y && same_walk(&form.rows, &form.columns) &&
                      same_walk(&form.shared, &form.shared) && same_walk(&form.summed, &form.summed);
     panels = (double *)malloc(smaller(BLOCK, form.summed.size) *
                               smaller(BLOCK, form.columns.size + TILE) * sizeof(double));
     if (!panels)
-        return NO_MEMORY;
+        return 1;
     for (size_t s = 0; s < form.shared.size; s++) {
-        double *matrix = out + offset_of(&form.shared, s, OUT);
+        double *matrix = out + offset_of(&form.shared, s, RESULT);
         for (size_t k = 0; k < form.summed.size; k += BLOCK)
             for (size_t left = 0; left < form.columns.size; left += BLOCK)
                 multiply_block(&form, x + offset_of(&form.shared, s, X),
@@ -3344,75 +3198,374 @@ static int multiply(const loops *nest, const double *x, const double *y, double 
             mirror(&form, matrix);
     }
     free(panels);
-    return OK;
-}
-
-typedef struct {
-    const char *letters[3]; /* of X, Y and OUT, which are not terminated */
-    size_t rank[3];
-} signature;
-
-static signature read_subscripts(const char *subscripts)
-{
-    const char *result = strchr(subscripts, '>') + 1, *comma = strchr(subscripts, ',');
-    signature s;
-    s.letters[X] = subscripts;
-    s.letters[Y] = comma ? comma + 1 : subscripts;
-    s.letters[OUT] = result;
-    s.rank[X] = strcspn(subscripts, ",-");
-    s.rank[Y] = comma ? strcspn(comma + 1, "-") : 0;
-    s.rank[OUT] = strlen(result);
-    return s;
-}
-
-/* The number of elements of one array, as a double, which cannot overflow. */
-static double elements(const signature *s, int array, const size_t *levels)
-{
-    double size = 1;
-    for (size_t i = 0; i < s->rank[array]; i++)
-        size *= (double)levels_of(s->letters[array][i], levels);
-    return size;
-}
-
-static size_t stride_of(const signature *s, int array, char letter, const size_t *levels)
-{
-    size_t stride = 1;
-    for (size_t i = s->rank[array]; i-- > 0;) {
-        if (s->letters[array][i] == letter)
-            return stride;
-        stride *= levels_of(s->letters[array][i], levels);
-    }
     return 0;
 }
 
-/* Add the contraction of x and y to out. */
-static int contract(const signature *s, const size_t *levels, const double *x, const double *y,
-                    double *out)
+/* The same, from subscripts. It is fast when each operand has an axis that the other lacks. */
+HELPER int add_matrix_product(const char *subscripts, const char *alphabet, const size_t *levels,
+                              const double *x, const double *y, double *out)
 {
-    const int swap = elements(s, Y, levels) > elements(s, X, levels);
-    const int order[3] = {swap ? Y : X, swap ? X : Y, OUT};
-    loops nest;
-    nest.count = 0;
-    nest.size = 1;
-    for (int a = X; a <= Y; a++)
-        for (size_t i = 0; i < s->rank[order[a]]; i++) {
-            const char letter = s->letters[order[a]][i];
-            axis next;
-            next.length = levels_of(letter, levels);
-            for (int b = X; b <= OUT; b++)
-                next.stride[b] = stride_of(s, order[b], letter, levels);
-            if (next.length > 1 && (a == X || !next.stride[X])) {
-                add_loop(&nest, next);
-            }
-        }
-    return multiply(&nest, swap ? y : x, swap ? x : y, out);
+    contraction c;
+    read_subscripts(subscripts, alphabet, levels, &c);
+    return multiply(&c, x, y, out);
 }
 
-static int contract_large(const char *subscripts, const size_t *levels, const double *x,
-                          const double *y, double *out)
+/* ---- What the loops of the sums call ---- */
+
+/* Long sums are taken in pieces, which bounds their rounding error. */
+#define TERMS_IN_PIECE 1024
+
+/* Add every sum in `from` to the same one in `to`, and start `from` again at 0. */
+HELPER NOT_INLINED void carry(effect_sums *from, effect_sums *to)
 {
-    const signature s = read_subscripts(subscripts);
-    return contract(&s, levels, x, y, out);
+    enum { COUNT = sizeof *from / sizeof(double) };
+    double piece[COUNT], totals[COUNT];
+    memcpy(piece, from, sizeof piece);
+    memcpy(totals, to, sizeof totals);
+    for (int i = 0; i < COUNT; i++)
+        totals[i] += piece[i];
+    memcpy(to, totals, sizeof totals);
+    memset(from, 0, sizeof piece);
+}
+
+/* Room for `count` numbers, of which the first `zeros` are 0. The counts are doubles, so that
+ * their products cannot overflow. */
+static double *allocate(double count, double zeros)
+{
+    void *memory = count < (double)(SIZE_MAX / 16) ? malloc((size_t)count * sizeof count) : NULL;
+#ifdef MADV_HUGEPAGE
+    /* Touching fresh memory in small pages would take as long as all the sums. */
+    if (memory && count > 1 << 20) {
+        const size_t skip = (size_t)(-(uintptr_t)memory % 65536);
+        madvise((char *)memory + skip, (size_t)count * sizeof count - skip, MADV_HUGEPAGE);
+    }
+#endif
+    return (double *)(memory ? memset(memory, 0, (size_t)zeros * sizeof count) : NULL);
+}
+
+HELPER double *zeros(double count)
+{
+    return allocate(count, count);
+}
+
+/* The place of the smallest number. */
+HELPER int least(const double *work, int count)
+{
+    int best = 0;
+    for (int i = 1; i < count; i++)
+        best = work[i] < work[best] ? i : best;
+    return best;
+}
+
+/* ---- The loops that take the sums ---- */
+
+/* Arrays are row-major. */
+typedef struct {
+    const size_t *levels;
+    effect_sums *carried;
+    double *first, *total; /* each cell's first value, and the sum of its values less that */
+    double *ABC2_by_ab; /* Σ_c ABC[a,b,c]², for each a, b */
+    double *ABC3_by_ab; /* Σ_c ABC[a,b,c]³, for each a, b */
+    double *ABC4_by_ab; /* Σ_c ABC[a,b,c]⁴, for each a, b */
+    double *e_A; /* A[a]: y averaged over b and c, centred along a */
+    double *e_B; /* B[b]: y averaged over a and c, centred along b */
+    double *e_AB; /* AB[a,b]: y averaged over c, centred along a and b */
+    double *ABC2_by_a; /* Σ_bc ABC[a,b,c]², for each a */
+    double *AB2_by_a; /* Σ_b AB[a,b]², for each a */
+    double *ABC2_by_b; /* Σ_ac ABC[a,b,c]², for each b */
+    double *AB2_by_b; /* Σ_a AB[a,b]², for each b */
+    double *A_AB_by_b; /* Σ_a A[a] AB[a,b], for each b */
+    double *ABC3_by_a; /* Σ_bc ABC[a,b,c]³, for each a */
+    double *AB_ABC2_by_a; /* Σ_bc AB[a,b] ABC[a,b,c]², for each a */
+    double *AB3_by_a; /* Σ_b AB[a,b]³, for each a */
+    double *ABC3_by_b; /* Σ_ac ABC[a,b,c]³, for each b */
+    double *AB_B_by_a; /* Σ_b B[b] AB[a,b], for each a */
+    double *AB_ABC2_by_b; /* Σ_ac AB[a,b] ABC[a,b,c]², for each b */
+    double *AB3_by_b; /* Σ_a AB[a,b]³, for each b */
+    double *A_ABC2_by_b; /* Σ_ac A[a] ABC[a,b,c]², for each b */
+    double *A_AB2_by_b; /* Σ_a A[a] AB[a,b]², for each b */
+} arrays;
+
+/* A matrix product with more terms than this is taken in blocks. */
+#define FEW_TERMS 2048
+#define ALPHABET "aA bB cC"
+
+/* In take_effect, the two masks are the stratum's factors and those that it is centred along. */
+static int find_effects(const double *data, const arrays *work, effect_sums *sums)
+{
+    const size_t n_A = work->levels[0], n_B = work->levels[1], n_C = work->levels[2];
+    double *const cell_sums[] = {work->ABC2_by_ab, work->ABC3_by_ab, work->ABC4_by_ab};
+    reduce_cells(data, n_A * n_B, n_C, work->first, work->total, cell_sums);
+    int failed = 0;
+    failed |= take_effect(work->first, work->total, n_C, 2, work->levels, 0x0, 0x0,
+        &sums->s_0_0_0);
+    failed |= take_effect(work->first, work->total, n_C, 2, work->levels, 0x1, 0x1, work->e_A);
+    failed |= take_effect(work->first, work->total, n_C, 2, work->levels, 0x2, 0x2, work->e_B);
+    failed |= take_effect(work->first, work->total, n_C, 2, work->levels, 0x3, 0x3, work->e_AB);
+    return failed;
+}
+
+static void sums_of_degree_2(const arrays *restrict work, effect_sums *restrict sums)
+{
+    const size_t n_A = work->levels[0], n_B = work->levels[1];
+    size_t terms = 0;
+    for (size_t a = 0; a < n_A; a++)
+        for (size_t b = 0; b < n_B; b++) {
+            const double ABC2_by_ab = work->ABC2_by_ab[a * n_B + b];
+            const double e_AB = work->e_AB[a * n_B + b];
+            const double e_A = work->e_A[a];
+            const double e_B = work->e_B[b];
+            sums->s_00_00_00 += ABC2_by_ab;
+            sums->s_00_00_01 += e_AB * e_AB;
+            work->ABC2_by_a[a] += ABC2_by_ab;
+            work->AB2_by_a[a] += e_AB * e_AB;
+            work->ABC2_by_b[b] += ABC2_by_ab;
+            work->AB2_by_b[b] += e_AB * e_AB;
+            work->A_AB_by_b[b] += e_AB * e_A;
+            work->AB_B_by_a[a] += e_AB * e_B;
+            if (++terms % TERMS_IN_PIECE == 0)
+                carry(sums, work->carried);
+        }
+    for (size_t a = 0; a < n_A; a++) {
+        const double e_A = work->e_A[a];
+        sums->s_00_01_01 += e_A * e_A;
+        if (++terms % TERMS_IN_PIECE == 0)
+            carry(sums, work->carried);
+    }
+    for (size_t b = 0; b < n_B; b++) {
+        const double e_B = work->e_B[b];
+        sums->s_01_00_01 += e_B * e_B;
+        if (++terms % TERMS_IN_PIECE == 0)
+            carry(sums, work->carried);
+    }
+}
+
+static void sums_of_degree_3(const arrays *restrict work, effect_sums *restrict sums)
+{
+    const size_t n_A = work->levels[0], n_B = work->levels[1];
+    size_t terms = 0;
+    for (size_t a = 0; a < n_A; a++)
+        for (size_t b = 0; b < n_B; b++) {
+            const double ABC3_by_ab = work->ABC3_by_ab[a * n_B + b];
+            const double ABC2_by_ab = work->ABC2_by_ab[a * n_B + b];
+            const double e_AB = work->e_AB[a * n_B + b];
+            const double e_A = work->e_A[a];
+            sums->s_000_000_000 += ABC3_by_ab;
+            sums->s_000_000_001 += ABC2_by_ab * e_AB;
+            sums->s_000_000_012 += e_AB * e_AB * e_AB;
+            work->ABC3_by_a[a] += ABC3_by_ab;
+            work->AB_ABC2_by_a[a] += ABC2_by_ab * e_AB;
+            work->AB3_by_a[a] += e_AB * e_AB * e_AB;
+            work->ABC3_by_b[b] += ABC3_by_ab;
+            work->AB_ABC2_by_b[b] += ABC2_by_ab * e_AB;
+            work->AB3_by_b[b] += e_AB * e_AB * e_AB;
+            work->A_ABC2_by_b[b] += ABC2_by_ab * e_A;
+            work->A_AB2_by_b[b] += e_A * e_AB * e_AB;
+            if (++terms % TERMS_IN_PIECE == 0)
+                carry(sums, work->carried);
+        }
+    for (size_t a = 0; a < n_A; a++) {
+        const double e_A = work->e_A[a];
+        const double ABC2_by_a = work->ABC2_by_a[a];
+        const double AB2_by_a = work->AB2_by_a[a];
+        sums->s_000_001_001 += e_A * ABC2_by_a;
+        sums->s_000_001_012 += e_A * AB2_by_a;
+        sums->s_000_012_012 += e_A * e_A * e_A;
+        if (++terms % TERMS_IN_PIECE == 0)
+            carry(sums, work->carried);
+    }
+    for (size_t b = 0; b < n_B; b++) {
+        const double e_B = work->e_B[b];
+        const double ABC2_by_b = work->ABC2_by_b[b];
+        const double AB2_by_b = work->AB2_by_b[b];
+        const double A_AB_by_b = work->A_AB_by_b[b];
+        sums->s_001_000_001 += e_B * ABC2_by_b;
+        sums->s_001_000_012 += e_B * AB2_by_b;
+        sums->s_001_010_012 += e_B * A_AB_by_b;
+        sums->s_012_000_012 += e_B * e_B * e_B;
+        if (++terms % TERMS_IN_PIECE == 0)
+            carry(sums, work->carried);
+    }
+}
+
+static void sums_of_degree_4(const arrays *restrict work, effect_sums *restrict sums)
+{
+    const size_t n_A = work->levels[0], n_B = work->levels[1];
+    size_t terms = 0;
+    for (size_t a = 0; a < n_A; a++)
+        for (size_t b = 0; b < n_B; b++) {
+            const double ABC2_by_ab = work->ABC2_by_ab[a * n_B + b];
+            const double ABC4_by_ab = work->ABC4_by_ab[a * n_B + b];
+            const double e_AB = work->e_AB[a * n_B + b];
+            const double ABC3_by_ab = work->ABC3_by_ab[a * n_B + b];
+            sums->s_0000_0000_0011 += ABC2_by_ab * ABC2_by_ab;
+            sums->s_0000_0000_0000 += ABC4_by_ab;
+            sums->s_0000_0000_0001 += e_AB * ABC3_by_ab;
+            sums->s_0000_0000_0012 += e_AB * ABC2_by_ab * e_AB;
+            sums->s_0000_0000_0123 += e_AB * e_AB * e_AB * e_AB;
+            if (++terms % TERMS_IN_PIECE == 0)
+                carry(sums, work->carried);
+        }
+    for (size_t a = 0; a < n_A; a++) {
+        const double ABC2_by_a = work->ABC2_by_a[a];
+        const double AB2_by_a = work->AB2_by_a[a];
+        const double e_A = work->e_A[a];
+        const double ABC3_by_a = work->ABC3_by_a[a];
+        const double AB_ABC2_by_a = work->AB_ABC2_by_a[a];
+        const double AB3_by_a = work->AB3_by_a[a];
+        const double AB_B_by_a = work->AB_B_by_a[a];
+        sums->s_0000_0011_0011 += ABC2_by_a * ABC2_by_a;
+        sums->s_0000_0011_0012 += ABC2_by_a * AB2_by_a;
+        sums->s_0000_0011_0123 += AB2_by_a * AB2_by_a;
+        sums->s_0000_0001_0001 += e_A * ABC3_by_a;
+        sums->s_0000_0001_0012 += e_A * AB_ABC2_by_a;
+        sums->s_0000_0001_0123 += e_A * AB3_by_a;
+        sums->s_0000_0012_0012 += ABC2_by_a * e_A * e_A;
+        sums->s_0000_0012_0123 += AB2_by_a * e_A * e_A;
+        sums->s_0000_0123_0123 += e_A * e_A * e_A * e_A;
+        sums->s_0001_0011_0012 += ABC2_by_a * AB_B_by_a;
+        sums->s_0001_0011_0123 += AB2_by_a * AB_B_by_a;
+        sums->s_0001_0120_0123 += e_A * e_A * AB_B_by_a;
+        sums->s_0012_0101_0123 += AB_B_by_a * AB_B_by_a;
+        if (++terms % TERMS_IN_PIECE == 0)
+            carry(sums, work->carried);
+    }
+    for (size_t b = 0; b < n_B; b++) {
+        const double ABC2_by_b = work->ABC2_by_b[b];
+        const double AB2_by_b = work->AB2_by_b[b];
+        const double A_AB_by_b = work->A_AB_by_b[b];
+        const double e_B = work->e_B[b];
+        const double ABC3_by_b = work->ABC3_by_b[b];
+        const double AB_ABC2_by_b = work->AB_ABC2_by_b[b];
+        const double AB3_by_b = work->AB3_by_b[b];
+        const double A_ABC2_by_b = work->A_ABC2_by_b[b];
+        const double A_AB2_by_b = work->A_AB2_by_b[b];
+        sums->s_0011_0000_0011 += ABC2_by_b * ABC2_by_b;
+        sums->s_0011_0000_0012 += ABC2_by_b * AB2_by_b;
+        sums->s_0011_0000_0123 += AB2_by_b * AB2_by_b;
+        sums->s_0011_0001_0012 += ABC2_by_b * A_AB_by_b;
+        sums->s_0011_0001_0123 += AB2_by_b * A_AB_by_b;
+        sums->s_0011_0102_0123 += A_AB_by_b * A_AB_by_b;
+        sums->s_0001_0000_0001 += e_B * ABC3_by_b;
+        sums->s_0001_0000_0012 += e_B * AB_ABC2_by_b;
+        sums->s_0001_0000_0123 += e_B * AB3_by_b;
+        sums->s_0001_0010_0012 += e_B * A_ABC2_by_b;
+        sums->s_0001_0010_0123 += e_B * A_AB2_by_b;
+        sums->s_0012_0000_0012 += ABC2_by_b * e_B * e_B;
+        sums->s_0012_0000_0123 += AB2_by_b * e_B * e_B;
+        sums->s_0012_0100_0123 += A_AB_by_b * e_B * e_B;
+        sums->s_0123_0000_0123 += e_B * e_B * e_B * e_B;
+        if (++terms % TERMS_IN_PIECE == 0)
+            carry(sums, work->carried);
+    }
+}
+
+/* Σ_bb' (Σ_a AB[a,b] AB[a,b'])² */
+static int sum_0011_0101_0123(const arrays *work, effect_sums *sums)
+{
+    const size_t n_A = work->levels[0], n_B = work->levels[1];
+    const double terms[] = {(double)n_A * n_B * n_B, (double)n_A * n_A * n_B};
+    double *part_1 = NULL;
+    int status = NO_MEMORY;
+    switch (least(terms, 2)) {
+    case 0:
+        if (!(part_1 = zeros((double)n_B * n_B)))
+            goto done;
+        if ((double)n_A * n_B * n_B > FEW_TERMS) {
+            if (add_matrix_product("ab,aB->bB", ALPHABET, work->levels, work->e_AB, work->e_AB,
+                part_1))
+                goto done;
+        } else {
+            for (size_t a = 0; a < n_A; a++)
+                for (size_t b = 0; b < n_B; b++)
+                    for (size_t b2 = 0; b2 < n_B; b2++)
+                        part_1[b * n_B + b2] += work->e_AB[a * n_B + b] * work->e_AB[a * n_B + b2];
+        }
+        for (size_t b = 0; b < n_B; b++)
+            for (size_t b2 = 0; b2 < n_B; b2++)
+                sums->s_0011_0101_0123 += part_1[b * n_B + b2] * part_1[b * n_B + b2];
+        break;
+    case 1:
+        if (!(part_1 = zeros((double)n_A * n_A)))
+            goto done;
+        if ((double)n_A * n_A * n_B > FEW_TERMS) {
+            if (add_matrix_product("ab,Ab->aA", ALPHABET, work->levels, work->e_AB, work->e_AB,
+                part_1))
+                goto done;
+        } else {
+            for (size_t a = 0; a < n_A; a++)
+                for (size_t b = 0; b < n_B; b++)
+                    for (size_t a2 = 0; a2 < n_A; a2++)
+                        part_1[a * n_A + a2] += work->e_AB[a * n_B + b] * work->e_AB[a2 * n_B + b];
+        }
+        for (size_t a = 0; a < n_A; a++)
+            for (size_t a2 = 0; a2 < n_A; a2++)
+                sums->s_0011_0101_0123 += part_1[a * n_A + a2] * part_1[a * n_A + a2];
+        break;
+    }
+    status = OK;
+done:
+    free(part_1);
+    return status;
+}
+
+/* The sums up to a degree. One that may cost more than a pass over the data has its own flag. */
+static int find_sums(const double *data, const size_t *levels, int degree, const char *costly,
+                     effect_sums *sums)
+{
+    const size_t n_A = levels[0], n_B = levels[1];
+    const double added = 7.0 * n_A + 9.0 * n_B + 1.0 * n_A * n_B;
+    const double count = added + 5.0 * n_A * n_B + 1;
+    double *memory = allocate(count, added), *next = memory;
+    int status = OK;
+    arrays work;
+    effect_sums carried;
+    if (!memory)
+        return NO_MEMORY;
+    memset(sums, 0, sizeof *sums);
+    memset(work.carried = &carried, 0, sizeof carried);
+    work.levels = levels;
+    work.e_A = next, next += n_A;
+    work.e_B = next, next += n_B;
+    work.e_AB = next, next += n_A * n_B;
+    work.ABC2_by_a = next, next += n_A;
+    work.AB2_by_a = next, next += n_A;
+    work.ABC2_by_b = next, next += n_B;
+    work.AB2_by_b = next, next += n_B;
+    work.A_AB_by_b = next, next += n_B;
+    work.ABC3_by_a = next, next += n_A;
+    work.AB_ABC2_by_a = next, next += n_A;
+    work.AB3_by_a = next, next += n_A;
+    work.ABC3_by_b = next, next += n_B;
+    work.AB_B_by_a = next, next += n_A;
+    work.AB_ABC2_by_b = next, next += n_B;
+    work.AB3_by_b = next, next += n_B;
+    work.A_ABC2_by_b = next, next += n_B;
+    work.A_AB2_by_b = next, next += n_B;
+    work.ABC2_by_ab = next, next += n_A * n_B;
+    work.ABC3_by_ab = next, next += n_A * n_B;
+    work.ABC4_by_ab = next, next += n_A * n_B;
+    work.first = next, work.total = next + n_A * n_B;
+    (void)next, (void)degree, (void)costly;
+
+    if (find_effects(data, &work, sums)) {
+        free(memory);
+        return NO_MEMORY;
+    }
+    if (degree >= 2)
+        sums_of_degree_2(&work, sums);
+    if (degree >= 3)
+        sums_of_degree_3(&work, sums);
+    if (degree >= 4)
+        sums_of_degree_4(&work, sums);
+    carry(&carried, sums);
+    if (!status && costly[0])
+        status = sum_0011_0101_0123(&work, sums);
+    free(memory);
+    sums->n_A = (double)levels[0];
+    sums->n_B = (double)levels[1];
+    sums->n_C = (double)levels[2];
+    return status;
 }
 
 /* ---- Keys in any spelling ---- */
@@ -3424,6 +3577,50 @@ typedef struct {
     size_t degree;
     char rows[FACTORS + 1][DEGREE + 1];
 } pattern;
+
+/* Read k22 or k(10,2). Return the text after it, or NULL if the text has another form. */
+SELDOM
+static const char *read_subscripted(const char *text, pattern *p)
+{
+    const int brackets = text[0] == 'k' && text[1] == '(';
+    const size_t end = strcspn(text, ":");
+    size_t length = 0;
+    if (text[0] != 'k')
+        return NULL;
+    if (memchr(text, '0', end) && strspn(text + 1, "0123456789") + 1 == end)
+        return text; /* k20 might mean k(20). Nothing is read, which the caller rejects. */
+    text += 1 + brackets;
+    for (size_t block = 0; *text >= '1' && *text <= '9'; block++) {
+        size_t size = (size_t)(*text++ - '0');
+        if (brackets && *text >= '0' && *text <= '9')
+            size = 10 * size + (size_t)(*text++ - '0');
+        if (length + size > DEGREE)
+            return text - 1; /* Too long: a digit is left over, which the caller rejects. */
+        while (size--)
+            p->rows[0][length++] = SYMBOLS[block];
+        if (brackets && *text == ')')
+            return text + 1;
+        if (brackets && *text++ != ',')
+            return NULL;
+    }
+    return brackets || !length || (*text && *text != ':') ? NULL : text;
+}
+
+/* Whether a row is a word such as h4 or mean. A row with letters must start with 0, or hold only
+ * letters that first appear in the order of the alphabet, as in aabb. */
+SELDOM
+static int is_word(const char *row)
+{
+    char last = *row;
+    if (*row == '0' || !row[strspn(row, "0123456789")])
+        return 0;
+    for (const char *c = row; *c; c++) {
+        if (*c < 'a' || *c < *row || *c > last + 1)
+            return 1;
+        last = *c > last ? *c : last;
+    }
+    return 0;
+}
 
 SELDOM
 static int read_key(const char *key, pattern *p)
@@ -3440,6 +3637,11 @@ static int read_key(const char *key, pattern *p)
     compact[length] = 0;
     memset(p, 0, sizeof *p);
     for (int k = 0; k <= FACTORS; k++) {
+        const char *after = FACTORS == 1 && k == 0 ? read_subscripted(text, p) : NULL;
+        if (after) {
+            text = after;
+            continue;
+        }
         if (k == FACTORS && RESPONSES == 1 && !*text) {
             memset(p->rows[k], '0', strlen(p->rows[0]));
             break;
@@ -3454,7 +3656,7 @@ static int read_key(const char *key, pattern *p)
         text += length;
     }
     p->degree = strlen(p->rows[0]);
-    return !*text;
+    return !*text && !(FACTORS == 1 && is_word(p->rows[0]));
 }
 
 /* Whether two positions have the same response and, in every row, blocks of the same size. */
@@ -3494,7 +3696,7 @@ static size_t find_pattern(const pattern *p)
     for (size_t key = 0; key < KEYS; key++) {
         size_t images[DEGREE] = {0};
         pattern other;
-        const char *text = polykays_A_x_B_nest_C_keys[key];
+        const char *text = PUBLIC(keys)[key];
         int difference = !read_key(text, &other) || other.degree != p->degree;
         for (size_t i = 0; i < p->degree && !difference; i++)
             for (size_t j = 0; j < p->degree; j++)
@@ -3505,18 +3707,18 @@ static size_t find_pattern(const pattern *p)
     return KEYS;
 }
 
-int polykays_A_x_B_nest_C_key_index(const char *key, size_t *index)
+static size_t need_of(size_t key, int k)
+{
+    return POLYKAYS[key].needs[k];
+}
+
+int PUBLIC(key_index)(const char *key, size_t *index)
 {
     pattern p;
     if (!key || !index)
         return NULL_ARGUMENT;
     *index = read_key(key, &p) ? find_pattern(&p) : (size_t)KEYS;
     return *index < KEYS ? OK : UNKNOWN_KEY;
-}
-
-static size_t need_of(size_t key, int k)
-{
-    return POLYKAYS[key].needs[k];
 }
 
 static int is_estimable(size_t key, const size_t *levels)
@@ -3527,18 +3729,16 @@ static int is_estimable(size_t key, const size_t *levels)
     return 1;
 }
 
-int polykays_A_x_B_nest_C_needs(const char *key, size_t *levels)
+int PUBLIC(needs)(const char *key, size_t *levels)
 {
     size_t index = 0;
-    const int status = levels ? polykays_A_x_B_nest_C_key_index(key, &index) : NULL_ARGUMENT;
+    const int status = levels ? PUBLIC(key_index)(key, &index) : NULL_ARGUMENT;
     for (int k = 0; k < FACTORS && !status; k++)
         levels[k] = need_of(index, k);
     return status;
 }
 
 /* ---- Running the formulas ---- */
-
-enum { COSTLY = 1 };
 
 typedef struct {
     const size_t *levels;
@@ -3550,7 +3750,7 @@ typedef struct {
     double values[KEYS + COMPONENTS];
 } run;
 
-enum { TOO_FEW = 2 }; /* in place of a flag, once it is known that the key lacks levels */
+#define TOO_FEW 2 /* in place of a flag, once it is known that the key lacks levels */
 
 /* Start a run with nothing wanted. Whatever this returns, end it with close_run. */
 static int open_run(run *r, const double *y, const size_t *levels)
@@ -3570,7 +3770,7 @@ static int close_run(run *r, int status)
 SELDOM
 static void schedule(run *r)
 {
-    r->degree = r->wanted[KEYS] ? 2 : 1;
+    r->degree = memchr(r->wanted + KEYS, 1, COMPONENTS) ? 2 : 1;
     for (size_t key = 0; key < KEYS; key++)
         if (r->wanted[key]) {
             r->wanted[key] = is_estimable(key, r->levels) ? 1 : TOO_FEW;
@@ -3588,7 +3788,7 @@ static void schedule(run *r)
 SELDOM
 static double finite_part(size_t key, effect_sums *s, const size_t *levels, int k)
 {
-    double *const counts[FACTORS] = {&s->n_A, &s->n_B, &s->n_C};
+    double *const counts[FACTORS] = {LEVEL_COUNTS(s)};
     int roots[DEGREE * DEGREE] = {0}, count = 0;
     double total = 0;
     while (k < FACTORS && levels[k] >= POLYKAYS[key].needs[k])
@@ -3624,16 +3824,16 @@ static int evaluate(run *r, const double *y)
         if (r->wanted[key])
             r->values[key] =
                 r->wanted[key] == TOO_FEW ? finite_part(key, &s, r->levels, 0) : formula(key, &s);
-    r->values[KEYS + 0] = s.s_00_01_01;
-    r->values[KEYS + 1] = s.s_01_00_01;
-    r->values[KEYS + 2] = s.s_00_00_01;
-    r->values[KEYS + 3] = s.s_00_00_00;
+#if COMPONENTS
+    const double squares[COMPONENTS] = {SQUARES(&s)};
+    memcpy(r->values + KEYS, squares, sizeof squares);
+#endif
     return OK;
 }
 
 /* ---- Polykays ---- */
 
-const char *polykays_A_x_B_nest_C_error_text(int code)
+const char *PUBLIC(error_text)(int code)
 {
     static const char TEXTS[][100] = {
         "No error.",
@@ -3665,7 +3865,7 @@ static int run_batch(const double *y, size_t first, size_t end, const size_t *le
     return close_run(&r, status);
 }
 
-int polykays_A_x_B_nest_C_polykays_batch(
+int PUBLIC(polykays_batch)(
     const double *y, size_t count, const size_t *levels, double *out)
 {
 #ifdef _OPENMP
@@ -3689,18 +3889,18 @@ int polykays_A_x_B_nest_C_polykays_batch(
     return run_batch(y, 0, count, levels, out);
 }
 
-int polykays_A_x_B_nest_C_polykays(const double *y, const size_t *levels, double *out)
+int PUBLIC(polykays)(const double *y, const size_t *levels, double *out)
 {
-    return polykays_A_x_B_nest_C_polykays_batch(y, 1, levels, out);
+    return PUBLIC(polykays_batch)(y, 1, levels, out);
 }
 
-int polykays_A_x_B_nest_C_polykay(
+int PUBLIC(polykay)(
     const char *key, const double *y, const size_t *levels, double *out)
 {
     size_t index = 0;
     run r;
     int status = open_run(&r, out ? y : NULL, levels);
-    if (status || (status = polykays_A_x_B_nest_C_key_index(key, &index)))
+    if (status || (status = PUBLIC(key_index)(key, &index)))
         return close_run(&r, status);
     *out = (double)NAN;
     if (!is_estimable(index, levels))
@@ -3711,22 +3911,6 @@ int polykays_A_x_B_nest_C_polykay(
     *out = r.values[index];
     return close_run(&r, status);
 }
-
-/* ---- Products and covariances ---- */
-
-/* The population sizes, which with `population` NULL are all infinite. */
-static int read_population(const double *population, const size_t *levels, long double *sizes)
-{
-    for (int k = 0; k < FACTORS; k++) {
-        const double size = population ? population[k] : HUGE_VAL;
-        if (!(size >= (double)levels[k]) || size != floor(size))
-            return BAD_POPULATION;
-        sizes[k] = size;
-    }
-    return OK;
-}
-
-enum { MOST_TERMS = 19 };
 
 /* The terms of the product of two keys at these levels, less those at `population` unless that is
  * NULL. Polykays are inherited on the average, so the difference estimates their covariance.
@@ -3748,10 +3932,12 @@ static size_t expand(size_t a, size_t b, const size_t *levels, const long double
     return count;
 }
 
+/* ---- Products and covariances ---- */
+
 static int find_both(const char *a, const char *b, const size_t *levels, size_t *keys)
 {
-    int status = polykays_A_x_B_nest_C_key_index(a, keys);
-    if (status || (status = polykays_A_x_B_nest_C_key_index(b, keys + 1)))
+    int status = PUBLIC(key_index)(a, keys);
+    if (status || (status = PUBLIC(key_index)(b, keys + 1)))
         return status;
     return is_estimable(keys[0], levels) && is_estimable(keys[1], levels)
                ? OK
@@ -3788,7 +3974,7 @@ static double sum_terms(const run *r, const term *terms, size_t count)
     return total;
 }
 
-int polykays_A_x_B_nest_C_product(
+int PUBLIC(product)(
     const char *a, const char *b, const size_t *levels, double *coefficients)
 {
     size_t keys[2], count;
@@ -3807,7 +3993,7 @@ int polykays_A_x_B_nest_C_product(
     return count ? OK : NOT_GENERATED;
 }
 
-int polykays_A_x_B_nest_C_estimate_covariance(
+int PUBLIC(estimate_covariance)(
     const char *a, const char *b, const double *y, const size_t *levels,
     const double *population, double *out)
 {
@@ -3905,13 +4091,29 @@ static void propagate(double *covariance, const size_t *levels, const long doubl
             covariance[i * COMPONENTS + j] = covariance[j * COMPONENTS + i];
 }
 
+/* The mean product of two responses in the stratum of component i. */
+static double mean_product(const run *r, size_t i, size_t a, size_t b)
+{
+    const size_t low = smaller(a, b), high = a + b - low, pairs = RESPONSES * (RESPONSES + 1) / 2;
+    return mean_square(r, i - i % pairs + low * (2 * RESPONSES - low - 1) / 2 + high);
+}
+
 /* The covariance of two mean squares for normal effects. Different strata are independent. */
 static double normal_theory(const run *r, size_t i, size_t j)
 {
     const double df = df_of(i, r->levels);
-    return i == j ? 2 * mean_square(r, i) * mean_square(r, i) / (df + 2) : 0;
+    if (RESPONSES == 1)
+        return i == j ? 2 * mean_square(r, i) * mean_square(r, i) / (df + 2) : 0;
+    const unsigned char *p = COMPONENT[i].responses, *q = COMPONENT[j].responses;
+    const double crossed = mean_product(r, i, p[0], q[0]) * mean_product(r, i, p[1], q[1]) +
+                           mean_product(r, i, p[0], q[1]) * mean_product(r, i, p[1], q[0]);
+    /* With one degree of freedom the matrix has rank 1, and the correction is 0 / 0. */
+    const double excess = crossed - 2 * mean_square(r, i) * mean_square(r, j);
+    const double correction = df > 1 ? excess / (df - 1) : 0;
+    return COMPONENT[i].stratum == COMPONENT[j].stratum ? (crossed + correction) / (df + 2) : 0;
 }
 
+#if PRODUCTS && DEGREE >= 4
 /* Evaluate, with the polykays that give the covariance matrix of the cap sigmas. */
 SELDOM
 static int evaluate_with_covariance(run *r, const double *y, const long double *sizes, double *out)
@@ -3934,8 +4136,9 @@ static int evaluate_with_covariance(run *r, const double *y, const long double *
     free(terms);
     return status;
 }
+#endif
 
-int polykays_A_x_B_nest_C_variance_components(
+int PUBLIC(variance_components)(
     const double *y, const size_t *levels, const double *population,
     double *estimates, double *covariance, double *normal_covariance)
 {
@@ -3944,8 +4147,12 @@ int polykays_A_x_B_nest_C_variance_components(
     int status = open_run(&r, y, levels);
     if (status || (status = read_population(population, levels, sizes)))
         return close_run(&r, status);
+#if PRODUCTS && DEGREE >= 4
     status = covariance ? evaluate_with_covariance(&r, y, sizes, covariance)
                         : evaluate_with_squares(&r, y);
+#else
+    status = covariance ? NOT_GENERATED : evaluate_with_squares(&r, y);
+#endif
     if (status)
         return close_run(&r, status);
     if (covariance)
@@ -3964,7 +4171,7 @@ int polykays_A_x_B_nest_C_variance_components(
     return close_run(&r, status);
 }
 
-int polykays_A_x_B_nest_C_mean_squares(
+int PUBLIC(mean_squares)(
     const double *y, const size_t *levels, double *mean_squares, double *df)
 {
     run r;
@@ -3978,9 +4185,7 @@ int polykays_A_x_B_nest_C_mean_squares(
     return close_run(&r, status);
 }
 
-/* ---- Moments ---- */
-
-int polykays_A_x_B_nest_C_h_statistics(const double *y, const size_t *levels, double *out)
+int PUBLIC(h_statistics)(const double *y, const size_t *levels, double *out)
 {
     run r;
     int status = open_run(&r, out ? y : NULL, levels);
@@ -3990,13 +4195,15 @@ int polykays_A_x_B_nest_C_h_statistics(const double *y, const size_t *levels, do
         r.wanted[H_TERMS[t].index] = (unsigned char)is_estimable(H_TERMS[t].index, levels);
     schedule(&r);
     status = evaluate(&r, y);
-    for (size_t i = 0; i < POLYKAYS_A_X_B_NEST_C_H_COUNT; i++) {
+    for (size_t i = 0; i < H_COUNT; i++) {
         out[i] = 0;
         for (const term *t = H_TERMS + H_FIRST[i]; t < H_TERMS + H_FIRST[i + 1]; t++)
             out[i] += r.wanted[t->index] ? (double)t->weight * r.values[t->index] : (double)NAN;
     }
     return close_run(&r, status);
 }
+
+/* ---- Moments and cumulants ---- */
 
 /* The moment of order r + 1, less the cumulant of that order. */
 static double lower_terms(const double *cumulants, const double *moments, size_t r)
@@ -4009,7 +4216,7 @@ static double lower_terms(const double *cumulants, const double *moments, size_t
     return total;
 }
 
-int polykays_A_x_B_nest_C_moments_from_cumulants(
+int PUBLIC(moments_from_cumulants)(
     const double *cumulants, size_t count, double *moments)
 {
     if (!cumulants || !moments)
@@ -4019,7 +4226,7 @@ int polykays_A_x_B_nest_C_moments_from_cumulants(
     return OK;
 }
 
-int polykays_A_x_B_nest_C_cumulants_from_moments(
+int PUBLIC(cumulants_from_moments)(
     const double *moments, size_t count, double *cumulants)
 {
     if (!cumulants || !moments)

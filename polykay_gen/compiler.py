@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
+from polykay_gen.backends.building import build_library, find_compiler
 from polykay_gen.backends.files import write_files
 from polykay_gen.backends.naming import (
     check_places,
@@ -78,37 +79,64 @@ def load(
     *,
     only: Iterable[str] = (),
     responses: int = 1,
+    compiled: bool = False,
 ) -> ModuleType:
     """The Python module that `generate` would write, in memory. Recent ones are cached.
 
+    Parameters
+    ----------
+    structure : str
+        The design, such as ``"A x B / C"``.
+    degree : int, optional
+        The module holds the polykays of degrees 1 to `degree`. It may be left out with `only`.
+    only : iterable of str
+        Keys. If any are given, the module holds just these.
+    responses : int
+        The number of arrays that joint polykays are taken of.
+    compiled : bool
+        Whether to compute in C, with the same arguments and results. The first call builds the
+        generated C with the system's compiler, and keeps the library in the user's cache folder.
+
+    Returns
+    -------
+    module
+        It has `polykays`, `variance_components` and the other functions of a generated module.
+
+    Examples
+    --------
     >>> load("A", 4).polykay("k2", [1, 2, 6])
     7.0
     """
-    return _load(make_request(structure, degree, responses, only))
+    return _load(make_request(structure, degree, responses, only), bool(compiled))
 
 
 def load_to_run_once(structure: Structure, degree: int, responses: int = 1) -> ModuleType:
     """The same functions. Past a small size they run tables, which are quicker to write."""
     request = make_request(structure, degree, responses)
     small = count_orbits(structure, degree, responses) <= _MAX_QUICK_FORMULAS
-    return _load(request if small else replace(request, in_formulas=False))
+    return _load(request if small else replace(request, in_formulas=False), False)
 
 
 @lru_cache(maxsize=16)
-def _load(request: Request) -> ModuleType:
-    module = ModuleType(default_name(request))
-    files = _back_end("python")(
-        make_plan(request), module.__name__, command_line(request.arguments), Options()
-    )
-    for filename, source in files.items():
+def _load(request: Request, compiled: bool) -> ModuleType:
+    if compiled:
+        find_compiler()  # If there is none, say so before the long work.
+    name = default_name(request)
+    module = ModuleType(name)
+    arguments = make_plan(request), name, command_line(request.arguments), Options()
+    for filename, source in _back_end("python")(*arguments).items():
         exec(compile(source, f"<{filename}>", "exec"), module.__dict__)
+    if compiled:
+        from polykay_gen.backends.compiled import attach, with_entry
+
+        attach(module, build_library(with_entry(_back_end("c")(*arguments))), name)
     # Another process cannot import this module, so a pickled result says how to load it.
     module.VarianceComponents.__reduce__ = lambda result: (_result, (request,), vars(result))
     return module
 
 
 def _result(request: Request) -> object:
-    return object.__new__(_load(request).VarianceComponents)
+    return object.__new__(_load(request, False).VarianceComponents)
 
 
 def _back_end(target: str) -> Callable[[Plan, str, str, Options], dict[str, str]]:

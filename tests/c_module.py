@@ -7,18 +7,21 @@ from pathlib import Path
 from types import ModuleType
 
 import numpy as np
-from support import STRICT_C, call, tool
+from support import STRICT_C, tool
 
 import polykay_gen
+from polykay_gen.backends.building import build_library
 
 FOLDER = tempfile.TemporaryDirectory()
 
 
 class CModule:
+    """The functions of a module's header, beside the same module in Python."""
+
     def __init__(self, source, python, *flags):
-        library = source.with_suffix(".so")
-        call(tool("gcc"), *STRICT_C, *flags, "-shared", "-fPIC", source, "-o", library, "-lm")
-        self._library, self.python = ctypes.CDLL(str(library)), python
+        tool("cc")
+        files = {path.name: path.read_text("utf-8") for path in (source, source.with_suffix(".h"))}
+        self._library, self.python = build_library(files, [*STRICT_C, *flags]), python
 
     def status(self, function, *arguments):
         """Call m_<function>. Tuples are levels, text is a key, and other sequences are doubles."""
@@ -71,7 +74,7 @@ def build(structure, degree, **options):
         structure, degree, formats=["python", "c"], out=folder, name="m", **options
     )
     # Tables run slowly unless optimised, and formulas compile slowly if they are.
-    return CModule(c, imported(python), "-O1" if "ROWS" in c.read_text("utf-8") else "-O0")
+    return CModule(c, imported(python), "-O1" if "define ROWS" in c.read_text("utf-8") else "-O0")
 
 
 compiled = cache(build)

@@ -11,7 +11,7 @@ from polykay_gen.backends.notation import Notation
 from polykay_gen.backends.rendering import WIDTH
 from polykay_gen.escaping import key_word
 from polykay_gen.lattice.patterns import Pattern
-from polykay_gen.plan.coefficients import Bounded, Divisor, Monomials, bounded
+from polykay_gen.plan.coefficients import Bounded, Divisor, Monomials
 from polykay_gen.plan.formulas import Formula, Term
 from polykay_gen.plan.multiplication import MultiplicationTable
 from polykay_gen.plan.planner import Plan
@@ -85,7 +85,7 @@ class Arithmetic:
     def products(self, table: MultiplicationTable | None) -> tuple[list[Product], dict[str, str]]:
         """Each product, and the functions of the level counts that its coefficients call."""
         table = table or MultiplicationTable()
-        texts = [self._bounded(bounded(value)) for value in table.ratios]
+        texts = list(map(self._bounded, table.coefficients))
         uses = Counter(number for terms in table.products.values() for number in terms.values())
         shared: dict[str, str] = {}
         for number, text in enumerate(texts if uses.total() > _MAX_INLINE_PRODUCT_TERMS else ()):

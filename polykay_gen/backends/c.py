@@ -1,22 +1,31 @@
 """The C back end: a header and a source file, in C99."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import accumulate, chain
+from typing import Any
 
 from polykay_gen.backends.c_loops import SYNTAX, Loops
-from polykay_gen.backends.c_tables import StepTables, kronecker_tables, mask
+from polykay_gen.backends.c_tables import ProductTables, StepTables, kronecker_tables, mask
 from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import WIDTH, render
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.plan.planner import Plan
-from polykay_gen.plan.steps import CellSum
+
+MAX_FORMULAS = 120
+"""A whole module of more polykays runs tables, which compile many times faster than formulas."""
+
+_ENGINE_FILES = {
+    "formulas": ["listed_keys.c", "key_functions.c", "run_formulas.c"],
+    "steps": ["listed_keys.c", "key_functions.c", "sweeps.c", "steps.c"],
+    "kronecker": ["kronecker_keys.c", "key_functions.c", "sweeps.c", "steps.c", "kronecker.c"],
+}
 
 
 def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str]:
-    code, keys = Loops(plan), plan.keys
+    request, keys = plan.request, plan.keys
+    code = Loops(plan, tables=not options.bare and not request.only and len(keys) > MAX_FORMULAS)
     index = {key: number for number, key in enumerate(keys)}
-    monomials = [step.responses for step in plan.program.steps if isinstance(step, CellSum)]
-    context = code.context(name, command, options.bare) | {
+    context: dict[str, Any] = code.context(name, command, options.bare) | {
         "NAME": name.upper(),
         "keys": keys,
         "index": index,
@@ -26,26 +35,19 @@ def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str
             "component_names": [component.name for component in plan.components],
             "h_names": [] if options.bare else list(plan.h_statistics),
         },
-        "cell": _CellProducts(monomials),
+        "constants": {
+            "DEGREE": request.degree,
+            "FACTORS": len(code.structure),
+            "RESPONSES": request.responses,
+            "KEYS": len(keys),
+            "COMPONENTS": len(plan.components),
+        },
         "filled": _filled,
         "width": lambda texts: max(len(text.encode()) for text in texts) + 1,
     }
     if not options.bare:
-        h_statistics = [
-            [(index[key], weight) for key, weight in terms.items()]
-            for terms in plan.h_statistics.values()
-        ]
-        context |= code.products(SYNTAX._replace(large=".0L")) | {
-            "nesting": map(mask, code.structure.nesting),
-            "component_rows": [
-                (mask(c.stratum), c.responses, index[key_of(c.pattern)]) for c in plan.components
-            ],
-            "h_terms": list(chain.from_iterable(h_statistics)),
-            "h_starts": accumulate(map(len, h_statistics), initial=0),
-            "steps": None if plan.request.in_formulas else StepTables(plan.program, monomials),
-            "kronecker": plan.kronecker,
-            **(kronecker_tables(plan.kronecker) if plan.kronecker else {}),
-        }
+        context["constants"] |= _more_constants(plan)
+        context |= _tables(code, index) | _engine(code, index) | {"runtime": _runtime(code)}
     source = "bare" if options.bare else "module"
     return {
         f"{name}.h": render("c/module.h.j2", **context),
@@ -53,24 +55,72 @@ def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str
     }
 
 
-class _CellProducts:
-    """Each product of deviations in a cell as two halves, which are made once for all."""
+def _more_constants(plan: Plan) -> dict[str, int]:
+    """Those that only a full module's runtime uses."""
+    structure = plan.request.structure
+    products = plan.table.products.values() if plan.table else ()
+    return {
+        "H_COUNT": len(plan.h_statistics),
+        "HAS_CELLS": int(structure.has_cells),
+        "MOST_AXES": len("".join(plan.program.letters)),
+        "PRODUCTS": len(products),
+        "MOST_TERMS": max(map(len, products), default=0)
+        ** (len(structure) if plan.kronecker else 1),
+    }
 
-    def __init__(self, monomials: Sequence[tuple[int, ...]]) -> None:
-        self.monomials = monomials
-        self.responses = sorted({response for monomial in monomials for response in monomial})
-        self.factors: dict[str, tuple[str, str]] = {}
-        self.halves = list(map(self._halves, monomials))
 
-    def _halves(self, responses: tuple[int, ...]) -> tuple[str, str]:
-        middle = len(responses) // 2
-        return self._product(responses[:middle]), self._product(responses[middle:])
+def _tables(code: Loops, index: dict[str, int]) -> dict[str, Any]:
+    """The tables that a full module has with every engine."""
+    plan = code.plan
+    h_statistics = [
+        [(index[key], weight) for key, weight in terms.items()]
+        for terms in plan.h_statistics.values()
+    ]
+    return {
+        "alphabet": " ".join(plan.program.letters),
+        "nesting": map(mask, code.structure.nesting),
+        "component_rows": [
+            (mask(c.stratum), c.responses, index[key_of(c.pattern)]) for c in plan.components
+        ],
+        "h_terms": list(chain.from_iterable(h_statistics)),
+        "h_starts": accumulate(map(len, h_statistics), initial=0),
+    }
 
-    def _product(self, responses: tuple[int, ...]) -> str:
-        name = "d" + "_".join(map(str, responses))
-        if len(responses) > 1 and name not in self.factors:
-            self.factors[name] = self._halves(responses)
-        return name
+
+def _engine(code: Loops, index: dict[str, int]) -> dict[str, Any]:
+    """What the engine's own template is given."""
+    plan, own = code.plan, {}
+    if code.engine == "formulas":
+        return code.products(SYNTAX._replace(large=".0L"))
+    if plan.kronecker:
+        own = kronecker_tables(plan.kronecker)
+        index = {row: number for number, row in enumerate(own["product_rows"])}
+    return own | {
+        "steps": StepTables(plan.program, code.cell_products.monomials),
+        "products": ProductTables(plan.table, index) if plan.table else None,
+    }
+
+
+def _runtime(code: Loops) -> dict[str, list[str]]:
+    """The files that the loops of the sums call, and those that come after the loops."""
+    plan, loops = code.plan, code.engine == "formulas"
+    contracts = not loops or bool(plan.sums.costly)
+    products = ["kronecker_products.c" if plan.kronecker else "listed_products.c", "products.c"]
+    return {
+        "arrays": [
+            *("sizes.c", "strata.c", "effects.c"),
+            *["subscripts.c", "matrix_products.c"] * contracts,
+            *["loop_helpers.c"] * loops,
+        ],
+        "functions": [
+            *("keys.c", *_ENGINE_FILES[code.engine], "polykays.c"),
+            *products * bool(plan.table),
+            *["components.c"] * bool(plan.components),
+            *["h_statistics.c"] * bool(plan.h_statistics),
+            "moments.c",
+            *["not_generated.c"] * (not plan.table or not plan.h_statistics),
+        ],
+    }
 
 
 def _filled(items: Iterable[object]) -> str:

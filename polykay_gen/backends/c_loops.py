@@ -10,9 +10,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 from polykay_gen.backends.arithmetic import Syntax, fold
+from polykay_gen.backends.c_tables import mask
 from polykay_gen.backends.code import Code
 from polykay_gen.plan.planner import Plan
-from polykay_gen.plan.steps import CellSum, Contraction
+from polykay_gen.plan.steps import CellSum, Contraction, Effect
 from polykay_gen.plan.sums import Array, Index
 
 SYNTAX = Syntax(power="", member="s->", large=".0")
@@ -51,28 +52,47 @@ class Link(NamedTuple):
     spent: list[str]
 
 
+class CellProducts:
+    """Each product of deviations in a cell as two halves. Products that share a half reuse it."""
+
+    def __init__(self, monomials: Sequence[tuple[int, ...]]) -> None:
+        self.monomials = monomials
+        self.responses = sorted({response for monomial in monomials for response in monomial})
+        self.factors: dict[str, tuple[str, str]] = {}
+        self.halves = list(map(self._halves, monomials))
+
+    def _halves(self, responses: tuple[int, ...]) -> tuple[str, str]:
+        middle = len(responses) // 2
+        return self._product(responses[:middle]), self._product(responses[middle:])
+
+    def _product(self, responses: tuple[int, ...]) -> str:
+        name = "d" + "_".join(map(str, responses))
+        if len(responses) > 1 and name not in self.factors:
+            self.factors[name] = self._halves(responses)
+        return name
+
+
 class Loops(Code):
-    def __init__(self, plan: Plan) -> None:
-        super().__init__(plan, SYNTAX)
+    def __init__(self, plan: Plan, tables: bool = False) -> None:
+        super().__init__(plan, SYNTAX, tables)
+        steps = plan.program.steps
+        self.cell_products = CellProducts([s.responses for s in steps if isinstance(s, CellSum)])
         self._stage = cache(self._find_stage)
         self.cell = [(k, 0) for k in range(len(self.structure) - self.structure.has_cells)]
 
     @cached_property
     def is_long(self) -> bool:
-        formulas = self.plan.formulas.values() if self.plan.request.in_formulas else ()
-        return sum(map(len, formulas)) > _MAX_OPTIMISED_TERMS
+        return sum(map(len, self.plan.formulas.values())) > _MAX_OPTIMISED_TERMS
 
-    @property
-    def centres(self) -> bool:
-        return any(effect.axes for effect in self.plan.sums.effects)
+    def name(self, array: Array) -> str:
+        """An effect has a prefix, because its initials may spell a macro such as I or EOF."""
+        is_effect = isinstance(array.step, Effect) and not array.pattern
+        return "e_" * is_effect + self.notation.name(array)
 
-    @property
-    def has_choices(self) -> bool:
-        return any(len(total.ways) > 1 for total in self.plan.sums.costly)
-
-    @property
-    def responses_used(self) -> list[int]:
-        return sorted({effect.source[1] for effect in self.plan.sums.effects})
+    def macro(self, head: str, prefix: str, members: Iterable[str]) -> str:
+        """A macro that stands for a list."""
+        text = fold(f"#define {head} " + ", ".join(prefix + name for name in members), 2, 2)
+        return text.strip().replace("\n", " \\\n")
 
     def unpacked(self, used: Iterable[str], counts: Sequence[str], array: str) -> str:
         return ", ".join(f"{count} = {array}[{counts.index(count)}]" for count in used)
@@ -80,9 +100,9 @@ class Loops(Code):
     def members(self, counts: Iterable[str]) -> str:
         return ", ".join(f"{count} = s->{count}" for count in counts)
 
-    def cell_places(self, monomials: Iterable[tuple[int, ...]]) -> list[str]:
+    def cell_places(self) -> list[str]:
         arrays = {array.step: array for array in self.plan.sums.cell_sums}
-        return [self.place(arrays[CellSum(monomial)]) for monomial in monomials]
+        return [self.place(arrays[CellSum(monomial)]) for monomial in self.cell_products.monomials]
 
     def by_size(self, arrays: Iterable[Array]) -> list[str]:
         sizes = Counter(self.size(array.axes) for array in arrays)
@@ -115,34 +135,17 @@ class Loops(Code):
 
     def place(self, array: Array) -> str:
         """A pointer to an array's values."""
-        return f"{'work->' if array.axes else '&sums->'}{self.notation.name(array)}"
+        return f"{'work->' if array.axes else '&sums->'}{self.name(array)}"
 
-    def effect_loop(self) -> Loop:
-        cell, body = self.cell, []
-        for effect in self.plan.sums.effects:
-            stratum, response = effect.source
-            inner = self.structure.innermost(stratum)
-            own = f"_{response}" * (self.plan.request.responses > 1)
-            if self.structure.has_cells:
-                first, total = (self._less_first(x + own, cell, inner) for x in ("first", "total"))
-                first = first if stratum else f"({first} - first{own}[0])"
-                value = f"{self.notation.counts[-1]} * {first} + {total}"
-            else:
-                value = self._less_first("values" + own, cell, inner)
-                value = value[1:-1] if stratum else f"{value} - values{own}[0]"
-            body.append(f"{self._element(effect, effect.axes)} += {value};")
-        return Loop(self._ranges(cell), body)
-
-    def centrings(self, effect: Array) -> Iterator[tuple[str, str, str, str]]:
-        """For each axis to centre along: the sizes before, of and after it, and a divisor."""
-        stratum, axes = effect.source[0], effect.axes
-        inner = self.structure.innermost(stratum)
-        whole = [(k, 0) for k in range(len(self.structure)) if k in inner or k not in stratum]
-        for k in inner:
-            at = stratum.index(k)
-            sizes = axes[:at], axes[at : at + 1], axes[at + 1 :], whole if k == inner[-1] else ()
-            before, length, after, divisor = map(self.size, sizes)
-            yield before, length, after, divisor
+    def effect_arguments(self, effect: Array) -> list[str]:
+        """Those of the runtime's take_effect."""
+        stratum, response = effect.source
+        start = f" + {response} * {self.size(self.cell)}" * bool(response)
+        data = [f"data{start}", "NULL", "0"]
+        if self.structure.has_cells:
+            data = [f"work->first{start}", f"work->total{start}", self.notation.counts[-1]]
+        masks = (f"{mask(factors):#x}" for factors in (stratum, self.structure.innermost(stratum)))
+        return [*data, str(len(self.cell)), "work->levels", *masks, self.place(effect)]
 
     def loops(self) -> dict[int, list[Loop]]:
         """For each degree, the loops that take no longer than a pass over the data."""
@@ -194,7 +197,7 @@ class Loops(Code):
         return max((self._stage(operand) + 1 for operand in before), default=0)
 
     def _shared_loop(self, arrays: list[Array], indices: list[Index]) -> Loop:
-        name, read = self.notation.name, {f: None for a in arrays for f in _factors(a)}
+        name, read = self.name, {f: None for a in arrays for f in _factors(a)}
         loads = [f"const double {name(f)} = {self._element(f, f.axes)};" for f in read]
         adds = [
             f"{self._element(array, array.axes)} += {' * '.join(map(name, _factors(array)))};"
@@ -204,29 +207,18 @@ class Loops(Code):
             adds += ["if (++terms % TERMS_IN_PIECE == 0)", "    carry(sums, work->carried);"]
         return Loop(self._ranges(indices), loads + adds)
 
-    def _less_first(self, array: str, at: Sequence[Index | None], inner: Sequence[int]) -> str:
-        """A value, less those at the first level of each of these factors in turn."""
-        if not inner:
-            return f"{array}[{self._offset(at)}]"
-        *others, k = inner
-        first = [None if j == k else index for j, index in enumerate(at)]
-        return f"({self._less_first(array, at, others)} - {self._less_first(array, first, others)})"
-
     def _element(self, array: Array, at: Sequence[Index], parts: Mapping[Array, str] = {}) -> str:
         if not at:
-            return f"sums->{self.notation.name(array)}"
+            return f"sums->{self.name(array)}"
         return f"{parts.get(array) or self.place(array)}[{self._offset(at)}]"
 
-    def _offset(self, at: Sequence[Index | None]) -> str:
-        """Row-major. None is the first level of the factor with that number."""
-        counts = [self.notation.counts[index[0] if index else k] for k, index in enumerate(at)]
-        text = ""
-        for index, count in zip(at, counts):
-            text = (
-                text and (f"({text})" if "+" in text.rpartition(")")[2] else text) + f" * {count}"
-            )
-            text = " + ".join(filter(None, [text, index and self._variable(index)]))
-        return text or "0"
+    def _offset(self, at: Sequence[Index]) -> str:
+        """The place of an element in a row-major array."""
+        text = self._variable(at[0])
+        for index in at[1:]:
+            outer = f"({text})" if "+" in text else text
+            text = f"{outer} * {self.notation.counts[index[0]]} + {self._variable(index)}"
+        return text
 
     def _ranges(self, indices: Iterable[Index]) -> list[tuple[str, str]]:
         return [(self._variable(index), self.notation.counts[index[0]]) for index in indices]

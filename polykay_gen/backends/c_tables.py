@@ -1,13 +1,16 @@
 """The tables that drive a C module that is too large for formulas."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from string import ascii_lowercase
 from typing import Any
 
 from polykay_gen.backends.listing import step_text
 from polykay_gen.backends.rendering import WIDTH
-from polykay_gen.lattice.partitions import set_partitions
+from polykay_gen.lattice.partitions import SYMBOLS, set_partitions
+from polykay_gen.plan.coefficients import Bounded, Divisor
 from polykay_gen.plan.kronecker import DEGREE, ROWS, Kronecker
+from polykay_gen.plan.multiplication import MultiplicationTable
 from polykay_gen.plan.steps import CellSum, Cheapest, Contraction, Effect, Linear, Program
 
 
@@ -39,6 +42,38 @@ class StepTables:
             self.rows.append(_remarked(f"{{{row}}},", remarks, f"= {step_text(program, step)}"))
             for weight, operand in zip(weights or [1] * len(operands), operands):
                 self.operands.append(f"{{{weight}{'.0' if abs(weight) >> 24 else ''}, {operand}}}")
+
+
+class ProductTables:
+    """The rows of PRODUCT, and the tables into which they point."""
+
+    def __init__(self, table: MultiplicationTable, index: Mapping[str, int]) -> None:
+        self.rows: list[str] = []
+        self.terms: list[str] = []
+        self.fractions: list[str] = []
+        self._divisors: dict[Divisor, int] = {}
+        starts = list(map(self._add, table.coefficients))
+        for (left, right), terms in table.products.items():
+            self.rows.append(f"{{{index[left]}, {index[right]}, {len(self.terms)}, {len(terms)}}}")
+            self.terms += [f"{{{index[key]}, {starts[number]}}}" for key, number in terms.items()]
+        self.divisors = [
+            "".join((ascii_lowercase[k] + SYMBOLS[j]) * power for (k, j), power in divisor)
+            for divisor in self._divisors
+        ]
+
+    def _add(self, value: Bounded) -> int:
+        """Add a coefficient's fractions, and return the place of the first."""
+        start = len(self.fractions)
+        sums = [fractions for fractions, power in value.above for _ in range(power)]
+        if not sums or value.scale != 1 or value.below:
+            sums.append(((value.scale, value.below),))
+        for place, fractions in enumerate(sums, 1):
+            ends = [0] * (len(fractions) - 1) + [1 + (place == len(sums))]
+            for (weight, divisor), end in zip(fractions, ends):
+                number = self._divisors.setdefault(divisor, len(self._divisors))
+                large = ".0L" * (abs(weight) >= 2**24)
+                self.fractions.append(f"{{{weight}{large}, {number}, {end}}}")
+        return start
 
 
 def kronecker_tables(kronecker: Kronecker) -> dict[str, Any]:

@@ -13,14 +13,17 @@ from polykay_gen.plan.steps import CellSum
 class Code:
     """A language's printer adds the text of the effect sums."""
 
-    def __init__(self, plan: Plan, syntax: Syntax) -> None:
+    def __init__(self, plan: Plan, syntax: Syntax, tables: bool = False) -> None:
+        """With `tables`, the module runs steps even if it is small enough for formulas."""
+        listed = "formulas" if plan.request.in_formulas and not tables else "steps"
+        self.engine = "kronecker" if plan.kronecker else listed
         self.plan, self.structure = plan, plan.request.structure
         self.notation = Notation(self.structure, plan.request.responses)
         self.arithmetic = Arithmetic(self.notation.counts, syntax)
 
     def context(self, name: str, command: str, bare: bool) -> dict[str, Any]:
         plan, request = self.plan, self.plan.request
-        written = request.in_formulas
+        written = self.engine == "formulas"
         return {
             "code": self,
             "name": name,
@@ -33,7 +36,7 @@ class Code:
             "responses": request.responses,
             "notation": self.notation,
             "counts": self.notation.counts,
-            "in_formulas": written,
+            "engine": self.engine,
             "functions": self.arithmetic.functions(plan, self.notation) if written else [],
             "components": plan.components,
             "fold": fold,
@@ -52,4 +55,9 @@ class Code:
         """A Kronecker plan has the products of one factor's rows."""
         arithmetic = Arithmetic(["n_k"] if self.plan.kronecker else self.notation.counts, syntax)
         products, shared = arithmetic.products(self.plan.table)
-        return {"products": products, "coefficients": shared, "in_products": arithmetic}
+        return {
+            "products": products,
+            "coefficients": shared,
+            "in_products": arithmetic,
+            "multiplied": "rows of one factor" if self.plan.kronecker else "polykays",
+        }

@@ -1,18 +1,32 @@
 """The Python back end: one module that imports only NumPy."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from polykay_gen.backends.arithmetic import Syntax
 from polykay_gen.backends.code import Code
 from polykay_gen.backends.listing import step_text
 from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import render, wrap
+from polykay_gen.lattice.keys import key_of
 from polykay_gen.plan.kronecker import ROWS
 from polykay_gen.plan.planner import Plan
 from polykay_gen.plan.steps import CellSum, Program
 from polykay_gen.plan.sums import Array, Index
 
 _SYNTAX = Syntax(power="**", member="s.", private="_")
+_ENGINE_FILES = {
+    "formulas": ["listed_keys.py", "run_formulas.py"],
+    "steps": ["listed_keys.py", "steps.py"],
+    "kronecker": ["kronecker.py", "steps.py"],
+}
+
+
+class _Example(NamedTuple):
+    arrays: str
+    shape: tuple[int, ...]
+    calls: list[tuple[str, str]]
+    """Each with a remark."""
 
 
 def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str]:
@@ -39,13 +53,38 @@ class _Python(Code):
             yield self.notation.name(array), self.notation.sigma(array), self._body(array)
 
     def runtime_files(self) -> list[str]:
-        costly, components = bool(self.plan.sums.costly), bool(self.plan.components)
+        if self._bare:
+            costly, components = bool(self.plan.sums.costly), bool(self.plan.components)
+            return [
+                "arrays.py",
+                *["library.py"] * (costly or components),
+                *["einsum.py"] * costly,
+                *["bare_components.py"] * components,
+            ]
         return [
-            "arrays.py",
-            *["library.py"] * (costly or components),
-            *["einsum.py"] * costly,
-            *["bare_components.py"] * components,
+            *("components.py", "products.py", "moments.py"),
+            *["h_statistics.py"] * (self.plan.request.responses == 1),
+            *("keys.py", "reading.py", "evaluating.py"),
+            *_ENGINE_FILES[self.engine],
+            "cells.py",
+            *["cell_sums.py"] * self.structure.has_cells,
         ]
+
+    def example(self) -> _Example:
+        """The calls that open a full module's docstring."""
+        plan, responses = self.plan, self.plan.request.responses
+        key = key_of(next(iter(plan.components)).pattern) if plan.components else plan.keys[0]
+        y = ", ".join(f"y{r}" for r in range(responses)) if responses > 1 else "y"
+        data = y if responses <= 2 else "*y"
+        levels = map(max, zip(*(polykay.needs for polykay in plan.polykays.values())))
+        shape = (*[responses] * (responses > 1), *(max(n, 2) for n in levels))
+        calls = [
+            (f"m.polykays({data})", "every polykay, as {key: value}"),
+            (f'm.polykay("{key}", {data})', "one of m.KEYS"),
+        ]
+        if plan.components:
+            calls.append((f"m.variance_components({data})", ".names, .estimates and more"))
+        return _Example(data.lstrip("*"), shape, calls)
 
     def effect_calls(self) -> Iterator[tuple[str, str]]:
         """The name of each effect in bare code, and the call that gives it."""

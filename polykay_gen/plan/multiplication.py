@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from polykay_gen.algebra.pattern_functions import pattern_function
 from polykay_gen.algebra.polynomials import Ratio
@@ -10,6 +11,7 @@ from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.partitions import set_partitions
 from polykay_gen.lattice.patterns import Pattern, degree_of
 from polykay_gen.lattice.structure import ONE_FACTOR, Structure
+from polykay_gen.plan.coefficients import Bounded, bounded
 from polykay_gen.plan.kronecker import DEGREE
 from polykay_gen.progress import track
 
@@ -20,6 +22,11 @@ class MultiplicationTable:
     """For two keys, the number of the coefficient of each key in their product."""
     ratios: dict[Ratio, int] = field(default_factory=dict)
     """The distinct coefficients, in the order of their numbers."""
+
+    @cached_property
+    def coefficients(self) -> list[Bounded]:
+        """The same coefficients in the form in which code holds them."""
+        return list(map(bounded, self.ratios))
 
     def number(self, value: Ratio) -> int:
         return self.ratios.setdefault(value, len(self.ratios))

@@ -103,7 +103,7 @@ def test_every_spelling_finds_its_key(data):
     order = data.draw(st.permutations(range(len(rows_of(key)[0]))))
     symbols = str.maketrans("01234567", "".join(data.draw(st.permutations("k0123xyz"))))
     spelling = "/".join(spell([row[p] for p in order]).translate(symbols) for row in rows_of(key))
-    if not (spelling[0] == "k" and spelling[1:].isdigit()):  # That would be subscripts.
+    if "/" in spelling or spelling[0] == "0" or spelling.isdigit():  # Others could be words.
         assert c.python._find(spelling) == c.key(spelling) == key
 
 
@@ -111,6 +111,7 @@ def test_subscripts_and_suffixes():
     one, joint = compiled("A", 8), compiled("A / B", 4, responses=2)
     for c, spelling, key in [
         (one, "k4", "0000"), (one, "k12", "001"), (one, "k(2, 3)", "00011"), (one, "k2:00", "00"),
+        (one, "aabb", "0011"), (one, "xyx", "001"), (one, "211", "001"), (one, "0x0", "001"),
         (joint, "00/01:10", "00/01:01"), (joint, "011/122:100", "001/001:001"),
     ]:  # fmt: skip
         assert c.python._find(spelling) == c.key(spelling) == key
@@ -119,6 +120,7 @@ def test_subscripts_and_suffixes():
             (one, s)
             for s in ["", "k9", "k(12)", "k20", "k(2", "0/0", "00:01", "0" * 99, "K2", "k54"]
         ),
+        *((one, word) for word in ["h4", "m2", "mean", "var", "ba"]),
         *((joint, s) for s in ["00/01", "01/00:00", "00/01:02", "00/0:00", "00/01:"]),
     ]:
         assert c.key(spelling) is None, spelling

@@ -11,6 +11,12 @@
 #define HELPER static
 #endif
 
+#ifdef __GNUC__
+#define NOT_INLINED __attribute__((noinline))
+#else
+#define NOT_INLINED
+#endif
+
 /* SELDOM marks a function that takes too little of the time to be worth optimising fully. */
 #if defined(__GNUC__) && !defined(__clang__)
 #define SELDOM __attribute__((optimize("O1"), noinline))

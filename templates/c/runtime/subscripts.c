@@ -8,10 +8,14 @@ typedef struct {
     size_t length, stride[3]; /* in X, Y and RESULT: 0 in an array that lacks this axis */
 } axis;
 
+#ifndef MOST_AXES
+#define MOST_AXES 52 /* one for each letter */
+#endif
+
 typedef struct {
     int count;
     size_t size; /* the product of the lengths */
-    axis axes[52]; /* one for each letter */
+    axis axes[MOST_AXES];
 } loops;
 
 static size_t levels_of(char letter, const char *alphabet, const size_t *levels)
@@ -52,7 +56,7 @@ static void read_subscripts(const char *subscripts, const char *alphabet, const 
 {
     const char *result = strchr(subscripts, '>') + 1, *comma = strchr(subscripts, ',');
     const char *letters[3] = {subscripts, comma ? comma + 1 : "", result};
-    size_t sizes[3], ranks[3], strides[3][52], lengths[3][52];
+    size_t sizes[3], ranks[3], strides[3][MOST_AXES], lengths[3][MOST_AXES];
     for (int a = X; a <= RESULT; a++) {
         ranks[a] = strcspn(letters[a], ",-");
         sizes[a] = 1;

@@ -1,0 +1,79 @@
+"""Read a key in any spelling, and check that the data has enough levels for it."""
+
+import operator
+import re
+from functools import lru_cache
+
+from .module import _NESTING, _POLYKAYS, _RESPONSES, FACTORS, KEYS, _lookup
+
+_SYMBOLS = "0123456789abcdefghijklmnopqrstuvwxyz"
+
+
+def _degree(key):
+    return len(re.match("[^/:]*", key)[0])
+
+
+def _suffices(levels, required):
+    return all(map(operator.ge, levels, required))
+
+
+def _require_levels(what, required, levels):
+    lacking = [
+        f"{need} levels of {name!r} (there are {have})"
+        for name, need, have in zip(FACTORS, required, levels)
+        if have < need
+    ]
+    if lacking:
+        raise ValueError(f"{what} needs at least {' and '.join(lacking)}.")
+
+
+def _find(key):
+    """The member of KEYS that a key is a spelling of."""
+    if not isinstance(key, str):
+        raise ValueError(f"A key must be text, such as {KEYS[-1]!r}, not {key!r}.")
+    return key if key in _POLYKAYS else _search("".join(key.split()))
+
+
+@lru_cache(maxsize=4096)
+def _search(key):
+    rows, responses = _parse(key)
+    for k, outer in enumerate(_NESTING):
+        for j in outer:
+            if len(set(zip(rows[k], rows[j]))) > len(set(rows[k])):
+                raise ValueError(
+                    f"The key {key!r} is not admissible: positions that share a level of "
+                    f"{FACTORS[k]!r} must share one of {FACTORS[j]!r}, which nests it. See KEYS."
+                )
+    if found := _lookup(rows, responses):
+        return found
+    raise ValueError(
+        f"This module does not hold the key {key!r}, of degree {len(responses)}. See KEYS, or "
+        "generate it again with a higher --degree, more --responses or another --only."
+    )
+
+
+def _parse(key):
+    """A key's rows, and its positions' responses."""
+    body, colon, responses = key.partition(":")
+    rows = (_spell_out(body) if len(FACTORS) == 1 else body).split("/")
+    if not colon and _RESPONSES == 1:
+        responses = "0" * len(rows[0])
+    if len(rows) != len(FACTORS) or not all(
+        re.fullmatch("[0-9a-z]+", row) and len(row) == len(responses) for row in (*rows, responses)
+    ):
+        rest = "or k4, k22 or k(10,2)" if len(FACTORS) == _RESPONSES == 1 else "all of one length"
+        suffix = "then a colon and each position's response, " * (_RESPONSES > 1)
+        raise ValueError(
+            f"Cannot read the key {key!r}. Write it like {KEYS[-1]!r}: one row for each factor, "
+            f"{suffix}{rest}."
+        )
+    return rows, responses
+
+
+def _spell_out(row):
+    """The row of a one-factor key such as k22. It is empty for a word such as h4 or mean."""
+    if match := re.fullmatch(r"k([0-9]+)|k\(([0-9]{1,2}(?:,[0-9]{1,2}){0,35})\)", row):
+        sizes = list(map(int, match[1] or match[2].split(",")))
+        return "".join(map(operator.mul, _SYMBOLS, sizes)) if all(sizes) else ""
+    in_order = "".join(dict.fromkeys(row)) in _SYMBOLS[10:]
+    return row if row.startswith("0") or row.isdigit() or in_order else ""

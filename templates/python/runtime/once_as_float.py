@@ -1,0 +1,18 @@
+"""Compute each sum of a full module once."""
+
+import numpy as np
+
+
+class _once:
+    """A cached property. Small values become Python's floats, which are quicker than NumPy's."""
+
+    def __init__(self, compute):
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, sums, owner=None):
+        if sums is None:
+            return self
+        value = self._compute(sums)
+        value = float(value) if type(value) is np.float64 and abs(value) < 1e15 else value
+        setattr(sums, self._compute.__name__, value)
+        return value

@@ -1,0 +1,78 @@
+"""Products and covariances of polykays."""
+
+import math
+from fractions import Fraction
+
+from .evaluating import _evaluate
+from .keys import _degree, _find, _require_levels
+from .module import _DEGREE, _NESTING, _PRODUCTS, _multiply, _needs
+from .reading import _is_whole, _per_factor, _plain, _read_population
+
+_WHY_NO_PRODUCTS = (
+    "This module lacks products of polykays. They are left out at degree 1, with --only, and where "
+    "there are too many. `polykay-gen show` gives any one of them."
+)
+
+
+def _product(a, b, levels):
+    a, b, levels = _find(a), _find(b), _per_factor(levels, "levels")
+    if not all(map(_is_whole, levels)):
+        raise ValueError(f"Level counts must be whole numbers of at least 1, not {levels}.")
+    for key in (a, b):
+        _require_levels(f"The polykay {key}", _needs(key), levels)
+    terms = _product_terms(a, b, levels)
+    return {key: value for key, value in terms.items() if value}
+
+
+def _estimate_covariance(a, b, data, population):
+    population = _read_population(population, data.levels)
+    required = _covariance_needs(a, b, population)
+    _require_levels(f"The covariance of {a} and {b}", required, data.levels)
+    terms = _covariance_terms(a, b, data.levels, population)
+    return _plain(_combine(terms, dict(zip(terms, _evaluate(data, tuple(terms)))), data))
+
+
+def _covariance_terms(a, b, levels, population):
+    """Polykays are inherited on the average, so this is the product at n less the product at N."""
+    sample, whole = (_product_terms(a, b, sizes) for sizes in (levels, population))
+    return {key: sample[key] - whole[key] for key in sample if sample[key] != whole[key]}
+
+
+def _covariance_needs(a, b, population):
+    """The two polykays must fit on separate levels, unless an outer factor can keep them apart."""
+    return tuple(
+        max(first, second)
+        if any(population[j] == math.inf for j in outer)
+        else max(first, second, min(size, first + second))
+        for first, second, size, outer in zip(_needs(a), _needs(b), population, _NESTING)
+    )
+
+
+def _product_terms(a, b, sizes):
+    degree = _degree(a) + _degree(b)
+    if not _PRODUCTS:
+        raise ValueError(_WHY_NO_PRODUCTS)
+    if degree > _DEGREE:
+        raise ValueError(
+            f"The product of {a} and {b} has degree {degree}, and this module stops at "
+            f"{_DEGREE}. Generate it with --degree {degree}."
+        )
+    sizes = [_Infinite() if size == math.inf else Fraction(int(size)) for size in sizes]
+    return _multiply(a, b, sizes)
+
+
+class _Infinite:
+    """A divisor that gives an exact 0, where math.inf would give a float."""
+
+    def __rtruediv__(self, other):
+        return Fraction(0)
+
+    def __mul__(self, other):
+        return self
+
+    __rmul__ = __sub__ = __pow__ = __mul__
+
+
+def _combine(terms, values, data):
+    number = Fraction if data.exact else float
+    return sum((number(weight) * values[key] for key, weight in terms.items()), data.full(0))
