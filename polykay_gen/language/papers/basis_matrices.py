@@ -25,7 +25,9 @@ from polykay_gen.progress import track
 MAX_KEYS = 400
 
 # About how many digits fit on a line of 16 cm.
-_LATEX_WIDTH = 84
+_LATEX_WIDTH = 88
+_BRACKETS_WIDTH = 20
+_MAX_COLUMNS = 16
 
 
 class BasisMatrix:
@@ -97,13 +99,10 @@ class BasisMatrix:
             _matrix([[keyed(printer, pattern, kind)] for pattern in self.patterns])
             for kind in (self.source, self.target)
         )
-        entries = self._entries(printer)
-        margins = 2 * len(key_of(self.patterns[0])) + 20
-        if _width(entries) + margins <= _LATEX_WIDTH:
-            return f"{left}\n=\n{_matrix(entries)}\n{right}"
-        matrix, definitions = self._abbreviated(printer)
+        matrix, definitions = self._narrow_enough(printer)
         lines = [f"{left}\n=\n{matrix}\n{right}", *definitions]
-        return "\\begin{gathered}\n" + " \\\\\n".join(lines) + "\n\\end{gathered}"
+        body = " \\\\\n".join(lines)
+        return f"\\begin{{gathered}}\n{body}\n\\end{{gathered}}" if definitions else body
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -115,37 +114,31 @@ class BasisMatrix:
             "matrix": self._entries(self._printer("sympy")),
         }
 
-    def _abbreviated(self, printer: Printer) -> tuple[str, list[str]]:
-        """A narrow form: one divisor, and a letter for each entry that is not a number.
+    def _narrow_enough(self, printer: Printer) -> tuple[str, list[str]]:
+        """The matrix in the plainest form that fits a line, and the definitions of any letters.
 
-        The list has the lines that define those letters.
+        The forms are: fractions; polynomials over one divisor; and a letter for each polynomial.
+        Letters help only where the entries repeat. If nothing fits, the fractions are given.
         """
+        room = _LATEX_WIDTH - 2 * len(key_of(self.patterns[0])) - _BRACKETS_WIDTH
+        fractions = self._entries(printer)
+        if _width(fractions) + len(fractions) <= room:
+            return _matrix(fractions), []
         divisor = lcm(terms.denominator for terms in self.rows)
-        used = "".join(printer.variables)
-        letters = [name for name in ascii_letters if name not in used + "loIO"]
-        names: dict[str, str] = {}
-
-        def entry(value: Polynomial) -> str:
-            if value.is_constant():
-                return str(value)
-            negative = bool(value.leading_coefficient() < 0)
-            round_number, place = divmod(len(names), len(letters))
-            name = letters[place] + f"_{{{round_number}}}" * (round_number > 0)
-            size = printer.polynomial(-value if negative else value)
-            return "-" * negative + names.setdefault(size, name)
-
-        entries = [
-            [entry(divisor / row.denominator * row.numerators.get(p, 0)) for p in self.patterns]
+        factor = "" if divisor == 1 else rf"\frac{{1}}{{{printer.polynomial(divisor)}}}"
+        whole = [
+            [divisor / row.denominator * row.numerators.get(p, 0) for p in self.patterns]
             for row in self.rows
         ]
-        factor = "" if divisor == 1 else rf"\frac{{1}}{{{entry(divisor)}}}"
-        lines: list[str] = []
-        for size, name in names.items():
-            if lines and visible_width(lines[-1] + size) < _LATEX_WIDTH * 3 // 4:
-                lines[-1] += rf", \quad {name} = {size}"
-            else:
-                lines.append(f"{name} = {size}")
-        return factor + _matrix(entries, tight=True), lines
+        polynomials = [[printer.polynomial(value) for value in row] for row in whole]
+        if _width(polynomials) + visible_width(factor) <= room:
+            return factor + _matrix(polynomials, tight=True), []
+        long_divisor = visible_width(factor) > _BRACKETS_WIDTH // 2
+        letters, names = _with_letters(printer, whole + [[divisor]] * long_divisor)
+        if len(names) <= len(whole) <= _MAX_COLUMNS:
+            factor = rf"\frac{{1}}{{{letters.pop()[0]}}}" if long_divisor else factor
+            return factor + _matrix(letters, tight=True), _definitions(names)
+        return _matrix(fractions), []
 
     def _printer(self, style: Style) -> Printer:
         return Printer(self.structure, style, symbols=self._symbols)
@@ -158,14 +151,43 @@ class BasisMatrix:
         ]
 
 
+def _with_letters(
+    printer: Printer, rows: list[list[Polynomial]]
+) -> tuple[list[list[str]], dict[str, str]]:
+    """The entries with a letter for each polynomial, and the letter of each polynomial."""
+    letters = [name for name in ascii_letters if name not in "".join(printer.variables) + "lo"]
+    names: dict[str, str] = {}
+
+    def entry(value: Polynomial) -> str:
+        if value.is_constant():
+            return str(value)
+        negative = bool(value.leading_coefficient() < 0)
+        size = printer.polynomial(-value if negative else value)
+        return "-" * negative + names.setdefault(size, letters[len(names) % len(letters)])
+
+    return [list(map(entry, row)) for row in rows], names
+
+
+def _definitions(names: dict[str, str]) -> list[str]:
+    lines: list[str] = []
+    for size, name in names.items():
+        if lines and visible_width(lines[-1] + size) < _LATEX_WIDTH // 2:
+            lines[-1] += rf", \quad {name} = {size}"
+        else:
+            lines.append(f"{name} = {size}")
+    return lines
+
+
 def _width(rows: list[list[str]]) -> int:
     """About how many digits wide the matrix is. A fraction is as wide as its wider side."""
     sides = ((side for entry in column for side in entry.split("}{")) for column in zip(*rows))
-    return sum(2 + max(map(visible_width, own)) for own in sides)
+    return sum(
+        1 + max(visible_width(s) + s.count(" + ") + s.count("-") for s in own) for own in sides
+    )
 
 
 def _matrix(rows: list[list[str]], tight: bool = False) -> str:
     """An array, because amsmath's matrices stop at ten columns."""
     body = " \\\\[1ex]\n".join(" & ".join(row) for row in rows)
-    layout = f"@{{}}*{{{len(rows[0])}}}{{r@{{\\;}}}}" if tight else "c" * len(rows[0])
+    layout = f"@{{}}*{{{len(rows[0])}}}{{r@{{\\hspace{{5pt}}}}}}" if tight else "c" * len(rows[0])
     return f"\\left(\\begin{{array}}{{{layout}}}\n{body}\n\\end{{array}}\\right)"

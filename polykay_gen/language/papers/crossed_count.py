@@ -54,7 +54,9 @@ class CrossedCount:
 
     def latex(self) -> str:
         """Mathematics with no delimiters. Between dollar signs it breaks across lines."""
-        total = "\n+ ".join(self._terms(r" \cdot ", f"^{{{self.factors}}}"))
+        # Braces keep a term on one line. Without \allowbreak, TeX fails on thousands of lines.
+        terms = self._terms(r" \cdot ", f"^{{{self.factors}}}")
+        total = "\n+\\allowbreak ".join(f"{{{term}}}" for term in terms)
         return rf"\frac{{1}}{{{self.divisor}}} \bigl({total}\bigr)" if self._has_divisor else total
 
     def to_dict(self) -> dict[str, Any]:
