@@ -73,8 +73,9 @@ def trial(name, mu=2, seed=1):
 class Dense:
     """F(mu) from the generalized least-squares residual, with matrices of the order of the data."""
 
-    def __init__(self, frame, fixed=("t",)):
-        x = np.column_stack([np.ones(len(frame)), *(dummies(frame[name]) for name in fixed)])
+    def __init__(self, frame, fixed=("t",), covariates=()):
+        columns = [*(dummies(frame[name]) for name in fixed), *(frame[name] for name in covariates)]
+        x = np.column_stack([np.ones(len(frame)), *columns])
         self.z = dummies(frame["block"])
         self.contrasts = linalg.null_space(x.T, rcond=1e-9)
         self.errors = linalg.null_space(np.hstack([x, self.z]).T, rcond=1e-9)

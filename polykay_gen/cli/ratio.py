@@ -17,13 +17,14 @@ if TYPE_CHECKING:
 
 class _Command(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        """Let `FILE --fixed a b` stand for `FILE --fixed a --fixed b`."""
+        """Let `FILE --fixed a b` stand for `FILE --fixed a --fixed b`, and so for --covariate."""
         if not args or (args[0].startswith("-") and args[0] != "-"):
             return super().parse_args(ctx, args)
         spelled: list[str] = []
         for word in args:
-            more = spelled[-2:-1] == ["--fixed"] and not word.startswith("-")
-            spelled += ["--fixed", word] if more else [word]
+            option = spelled[-2:-1]
+            more = option in (["--fixed"], ["--covariate"]) and not word.startswith("-")
+            spelled += [*option, word] if more else [word]
         return super().parse_args(ctx, spelled)
 
 
@@ -31,6 +32,9 @@ class _Command(click.Command):
 @click.argument("file", required=False)
 @click.option("--response", metavar="COLUMN", help="The measurements.")
 @click.option("--fixed", multiple=True, metavar="COLUMN...", help="The fixed factors.")
+@click.option(
+    "--covariate", multiple=True, metavar="COLUMN...", help="Numbers that each have a fixed slope."
+)
 @click.option("--block", metavar="COLUMN[:COLUMN]", help="The blocks, such as day or rep:row.")
 @level_option
 @click.option(
@@ -64,11 +68,12 @@ def ratio(
 ) -> "Analysis | None":
     """Give an exact interval for block variance over plot variance.
 
-    FILE has a row for each plot. The design may be any: blocks may be incomplete, unequal or
-    disconnected. The interval and the test of that ratio, mu, assume normality.
+    FILE has a row for each plot. Blocks may be incomplete, unequal or disconnected. The ratio is
+    called mu. Its interval and its test assume normal block effects and errors.
 
     \b
       polykay-gen ratio trial.csv --response yield --fixed variety --block day
+      polykay-gen ratio trial.csv --response yield --covariate stand --block day
       polykay-gen ratio --closed-forms c --closed-forms latex
     """
     needed = {"FILE": file, "--block": model["block"]}
@@ -77,7 +82,8 @@ def ratio(
     lacking = [word for word, value in sorted(needed.items(), reverse=True) if value is None]
     if closed_forms:
         given = click.get_current_context().params
-        if any(given[key] for key in ("file", "response", "block", "fixed", *REPORT_KEYS)):
+        data_keys = "file", "response", "block", "fixed", "covariate"
+        if any(given[key] for key in (*data_keys, *REPORT_KEYS)):
             raise InputError("--closed-forms takes no data. Analyse the file in a separate run.")
         _write_closed_forms(closed_forms, Path(out or "generated"), name, given["force"])
         return None
@@ -93,7 +99,7 @@ def ratio(
 
 def _write_closed_forms(formats: Sequence[str], out: Path, name: str | None, force: bool) -> None:
     from polykay_gen.backends.files import write_files
-    from polykay_gen.ratio.files import closed_form_files
+    from polykay_gen.ratio.closed_form_files import closed_form_files
 
     files = {out / file: content for file, content in closed_form_files(formats, name).items()}
     announce_written(*write_files(files, force))

@@ -64,7 +64,10 @@ def _design(result: Findings, inference: Inference, study: Study) -> Iterator[st
     each = f"{sizes.min():,}" + (f" to {sizes.max():,}" if sizes.min() < sizes.max() else "")
     yield f"Plots: {sizes.sum():,}, in {len(sizes):,} blocks ({study.block}) of {each}"
     fixed = [f"{name} ({counted(levels, 'level')})" for name, levels in study.fixed.items()]
-    yield f"Fixed: {listed(fixed, most=20) or 'the mean alone'}"
+    mean = "the mean" if study.covariates else "the mean alone"
+    yield f"Fixed: {listed(fixed, most=20) or mean}"
+    if study.covariates:
+        yield f"Covariates: {listed(study.covariates, most=20)}"
     if inference.form is None:
         yield f"Design: {GENERAL}, so Thompson's equation 3.2.1 is solved numerically"
     else:
@@ -72,7 +75,8 @@ def _design(result: Findings, inference: Inference, study: Study) -> Iterator[st
         yield f"Design: {result.design}, so Thompson's closed form {equation} applies"
         yield from _parameters(result)
     if lost := len(sizes) - 1 - result.df[0]:
-        yield f"The fixed factors absorb {lost:,} of the {len(sizes) - 1:,} df between blocks."
+        terms = "fixed factors and covariates" if study.covariates else "fixed factors"
+        yield f"The {terms} absorb {lost:,} of the {len(sizes) - 1:,} df between blocks."
     if len(result.roots) > _SHOWN_ROOTS:
         yield f"Roots: {len(result.roots):,}, from {result.roots[0]:.6g} to {result.roots[-1]:.6g}"
     else:
@@ -109,7 +113,7 @@ def _analysis_of_variance(reduction: Reduction) -> Table:
 
 def _totals(result: Findings) -> Table:
     totals = result.adjusted_totals
-    # All get the decimal place of the largest's fifth digit, so that rounding error shows as 0.
+    # Round every total where the largest has its fifth digit. Rounding error then shows as 0.
     exponent = int(f"{totals.abs().max():e}".split("e")[1])
     style = f"z.{max(4 - exponent, 0)}f" if -5 < exponent < 9 else ".4e"
     shown = [(str(name), format(p, style)) for name, p in totals.iloc[:_SHOWN_TOTALS].items()]

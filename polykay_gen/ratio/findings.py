@@ -27,6 +27,7 @@ class Study:
     block_sizes: "pd.Series[int]"
     notes: tuple[str, ...]
     warnings: tuple[str, ...] = ()
+    covariates: tuple[str, ...] = ()
 
 
 def checked_ratio(mu: object, what: str = "A ratio") -> float:
@@ -36,17 +37,7 @@ def checked_ratio(mu: object, what: str = "A ratio") -> float:
 
 
 class Findings:
-    """Inference on μ, the block variance over the plot variance.
-
-    - `lower`, `upper`: the limits at `level`. `upper` is inf where only a lower one was asked for.
-    - `f`, `df`, `p`: the test of μ ≤ `mu0`.
-    - `estimate`: the ratio of the variances' unbiased estimates. It can be negative.
-    - `design`, `parameters`: "linked" or "partially linked" with its parameters, or "general".
-    - `roots`, `multiplicities`: the distinct non-zero eigenvalues of the information matrix.
-    - `adjusted_totals`: a Series of the block totals, adjusted for the fixed factors.
-    - `sums`: Thompson's p'p and m'p, and the error sum of squares, as "pp", "mp" and "sse".
-    - `notes`: what was left out of the table, or is in doubt.
-    """
+    """Inference on μ, the block variance over the plot variance. See `VarianceRatio`."""
 
     def __init__(
         self,
@@ -71,25 +62,55 @@ class Findings:
             reduction.adjusted_totals, study.block_sizes.index, name=study.response
         )
         self.sums = inference.sums
-        self.notes = study.notes
+        self.notes, self.warnings = study.notes, study.warnings
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        """The names of the covariates, as the table spells them."""
+        return self._study.covariates
 
     def pivot(self, mu: float) -> float:
-        """F(mu), which has the F distribution on `df` when mu is the true ratio."""
+        """Wald's statistic F(mu).
+
+        Parameters
+        ----------
+        mu : float
+            A value of the ratio, from 0 to 1e12.
+
+        Returns
+        -------
+        float
+            F(mu). It has the F distribution on `df` when mu is the true ratio.
+        """
         return self._inference.pivot(checked_ratio(mu))
 
     def power(self, mu: float) -> float:
-        """The chance that the test of size 1 - `level` rejects when the true ratio is mu."""
+        """The power of the one-sided test of μ ≤ `mu0`, at the size 1 - `level`.
+
+        Parameters
+        ----------
+        mu : float
+            The true ratio, from 0 to 1e12.
+
+        Returns
+        -------
+        float
+            The chance that the test rejects.
+        """
         roots = self._inference.reduction.roots
         return wald.power(roots, self.df[1], checked_ratio(mu), self.mu0, 1 - self.level)
 
     @property
     def closed_form(self) -> dict[Any, Any] | None:
-        """SymPy symbols and their definitions, in order, up to the limit mu_s. None if general."""
+        """Thompson's formulas for this design, or None for a general design.
+
+        Each SymPy symbol maps to its definition, in order. The last is the limit, ``mu_s``.
+        """
         form = self._inference.form
         return None if form is None else dict(form.definitions)
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as `--json` prints it."""
+        """The result as a dictionary, with the fields that ``--json`` prints."""
         totals = zip(self.adjusted_totals.index, self.adjusted_totals.tolist())
         return {
             "lower": self.lower,
@@ -102,6 +123,7 @@ class Findings:
             "df": list(self.df),
             "p": self.p,
             "power": [{"mu": mu, "power": self.power(mu)} for mu in self._power_at],
+            "covariates": list(self.covariates),
             "design": self.design,
             "parameters": dict(self.parameters),
             "roots": list(self.roots),
@@ -109,6 +131,7 @@ class Findings:
             "sums": dict(self.sums),
             "adjusted_totals": [{"block": block, "total": total} for block, total in totals],
             "notes": list(self.notes),
+            "warnings": list(self._study.warnings),
         }
 
 

@@ -1,4 +1,4 @@
-"""Inference on the ratio for one data set: by closed forms if its design has them."""
+"""Inference on the ratio for one data set. It uses closed forms if the design has them."""
 
 import math
 from collections.abc import Sequence
@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 from polykay_gen.layout.codes import Codes, Floats
 from polykay_gen.ratio import wald
-from polykay_gen.ratio.linked import GENERAL, recognise
+from polykay_gen.ratio.linked import GENERAL, BlockDesign, recognise
 from polykay_gen.ratio.reduction import reduce_model
+from polykay_gen.reading.table import Response
 
 if TYPE_CHECKING:
     from polykay_gen.ratio.thompson import ClosedForm
@@ -16,9 +17,14 @@ if TYPE_CHECKING:
 class Inference:
     """The sufficient statistics, the kind of design, and F(μ) with its inverse."""
 
-    def __init__(self, y: Floats, fixed: Sequence[Codes], blocks: Codes) -> None:
-        self.reduction = reduce_model(y, fixed, blocks)
-        self.design = recognise(fixed, blocks, block_df=len(self.reduction.roots))
+    def __init__(
+        self, y: Floats, fixed: Sequence[Codes], blocks: Codes, covariates: Sequence[Response] = ()
+    ) -> None:
+        self.reduction = reduce_model(y, fixed, blocks, covariates)
+        if len(covariates) > len(self.reduction.redundant_covariates):
+            self.design = BlockDesign(GENERAL)  # A covariate changes the roots and the error df.
+        else:
+            self.design = recognise(fixed, blocks, block_df=len(self.reduction.roots))
         self.roots, self.multiplicities = self.reduction.distinct_roots
         self.form: ClosedForm | None = None
         if self.design.kind != GENERAL:

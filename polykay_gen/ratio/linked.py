@@ -21,7 +21,7 @@ class BlockDesign:
 
 
 def recognise(fixed: Sequence[Codes], blocks: Codes, block_df: int) -> BlockDesign:
-    """Classify a layout of two or more blocks. First associates share the more treatments.
+    """Classify a layout of two or more blocks. First associates share more treatments.
 
     >>> recognise([np.array([0, 1, 0, 2, 1, 2])], np.array([0, 0, 1, 1, 2, 2]), block_df=2)
     BlockDesign(kind='linked', parameters={'u': 3, 'b': 3, 'k': 2, 'r': 2, 'lambda': 1})
@@ -50,7 +50,7 @@ def recognise(fixed: Sequence[Codes], blocks: Codes, block_df: int) -> BlockDesi
     first, second = pairs & (shared == most), pairs & (shared == fewest)
     if (pairs & ~first & ~second).any():
         return general
-    # For each pair, the blocks that are first associates of one and second of the other.
+    # For each pair, count the blocks that are first associates of one and second of the other.
     mixed = first.astype(np.float32) @ second.astype(np.float32)
     p1, p2 = _constant(mixed[first]), _constant(mixed[second])
     if p1 is None or p2 is None:

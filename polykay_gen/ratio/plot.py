@@ -1,4 +1,4 @@
-"""Draw F(μ), and the interval between its crossings of the two points of F."""
+"""Draw F(μ). The interval lies between the places where it crosses two quantiles of F."""
 
 import math
 from typing import TYPE_CHECKING
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def plot(result: Findings, reduction: Reduction, study: Study) -> "Figure":
-    figure = new_figure(6.4, 4.2)  # first, as it explains a missing matplotlib
+    figure = new_figure(6.4, 4.2)  # This comes first, because it explains a missing matplotlib.
     from matplotlib.ticker import LogLocator, NullFormatter
 
     farthest = result.upper if result.side != "lower" else 2 * max(result.lower, result.estimate)

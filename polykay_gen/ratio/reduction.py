@@ -1,7 +1,7 @@
 """Reduce a mixed model with one random factor to the statistics of Thompson's section 2.
 
-With X for the fixed factors, Z for the blocks, and M the projection that removes X, the
-adjusted block totals are p = Z'My and their covariance is D σ² + D² ζ², where D = Z'MZ.
+X holds the fixed factors and the covariates, Z holds the blocks, and the projection M removes X.
+The adjusted block totals are p = Z'My, and their covariance is D σ² + D² ζ², where D = Z'MZ.
 """
 
 from collections.abc import Sequence
@@ -12,15 +12,18 @@ from scipy import sparse
 
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.layout.codes import Codes, Floats, Matrix, class_count, indicator
+from polykay_gen.ratio.covariates import covariate_basis
+from polykay_gen.reading.table import Response
 
 MAX_EQUATIONS = 10_000
 
 _EPSILON = float(np.finfo(float).eps)
+_LABELS = "--fixed reads numbers as labels: for one slope, use --covariate."
 
 
 @dataclass(frozen=True)
 class Reduction:
-    """`roots` are the non-zero eigenvalues of D, ascending, and `z` is p in their eigenvectors."""
+    """`roots` are the non-zero eigenvalues of D, ascending, and `z` has p along their vectors."""
 
     adjusted_totals: Floats
     roots: Floats
@@ -29,6 +32,8 @@ class Reduction:
     error_ss: float
     fixed_df: int
     error_df: int
+    redundant_covariates: tuple[int, ...] = ()
+    """The positions of the covariates that add nothing to the other fixed terms."""
 
     @property
     def df(self) -> tuple[int, int]:
@@ -36,7 +41,7 @@ class Reduction:
 
     @property
     def block_ss(self) -> float:
-        """m'p, where Dm = p: the sum of squares of blocks, adjusted for the fixed factors."""
+        """m'p, where Dm = p: the sum of squares of blocks, adjusted for the fixed terms."""
         return float(np.sum(self.z**2 / self.roots))
 
     @property
@@ -58,8 +63,10 @@ class Reduction:
         return float(self.adjusted_totals @ self.adjusted_totals)
 
 
-def reduce_model(y: Floats, fixed: Sequence[Codes], blocks: Codes) -> Reduction:
-    """Fit the fixed factors, then the blocks. No matrix has a column for each plot."""
+def reduce_model(
+    y: Floats, fixed: Sequence[Codes], blocks: Codes, covariates: Sequence[Response] = ()
+) -> Reduction:
+    """Fit the fixed factors, the covariates and then the blocks, in memory linear in the plots."""
     if class_count(blocks) == 1:
         raise InputError(
             "All plots are in a single block, so there is no variance between blocks to estimate. "
@@ -70,26 +77,29 @@ def reduce_model(y: Floats, fixed: Sequence[Codes], blocks: Codes) -> Reduction:
             f"The squares of responses near {largest:.0e} are past the range of floating point. "
             "Change their unit: the ratio does not depend on it."
         )
-    model = _Model(fixed, blocks)
+    model = _Model(fixed, blocks, covariates)
+    terms = "fixed factors and covariates" if covariates else "fixed factors"
+    term = "fixed factor or covariate" if covariates else "fixed factor"
     error_df = len(y) - model.fixed_rank - len(model.roots)
     if not len(model.roots):
         raise InputError(
-            "The blocks are confounded with the fixed factors: those account for every difference "
-            "between blocks. Leave out the fixed factor that repeats or subdivides the blocks."
+            f"The blocks are confounded with the {terms}: those account for every difference "
+            f"between blocks. Leave out the {term} that repeats or subdivides the blocks. {_LABELS}"
         )
     if error_df < 1:
         raise InputError(
             f"There are no degrees of freedom for error: the {len(y):,} plots are used up by the "
-            f"mean and fixed factors ({model.fixed_rank:,}) and blocks ({len(model.roots):,}). "
-            "Add replicates, or leave out a fixed factor."
+            f"mean and {terms} ({model.fixed_rank:,}) and blocks ({len(model.roots):,}). "
+            f"Add replicates, or leave out a {term}. {_LABELS}"
         )
     # Each projection runs twice: the second removes the rounding error of large effects.
     centred = y - y.mean()
     adjusted = model.without_fixed(model.without_fixed(centred))
     residuals = model.without_blocks(model.without_blocks(adjusted))
-    if np.linalg.norm(residuals) <= 4 * _EPSILON * np.linalg.norm(y):
+    rounding = np.abs(model.covariates.vectors @ centred) @ model.covariates.errors
+    if np.linalg.norm(residuals) <= 4 * _EPSILON * np.linalg.norm(y) + rounding:
         raise InputError(
-            "The fixed factors and blocks fit the response exactly, so the plot variance is zero "
+            f"The blocks and {terms} fit the response exactly, so the plot variance is zero "
             "and the ratio is undefined. Check the response column."
         )
     totals = model.block_totals(adjusted)
@@ -101,6 +111,7 @@ def reduce_model(y: Floats, fixed: Sequence[Codes], blocks: Codes) -> Reduction:
         error_ss=float(residuals @ residuals),
         fixed_df=model.fixed_rank - 1,
         error_df=error_df,
+        redundant_covariates=model.covariates.redundant,
     )
 
 
@@ -113,9 +124,14 @@ def cross_product(matrix: Matrix) -> Floats:
 
 
 class _Model:
-    """The largest fixed factor is absorbed by taking out its means, so it may have any size."""
+    """The projections that remove the fixed terms and the blocks.
 
-    def __init__(self, fixed: Sequence[Codes], blocks: Codes) -> None:
+    The largest fixed factor is absorbed by subtracting its means, so it may have any size.
+    """
+
+    def __init__(
+        self, fixed: Sequence[Codes], blocks: Codes, covariates: Sequence[Response]
+    ) -> None:
         self.blocks = blocks
         self.absorbed, *others = sorted(fixed, key=class_count)[::-1] or [np.zeros_like(blocks)]
         self.replications = np.bincount(self.absorbed)
@@ -136,26 +152,33 @@ class _Model:
         kept = values > noise
         self.others = columns[:, :split]
         self.basis = scale * vectors[:, kept] / np.sqrt(values[kept])
-        self.fixed_rank = len(self.replications) + int(kept.sum())
+        self.covariates = covariate_basis(covariates, len(blocks), self._without_factors)
+        self.fixed_rank = len(self.replications) + int(kept.sum()) + len(self.covariates.vectors)
 
-        overlap = self.basis.T @ gram[:split, split:]
+        # The block totals of each orthonormal vector, which D loses as an outer product.
+        totals = map(self.block_totals, self.covariates.vectors)
+        overlap = np.vstack([self.basis.T @ gram[:split, split:], *totals])
         roots, vectors = np.linalg.eigh(gram[split:, split:] - overlap.T @ overlap)
-        # A root's error grows with the fixed effects that it takes to mimic its contrast.
-        mimic = np.sum((overlap @ vectors) ** 2 / values[kept, None], axis=0)
-        real = roots > noise * (sizes[split:].max() + mimic)
+        # A root that should be zero has a larger error if a badly determined vector causes it.
+        errors = np.concatenate([noise / values[kept], noise + self.covariates.errors**2])
+        real = roots > noise * sizes[split:].max() + errors @ (overlap @ vectors) ** 2
         self.roots, self.vectors = roots[real], vectors[:, real]
 
     def block_totals(self, y: Floats) -> Floats:
         return np.bincount(self.blocks, y).astype(float)
 
     def without_fixed(self, y: Floats) -> Floats:
-        y = self._without_absorbed(y)
-        effects = self.basis @ (self.basis.T @ (self.others.T @ y))
-        return y - self._without_absorbed(self.others @ effects)
+        y, vectors = self._without_factors(y), self.covariates.vectors
+        return y - (vectors @ y) @ vectors
 
     def without_blocks(self, adjusted: Floats) -> Floats:
         effects = self.vectors @ (self.block_totals(adjusted) @ self.vectors / self.roots)
         return self.without_fixed(adjusted - effects[self.blocks])
+
+    def _without_factors(self, y: Floats) -> Floats:
+        y = self._without_absorbed(y)
+        effects = self.basis @ (self.basis.T @ (self.others.T @ y))
+        return y - self._without_absorbed(self.others @ effects)
 
     def _without_absorbed(self, y: Floats) -> Floats:
         means = np.bincount(self.absorbed, y) / self.replications

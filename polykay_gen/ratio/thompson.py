@@ -22,7 +22,7 @@ class ClosedForm:
     """Definitions, each in terms of the parameters, the sums and the definitions before it.
 
     `f` is F(mu), and `mu_s` is the largest root of F(mu) = point. `limit` is max(0, mu_s), in a
-    form that does not cancel in floating point. A design's parameters satisfy `conditions`.
+    form that avoids cancellation. A design's parameters satisfy `conditions`.
     """
 
     kind: str
@@ -44,7 +44,7 @@ class ClosedForm:
         return self.steps(df1, df2, *self.roots)
 
     def constants_for(self, result: sp.Expr) -> list[sp.Symbol]:
-        """The constants that a result, or one of its `data_steps`, names."""
+        """The constants that occur in a result or in its `data_steps`."""
         values = [result, *(value for _, value in self.data_steps(result))]
         return [symbol for symbol, _ in self.constants if any(v.has(symbol) for v in values)]
 
@@ -61,7 +61,7 @@ class ClosedForm:
         return [step for step in self.definitions.items() if step[0] in needed]
 
     def evaluate(self, result: sp.Expr, values: Mapping[str, float]) -> float:
-        """Integers stay exact, and so do the roots until the end. Floats get spare digits."""
+        """Evaluate with exact integers and square roots, and 40 digits for other numbers."""
         known = {
             sp.Symbol(name): sp.Integer(value) if isinstance(value, int) else sp.Float(value, 40)
             for name, value in values.items()
@@ -119,7 +119,7 @@ def _partially_linked() -> ClosedForm:
     times_a = first.row_join(square).expand()
     r_times_d = k * (r - 1) * one - lambda1 * times_a - lambda2 * (-one - times_a)
 
-    # Split p'p between the two eigenspaces, so that m'p comes out right, and sum 3.2.1.
+    # p'p and m'p determine the part of p'p in each eigenspace. Equation 3.2.1 sums over those.
     s1, s2 = sp.symbols("s1 s2")
     split = sp.solve([s1 + s2 - pp, s1 / e1 + s2 / e2 - mp], [s1, s2])
     total = (s1 / (e1 + e1**2 * mu) + s2 / (e2 + e2**2 * mu)).subs(split)

@@ -21,7 +21,7 @@ def solve_limit(reduction: Reduction, point: float) -> float:
     excess = pivot(reduction, 0) / point - 1
     if excess <= 0:
         return 0.0
-    # F(mu) lies between the curves that the largest and the smallest root would give alone.
+    # F(mu) is at most what it would be if every root were the smallest, which bounds the limit.
     high = 2 * (1 + excess) / reduction.roots[0]
     root = optimize.brentq(
         lambda mu: pivot(reduction, mu) - point, 0, high, xtol=1e-300, rtol=1e-15, maxiter=2000
@@ -30,7 +30,7 @@ def solve_limit(reduction: Reduction, point: float) -> float:
 
 
 def f_points(df: tuple[int, int], level: float, side: str) -> tuple[float, float]:
-    """The points of F that give the lower and the upper limit. inf and 0 leave that side open."""
+    """The quantiles of F for the lower and the upper limit. An open side has inf or 0."""
     tail = (1 - level) / (2 if side == "both" else 1)
     high = math.inf if side == "upper" else upper_point(df, tail)
     low = 0.0 if side == "lower" else float(special.fdtri(*df, tail))

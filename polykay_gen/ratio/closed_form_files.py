@@ -30,7 +30,7 @@ _LATEX_NAMES = {
 
 
 def _python(expression: sp.Basic) -> str:
-    """SymPy's plain notation is Python, but for Eq and Ne, and is tidier than `pycode`."""
+    """SymPy's plain text is valid Python, except for Eq and Ne, and is tidier than `pycode`."""
     if expression.is_Relational:
         return f"{expression.lhs} {expression.rel_op} {expression.rhs}"
     return str(expression)
