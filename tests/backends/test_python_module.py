@@ -103,7 +103,7 @@ def test_every_spelling_finds_its_key(data):
     order = data.draw(st.permutations(range(len(rows_of(key)[0]))))
     symbols = str.maketrans("01234567", "".join(data.draw(st.permutations("k0123xyz"))))
     spelling = "/".join(spell([row[p] for p in order]).translate(symbols) for row in rows_of(key))
-    if "/" in spelling or spelling[0] == "0" or spelling.isdigit():  # Others could be words.
+    if "/" in spelling or spelling[0].isdigit():  # Others could be words.
         assert c.python._find(spelling) == c.key(spelling) == key
 
 

@@ -36,16 +36,14 @@ static const char *read_subscripted(const char *text, pattern *p)
     return brackets || !length || (*text && *text != ':') ? NULL : text;
 }
 
-/* Whether a row is a word such as h4 or mean. A row with letters must start with 0, or hold only
- * letters that first appear in the order of the alphabet, as in aabb. */
+/* Whether a row is a word such as h4 or mean. A row that starts with a letter must give its blocks
+ * letters in alphabetical order, as aabb does. */
 SELDOM
 static int is_word(const char *row)
 {
     char last = *row;
-    if (*row == '0' || !row[strspn(row, "0123456789")])
-        return 0;
-    for (const char *c = row; *c; c++) {
-        if (*c < 'a' || *c < *row || *c > last + 1)
+    for (const char *c = row; *c && *row >= 'a'; c++) {
+        if (*c < *row || *c > last + 1)
             return 1;
         last = *c > last ? *c : last;
     }
