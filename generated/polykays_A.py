@@ -690,8 +690,7 @@ def _spell_out(row):
     if match := re.fullmatch(r"k([0-9]+)|k\(([0-9]{1,2}(?:,[0-9]{1,2}){0,35})\)", row):
         sizes = list(map(int, match[1] or match[2].split(",")))
         return "".join(map(operator.mul, _SYMBOLS, sizes)) if all(sizes) else ""
-    in_order = "".join(dict.fromkeys(row)) in _SYMBOLS[10:]
-    return row if row.startswith("0") or row.isdigit() or in_order else ""
+    return "" if row[:1].isalpha() and "".join(dict.fromkeys(row)) not in _SYMBOLS else row
 
 
 class _Data(NamedTuple):

@@ -282,14 +282,19 @@ static double k_001_001_001(const effect_sums *s)
 static double k_001_001_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to1_C = n_C * (n_C - 1);
     return s->s_0_0_0 * s->s_00_00_01 / ((n_A - 1) * (n_B - 1))
-         - s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * n_C * (n_C - 1))
-         - s->s_001_000_012 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
-         + s->s_001_000_001 / (n_A * n_B * (n_B - 1) * n_C * (n_C - 1))
-         - s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
-         + s->s_000_001_001 / (n_A * (n_A - 1) * n_B * n_C * (n_C - 1))
-         + s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
-         - s->s_000_000_001 / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1));
+         - s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * f0to1_C)
+         - s->s_001_000_012 / ((n_A - 1) * f1to2_B)
+         + s->s_001_000_001 / (n_A * f0to1_B * f0to1_C)
+         - s->s_000_001_012 / (f1to2_A * (n_B - 1))
+         + s->s_000_001_001 / (f0to1_A * n_B * f0to1_C)
+         + s->s_000_000_012 / (f1to2_A * f1to2_B)
+         - s->s_000_000_001 / (f0to1_A * f0to1_B * f0to1_C);
 }
 
 /* (001/010/012) estimates δ₃(AB, A, B), which is 0 if the effects are independent. Needs 3 levels
@@ -307,12 +312,15 @@ static double k_001_010_012(const effect_sums *s)
 static double k_001_012_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
     return s->s_0_0_0 * s->s_00_01_01 / (n_A - 1)
-         - (2 * s->s_001_010_012 + s->s_0_0_0 * s->s_00_00_01) / ((n_A - 1) * n_B * (n_B - 1))
-         + 2 * s->s_001_000_012 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2))
-         - s->s_000_012_012 / ((n_A - 1) * (n_A - 2))
-         + 3 * s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1))
-         - 2 * s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2));
+         - (2 * s->s_001_010_012 + s->s_0_0_0 * s->s_00_00_01) / ((n_A - 1) * f0to1_B)
+         + 2 * s->s_001_000_012 / ((n_A - 1) * f0to2_B)
+         - s->s_000_012_012 / f1to2_A
+         + 3 * s->s_000_001_012 / (f1to2_A * f0to1_B)
+         - 2 * s->s_000_000_012 / (f1to2_A * f0to2_B);
 }
 
 /* (012/000/012) estimates the third cumulant of B. Needs 3 levels of A and 3 of B. */
@@ -328,28 +336,34 @@ static double k_012_000_012(const effect_sums *s)
 static double k_012_001_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
     return s->s_0_0_0 * s->s_01_00_01 / (n_B - 1)
-         - s->s_012_000_012 / ((n_B - 1) * (n_B - 2))
-         - (2 * s->s_001_010_012 + s->s_0_0_0 * s->s_00_00_01) / (n_A * (n_A - 1) * (n_B - 1))
-         + 3 * s->s_001_000_012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2))
-         + 2 * s->s_000_001_012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1))
-         - 2 * s->s_000_000_012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2));
+         - s->s_012_000_012 / f1to2_B
+         - (2 * s->s_001_010_012 + s->s_0_0_0 * s->s_00_00_01) / (f0to1_A * (n_B - 1))
+         + 3 * s->s_001_000_012 / (f0to1_A * f1to2_B)
+         + 2 * s->s_000_001_012 / (f0to2_A * (n_B - 1))
+         - 2 * s->s_000_000_012 / (f0to2_A * f1to2_B);
 }
 
 /* (012/012/012) estimates μ³. Needs 3 levels of A and 3 of B. */
 static double k_012_012_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
     return s->s_0_0_0 * s->s_0_0_0 * s->s_0_0_0
-         - 3 * s->s_0_0_0 * s->s_01_00_01 / (n_B * (n_B - 1))
-         + 2 * s->s_012_000_012 / (n_B * (n_B - 1) * (n_B - 2))
-         - 3 * s->s_0_0_0 * s->s_00_01_01 / (n_A * (n_A - 1))
-         + 3 * (2 * s->s_001_010_012 + s->s_0_0_0 * s->s_00_00_01)
-               / (n_A * (n_A - 1) * n_B * (n_B - 1))
-         - 6 * s->s_001_000_012 / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_B - 2))
-         + 2 * s->s_000_012_012 / (n_A * (n_A - 1) * (n_A - 2))
-         - 6 * s->s_000_001_012 / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1))
-         + 4 * s->s_000_000_012 / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2));
+         - 3 * s->s_0_0_0 * s->s_01_00_01 / f0to1_B
+         + 2 * s->s_012_000_012 / f0to2_B
+         - 3 * s->s_0_0_0 * s->s_00_01_01 / f0to1_A
+         + 3 * (2 * s->s_001_010_012 + s->s_0_0_0 * s->s_00_00_01) / (f0to1_A * f0to1_B)
+         - 6 * s->s_001_000_012 / (f0to1_A * f0to2_B)
+         + 2 * s->s_000_012_012 / f0to2_A
+         - 6 * s->s_000_001_012 / (f0to2_A * f0to1_B)
+         + 4 * s->s_000_000_012 / (f0to2_A * f0to2_B);
 }
 
 /* (0000/0000/0000) estimates the fourth cumulant of ABC. Needs 4 levels of C. */
@@ -375,15 +389,16 @@ static double k_0000_0000_0001(const effect_sums *s)
 static double k_0000_0000_0011(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return s->s_00_00_00 * s->s_00_00_00
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1))
-         - s->s_0011_0000_0011 / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 1))
-         - s->s_0000_0011_0011 / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1))
+    const double d_1 = (n_C - 1) * (n_C - 1);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to1_B = n_B * (n_B - 1);
+    return s->s_00_00_00 * s->s_00_00_00 / (f0to1_A * f0to1_B * d_1)
+         - s->s_0011_0000_0011 / (f0to1_A * (n_B - 1) * d_1)
+         - s->s_0000_0011_0011 / ((n_A - 1) * f0to1_B * d_1)
          + (n_A * n_B * n_C * n_C * n_C - 4 * n_A * n_B * n_C * n_C + 6 * n_A * n_B * n_C
                - 3 * n_A * n_B - n_A * n_C * n_C + 3 * n_A - n_B * n_C * n_C + 3 * n_B + n_C * n_C
                - 3) * s->s_0000_0000_0011
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1) * (n_C - 2)
-               * (n_C - 3))
+               / (f0to1_A * f0to1_B * n_C * (n_C - 1) * (n_C - 1) * (n_C - 2) * (n_C - 3))
          - s->s_0000_0000_0000 / (n_A * n_B * (n_C - 2) * (n_C - 3));
 }
 
@@ -392,20 +407,21 @@ static double k_0000_0000_0011(const effect_sums *s)
 static double k_0000_0000_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return s->s_00_00_00 * s->s_00_00_01
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - s->s_00_00_00 * s->s_00_00_00
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
-         - n_B * s->s_0011_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + s->s_0011_0000_0011 / (n_A * (n_A - 1) * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
-         - n_A * s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + s->s_0000_0011_0011 / ((n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
-         + n_A * n_B * s->s_0000_0000_0012
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double d_1 = n_C * (n_C - 1) * (n_C - 1);
+    return s->s_00_00_00 * s->s_00_00_01 / (f1to2_A * f1to2_B * (n_C - 1))
+         - s->s_00_00_00 * s->s_00_00_00 / (f0to1_A * f0to1_B * d_1)
+         - n_B * s->s_0011_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1))
+         + s->s_0011_0000_0011 / (f0to1_A * (n_B - 1) * d_1)
+         - n_A * s->s_0000_0011_0012 / (f1to2_A * f1to2_B * (n_C - 1))
+         + s->s_0000_0011_0011 / ((n_A - 1) * f0to1_B * d_1)
+         + n_A * n_B * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1))
          - (n_A * n_B * n_C * n_C - n_A * n_B * n_C - 4 * n_A * n_C + 6 * n_A - 4 * n_B * n_C
                + 6 * n_B + 4 * n_C - 6) * s->s_0000_0000_0011
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1) * (n_C - 2)
-               * (n_C - 3))
+               / (f0to1_A * f0to1_B * n_C * (n_C - 1) * (n_C - 1) * (n_C - 2) * (n_C - 3))
          - 2 * s->s_0000_0000_0001 / ((n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 2))
          + 2 * s->s_0000_0000_0000 / (n_A * n_B * (n_C - 1) * (n_C - 2) * (n_C - 3));
 }
@@ -414,32 +430,30 @@ static double k_0000_0000_0012(const effect_sums *s)
 static double k_0000_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
-               / ((n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
-         - 6 * s->s_00_00_00 * s->s_00_00_01
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + 3 * s->s_00_00_00 * s->s_00_00_00
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
-         - 3 * n_B * (n_B + 1) * s->s_0011_0000_0123
-               / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 6 * n_B * s->s_0011_0000_0012
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 3 * s->s_0011_0000_0011
-               / (n_A * (n_A - 1) * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
-         - 3 * n_A * (n_A + 1) * s->s_0000_0011_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
-         + 6 * n_A * s->s_0000_0011_0012
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 3 * s->s_0000_0011_0011
-               / ((n_A - 1) * n_B * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
-         + n_A * (n_A + 1) * n_B * (n_B + 1) * s->s_0000_0000_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 6 * n_A * n_B * s->s_0000_0000_0012
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f2to3_A = (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f2to3_B = (n_B - 2) * (n_B - 3);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to1_C = n_C * (n_C - 1);
+    const double d_1 = n_C * n_C * (n_C - 1) * (n_C - 1);
+    return 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (f2to3_A * f2to3_B)
+         - 6 * s->s_00_00_00 * s->s_00_00_01 / (f1to2_A * f1to2_B * f0to1_C)
+         + 3 * s->s_00_00_00 * s->s_00_00_00 / (f0to1_A * f0to1_B * d_1)
+         - 3 * n_B * (n_B + 1) * s->s_0011_0000_0123 / (f2to3_A * f1to3_B)
+         + 6 * n_B * s->s_0011_0000_0012 / (f1to2_A * f1to2_B * f0to1_C)
+         - 3 * s->s_0011_0000_0011 / (f0to1_A * (n_B - 1) * d_1)
+         - 3 * n_A * (n_A + 1) * s->s_0000_0011_0123 / (f1to3_A * f2to3_B)
+         + 6 * n_A * s->s_0000_0011_0012 / (f1to2_A * f1to2_B * f0to1_C)
+         - 3 * s->s_0000_0011_0011 / ((n_A - 1) * f0to1_B * d_1)
+         + n_A * (n_A + 1) * n_B * (n_B + 1) * s->s_0000_0000_0123 / (f1to3_A * f1to3_B)
+         - 6 * n_A * n_B * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C)
          + 3 * (n_A * n_B * n_C * n_C - n_A * n_B * n_C - 4 * n_A * n_C + 6 * n_A - 4 * n_B * n_C
                + 6 * n_B + 4 * n_C - 6) * s->s_0000_0000_0011
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1) * (n_C - 2)
-               * (n_C - 3))
+               / (f0to1_A * f0to1_B * n_C * n_C * (n_C - 1) * (n_C - 1) * (n_C - 2) * (n_C - 3))
          + 8 * s->s_0000_0000_0001 / ((n_A - 1) * (n_B - 1) * n_C * (n_C - 1) * (n_C - 2))
          - 6 * s->s_0000_0000_0000 / (n_A * n_B * n_C * (n_C - 1) * (n_C - 2) * (n_C - 3));
 }
@@ -458,16 +472,18 @@ static double k_0000_0001_0001(const effect_sums *s)
 static double k_0000_0001_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return s->s_0011_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - s->s_00_00_00 * s->s_00_00_01
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - s->s_0011_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
-         + n_A * s->s_0000_0011_0012
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + n_A * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
-         - s->s_0000_0001_0001 / ((n_A - 1) * n_B * (n_C - 1) * (n_C - 2))
-         - n_A * s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + s->s_0000_0000_0001 / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2));
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to2_C = (n_C - 1) * (n_C - 2);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    return s->s_0011_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1))
+         - s->s_00_00_00 * s->s_00_00_01 / (f1to2_A * f0to2_B * (n_C - 1))
+         - s->s_0011_0001_0012 / (f1to2_A * (n_B - 1) * (n_C - 1))
+         + n_A * s->s_0000_0011_0012 / (f1to2_A * f0to2_B * (n_C - 1))
+         + n_A * s->s_0000_0001_0012 / (f1to2_A * (n_B - 1) * (n_C - 1))
+         - s->s_0000_0001_0001 / ((n_A - 1) * n_B * f1to2_C)
+         - n_A * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1))
+         + s->s_0000_0000_0001 / ((n_A - 1) * n_B * (n_B - 1) * f1to2_C);
 }
 
 /* (0000/0001/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4 levels
@@ -475,29 +491,29 @@ static double k_0000_0001_0012(const effect_sums *s)
 static double k_0000_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return 3 * s->s_00_00_00 * s->s_00_00_01
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
-               / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
-         - 3 * n_B * s->s_0011_0001_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         + 3 * s->s_0011_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
-         + 3 * (n_B + 1) * s->s_0011_0000_0123
-               / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 3 * s->s_0011_0000_0012
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + 3 * n_A * (n_A + 1) * s->s_0000_0011_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
-         - 3 * n_A * s->s_0000_0011_0012
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + n_A * (n_A + 1) * n_B * s->s_0000_0001_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         - 3 * n_A * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
-         + 2 * s->s_0000_0001_0001 / ((n_A - 1) * n_B * n_C * (n_C - 1) * (n_C - 2))
-         - n_A * (n_A + 1) * (n_B + 1) * s->s_0000_0000_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 3 * n_A * s->s_0000_0000_0012
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 2 * s->s_0000_0000_0001 / ((n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 2));
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f2to3_A = (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    const double d_1 = n_B * (n_B - 2) * (n_B - 3);
+    const double f0to1_C = n_C * (n_C - 1);
+    const double f0to2_C = n_C * (n_C - 1) * (n_C - 2);
+    return 3 * s->s_00_00_00 * s->s_00_00_01 / (f1to2_A * f0to2_B * f0to1_C)
+         - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (f2to3_A * d_1)
+         - 3 * n_B * s->s_0011_0001_0123 / (f2to3_A * f1to2_B)
+         + 3 * s->s_0011_0001_0012 / (f1to2_A * (n_B - 1) * f0to1_C)
+         + 3 * (n_B + 1) * s->s_0011_0000_0123 / (f2to3_A * f1to3_B)
+         - 3 * s->s_0011_0000_0012 / (f1to2_A * f1to2_B * f0to1_C)
+         + 3 * n_A * (n_A + 1) * s->s_0000_0011_0123 / (f1to3_A * d_1)
+         - 3 * n_A * s->s_0000_0011_0012 / (f1to2_A * f0to2_B * f0to1_C)
+         + n_A * (n_A + 1) * n_B * s->s_0000_0001_0123 / (f1to3_A * f1to2_B)
+         - 3 * n_A * s->s_0000_0001_0012 / (f1to2_A * (n_B - 1) * f0to1_C)
+         + 2 * s->s_0000_0001_0001 / ((n_A - 1) * n_B * f0to2_C)
+         - n_A * (n_A + 1) * (n_B + 1) * s->s_0000_0000_0123 / (f1to3_A * f1to3_B)
+         + 3 * n_A * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C)
+         - 2 * s->s_0000_0000_0001 / ((n_A - 1) * n_B * (n_B - 1) * f0to2_C);
 }
 
 /* (0000/0011/0011) estimates δ₄(ABC), which is 0 if the effects are independent. Needs 2 levels of
@@ -516,14 +532,18 @@ static double k_0000_0011_0011(const effect_sums *s)
 static double k_0000_0011_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double d_1 = n_B * (n_B - 2);
+    const double d_2 = n_C * (n_C - 1) * (n_C - 1);
     return (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011)
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
-         - s->s_00_00_00 * s->s_00_00_01 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
-         + s->s_0011_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + n_A * s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
-         - (s->s_0000_0011_0011 - s->s_0000_0000_0011)
-               / ((n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
-         - n_A * s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+               / (n_A * (n_A - 1) * f0to1_B * d_2)
+         - s->s_00_00_00 * s->s_00_00_01 / (f1to2_A * d_1 * (n_C - 1))
+         + s->s_0011_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1))
+         + n_A * s->s_0000_0011_0012 / (f1to2_A * d_1 * (n_C - 1))
+         - (s->s_0000_0011_0011 - s->s_0000_0000_0011) / ((n_A - 1) * f0to1_B * d_2)
+         - n_A * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1));
 }
 
 /* (0000/0011/0123) estimates δ₄(AB), which is 0 if the effects are independent. Needs 4 levels of
@@ -531,25 +551,28 @@ static double k_0000_0011_0012(const effect_sums *s)
 static double k_0000_0011_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return 2 * s->s_00_00_00 * s->s_00_00_01
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * n_C * (n_C - 1))
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f2to3_A = (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f2to3_B = (n_B - 2) * (n_B - 3);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double d_1 = n_B * (n_B - 2);
+    const double f0to1_C = n_C * (n_C - 1);
+    const double d_2 = n_C * n_C * (n_C - 1) * (n_C - 1);
+    return 2 * s->s_00_00_00 * s->s_00_00_01 / (f1to2_A * d_1 * f0to1_C)
          - (n_B * n_B - 3 * n_B + 3) * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
-               / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+               / (f2to3_A * f0to3_B)
          - (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011)
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
-         + 3 * s->s_0011_0000_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
-         - 2 * s->s_0011_0000_0012
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + n_A * (n_A + 1) * (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 2 * n_A * s->s_0000_0011_0012
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * n_C * (n_C - 1))
-         + (s->s_0000_0011_0011 - s->s_0000_0000_0011)
-               / ((n_A - 1) * n_B * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
-         - n_A * (n_A + 1) * s->s_0000_0000_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
-         + 2 * n_A * s->s_0000_0000_0012
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1));
+               / (n_A * (n_A - 1) * f0to1_B * d_2)
+         + 3 * s->s_0011_0000_0123 / (f2to3_A * f2to3_B)
+         - 2 * s->s_0011_0000_0012 / (f1to2_A * f1to2_B * f0to1_C)
+         + n_A * (n_A + 1) * (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123 / (f1to3_A * f0to3_B)
+         - 2 * n_A * s->s_0000_0011_0012 / (f1to2_A * d_1 * f0to1_C)
+         + (s->s_0000_0011_0011 - s->s_0000_0000_0011) / ((n_A - 1) * f0to1_B * d_2)
+         - n_A * (n_A + 1) * s->s_0000_0000_0123 / (f1to3_A * f2to3_B)
+         + 2 * n_A * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C);
 }
 
 /* (0000/0012/0012) estimates δ₄(ABC, A), which is 0 if the effects are independent. Needs 3 levels
@@ -557,14 +580,16 @@ static double k_0000_0011_0123(const effect_sums *s)
 static double k_0000_0012_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
     return (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - s->s_00_00_00 * s->s_00_01_01 / ((n_A - 1) * (n_A - 2) * n_B * (n_C - 1))
-         + 2 * s->s_0011_0001_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1))
-         + n_A * s->s_0000_0012_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_C - 1))
-         - n_A * (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012)
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - 2 * n_A * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1));
+               / (f1to2_A * f0to2_B * (n_C - 1))
+         - s->s_00_00_00 * s->s_00_01_01 / (f1to2_A * n_B * (n_C - 1))
+         + 2 * s->s_0011_0001_0012 / (f1to2_A * f0to1_B * (n_C - 1))
+         + n_A * s->s_0000_0012_0012 / (f1to2_A * n_B * (n_C - 1))
+         - n_A * (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012) / (f1to2_A * f0to2_B * (n_C - 1))
+         - 2 * n_A * s->s_0000_0001_0012 / (f1to2_A * f0to1_B * (n_C - 1));
 }
 
 /* (0000/0012/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4 levels
@@ -572,44 +597,49 @@ static double k_0000_0012_0012(const effect_sums *s)
 static double k_0000_0012_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f2to3_A = (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    const double f0to1_C = n_C * (n_C - 1);
     return (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
-               / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01)
-               / ((n_A - 2) * (n_A - 3) * (n_B - 1))
-         + s->s_00_00_00 * s->s_00_01_01 / ((n_A - 1) * (n_A - 2) * n_B * n_C * (n_C - 1))
+               / (f2to3_A * f1to3_B)
+         - (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01) / (f2to3_A * (n_B - 1))
+         + s->s_00_00_00 * s->s_00_01_01 / (f1to2_A * n_B * f0to1_C)
          - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + 6 * s->s_0011_0001_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         - 2 * s->s_0011_0001_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * n_C * (n_C - 1))
-         + n_A * (n_A + 1) * s->s_0000_0012_0123 / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
-         - n_A * s->s_0000_0012_0012 / ((n_A - 1) * (n_A - 2) * n_B * n_C * (n_C - 1))
-         - n_A * (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + n_A * (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012)
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 2 * n_A * (n_A + 1) * s->s_0000_0001_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         + 2 * n_A * s->s_0000_0001_0012
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * n_C * (n_C - 1));
+               / (f1to2_A * f0to2_B * f0to1_C)
+         + 6 * s->s_0011_0001_0123 / (f2to3_A * f1to2_B)
+         - 2 * s->s_0011_0001_0012 / (f1to2_A * f0to1_B * f0to1_C)
+         + n_A * (n_A + 1) * s->s_0000_0012_0123 / (f1to3_A * (n_B - 1))
+         - n_A * s->s_0000_0012_0012 / (f1to2_A * n_B * f0to1_C)
+         - n_A * (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f1to3_B)
+         + n_A * (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012) / (f1to2_A * f0to2_B * f0to1_C)
+         - 2 * n_A * (n_A + 1) * s->s_0000_0001_0123 / (f1to3_A * f1to2_B)
+         + 2 * n_A * s->s_0000_0001_0012 / (f1to2_A * f0to1_B * f0to1_C);
 }
 
 /* (0000/0123/0123) estimates the fourth cumulant of A. Needs 4 levels of A and 4 of B. */
 static double k_0000_0123_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    return 6 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01)
-               / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
-         - 3 * s->s_00_01_01 * s->s_00_01_01 / ((n_A - 2) * (n_A - 3))
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f2to3_A = (n_A - 2) * (n_A - 3);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    return 6 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01) / (f2to3_A * f0to1_B)
+         - 3 * s->s_00_01_01 * s->s_00_01_01 / f2to3_A
          - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
-               / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 24 * s->s_0011_0001_0123 / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2))
-         + n_A * (n_A + 1) * s->s_0000_0123_0123 / ((n_A - 1) * (n_A - 2) * (n_A - 3))
-         - 6 * n_A * (n_A + 1) * s->s_0000_0012_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
+               / (f2to3_A * f0to3_B)
+         - 24 * s->s_0011_0001_0123 / (f2to3_A * f0to2_B)
+         + n_A * (n_A + 1) * s->s_0000_0123_0123 / f1to3_A
+         - 6 * n_A * (n_A + 1) * s->s_0000_0012_0123 / (f1to3_A * f0to1_B)
          + 3 * n_A * (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 8 * n_A * (n_A + 1) * s->s_0000_0001_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2));
+               / (f1to3_A * f0to3_B)
+         + 8 * n_A * (n_A + 1) * s->s_0000_0001_0123 / (f1to3_A * f0to2_B);
 }
 
 /* (0001/0000/0001) estimates δ₄(ABC, B), which is 0 if the effects are independent. Needs 2 levels
@@ -626,16 +656,18 @@ static double k_0001_0000_0001(const effect_sums *s)
 static double k_0001_0000_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return n_B * s->s_0011_0000_0012
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - s->s_00_00_00 * s->s_00_00_01
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - s->s_0001_0011_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + n_B * s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - s->s_0001_0000_0001 / (n_A * (n_B - 1) * (n_C - 1) * (n_C - 2))
-         + s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - n_B * s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + s->s_0000_0000_0001 / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 2));
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to2_C = (n_C - 1) * (n_C - 2);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    return n_B * s->s_0011_0000_0012 / (f0to2_A * f1to2_B * (n_C - 1))
+         - s->s_00_00_00 * s->s_00_00_01 / (f0to2_A * f1to2_B * (n_C - 1))
+         - s->s_0001_0011_0012 / ((n_A - 1) * f1to2_B * (n_C - 1))
+         + n_B * s->s_0001_0000_0012 / ((n_A - 1) * f1to2_B * (n_C - 1))
+         - s->s_0001_0000_0001 / (n_A * (n_B - 1) * f1to2_C)
+         + s->s_0000_0011_0012 / (f1to2_A * f1to2_B * (n_C - 1))
+         - n_B * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1))
+         + s->s_0000_0000_0001 / (n_A * (n_A - 1) * (n_B - 1) * f1to2_C);
 }
 
 /* (0001/0000/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4 levels
@@ -643,29 +675,29 @@ static double k_0001_0000_0012(const effect_sums *s)
 static double k_0001_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return 3 * s->s_00_00_00 * s->s_00_00_01
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
-               / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
-         + 3 * n_B * (n_B + 1) * s->s_0011_0000_0123
-               / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 3 * n_B * s->s_0011_0000_0012
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 3 * n_A * s->s_0001_0011_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 2) * (n_B - 3))
-         + 3 * s->s_0001_0011_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + n_A * n_B * (n_B + 1) * s->s_0001_0000_0123
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 3 * n_B * s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + 2 * s->s_0001_0000_0001 / (n_A * (n_B - 1) * n_C * (n_C - 1) * (n_C - 2))
-         + 3 * (n_A + 1) * s->s_0000_0011_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
-         - 3 * s->s_0000_0011_0012
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - (n_A + 1) * n_B * (n_B + 1) * s->s_0000_0000_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 3 * n_B * s->s_0000_0000_0012
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 2 * s->s_0000_0000_0001 / (n_A * (n_A - 1) * (n_B - 1) * n_C * (n_C - 1) * (n_C - 2));
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f2to3_B = (n_B - 2) * (n_B - 3);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double d_1 = n_A * (n_A - 2) * (n_A - 3);
+    const double f0to1_C = n_C * (n_C - 1);
+    const double f0to2_C = n_C * (n_C - 1) * (n_C - 2);
+    return 3 * s->s_00_00_00 * s->s_00_00_01 / (f0to2_A * f1to2_B * f0to1_C)
+         - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (d_1 * f2to3_B)
+         + 3 * n_B * (n_B + 1) * s->s_0011_0000_0123 / (d_1 * f1to3_B)
+         - 3 * n_B * s->s_0011_0000_0012 / (f0to2_A * f1to2_B * f0to1_C)
+         - 3 * n_A * s->s_0001_0011_0123 / (f1to2_A * f2to3_B)
+         + 3 * s->s_0001_0011_0012 / ((n_A - 1) * f1to2_B * f0to1_C)
+         + n_A * n_B * (n_B + 1) * s->s_0001_0000_0123 / (f1to2_A * f1to3_B)
+         - 3 * n_B * s->s_0001_0000_0012 / ((n_A - 1) * f1to2_B * f0to1_C)
+         + 2 * s->s_0001_0000_0001 / (n_A * (n_B - 1) * f0to2_C)
+         + 3 * (n_A + 1) * s->s_0000_0011_0123 / (f1to3_A * f2to3_B)
+         - 3 * s->s_0000_0011_0012 / (f1to2_A * f1to2_B * f0to1_C)
+         - (n_A + 1) * n_B * (n_B + 1) * s->s_0000_0000_0123 / (f1to3_A * f1to3_B)
+         + 3 * n_B * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C)
+         - 2 * s->s_0000_0000_0001 / (n_A * (n_A - 1) * (n_B - 1) * f0to2_C);
 }
 
 /* (0001/0001/0001) estimates κ₃(ABC) μ. Needs 2 levels of A, 2 of B and 3 of C. */
@@ -683,60 +715,66 @@ static double k_0001_0001_0001(const effect_sums *s)
 static double k_0001_0001_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return s->s_00_00_00 * s->s_00_00_01
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + s->s_0011_0001_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
-         - s->s_0011_0000_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + s->s_0001_0011_0012 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to2_C = (n_C - 1) * (n_C - 2);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    return s->s_00_00_00 * s->s_00_00_01 / (f0to2_A * f0to2_B * (n_C - 1))
+         + s->s_0011_0001_0012 / (f0to2_A * (n_B - 1) * (n_C - 1))
+         - s->s_0011_0000_0012 / (f0to2_A * f1to2_B * (n_C - 1))
+         + s->s_0001_0011_0012 / ((n_A - 1) * f0to2_B * (n_C - 1))
          + s->s_0_0_0 * s->s_000_000_001 / ((n_A - 1) * (n_B - 1) * (n_C - 1))
-         - s->s_0_0_0 * s->s_000_000_000 / (n_A * n_B * (n_C - 1) * (n_C - 2))
-         - s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + s->s_0001_0000_0001 / (n_A * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2))
-         - s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
-         + s->s_0000_0001_0001 / (n_A * (n_A - 1) * n_B * (n_C - 1) * (n_C - 2))
-         + s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - s->s_0000_0000_0001 / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2));
+         - s->s_0_0_0 * s->s_000_000_000 / (n_A * n_B * f1to2_C)
+         - s->s_0001_0000_0012 / ((n_A - 1) * f1to2_B * (n_C - 1))
+         + s->s_0001_0000_0001 / (n_A * f0to1_B * f1to2_C)
+         - s->s_0000_0011_0012 / (f1to2_A * f0to2_B * (n_C - 1))
+         - s->s_0000_0001_0012 / (f1to2_A * (n_B - 1) * (n_C - 1))
+         + s->s_0000_0001_0001 / (f0to1_A * n_B * f1to2_C)
+         + s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1))
+         - s->s_0000_0000_0001 / (f0to1_A * f0to1_B * f1to2_C);
 }
 
 /* (0001/0001/0123) estimates κ₃(AB) μ. Needs 4 levels of A, 4 of B and 3 of C. */
 static double k_0001_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
-               / (n_A * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
-         - 3 * s->s_00_00_00 * s->s_00_00_01
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + 3 * n_B * s->s_0011_0001_0123 / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         - 3 * s->s_0011_0001_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
-         - 3 * (n_B + 1) * s->s_0011_0000_0123
-               / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 3 * s->s_0011_0000_0012
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + 3 * n_A * s->s_0001_0011_0123 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_B - 3))
-         - 3 * s->s_0001_0011_0012 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + n_A * n_B * s->s_0_0_0 * s->s_000_000_012
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
-         - 3 * s->s_0_0_0 * s->s_000_000_001 / ((n_A - 1) * (n_B - 1) * n_C * (n_C - 1))
-         + 2 * s->s_0_0_0 * s->s_000_000_000 / (n_A * n_B * n_C * (n_C - 1) * (n_C - 2))
-         - n_A * (n_B + 1) * s->s_0001_0000_0123
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 3 * s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 2 * s->s_0001_0000_0001 / (n_A * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 2))
-         - 3 * (n_A + 1) * s->s_0000_0011_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
-         + 3 * s->s_0000_0011_0012
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - (n_A + 1) * n_B * s->s_0000_0001_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         + 3 * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
-         - 2 * s->s_0000_0001_0001 / (n_A * (n_A - 1) * n_B * n_C * (n_C - 1) * (n_C - 2))
-         + (n_A + 1) * (n_B + 1) * s->s_0000_0000_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 3 * s->s_0000_0000_0012
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + 2 * s->s_0000_0000_0001
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 2));
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double d_1 = n_A * (n_A - 2) * (n_A - 3);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    const double d_2 = n_B * (n_B - 2) * (n_B - 3);
+    const double f0to1_C = n_C * (n_C - 1);
+    const double f0to2_C = n_C * (n_C - 1) * (n_C - 2);
+    return 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (d_1 * d_2)
+         - 3 * s->s_00_00_00 * s->s_00_00_01 / (f0to2_A * f0to2_B * f0to1_C)
+         + 3 * n_B * s->s_0011_0001_0123 / (d_1 * f1to2_B)
+         - 3 * s->s_0011_0001_0012 / (f0to2_A * (n_B - 1) * f0to1_C)
+         - 3 * (n_B + 1) * s->s_0011_0000_0123 / (d_1 * f1to3_B)
+         + 3 * s->s_0011_0000_0012 / (f0to2_A * f1to2_B * f0to1_C)
+         + 3 * n_A * s->s_0001_0011_0123 / (f1to2_A * d_2)
+         - 3 * s->s_0001_0011_0012 / ((n_A - 1) * f0to2_B * f0to1_C)
+         + n_A * n_B * s->s_0_0_0 * s->s_000_000_012 / (f1to2_A * f1to2_B)
+         - 3 * s->s_0_0_0 * s->s_000_000_001 / ((n_A - 1) * (n_B - 1) * f0to1_C)
+         + 2 * s->s_0_0_0 * s->s_000_000_000 / (n_A * n_B * f0to2_C)
+         - n_A * (n_B + 1) * s->s_0001_0000_0123 / (f1to2_A * f1to3_B)
+         + 3 * s->s_0001_0000_0012 / ((n_A - 1) * f1to2_B * f0to1_C)
+         - 2 * s->s_0001_0000_0001 / (n_A * f0to1_B * f0to2_C)
+         - 3 * (n_A + 1) * s->s_0000_0011_0123 / (f1to3_A * d_2)
+         + 3 * s->s_0000_0011_0012 / (f1to2_A * f0to2_B * f0to1_C)
+         - (n_A + 1) * n_B * s->s_0000_0001_0123 / (f1to3_A * f1to2_B)
+         + 3 * s->s_0000_0001_0012 / (f1to2_A * (n_B - 1) * f0to1_C)
+         - 2 * s->s_0000_0001_0001 / (f0to1_A * n_B * f0to2_C)
+         + (n_A + 1) * (n_B + 1) * s->s_0000_0000_0123 / (f1to3_A * f1to3_B)
+         - 3 * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C)
+         + 2 * s->s_0000_0000_0001 / (f0to1_A * f0to1_B * f0to2_C);
 }
 
 /* (0001/0010/0012) estimates δ₄(ABC, A, B), which is 0 if the effects are independent. Needs 3
@@ -744,16 +782,19 @@ static double k_0001_0001_0123(const effect_sums *s)
 static double k_0001_0010_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return s->s_00_00_00 * s->s_00_00_01
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + s->s_0011_0001_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
-         - s->s_0011_0000_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + s->s_0001_0011_0012 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    return s->s_00_00_00 * s->s_00_00_01 / (f0to2_A * f0to2_B * (n_C - 1))
+         + s->s_0011_0001_0012 / (f0to2_A * (n_B - 1) * (n_C - 1))
+         - s->s_0011_0000_0012 / (f0to2_A * f1to2_B * (n_C - 1))
+         + s->s_0001_0011_0012 / ((n_A - 1) * f0to2_B * (n_C - 1))
          + s->s_0001_0010_0012 / ((n_A - 1) * (n_B - 1) * (n_C - 1))
-         - s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
-         + s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+         - s->s_0001_0000_0012 / ((n_A - 1) * f1to2_B * (n_C - 1))
+         - s->s_0000_0011_0012 / (f1to2_A * f0to2_B * (n_C - 1))
+         - s->s_0000_0001_0012 / (f1to2_A * (n_B - 1) * (n_C - 1))
+         + s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1));
 }
 
 /* (0001/0010/0123) estimates δ₄(AB, A, B), which is 0 if the effects are independent. Needs 4
@@ -761,33 +802,33 @@ static double k_0001_0010_0012(const effect_sums *s)
 static double k_0001_0010_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
-               / (n_A * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
-         - s->s_00_00_00 * s->s_00_00_01
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + 3 * n_B * s->s_0011_0001_0123 / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         - s->s_0011_0001_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
-         - 3 * (n_B + 1) * s->s_0011_0000_0123
-               / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + s->s_0011_0000_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C
-               * (n_C - 1))
-         + 3 * n_A * s->s_0001_0011_0123 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_B - 3))
-         - s->s_0001_0011_0012 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + n_A * n_B * s->s_0001_0010_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
-         - s->s_0001_0010_0012 / ((n_A - 1) * (n_B - 1) * n_C * (n_C - 1))
-         - n_A * (n_B + 1) * s->s_0001_0000_0123
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 3 * (n_A + 1) * s->s_0000_0011_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
-         + s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C
-               * (n_C - 1))
-         - (n_A + 1) * n_B * s->s_0000_0001_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         + s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
-         + (n_A + 1) * (n_B + 1) * s->s_0000_0000_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1));
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double d_1 = n_A * (n_A - 2) * (n_A - 3);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    const double d_2 = n_B * (n_B - 2) * (n_B - 3);
+    const double f0to1_C = n_C * (n_C - 1);
+    return 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (d_1 * d_2)
+         - s->s_00_00_00 * s->s_00_00_01 / (f0to2_A * f0to2_B * f0to1_C)
+         + 3 * n_B * s->s_0011_0001_0123 / (d_1 * f1to2_B)
+         - s->s_0011_0001_0012 / (f0to2_A * (n_B - 1) * f0to1_C)
+         - 3 * (n_B + 1) * s->s_0011_0000_0123 / (d_1 * f1to3_B)
+         + s->s_0011_0000_0012 / (f0to2_A * f1to2_B * f0to1_C)
+         + 3 * n_A * s->s_0001_0011_0123 / (f1to2_A * d_2)
+         - s->s_0001_0011_0012 / ((n_A - 1) * f0to2_B * f0to1_C)
+         + n_A * n_B * s->s_0001_0010_0123 / (f1to2_A * f1to2_B)
+         - s->s_0001_0010_0012 / ((n_A - 1) * (n_B - 1) * f0to1_C)
+         - n_A * (n_B + 1) * s->s_0001_0000_0123 / (f1to2_A * f1to3_B)
+         + s->s_0001_0000_0012 / ((n_A - 1) * f1to2_B * f0to1_C)
+         - 3 * (n_A + 1) * s->s_0000_0011_0123 / (f1to3_A * d_2)
+         + s->s_0000_0011_0012 / (f1to2_A * f0to2_B * f0to1_C)
+         - (n_A + 1) * n_B * s->s_0000_0001_0123 / (f1to3_A * f1to2_B)
+         + s->s_0000_0001_0012 / (f1to2_A * (n_B - 1) * f0to1_C)
+         + (n_A + 1) * (n_B + 1) * s->s_0000_0000_0123 / (f1to3_A * f1to3_B)
+         - s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C);
 }
 
 /* (0001/0011/0012) estimates δ₄(ABC, AB, B), which is 0 if the effects are independent. Needs 3
@@ -795,13 +836,16 @@ static double k_0001_0010_0123(const effect_sums *s)
 static double k_0001_0011_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return s->s_00_00_00 * s->s_00_00_01
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
-         - s->s_0011_0000_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + s->s_0001_0011_0012 / ((n_A - 1) * n_B * (n_B - 2) * (n_C - 1))
-         - s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
-         + s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double d_1 = n_B * (n_B - 2);
+    return s->s_00_00_00 * s->s_00_00_01 / (f0to2_A * d_1 * (n_C - 1))
+         - s->s_0011_0000_0012 / (f0to2_A * f1to2_B * (n_C - 1))
+         + s->s_0001_0011_0012 / ((n_A - 1) * d_1 * (n_C - 1))
+         - s->s_0001_0000_0012 / ((n_A - 1) * f1to2_B * (n_C - 1))
+         - s->s_0000_0011_0012 / (f1to2_A * d_1 * (n_C - 1))
+         + s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1));
 }
 
 /* (0001/0011/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4 levels
@@ -809,24 +853,28 @@ static double k_0001_0011_0012(const effect_sums *s)
 static double k_0001_0011_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f2to3_B = (n_B - 2) * (n_B - 3);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double d_1 = n_A * (n_A - 2) * (n_A - 3);
+    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double d_2 = n_B * (n_B - 2);
+    const double f0to1_C = n_C * (n_C - 1);
     return (n_B * n_B - 3 * n_B + 3) * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
-               / (n_A * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - s->s_00_00_00 * s->s_00_00_01
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * n_C * (n_C - 1))
-         - 3 * s->s_0011_0000_0123 / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
-         + s->s_0011_0000_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C
-               * (n_C - 1))
-         + n_A * (n_B * n_B - 3 * n_B + 3) * s->s_0001_0011_0123
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - s->s_0001_0011_0012 / ((n_A - 1) * n_B * (n_B - 2) * n_C * (n_C - 1))
-         - n_A * s->s_0001_0000_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 2) * (n_B - 3))
-         + s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - (n_A + 1) * (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * n_C * (n_C - 1))
-         + (n_A + 1) * s->s_0000_0000_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
-         - s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1));
+               / (d_1 * f0to3_B)
+         - s->s_00_00_00 * s->s_00_00_01 / (f0to2_A * d_2 * f0to1_C)
+         - 3 * s->s_0011_0000_0123 / (d_1 * f2to3_B)
+         + s->s_0011_0000_0012 / (f0to2_A * f1to2_B * f0to1_C)
+         + n_A * (n_B * n_B - 3 * n_B + 3) * s->s_0001_0011_0123 / (f1to2_A * f0to3_B)
+         - s->s_0001_0011_0012 / ((n_A - 1) * d_2 * f0to1_C)
+         - n_A * s->s_0001_0000_0123 / (f1to2_A * f2to3_B)
+         + s->s_0001_0000_0012 / ((n_A - 1) * f1to2_B * f0to1_C)
+         - (n_A + 1) * (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123 / (f1to3_A * f0to3_B)
+         + s->s_0000_0011_0012 / (f1to2_A * d_2 * f0to1_C)
+         + (n_A + 1) * s->s_0000_0000_0123 / (f1to3_A * f2to3_B)
+         - s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C);
 }
 
 /* (0001/0012/0012) estimates δ₃(ABC, A) μ, which is 0 if the effects are independent. Needs 3
@@ -834,19 +882,21 @@ static double k_0001_0011_0123(const effect_sums *s)
 static double k_0001_0012_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return s->s_00_00_00 * s->s_00_01_01 / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_C - 1))
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    return s->s_00_00_00 * s->s_00_01_01 / (f0to2_A * n_B * (n_C - 1))
          - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - 2 * s->s_0011_0001_0012 / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1))
+               / (f0to2_A * f0to2_B * (n_C - 1))
+         - 2 * s->s_0011_0001_0012 / (f0to2_A * f0to1_B * (n_C - 1))
          + s->s_0_0_0 * s->s_000_001_001 / ((n_A - 1) * n_B * (n_C - 1))
-         - (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012)
-               / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012) / ((n_A - 1) * f0to2_B * (n_C - 1))
          - (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001)
-               / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1))
-         - s->s_0000_0012_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_C - 1))
-         + (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012)
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + 2 * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1));
+               / ((n_A - 1) * f0to1_B * (n_C - 1))
+         - s->s_0000_0012_0012 / (f1to2_A * n_B * (n_C - 1))
+         + (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012) / (f1to2_A * f0to2_B * (n_C - 1))
+         + 2 * s->s_0000_0001_0012 / (f1to2_A * f0to1_B * (n_C - 1));
 }
 
 /* (0001/0012/0123) estimates δ₃(AB, A) μ, which is 0 if the effects are independent. Needs 4 levels
@@ -854,35 +904,35 @@ static double k_0001_0012_0012(const effect_sums *s)
 static double k_0001_0012_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01)
-               / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1))
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double d_1 = n_A * (n_A - 2) * (n_A - 3);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    const double f0to1_C = n_C * (n_C - 1);
+    return (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01) / (d_1 * (n_B - 1))
          - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
-               / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - s->s_00_00_00 * s->s_00_01_01 / (n_A * (n_A - 1) * (n_A - 2) * n_B * n_C * (n_C - 1))
+               / (d_1 * f1to3_B)
+         - s->s_00_00_00 * s->s_00_01_01 / (f0to2_A * n_B * f0to1_C)
          + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 6 * s->s_0011_0001_0123 / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         + 2 * s->s_0011_0001_0012
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * n_C * (n_C - 1))
-         + n_A * s->s_0_0_0 * s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
-         - s->s_0_0_0 * s->s_000_001_001 / ((n_A - 1) * n_B * n_C * (n_C - 1))
-         - n_A * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012)
-               / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - n_A * (s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
-         + (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001)
-               / ((n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1))
-         - (n_A + 1) * s->s_0000_0012_0123 / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
-         + s->s_0000_0012_0012 / ((n_A - 1) * (n_A - 2) * n_B * n_C * (n_C - 1))
-         + (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012)
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + 2 * (n_A + 1) * s->s_0000_0001_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         - 2 * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * n_C * (n_C - 1));
+               / (f0to2_A * f0to2_B * f0to1_C)
+         - 6 * s->s_0011_0001_0123 / (d_1 * f1to2_B)
+         + 2 * s->s_0011_0001_0012 / (f0to2_A * f0to1_B * f0to1_C)
+         + n_A * s->s_0_0_0 * s->s_000_001_012 / (f1to2_A * (n_B - 1))
+         - s->s_0_0_0 * s->s_000_001_001 / ((n_A - 1) * n_B * f0to1_C)
+         - n_A * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f1to2_A * f1to3_B)
+         + (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012) / ((n_A - 1) * f0to2_B * f0to1_C)
+         - n_A * (s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (f1to2_A * f1to2_B)
+         + (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001) / ((n_A - 1) * f0to1_B * f0to1_C)
+         - (n_A + 1) * s->s_0000_0012_0123 / (f1to3_A * (n_B - 1))
+         + s->s_0000_0012_0012 / (f1to2_A * n_B * f0to1_C)
+         + (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f1to3_B)
+         - (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012) / (f1to2_A * f0to2_B * f0to1_C)
+         + 2 * (n_A + 1) * s->s_0000_0001_0123 / (f1to3_A * f1to2_B)
+         - 2 * s->s_0000_0001_0012 / (f1to2_A * f0to1_B * f0to1_C);
 }
 
 /* (0001/0120/0123) estimates δ₄(AB, A, B), which is 0 if the effects are independent. Needs 4
@@ -890,46 +940,47 @@ static double k_0001_0012_0123(const effect_sums *s)
 static double k_0001_0120_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    return (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01)
-               / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1))
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double d_1 = n_A * (n_A - 2) * (n_A - 3);
+    return (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01) / (d_1 * (n_B - 1))
          - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
-               / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 6 * s->s_0011_0001_0123 / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         + n_A * s->s_0001_0120_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
-         - n_A * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 2 * n_A * s->s_0001_0010_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
-         - (n_A + 1) * s->s_0000_0012_0123 / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
-         + (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 2 * (n_A + 1) * s->s_0000_0001_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2));
+               / (d_1 * f1to3_B)
+         - 6 * s->s_0011_0001_0123 / (d_1 * f1to2_B)
+         + n_A * s->s_0001_0120_0123 / (f1to2_A * (n_B - 1))
+         - n_A * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f1to2_A * f1to3_B)
+         - 2 * n_A * s->s_0001_0010_0123 / (f1to2_A * f1to2_B)
+         - (n_A + 1) * s->s_0000_0012_0123 / (f1to3_A * (n_B - 1))
+         + (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f1to3_B)
+         + 2 * (n_A + 1) * s->s_0000_0001_0123 / (f1to3_A * f1to2_B);
 }
 
 /* (0001/0123/0123) estimates κ₃(A) μ. Needs 4 levels of A and 4 of B. */
 static double k_0001_0123_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    return 3 * s->s_00_01_01 * s->s_00_01_01 / (n_A * (n_A - 2) * (n_A - 3))
-         - 6 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01)
-               / (n_A * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double d_1 = n_A * (n_A - 2) * (n_A - 3);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    return 3 * s->s_00_01_01 * s->s_00_01_01 / d_1
+         - 6 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01) / (d_1 * f0to1_B)
          + 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
-               / (n_A * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 24 * s->s_0011_0001_0123 / (n_A * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2))
-         + n_A * s->s_0_0_0 * s->s_000_012_012 / ((n_A - 1) * (n_A - 2))
-         - 3 * n_A * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012)
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1))
-         + 3 * n_A * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+               / (d_1 * f0to3_B)
+         + 24 * s->s_0011_0001_0123 / (d_1 * f0to2_B)
+         + n_A * s->s_0_0_0 * s->s_000_012_012 / f1to2_A
+         - 3 * n_A * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012) / (f1to2_A * f0to1_B)
+         + 3 * n_A * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f1to2_A * f0to3_B)
          + 2 * n_A * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2))
-         - (n_A + 1) * s->s_0000_0123_0123 / ((n_A - 1) * (n_A - 2) * (n_A - 3))
-         + 6 * (n_A + 1) * s->s_0000_0012_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
-         - 3 * (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 8 * (n_A + 1) * s->s_0000_0001_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2));
+               / (f1to2_A * f0to2_B)
+         - (n_A + 1) * s->s_0000_0123_0123 / f1to3_A
+         + 6 * (n_A + 1) * s->s_0000_0012_0123 / (f1to3_A * f0to1_B)
+         - 3 * (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f0to3_B)
+         - 8 * (n_A + 1) * s->s_0000_0001_0123 / (f1to3_A * f0to2_B);
 }
 
 /* (0011/0000/0011) estimates δ₄(ABC), which is 0 if the effects are independent. Needs 2 levels of
@@ -948,14 +999,18 @@ static double k_0011_0000_0011(const effect_sums *s)
 static double k_0011_0000_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double d_1 = n_A * (n_A - 2);
+    const double d_2 = n_C * (n_C - 1) * (n_C - 1);
     return (s->s_00_00_00 * s->s_00_00_00 - s->s_0000_0011_0011)
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
-         - s->s_00_00_00 * s->s_00_00_01 / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + n_B * s->s_0011_0000_0012 / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - (s->s_0011_0000_0011 - s->s_0000_0000_0011)
-               / (n_A * (n_A - 1) * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
-         + s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - n_B * s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+               / (f0to1_A * n_B * (n_B - 1) * d_2)
+         - s->s_00_00_00 * s->s_00_00_01 / (d_1 * f1to2_B * (n_C - 1))
+         + n_B * s->s_0011_0000_0012 / (d_1 * f1to2_B * (n_C - 1))
+         - (s->s_0011_0000_0011 - s->s_0000_0000_0011) / (f0to1_A * (n_B - 1) * d_2)
+         + s->s_0000_0011_0012 / (f1to2_A * f1to2_B * (n_C - 1))
+         - n_B * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1));
 }
 
 /* (0011/0000/0123) estimates δ₄(AB), which is 0 if the effects are independent. Needs 4 levels of
@@ -963,25 +1018,28 @@ static double k_0011_0000_0012(const effect_sums *s)
 static double k_0011_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return 2 * s->s_00_00_00 * s->s_00_00_01
-               / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f2to3_A = (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f2to3_B = (n_B - 2) * (n_B - 3);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double d_1 = n_A * (n_A - 2);
+    const double f0to1_C = n_C * (n_C - 1);
+    const double d_2 = n_C * n_C * (n_C - 1) * (n_C - 1);
+    return 2 * s->s_00_00_00 * s->s_00_00_01 / (d_1 * f1to2_B * f0to1_C)
          - (n_A * n_A - 3 * n_A + 3) * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+               / (f0to3_A * f2to3_B)
          - (s->s_00_00_00 * s->s_00_00_00 - s->s_0000_0011_0011)
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
-         + (n_A * n_A - 3 * n_A + 3) * n_B * (n_B + 1) * s->s_0011_0000_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 2 * n_B * s->s_0011_0000_0012
-               / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + (s->s_0011_0000_0011 - s->s_0000_0000_0011)
-               / (n_A * (n_A - 1) * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
-         + 3 * s->s_0000_0011_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
-         - 2 * s->s_0000_0011_0012
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - n_B * (n_B + 1) * s->s_0000_0000_0123
-               / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 2 * n_B * s->s_0000_0000_0012
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1));
+               / (f0to1_A * n_B * (n_B - 1) * d_2)
+         + (n_A * n_A - 3 * n_A + 3) * n_B * (n_B + 1) * s->s_0011_0000_0123 / (f0to3_A * f1to3_B)
+         - 2 * n_B * s->s_0011_0000_0012 / (d_1 * f1to2_B * f0to1_C)
+         + (s->s_0011_0000_0011 - s->s_0000_0000_0011) / (f0to1_A * (n_B - 1) * d_2)
+         + 3 * s->s_0000_0011_0123 / (f2to3_A * f2to3_B)
+         - 2 * s->s_0000_0011_0012 / (f1to2_A * f1to2_B * f0to1_C)
+         - n_B * (n_B + 1) * s->s_0000_0000_0123 / (f2to3_A * f1to3_B)
+         + 2 * n_B * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C);
 }
 
 /* (0011/0001/0012) estimates δ₄(ABC, AB, A), which is 0 if the effects are independent. Needs 3
@@ -989,13 +1047,16 @@ static double k_0011_0000_0123(const effect_sums *s)
 static double k_0011_0001_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return s->s_00_00_00 * s->s_00_00_01
-               / (n_A * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + s->s_0011_0001_0012 / (n_A * (n_A - 2) * (n_B - 1) * (n_C - 1))
-         - s->s_0011_0000_0012 / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
-         + s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double d_1 = n_A * (n_A - 2);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    return s->s_00_00_00 * s->s_00_00_01 / (d_1 * f0to2_B * (n_C - 1))
+         + s->s_0011_0001_0012 / (d_1 * (n_B - 1) * (n_C - 1))
+         - s->s_0011_0000_0012 / (d_1 * f1to2_B * (n_C - 1))
+         - s->s_0000_0011_0012 / (f1to2_A * f0to2_B * (n_C - 1))
+         - s->s_0000_0001_0012 / (f1to2_A * (n_B - 1) * (n_C - 1))
+         + s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1));
 }
 
 /* (0011/0001/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4 levels
@@ -1003,24 +1064,28 @@ static double k_0011_0001_0012(const effect_sums *s)
 static double k_0011_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f2to3_A = (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double d_1 = n_A * (n_A - 2);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    const double d_2 = n_B * (n_B - 2) * (n_B - 3);
+    const double f0to1_C = n_C * (n_C - 1);
     return (n_A * n_A - 3 * n_A + 3) * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
-         - s->s_00_00_00 * s->s_00_00_01
-               / (n_A * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + (n_A * n_A - 3 * n_A + 3) * n_B * s->s_0011_0001_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         - s->s_0011_0001_0012 / (n_A * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
-         - (n_A * n_A - 3 * n_A + 3) * (n_B + 1) * s->s_0011_0000_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + s->s_0011_0000_0012 / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 3 * s->s_0000_0011_0123 / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
-         + s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C
-               * (n_C - 1))
-         - n_B * s->s_0000_0001_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         + s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
-         + (n_B + 1) * s->s_0000_0000_0123
-               / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1));
+               / (f0to3_A * d_2)
+         - s->s_00_00_00 * s->s_00_00_01 / (d_1 * f0to2_B * f0to1_C)
+         + (n_A * n_A - 3 * n_A + 3) * n_B * s->s_0011_0001_0123 / (f0to3_A * f1to2_B)
+         - s->s_0011_0001_0012 / (d_1 * (n_B - 1) * f0to1_C)
+         - (n_A * n_A - 3 * n_A + 3) * (n_B + 1) * s->s_0011_0000_0123 / (f0to3_A * f1to3_B)
+         + s->s_0011_0000_0012 / (d_1 * f1to2_B * f0to1_C)
+         - 3 * s->s_0000_0011_0123 / (f2to3_A * d_2)
+         + s->s_0000_0011_0012 / (f1to2_A * f0to2_B * f0to1_C)
+         - n_B * s->s_0000_0001_0123 / (f2to3_A * f1to2_B)
+         + s->s_0000_0001_0012 / (f1to2_A * (n_B - 1) * f0to1_C)
+         + (n_B + 1) * s->s_0000_0000_0123 / (f2to3_A * f1to3_B)
+         - s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C);
 }
 
 /* (0011/0011/0011) estimates κ₂(ABC)². Needs 2 levels of A, 2 of B and 2 of C. */
@@ -1035,85 +1100,95 @@ static double k_0011_0011_0011(const effect_sums *s)
 static double k_0011_0011_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return s->s_00_00_00 * s->s_00_00_01 / (n_A * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double d_1 = n_A * (n_A - 2);
+    const double d_2 = n_B * (n_B - 2);
+    return s->s_00_00_00 * s->s_00_00_01 / (d_1 * d_2 * (n_C - 1))
          - (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011 - s->s_0000_0011_0011
                + s->s_0000_0000_0011)
                / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
-         - s->s_0011_0000_0012 / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
-         + s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+         - s->s_0011_0000_0012 / (d_1 * f1to2_B * (n_C - 1))
+         - s->s_0000_0011_0012 / (f1to2_A * d_2 * (n_C - 1))
+         + s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1));
 }
 
 /* (0011/0011/0123) estimates κ₂(AB)². Needs 4 levels of A, 4 of B and 2 of C. */
 static double k_0011_0011_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f2to3_A = (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f2to3_B = (n_B - 2) * (n_B - 3);
+    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double d_1 = n_A * (n_A - 2);
+    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double d_2 = n_B * (n_B - 2);
+    const double f0to1_C = n_C * (n_C - 1);
     return 2 * (n_A * n_A - 3 * n_A + n_B * n_B - 3 * n_B + 3) * s->s_0011_0101_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
+               / (f0to3_A * f0to3_B)
          + (n_A * n_A * n_B * n_B - 3 * n_A * n_A * n_B + n_A * n_A - 3 * n_A * n_B * n_B
                + 9 * n_A * n_B - 3 * n_A + n_B * n_B - 3 * n_B + 3) * s->s_00_00_01 * s->s_00_00_01
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
-         - 2 * s->s_00_00_00 * s->s_00_00_01
-               / (n_A * (n_A - 2) * n_B * (n_B - 2) * n_C * (n_C - 1))
+               / (f0to3_A * f0to3_B)
+         - 2 * s->s_00_00_00 * s->s_00_00_01 / (d_1 * d_2 * f0to1_C)
          + (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011 - s->s_0000_0011_0011
                + s->s_0000_0000_0011)
                / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
-         - (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
-         + 2 * s->s_0011_0000_0012 / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123
-               / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 2 * s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * n_C * (n_C - 1))
-         + s->s_0000_0000_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
-         - 2 * s->s_0000_0000_0012
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1));
+         - (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123 / (f0to3_A * f2to3_B)
+         + 2 * s->s_0011_0000_0012 / (d_1 * f1to2_B * f0to1_C)
+         - (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123 / (f2to3_A * f0to3_B)
+         + 2 * s->s_0000_0011_0012 / (f1to2_A * d_2 * f0to1_C)
+         + s->s_0000_0000_0123 / (f2to3_A * f2to3_B)
+         - 2 * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C);
 }
 
 /* (0011/0012/0012) estimates κ₂(ABC) κ₂(A). Needs 3 levels of A, 3 of B and 2 of C. */
 static double k_0011_0012_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return s->s_00_00_00 * s->s_00_01_01 / (n_A * (n_A - 2) * n_B * (n_C - 1))
-         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
-               / (n_A * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - 2 * s->s_0011_0001_0012 / (n_A * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1))
-         - s->s_0000_0012_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_C - 1))
-         + (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012)
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + 2 * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1));
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double d_1 = n_A * (n_A - 2);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    return s->s_00_00_00 * s->s_00_01_01 / (d_1 * n_B * (n_C - 1))
+         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012) / (d_1 * f0to2_B * (n_C - 1))
+         - 2 * s->s_0011_0001_0012 / (d_1 * f0to1_B * (n_C - 1))
+         - s->s_0000_0012_0012 / (f1to2_A * n_B * (n_C - 1))
+         + (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012) / (f1to2_A * f0to2_B * (n_C - 1))
+         + 2 * s->s_0000_0001_0012 / (f1to2_A * f0to1_B * (n_C - 1));
 }
 
 /* (0011/0012/0123) estimates κ₂(AB) κ₂(A). Needs 4 levels of A, 4 of B and 2 of C. */
 static double k_0011_0012_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return 2 * s->s_0011_0102_0123 / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
-         - 2 * (n_A * n_A - 3 * n_A + n_B) * s->s_0011_0101_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
-         + (n_A * n_A - 3 * n_A + 1) * s->s_00_00_01 * s->s_00_01_01
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
-         - s->s_00_00_00 * s->s_00_01_01 / (n_A * (n_A - 2) * n_B * n_C * (n_C - 1))
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f2to3_A = (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double d_1 = n_A * (n_A - 2);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f0to1_C = n_C * (n_C - 1);
+    return 2 * s->s_0011_0102_0123 / (f0to3_A * (n_B - 1))
+         - 2 * (n_A * n_A - 3 * n_A + n_B) * s->s_0011_0101_0123 / (f0to3_A * f0to3_B)
+         + (n_A * n_A - 3 * n_A + 1) * s->s_00_00_01 * s->s_00_01_01 / (f0to3_A * (n_B - 1))
+         - s->s_00_00_00 * s->s_00_01_01 / (d_1 * n_B * f0to1_C)
          - (n_A * n_A * n_B - 2 * n_A * n_A - 3 * n_A * n_B + 6 * n_A + n_B) * s->s_00_00_01
-               * s->s_00_00_01 / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1)
-               * (n_B - 2) * (n_B - 3))
-         + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
-               / (n_A * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 2 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0001_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         + 2 * s->s_0011_0001_0012 / (n_A * (n_A - 2) * n_B * (n_B - 1) * n_C * (n_C - 1))
-         + 2 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - s->s_0000_0012_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 1))
-         + s->s_0000_0012_0012 / ((n_A - 1) * (n_A - 2) * n_B * n_C * (n_C - 1))
-         + (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
-               / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012)
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + 2 * s->s_0000_0001_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         - 2 * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * n_C * (n_C - 1));
+               * s->s_00_00_01 / (f0to3_A * f0to3_B)
+         + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012) / (d_1 * f0to2_B * f0to1_C)
+         - 2 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0001_0123 / (f0to3_A * f1to2_B)
+         + 2 * s->s_0011_0001_0012 / (d_1 * f0to1_B * f0to1_C)
+         + 2 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123 / (f0to3_A * f1to3_B)
+         - s->s_0000_0012_0123 / (f2to3_A * (n_B - 1))
+         + s->s_0000_0012_0012 / (f1to2_A * n_B * f0to1_C)
+         + (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (f2to3_A * f1to3_B)
+         - (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012) / (f1to2_A * f0to2_B * f0to1_C)
+         + 2 * s->s_0000_0001_0123 / (f2to3_A * f1to2_B)
+         - 2 * s->s_0000_0001_0012 / (f1to2_A * f0to1_B * f0to1_C);
 }
 
 /* (0011/0101/0123) estimates δ₄(AB), which is 0 if the effects are independent. Needs 4 levels of A
@@ -1121,18 +1196,18 @@ static double k_0011_0012_0123(const effect_sums *s)
 static double k_0011_0101_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
+    const double f2to3_A = (n_A - 2) * (n_A - 3);
+    const double f2to3_B = (n_B - 2) * (n_B - 3);
+    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
     return (n_A * n_A * n_B * n_B - 3 * n_A * n_A * n_B + 2 * n_A * n_A - 3 * n_A * n_B * n_B
                + 9 * n_A * n_B - 6 * n_A + 2 * n_B * n_B - 6 * n_B + 6) * s->s_0011_0101_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
+               / (f0to3_A * f0to3_B)
          + (n_A * n_A - 3 * n_A + n_B * n_B - 3 * n_B + 3) * s->s_00_00_01 * s->s_00_00_01
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
-         - (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
-         - (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123
-               / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + s->s_0000_0000_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3));
+               / (f0to3_A * f0to3_B)
+         - (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123 / (f0to3_A * f2to3_B)
+         - (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123 / (f2to3_A * f0to3_B)
+         + s->s_0000_0000_0123 / (f2to3_A * f2to3_B);
 }
 
 /* (0011/0102/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4 levels
@@ -1140,43 +1215,43 @@ static double k_0011_0101_0123(const effect_sums *s)
 static double k_0011_0102_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
+    const double f2to3_A = (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
     return s->s_0011_0102_0123 / (n_A * (n_A - 3) * (n_B - 1))
          - (n_A * n_A * n_B - n_A * n_A - 3 * n_A * n_B + 3 * n_A + 2 * n_B) * s->s_0011_0101_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
-         + s->s_00_00_01 * s->s_00_01_01 / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
-         - (n_A * n_A - 3 * n_A + n_B) * s->s_00_00_01 * s->s_00_00_01
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
-         - 2 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0001_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         + 2 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - s->s_0000_0012_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 1))
-         + (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
-               / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 2 * s->s_0000_0001_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2));
+               / (f0to3_A * f0to3_B)
+         + s->s_00_00_01 * s->s_00_01_01 / (f0to3_A * (n_B - 1))
+         - (n_A * n_A - 3 * n_A + n_B) * s->s_00_00_01 * s->s_00_00_01 / (f0to3_A * f0to3_B)
+         - 2 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0001_0123 / (f0to3_A * f1to2_B)
+         + 2 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123 / (f0to3_A * f1to3_B)
+         - s->s_0000_0012_0123 / (f2to3_A * (n_B - 1))
+         + (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (f2to3_A * f1to3_B)
+         + 2 * s->s_0000_0001_0123 / (f2to3_A * f1to2_B);
 }
 
 /* (0011/0123/0123) estimates κ₂(A)². Needs 4 levels of A and 4 of B. */
 static double k_0011_0123_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    return (n_A * n_A - 3 * n_A + 3) * s->s_00_01_01 * s->s_00_01_01
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3))
+    const double f2to3_A = (n_A - 2) * (n_A - 3);
+    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    return (n_A * n_A - 3 * n_A + 3) * s->s_00_01_01 * s->s_00_01_01 / f0to3_A
          - 2 * (n_A * n_A - 3 * n_A + 3) * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
+               / (f0to3_A * f0to1_B)
          + (n_A * n_A - 3 * n_A + 3)
                * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
-         + 8 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0001_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2))
-         - s->s_0000_0123_0123 / ((n_A - 2) * (n_A - 3))
-         + 6 * s->s_0000_0012_0123 / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
-         - 3 * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
-               / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 8 * s->s_0000_0001_0123 / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2));
+               / (f0to3_A * f0to3_B)
+         + 8 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0001_0123 / (f0to3_A * f0to2_B)
+         - s->s_0000_0123_0123 / f2to3_A
+         + 6 * s->s_0000_0012_0123 / (f2to3_A * f0to1_B)
+         - 3 * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (f2to3_A * f0to3_B)
+         - 8 * s->s_0000_0001_0123 / (f2to3_A * f0to2_B);
 }
 
 /* (0012/0000/0012) estimates δ₄(ABC, B), which is 0 if the effects are independent. Needs 3 levels
@@ -1184,14 +1259,16 @@ static double k_0011_0123_0123(const effect_sums *s)
 static double k_0012_0000_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return n_B * s->s_0012_0000_0012 / (n_A * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - s->s_00_00_00 * s->s_01_00_01 / (n_A * (n_B - 1) * (n_B - 2) * (n_C - 1))
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    return n_B * s->s_0012_0000_0012 / (n_A * f1to2_B * (n_C - 1))
+         - s->s_00_00_00 * s->s_01_00_01 / (n_A * f1to2_B * (n_C - 1))
          + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - n_B * (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + 2 * s->s_0001_0011_0012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - 2 * n_B * s->s_0001_0000_0012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+               / (f0to2_A * f1to2_B * (n_C - 1))
+         - n_B * (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012) / (f0to2_A * f1to2_B * (n_C - 1))
+         + 2 * s->s_0001_0011_0012 / (f0to1_A * f1to2_B * (n_C - 1))
+         - 2 * n_B * s->s_0001_0000_0012 / (f0to1_A * f1to2_B * (n_C - 1));
 }
 
 /* (0012/0000/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4 levels
@@ -1199,25 +1276,28 @@ static double k_0012_0000_0012(const effect_sums *s)
 static double k_0012_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return s->s_00_00_00 * s->s_01_00_01 / (n_A * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01)
-               / ((n_A - 1) * (n_B - 2) * (n_B - 3))
-         + n_B * (n_B + 1) * s->s_0012_0000_0123 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - n_B * s->s_0012_0000_0012 / (n_A * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f2to3_B = (n_B - 2) * (n_B - 3);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double f0to1_C = n_C * (n_C - 1);
+    return s->s_00_00_00 * s->s_01_00_01 / (n_A * f1to2_B * f0to1_C)
+         - (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01) / ((n_A - 1) * f2to3_B)
+         + n_B * (n_B + 1) * s->s_0012_0000_0123 / ((n_A - 1) * f1to3_B)
+         - n_B * s->s_0012_0000_0012 / (n_A * f1to2_B * f0to1_C)
          + (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+               / (f1to3_A * f2to3_B)
          - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - n_B * (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + n_B * (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + 6 * s->s_0001_0011_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 2) * (n_B - 3))
-         - 2 * s->s_0001_0011_0012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 2 * n_B * (n_B + 1) * s->s_0001_0000_0123
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 2 * n_B * s->s_0001_0000_0012
-               / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1));
+               / (f0to2_A * f1to2_B * f0to1_C)
+         - n_B * (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f1to3_B)
+         + n_B * (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012) / (f0to2_A * f1to2_B * f0to1_C)
+         + 6 * s->s_0001_0011_0123 / (f1to2_A * f2to3_B)
+         - 2 * s->s_0001_0011_0012 / (f0to1_A * f1to2_B * f0to1_C)
+         - 2 * n_B * (n_B + 1) * s->s_0001_0000_0123 / (f1to2_A * f1to3_B)
+         + 2 * n_B * s->s_0001_0000_0012 / (f0to1_A * f1to2_B * f0to1_C);
 }
 
 /* (0012/0001/0012) estimates δ₃(ABC, B) μ, which is 0 if the effects are independent. Needs 3
@@ -1225,19 +1305,21 @@ static double k_0012_0000_0123(const effect_sums *s)
 static double k_0012_0001_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return s->s_00_00_00 * s->s_01_00_01 / (n_A * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    return s->s_00_00_00 * s->s_01_00_01 / (n_A * f0to2_B * (n_C - 1))
          + s->s_0_0_0 * s->s_001_000_001 / (n_A * (n_B - 1) * (n_C - 1))
-         - s->s_0012_0000_0012 / (n_A * (n_B - 1) * (n_B - 2) * (n_C - 1))
+         - s->s_0012_0000_0012 / (n_A * f1to2_B * (n_C - 1))
          - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
-         + (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - 2 * s->s_0001_0011_0012 / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+               / (f0to2_A * f0to2_B * (n_C - 1))
+         - (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012) / (f0to2_A * (n_B - 1) * (n_C - 1))
+         + (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012) / (f0to2_A * f1to2_B * (n_C - 1))
+         - 2 * s->s_0001_0011_0012 / (f0to1_A * f0to2_B * (n_C - 1))
          - (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001)
-               / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1))
-         + 2 * s->s_0001_0000_0012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+               / (f0to1_A * (n_B - 1) * (n_C - 1))
+         + 2 * s->s_0001_0000_0012 / (f0to1_A * f1to2_B * (n_C - 1));
 }
 
 /* (0012/0001/0123) estimates δ₃(AB, B) μ, which is 0 if the effects are independent. Needs 4 levels
@@ -1245,147 +1327,149 @@ static double k_0012_0001_0012(const effect_sums *s)
 static double k_0012_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01)
-               / ((n_A - 1) * n_B * (n_B - 2) * (n_B - 3))
-         - s->s_00_00_00 * s->s_01_00_01 / (n_A * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + n_B * s->s_0_0_0 * s->s_001_000_012 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
-         - s->s_0_0_0 * s->s_001_000_001 / (n_A * (n_B - 1) * n_C * (n_C - 1))
-         - (n_B + 1) * s->s_0012_0000_0123 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + s->s_0012_0000_0012 / (n_A * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    const double d_1 = n_B * (n_B - 2) * (n_B - 3);
+    const double f0to1_C = n_C * (n_C - 1);
+    return (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01) / ((n_A - 1) * d_1)
+         - s->s_00_00_00 * s->s_01_00_01 / (n_A * f0to2_B * f0to1_C)
+         + n_B * s->s_0_0_0 * s->s_001_000_012 / ((n_A - 1) * f1to2_B)
+         - s->s_0_0_0 * s->s_001_000_001 / (n_A * (n_B - 1) * f0to1_C)
+         - (n_B + 1) * s->s_0012_0000_0123 / ((n_A - 1) * f1to3_B)
+         + s->s_0012_0000_0012 / (n_A * f1to2_B * f0to1_C)
          - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
+               / (f1to3_A * d_1)
          + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - n_B * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         + (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * n_C * (n_C - 1))
-         + (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 6 * s->s_0001_0011_0123 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_B - 3))
-         + 2 * s->s_0001_0011_0012
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - n_B * (s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
-         + (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001)
-               / (n_A * (n_A - 1) * (n_B - 1) * n_C * (n_C - 1))
-         + 2 * (n_B + 1) * s->s_0001_0000_0123
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 2 * s->s_0001_0000_0012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1));
+               / (f0to2_A * f0to2_B * f0to1_C)
+         - n_B * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f1to3_A * f1to2_B)
+         + (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012) / (f0to2_A * (n_B - 1) * f0to1_C)
+         + (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f1to3_B)
+         - (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012) / (f0to2_A * f1to2_B * f0to1_C)
+         - 6 * s->s_0001_0011_0123 / (f1to2_A * d_1)
+         + 2 * s->s_0001_0011_0012 / (f0to1_A * f0to2_B * f0to1_C)
+         - n_B * (s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (f1to2_A * f1to2_B)
+         + (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001) / (f0to1_A * (n_B - 1) * f0to1_C)
+         + 2 * (n_B + 1) * s->s_0001_0000_0123 / (f1to2_A * f1to3_B)
+         - 2 * s->s_0001_0000_0012 / (f0to1_A * f1to2_B * f0to1_C);
 }
 
 /* (0012/0011/0012) estimates κ₂(ABC) κ₂(B). Needs 3 levels of A, 3 of B and 2 of C. */
 static double k_0012_0011_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return s->s_00_00_00 * s->s_01_00_01 / (n_A * n_B * (n_B - 2) * (n_C - 1))
-         - s->s_0012_0000_0012 / (n_A * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
-         + (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - 2 * s->s_0001_0011_0012 / (n_A * (n_A - 1) * n_B * (n_B - 2) * (n_C - 1))
-         + 2 * s->s_0001_0000_0012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1));
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double d_1 = n_B * (n_B - 2);
+    return s->s_00_00_00 * s->s_01_00_01 / (n_A * d_1 * (n_C - 1))
+         - s->s_0012_0000_0012 / (n_A * f1to2_B * (n_C - 1))
+         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012) / (f0to2_A * d_1 * (n_C - 1))
+         + (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012) / (f0to2_A * f1to2_B * (n_C - 1))
+         - 2 * s->s_0001_0011_0012 / (f0to1_A * d_1 * (n_C - 1))
+         + 2 * s->s_0001_0000_0012 / (f0to1_A * f1to2_B * (n_C - 1));
 }
 
 /* (0012/0011/0123) estimates κ₂(AB) κ₂(B). Needs 4 levels of A, 4 of B and 2 of C. */
 static double k_0012_0011_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return 2 * s->s_0012_0101_0123 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + (n_B * n_B - 3 * n_B + 1) * s->s_00_00_01 * s->s_01_00_01
-               / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - s->s_00_00_00 * s->s_01_00_01 / (n_A * n_B * (n_B - 2) * n_C * (n_C - 1))
-         - s->s_0012_0000_0123 / ((n_A - 1) * (n_B - 2) * (n_B - 3))
-         + s->s_0012_0000_0012 / (n_A * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 2 * (n_A + n_B * n_B - 3 * n_B) * s->s_0011_0101_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f2to3_B = (n_B - 2) * (n_B - 3);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double d_1 = n_B * (n_B - 2);
+    const double f0to1_C = n_C * (n_C - 1);
+    return 2 * s->s_0012_0101_0123 / ((n_A - 1) * f0to3_B)
+         + (n_B * n_B - 3 * n_B + 1) * s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * f0to3_B)
+         - s->s_00_00_00 * s->s_01_00_01 / (n_A * d_1 * f0to1_C)
+         - s->s_0012_0000_0123 / ((n_A - 1) * f2to3_B)
+         + s->s_0012_0000_0012 / (n_A * f1to2_B * f0to1_C)
+         - 2 * (n_A + n_B * n_B - 3 * n_B) * s->s_0011_0101_0123 / (f0to3_A * f0to3_B)
          - (n_A * n_B * n_B - 3 * n_A * n_B + n_A - 2 * n_B * n_B + 6 * n_B) * s->s_00_00_01
-               * s->s_00_00_01 / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1)
-               * (n_B - 2) * (n_B - 3))
-         + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * n_C * (n_C - 1))
-         + (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
-         - (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 2 * (n_B * n_B - 3 * n_B + 3) * s->s_0001_0011_0123
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 2 * s->s_0001_0011_0012 / (n_A * (n_A - 1) * n_B * (n_B - 2) * n_C * (n_C - 1))
-         + 2 * s->s_0001_0000_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 2) * (n_B - 3))
-         - 2 * s->s_0001_0000_0012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + 2 * (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3));
+               * s->s_00_00_01 / (f0to3_A * f0to3_B)
+         + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012) / (f0to2_A * d_1 * f0to1_C)
+         + (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f2to3_B)
+         - (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012) / (f0to2_A * f1to2_B * f0to1_C)
+         - 2 * (n_B * n_B - 3 * n_B + 3) * s->s_0001_0011_0123 / (f1to2_A * f0to3_B)
+         + 2 * s->s_0001_0011_0012 / (f0to1_A * d_1 * f0to1_C)
+         + 2 * s->s_0001_0000_0123 / (f1to2_A * f2to3_B)
+         - 2 * s->s_0001_0000_0012 / (f0to1_A * f1to2_B * f0to1_C)
+         + 2 * (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123 / (f1to3_A * f0to3_B);
 }
 
 /* (0012/0012/0012) estimates κ₂(ABC) μ². Needs 3 levels of A, 3 of B and 2 of C. */
 static double k_0012_0012_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
     return s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * (n_C - 1))
-         - (s->s_00_00_00 * s->s_01_00_01 - 2 * s->s_0012_0000_0012)
-               / (n_A * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         - 2 * s->s_0_0_0 * s->s_001_000_001 / (n_A * n_B * (n_B - 1) * (n_C - 1))
-         - (s->s_00_00_00 * s->s_00_01_01 - 2 * s->s_0000_0012_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_C - 1))
+         - (s->s_00_00_00 * s->s_01_00_01 - 2 * s->s_0012_0000_0012) / (n_A * f0to2_B * (n_C - 1))
+         - 2 * s->s_0_0_0 * s->s_001_000_001 / (n_A * f0to1_B * (n_C - 1))
+         - (s->s_00_00_00 * s->s_00_01_01 - 2 * s->s_0000_0012_0012) / (f0to2_A * n_B * (n_C - 1))
          + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012 - 2 * s->s_0000_0011_0012
-               + 4 * s->s_0000_0000_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
-         + 2 * (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1))
-         - 2 * s->s_0_0_0 * s->s_000_001_001 / (n_A * (n_A - 1) * n_B * (n_C - 1))
-         + 2 * (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012)
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+               + 4 * s->s_0000_0000_0012) / (f0to2_A * f0to2_B * (n_C - 1))
+         + 2 * (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012) / (f0to2_A * f0to1_B * (n_C - 1))
+         - 2 * s->s_0_0_0 * s->s_000_001_001 / (f0to1_A * n_B * (n_C - 1))
+         + 2 * (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012) / (f0to1_A * f0to2_B * (n_C - 1))
          + 2 * (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001)
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1));
+               / (f0to1_A * f0to1_B * (n_C - 1));
 }
 
 /* (0012/0012/0123) estimates κ₂(AB) μ². Needs 4 levels of A, 4 of B and 2 of C. */
 static double k_0012_0012_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f0to1_C = n_C * (n_C - 1);
     return s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01 / ((n_A - 1) * (n_B - 1))
-         - 2 * s->s_0012_0101_0123 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * n_C * (n_C - 1))
+         - 2 * s->s_0012_0101_0123 / ((n_A - 1) * f0to3_B)
+         - s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * f0to1_C)
          - s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 3))
-         + (s->s_00_00_00 * s->s_01_00_01 - 2 * s->s_0012_0000_0012)
-               / (n_A * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         - 2 * s->s_0_0_0 * s->s_001_000_012 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
-         + 2 * s->s_0_0_0 * s->s_001_000_001 / (n_A * n_B * (n_B - 1) * n_C * (n_C - 1))
-         + 2 * s->s_0012_0000_0123 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 2 * s->s_0011_0102_0123 / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
-         + 2 * (n_A + n_B - 3) * s->s_0011_0101_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
+         + (s->s_00_00_00 * s->s_01_00_01 - 2 * s->s_0012_0000_0012) / (n_A * f0to2_B * f0to1_C)
+         - 2 * s->s_0_0_0 * s->s_001_000_012 / ((n_A - 1) * f1to2_B)
+         + 2 * s->s_0_0_0 * s->s_001_000_001 / (n_A * f0to1_B * f0to1_C)
+         + 2 * s->s_0012_0000_0123 / ((n_A - 1) * f1to3_B)
+         - 2 * s->s_0011_0102_0123 / (f0to3_A * (n_B - 1))
+         + 2 * (n_A + n_B - 3) * s->s_0011_0101_0123 / (f0to3_A * f0to3_B)
          - s->s_00_00_01 * s->s_00_01_01 / (n_A * (n_A - 1) * (n_A - 3) * (n_B - 1))
-         + (s->s_00_00_00 * s->s_00_01_01 - 2 * s->s_0000_0012_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * n_C * (n_C - 1))
+         + (s->s_00_00_00 * s->s_00_01_01 - 2 * s->s_0000_0012_0012) / (f0to2_A * n_B * f0to1_C)
          + (n_A * n_B - 2 * n_A - 2 * n_B + 6) * s->s_00_00_01 * s->s_00_00_01
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
+               / (f0to3_A * f0to3_B)
          - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012 - 2 * s->s_0000_0011_0012
-               + 4 * s->s_0000_0000_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + 2 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         - 2 * (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012)
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * n_C * (n_C - 1))
+               + 4 * s->s_0000_0000_0012) / (f0to2_A * f0to2_B * f0to1_C)
+         + 2 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f1to3_A * f1to2_B)
+         - 2 * (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012) / (f0to2_A * f0to1_B * f0to1_C)
          - 2 * (s->s_0011_0000_0123 + s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 2 * s->s_0_0_0 * s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
-         + 2 * s->s_0_0_0 * s->s_000_001_001 / (n_A * (n_A - 1) * n_B * n_C * (n_C - 1))
-         + 2 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 2 * (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012)
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * n_C * (n_C - 1))
-         + 2 * (s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+               / (f1to3_A * f1to3_B)
+         - 2 * s->s_0_0_0 * s->s_000_001_012 / (f1to2_A * (n_B - 1))
+         + 2 * s->s_0_0_0 * s->s_000_001_001 / (f0to1_A * n_B * f0to1_C)
+         + 2 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f1to2_A * f1to3_B)
+         - 2 * (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012) / (f0to1_A * f0to2_B * f0to1_C)
+         + 2 * (s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (f1to2_A * f1to2_B)
          - 2 * (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001)
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1))
-         + 2 * s->s_0000_0012_0123 / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1));
+               / (f0to1_A * f0to1_B * f0to1_C)
+         + 2 * s->s_0000_0012_0123 / (f1to3_A * (n_B - 1));
 }
 
 /* (0012/0100/0123) estimates δ₄(AB, A, B), which is 0 if the effects are independent. Needs 4
@@ -1393,20 +1477,21 @@ static double k_0012_0012_0123(const effect_sums *s)
 static double k_0012_0100_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    return (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01)
-               / ((n_A - 1) * n_B * (n_B - 2) * (n_B - 3))
-         + n_B * s->s_0012_0100_0123 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
-         - (n_B + 1) * s->s_0012_0000_0123 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double d_1 = n_B * (n_B - 2) * (n_B - 3);
+    return (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01) / ((n_A - 1) * d_1)
+         + n_B * s->s_0012_0100_0123 / ((n_A - 1) * f1to2_B)
+         - (n_B + 1) * s->s_0012_0000_0123 / ((n_A - 1) * f1to3_B)
          - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
-         - n_B * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         + (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 6 * s->s_0001_0011_0123 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_B - 3))
-         - 2 * n_B * s->s_0001_0010_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
-         + 2 * (n_B + 1) * s->s_0001_0000_0123
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3));
+               / (f1to3_A * d_1)
+         - n_B * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f1to3_A * f1to2_B)
+         + (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f1to3_B)
+         - 6 * s->s_0001_0011_0123 / (f1to2_A * d_1)
+         - 2 * n_B * s->s_0001_0010_0123 / (f1to2_A * f1to2_B)
+         + 2 * (n_B + 1) * s->s_0001_0000_0123 / (f1to2_A * f1to3_B);
 }
 
 /* (0012/0101/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4 levels
@@ -1414,22 +1499,21 @@ static double k_0012_0100_0123(const effect_sums *s)
 static double k_0012_0101_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f2to3_B = (n_B - 2) * (n_B - 3);
+    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
     return s->s_0012_0101_0123 / ((n_A - 1) * n_B * (n_B - 3))
-         + s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - s->s_0012_0000_0123 / ((n_A - 1) * (n_B - 2) * (n_B - 3))
+         + s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * f0to3_B)
+         - s->s_0012_0000_0123 / ((n_A - 1) * f2to3_B)
          - (n_A * n_B * n_B - 3 * n_A * n_B + 2 * n_A - n_B * n_B + 3 * n_B) * s->s_0011_0101_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
-         - (n_A + n_B * n_B - 3 * n_B) * s->s_00_00_01 * s->s_00_00_01
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
-         + (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
-         - 2 * (n_B * n_B - 3 * n_B + 3) * s->s_0001_0011_0123
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 2 * s->s_0001_0000_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 2) * (n_B - 3))
-         + 2 * (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3));
+               / (f0to3_A * f0to3_B)
+         - (n_A + n_B * n_B - 3 * n_B) * s->s_00_00_01 * s->s_00_00_01 / (f0to3_A * f0to3_B)
+         + (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f2to3_B)
+         - 2 * (n_B * n_B - 3 * n_B + 3) * s->s_0001_0011_0123 / (f1to2_A * f0to3_B)
+         + 2 * s->s_0001_0000_0123 / (f1to2_A * f2to3_B)
+         + 2 * (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123 / (f1to3_A * f0to3_B);
 }
 
 /* (0012/0102/0123) estimates δ₃(AB, A, B) μ, which is 0 if the effects are independent. Needs 4
@@ -1437,218 +1521,212 @@ static double k_0012_0101_0123(const effect_sums *s)
 static double k_0012_0102_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
     return s->s_0_0_0 * s->s_001_010_012 / ((n_A - 1) * (n_B - 1))
          - s->s_0012_0101_0123 / ((n_A - 1) * n_B * (n_B - 2) * (n_B - 3))
-         - (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012)
-               / ((n_A - 1) * (n_B - 1) * (n_B - 2))
-         - s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 2 * s->s_0012_0000_0123 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+         - (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012) / ((n_A - 1) * f1to2_B)
+         - s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * f0to3_B)
+         + 2 * s->s_0012_0000_0123 / ((n_A - 1) * f1to3_B)
          - s->s_0011_0102_0123 / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1))
-         + (n_A * n_B - n_A - n_B + 3) * s->s_0011_0101_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
-         - s->s_00_00_01 * s->s_00_01_01 / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
-         + (n_A + n_B - 3) * s->s_00_00_01 * s->s_00_00_01
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
-         + 2 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+         + (n_A * n_B - n_A - n_B + 3) * s->s_0011_0101_0123 / (f0to3_A * f0to3_B)
+         - s->s_00_00_01 * s->s_00_01_01 / (f0to3_A * (n_B - 1))
+         + (n_A + n_B - 3) * s->s_00_00_01 * s->s_00_00_01 / (f0to3_A * f0to3_B)
+         + 2 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f1to3_A * f1to2_B)
          - 2 * (s->s_0011_0000_0123 + s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012)
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1))
-         + 2 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
-         + 2 * s->s_0000_0012_0123 / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1));
+               / (f1to3_A * f1to3_B)
+         - (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012) / (f1to2_A * (n_B - 1))
+         + 2 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f1to2_A * f1to3_B)
+         + (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (f1to2_A * f1to2_B)
+         + 2 * s->s_0000_0012_0123 / (f1to3_A * (n_B - 1));
 }
 
 /* (0012/0122/0123) estimates κ₂(A) κ₂(B). Needs 4 levels of A and 4 of B. */
 static double k_0012_0122_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
     return s->s_00_01_01 * s->s_01_00_01 / ((n_A - 1) * (n_B - 1))
-         - 2 * s->s_0012_0101_0123 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 2 * s->s_0012_0100_0123 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
+         - 2 * s->s_0012_0101_0123 / ((n_A - 1) * f0to3_B)
+         - 2 * s->s_0012_0100_0123 / ((n_A - 1) * f1to2_B)
          - s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 3))
-         + 2 * s->s_0012_0000_0123 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 2 * s->s_0011_0102_0123 / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
-         + 2 * (n_A + n_B - 3) * s->s_0011_0101_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
+         + 2 * s->s_0012_0000_0123 / ((n_A - 1) * f1to3_B)
+         - 2 * s->s_0011_0102_0123 / (f0to3_A * (n_B - 1))
+         + 2 * (n_A + n_B - 3) * s->s_0011_0101_0123 / (f0to3_A * f0to3_B)
          - s->s_00_00_01 * s->s_00_01_01 / (n_A * (n_A - 1) * (n_A - 3) * (n_B - 1))
          + (n_A * n_B - 2 * n_A - 2 * n_B + 6) * s->s_00_00_01 * s->s_00_00_01
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
-         + 2 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
+               / (f0to3_A * f0to3_B)
+         + 2 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f1to3_A * f1to2_B)
          - 2 * (s->s_0011_0000_0123 + s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 2 * s->s_0001_0120_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
-         + 2 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 4 * s->s_0001_0010_0123 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
-         + 2 * s->s_0000_0012_0123 / ((n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1));
+               / (f1to3_A * f1to3_B)
+         - 2 * s->s_0001_0120_0123 / (f1to2_A * (n_B - 1))
+         + 2 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f1to2_A * f1to3_B)
+         + 4 * s->s_0001_0010_0123 / (f1to2_A * f1to2_B)
+         + 2 * s->s_0000_0012_0123 / (f1to3_A * (n_B - 1));
 }
 
 /* (0012/0123/0123) estimates κ₂(A) μ². Needs 4 levels of A and 4 of B. */
 static double k_0012_0123_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
+    const double f1to2_A = (n_A - 1) * (n_A - 2);
+    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
     return s->s_0_0_0 * s->s_0_0_0 * s->s_00_01_01 / (n_A - 1)
          - (s->s_00_01_01 * s->s_01_00_01 + 4 * s->s_0_0_0 * s->s_001_010_012
-               + s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01) / ((n_A - 1) * n_B * (n_B - 1))
+               + s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01) / ((n_A - 1) * f0to1_B)
          + (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01 - 6 * s->s_0012_0000_0123)
-               / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 4 * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012)
-               / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2))
-         - (s->s_00_01_01 * s->s_00_01_01 - 2 * s->s_0000_0123_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3))
+               / ((n_A - 1) * f0to3_B)
+         + 4 * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012) / ((n_A - 1) * f0to2_B)
+         - (s->s_00_01_01 * s->s_00_01_01 - 2 * s->s_0000_0123_0123) / f1to3_A
          + 2 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01 - 6 * s->s_0000_0012_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
+               / (f1to3_A * f0to1_B)
          - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123
-               - 6 * s->s_0000_0011_0123 + 12 * s->s_0000_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 8 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
-               / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2))
-         - 2 * s->s_0_0_0 * s->s_000_012_012 / ((n_A - 1) * (n_A - 2))
-         + 6 * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012)
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1))
-         - 6 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 4 * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
-               / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2));
+               - 6 * s->s_0000_0011_0123 + 12 * s->s_0000_0000_0123) / (f1to3_A * f0to3_B)
+         - 8 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f1to3_A * f0to2_B)
+         - 2 * s->s_0_0_0 * s->s_000_012_012 / f1to2_A
+         + 6 * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012) / (f1to2_A * f0to1_B)
+         - 6 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f1to2_A * f0to3_B)
+         - 4 * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (f1to2_A * f0to2_B);
 }
 
 /* (0123/0000/0123) estimates the fourth cumulant of B. Needs 4 levels of A and 4 of B. */
 static double k_0123_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    return n_B * (n_B + 1) * s->s_0123_0000_0123 / ((n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 3 * s->s_01_00_01 * s->s_01_00_01 / ((n_B - 2) * (n_B - 3))
-         + 6 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01)
-               / (n_A * (n_A - 1) * (n_B - 2) * (n_B - 3))
-         - 6 * n_B * (n_B + 1) * s->s_0012_0000_0123
-               / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f2to3_B = (n_B - 2) * (n_B - 3);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    return n_B * (n_B + 1) * s->s_0123_0000_0123 / f1to3_B
+         - 3 * s->s_01_00_01 * s->s_01_00_01 / f2to3_B
+         + 6 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01) / (f0to1_A * f2to3_B)
+         - 6 * n_B * (n_B + 1) * s->s_0012_0000_0123 / (f0to1_A * f1to3_B)
          - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+               / (f0to3_A * f2to3_B)
          + 3 * n_B * (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 24 * s->s_0001_0011_0123 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 2) * (n_B - 3))
-         + 8 * n_B * (n_B + 1) * s->s_0001_0000_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3));
+               / (f0to3_A * f1to3_B)
+         - 24 * s->s_0001_0011_0123 / (f0to2_A * f2to3_B)
+         + 8 * n_B * (n_B + 1) * s->s_0001_0000_0123 / (f0to2_A * f1to3_B);
 }
 
 /* (0123/0001/0123) estimates κ₃(B) μ. Needs 4 levels of A and 4 of B. */
 static double k_0123_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    return 3 * s->s_01_00_01 * s->s_01_00_01 / (n_B * (n_B - 2) * (n_B - 3))
-         + n_B * s->s_0_0_0 * s->s_012_000_012 / ((n_B - 1) * (n_B - 2))
-         - (n_B + 1) * s->s_0123_0000_0123 / ((n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 6 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01)
-               / (n_A * (n_A - 1) * n_B * (n_B - 2) * (n_B - 3))
-         - 3 * n_B * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012)
-               / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2))
-         + 6 * (n_B + 1) * s->s_0012_0000_0123
-               / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double d_1 = n_B * (n_B - 2) * (n_B - 3);
+    return 3 * s->s_01_00_01 * s->s_01_00_01 / d_1
+         + n_B * s->s_0_0_0 * s->s_012_000_012 / f1to2_B
+         - (n_B + 1) * s->s_0123_0000_0123 / f1to3_B
+         - 6 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01) / (f0to1_A * d_1)
+         - 3 * n_B * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012) / (f0to1_A * f1to2_B)
+         + 6 * (n_B + 1) * s->s_0012_0000_0123 / (f0to1_A * f1to3_B)
          + 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 2) * (n_B - 3))
-         + 3 * n_B * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         - 3 * (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 24 * s->s_0001_0011_0123 / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_B - 3))
+               / (f0to3_A * d_1)
+         + 3 * n_B * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f0to3_A * f1to2_B)
+         - 3 * (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (f0to3_A * f1to3_B)
+         + 24 * s->s_0001_0011_0123 / (f0to2_A * d_1)
          + 2 * n_B * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
-         - 8 * (n_B + 1) * s->s_0001_0000_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3));
+               / (f0to2_A * f1to2_B)
+         - 8 * (n_B + 1) * s->s_0001_0000_0123 / (f0to2_A * f1to3_B);
 }
 
 /* (0123/0011/0123) estimates κ₂(B)². Needs 4 levels of A and 4 of B. */
 static double k_0123_0011_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    return (n_B * n_B - 3 * n_B + 3) * s->s_01_00_01 * s->s_01_00_01
-               / (n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - s->s_0123_0000_0123 / ((n_B - 2) * (n_B - 3))
+    const double f2to3_B = (n_B - 2) * (n_B - 3);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    return (n_B * n_B - 3 * n_B + 3) * s->s_01_00_01 * s->s_01_00_01 / f0to3_B
+         - s->s_0123_0000_0123 / f2to3_B
          - 2 * (n_B * n_B - 3 * n_B + 3) * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01)
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 6 * s->s_0012_0000_0123 / (n_A * (n_A - 1) * (n_B - 2) * (n_B - 3))
+               / (f0to1_A * f0to3_B)
+         + 6 * s->s_0012_0000_0123 / (f0to1_A * f2to3_B)
          + (n_B * n_B - 3 * n_B + 3)
                * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
-         - 3 * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
-         + 8 * (n_B * n_B - 3 * n_B + 3) * s->s_0001_0011_0123
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 8 * s->s_0001_0000_0123 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 2) * (n_B - 3));
+               / (f0to3_A * f0to3_B)
+         - 3 * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (f0to3_A * f2to3_B)
+         + 8 * (n_B * n_B - 3 * n_B + 3) * s->s_0001_0011_0123 / (f0to2_A * f0to3_B)
+         - 8 * s->s_0001_0000_0123 / (f0to2_A * f2to3_B);
 }
 
 /* (0123/0012/0123) estimates κ₂(B) μ². Needs 4 levels of A and 4 of B. */
 static double k_0123_0012_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
+    const double f1to2_B = (n_B - 1) * (n_B - 2);
+    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
     return s->s_0_0_0 * s->s_0_0_0 * s->s_01_00_01 / (n_B - 1)
-         - (s->s_01_00_01 * s->s_01_00_01 - 2 * s->s_0123_0000_0123)
-               / ((n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 2 * s->s_0_0_0 * s->s_012_000_012 / ((n_B - 1) * (n_B - 2))
+         - (s->s_01_00_01 * s->s_01_00_01 - 2 * s->s_0123_0000_0123) / f1to3_B
+         - 2 * s->s_0_0_0 * s->s_012_000_012 / f1to2_B
          - (s->s_00_01_01 * s->s_01_00_01 + 4 * s->s_0_0_0 * s->s_001_010_012
-               + s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01) / (n_A * (n_A - 1) * (n_B - 1))
+               + s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01) / (f0to1_A * (n_B - 1))
          + 2 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01 - 6 * s->s_0012_0000_0123)
-               / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 6 * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012)
-               / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2))
+               / (f0to1_A * f1to3_B)
+         + 6 * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012) / (f0to1_A * f1to2_B)
          + (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01 - 6 * s->s_0000_0012_0123)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1))
+               / (f0to3_A * (n_B - 1))
          - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123
-               - 6 * s->s_0000_0011_0123 + 12 * s->s_0000_0000_0123)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 6 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2))
-         + 4 * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1))
-         - 8 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 4 * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2));
+               - 6 * s->s_0000_0011_0123 + 12 * s->s_0000_0000_0123) / (f0to3_A * f1to3_B)
+         - 6 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f0to3_A * f1to2_B)
+         + 4 * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012) / (f0to2_A * (n_B - 1))
+         - 8 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f0to2_A * f1to3_B)
+         - 4 * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (f0to2_A * f1to2_B);
 }
 
 /* (0123/0123/0123) estimates μ⁴. Needs 4 levels of A and 4 of B. */
 static double k_0123_0123_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
+    const double f0to1_A = n_A * (n_A - 1);
+    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
+    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double f0to1_B = n_B * (n_B - 1);
+    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
+    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
     return s->s_0_0_0 * s->s_0_0_0 * s->s_0_0_0 * s->s_0_0_0
-         - 6 * s->s_0_0_0 * s->s_0_0_0 * s->s_01_00_01 / (n_B * (n_B - 1))
-         + 3 * (s->s_01_00_01 * s->s_01_00_01 - 2 * s->s_0123_0000_0123)
-               / (n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 8 * s->s_0_0_0 * s->s_012_000_012 / (n_B * (n_B - 1) * (n_B - 2))
-         - 6 * s->s_0_0_0 * s->s_0_0_0 * s->s_00_01_01 / (n_A * (n_A - 1))
+         - 6 * s->s_0_0_0 * s->s_0_0_0 * s->s_01_00_01 / f0to1_B
+         + 3 * (s->s_01_00_01 * s->s_01_00_01 - 2 * s->s_0123_0000_0123) / f0to3_B
+         + 8 * s->s_0_0_0 * s->s_012_000_012 / f0to2_B
+         - 6 * s->s_0_0_0 * s->s_0_0_0 * s->s_00_01_01 / f0to1_A
          + 6 * (s->s_00_01_01 * s->s_01_00_01 + 4 * s->s_0_0_0 * s->s_001_010_012
-               + s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01) / (n_A * (n_A - 1) * n_B * (n_B - 1))
+               + s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01) / (f0to1_A * f0to1_B)
          - 6 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01 - 6 * s->s_0012_0000_0123)
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         - 24 * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012)
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_B - 2))
-         + 3 * (s->s_00_01_01 * s->s_00_01_01 - 2 * s->s_0000_0123_0123)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3))
+               / (f0to1_A * f0to3_B)
+         - 24 * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012) / (f0to1_A * f0to2_B)
+         + 3 * (s->s_00_01_01 * s->s_00_01_01 - 2 * s->s_0000_0123_0123) / f0to3_A
          - 6 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01 - 6 * s->s_0000_0012_0123)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
+               / (f0to3_A * f0to1_B)
          + 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123
-               - 6 * s->s_0000_0011_0123 + 12 * s->s_0000_0000_0123)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2)
-               * (n_B - 3))
-         + 24 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123)
-               / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2))
-         + 8 * s->s_0_0_0 * s->s_000_012_012 / (n_A * (n_A - 1) * (n_A - 2))
-         - 24 * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012)
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1))
-         + 24 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123)
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
-         + 16 * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
-               / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2));
+               - 6 * s->s_0000_0011_0123 + 12 * s->s_0000_0000_0123) / (f0to3_A * f0to3_B)
+         + 24 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f0to3_A * f0to2_B)
+         + 8 * s->s_0_0_0 * s->s_000_012_012 / f0to2_A
+         - 24 * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012) / (f0to2_A * f0to1_B)
+         + 24 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f0to2_A * f0to3_B)
+         + 16 * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (f0to2_A * f0to2_B);
 }
 
 /* Each key's levels of each factor that it needs, its degree, and a flag for each costly sum. */
@@ -3606,16 +3684,14 @@ static const char *read_subscripted(const char *text, pattern *p)
     return brackets || !length || (*text && *text != ':') ? NULL : text;
 }
 
-/* Whether a row is a word such as h4 or mean. A row with letters must start with 0, or hold only
- * letters that first appear in the order of the alphabet, as in aabb. */
+/* Whether a row is a word such as h4 or mean. A row that starts with a letter must give its blocks
+ * letters in alphabetical order, as aabb does. */
 SELDOM
 static int is_word(const char *row)
 {
     char last = *row;
-    if (*row == '0' || !row[strspn(row, "0123456789")])
-        return 0;
-    for (const char *c = row; *c; c++) {
-        if (*c < 'a' || *c < *row || *c > last + 1)
+    for (const char *c = row; *c && *row >= 'a'; c++) {
+        if (*c < *row || *c > last + 1)
             return 1;
         last = *c > last ? *c : last;
     }

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, TypeAlias
 
 from flint import fmpz_mpoly_ctx
@@ -65,7 +65,7 @@ class Ratio:
     def __hash__(self) -> int:
         return hash(self.identity)
 
-    @property
+    @cached_property
     def identity(self) -> tuple[str, str]:
         return str(self.numerator), str(self.denominator)
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from itertools import groupby
+from itertools import count, groupby
 from typing import NamedTuple
 
 from polykay_gen.backends.notation import Notation
@@ -18,13 +18,16 @@ from polykay_gen.plan.planner import Plan
 
 # Compilers recurse once for each term of a sum, so a longer one goes in brackets of this many.
 _MAX_TERMS = 200
-_MAX_PLAIN_TERMS = 40
+# A longer formula names its divisors that recur, and a much longer one its polynomials too.
+_MAX_PLAIN_DIVISORS = 4
+_MAX_PLAIN_POLYNOMIALS = 40
 _HORNER_FROM = 4
 # The fourth power of the size of an array of up to 4·10⁹ values fits a 32-bit float.
 _MAX_SHORT_DIVISOR = 4
 # In a longer multiplication table, a coefficient that recurs is written once, as a function.
 _MAX_INLINE_PRODUCT_TERMS = 1_000
 _SHORT_COEFFICIENT = 30
+_BREAKS = re.compile(" [-+*/] |(?<=,) ")
 
 
 class Syntax(NamedTuple):
@@ -66,6 +69,8 @@ class Arithmetic:
     def __init__(self, counts: Sequence[str], syntax: Syntax) -> None:
         self.counts, self._syntax = counts, syntax
         self._polynomial, self._by_factor = cache(self._expanded), cache(self._divisors)
+        self._falling: dict[str, str] = {}
+        """The name of each falling factorial: f0to2_A is n_A (n_A - 1) (n_A - 2)."""
 
     def functions(self, plan: Plan, notation: Notation) -> list[Function]:
         member, functions = self._syntax.member, []
@@ -75,7 +80,7 @@ class Arithmetic:
         }
         for key, (pattern, _, needs) in plan.polykays.items():
             formula = plan.formulas[key]
-            names = self._recurring(formula) if len(formula) > _MAX_PLAIN_TERMS else {}
+            names = self._recurring(formula)
             terms = _signed([(term.scale, self._term(term, sums, names)) for term in formula])
             parts = {name: text for text, name in names.items()}
             about, counts = notation.about(pattern, needs), self.used([*names, *terms])
@@ -102,7 +107,7 @@ class Arithmetic:
 
     def used(self, texts: Iterable[str]) -> list[str]:
         words = set(re.findall(r"\bn_\w+", " ".join(texts)))
-        return [count for count in self.counts if count in words]
+        return [name for name in self.counts if name in words]
 
     def power(self, base: str, power: int) -> str:
         if power > 1 and self._syntax.power:
@@ -117,14 +122,19 @@ class Arithmetic:
         return " + ".join(self.product({self.counts[k]: n for k, n in t.items()}) for t in terms)
 
     def _recurring(self, formula: Formula) -> dict[str, str]:
-        """Names for the polynomials, p_1, p_2, …, and the divisors, d_1, d_2, …, that recur."""
-        above = Counter(self._polynomial(p) for term in formula for p, _ in term.above)
+        """Names for the polynomials, p_1, p_2, …, and for the divisors that recur."""
+        if len(formula) <= _MAX_PLAIN_DIVISORS:
+            return {}
+        long = formula if len(formula) > _MAX_PLAIN_POLYNOMIALS else []
+        above = Counter(self._polynomial(p) for term in long for p, _ in term.above)
         below = Counter(text for t in formula for own in self._by_factor(t.below) for text in own)
-        return {
-            text: f"{letter}_{number}"
-            for letter, uses in (("p", above), ("d", below))
-            for number, text in enumerate((t for t in uses if uses[t] > 1 and t.count(" ") > 2), 1)
-        }
+        names = {}
+        for letter, uses in (("p", above), ("d", below)):
+            numbers = count(1)
+            for text in sorted(t for t in uses if uses[t] > 1 and t.count(" ") > 2):
+                falling = letter == "d" and self._falling.get(text)
+                names[text] = falling or f"{letter}_{next(numbers)}"
+        return names
 
     def _term(self, term: Term, sums: Mapping[Pattern, str], names: Mapping[str, str]) -> str:
         total = self._added([(weight, self._times(weight, sums[p])) for weight, p in term.sums])
@@ -150,11 +160,11 @@ class Arithmetic:
             [(w, self._times(w, self.product(dict(zip(self.counts, p))))) for w, p in monomials]
         )
 
-    def _horner(self, monomials: Monomials, count: str) -> str:
+    def _horner(self, monomials: Monomials, n: str) -> str:
         (weight, powers), *rest = monomials
         text, degree = self._times(weight), sum(powers)
         for weight, powers in rest:
-            raised = self._times(1, text * (text != "1"), self.power(count, degree - sum(powers)))
+            raised = self._times(1, text * (text != "1"), self.power(n, degree - sum(powers)))
             text, degree = self._added([(1, raised), (weight, self._times(weight))]), sum(powers)
         return text
 
@@ -163,11 +173,15 @@ class Arithmetic:
         divisions: list[list[str]] = []
         for k, roots in groupby(divisor, lambda root: root[0][0]):
             n = self.counts[k]
-            factors = [f"({n} - {j})" if j else n for (_, j), power in roots for _ in range(power)]
-            size = _MAX_SHORT_DIVISOR if self._syntax.short_divisors else len(factors)
-            for place, start in enumerate(range(0, len(factors), size)):
+            shifts = [j for (_, j), power in roots for _ in range(power)]
+            size = _MAX_SHORT_DIVISOR if self._syntax.short_divisors else len(shifts)
+            for place, start in enumerate(range(0, len(shifts), size)):
                 divisions += [[]] * (place == len(divisions))
-                divisions[place].append(self.product(Counter(factors[start : start + size])))
+                own = shifts[start : start + size]
+                text = self.product(Counter(f"({n} - {j})" if j else n for j in own))
+                divisions[place].append(text)
+                if own == list(range(own[0], own[-1] + 1)):
+                    self._falling[text] = f"f{own[0]}to{own[-1]}{n.removeprefix('n')}"
         return divisions
 
     def _over(self, divisor: Divisor, names: Mapping[str, str] = {}) -> str:
@@ -206,14 +220,16 @@ def fold(text: str, indent: int, hang: int = 4) -> str:
     lines, margin = [], indent
     while margin + len(text) >= WIDTH:
         room = WIDTH - margin
-        places = [
-            (text.count("(", 0, at) - text.count(")", 0, at), "/*".find(text[at + 1]), -at)
-            for match in re.compile(" [-+*/] |(?<=,) ").finditer(text, room // 4, room + 3)
-            for at in [match.start()]
-        ]
-        if not places:
+        best, depth, counted = None, 0, 0
+        for match in _BREAKS.finditer(text, room // 4, room + 3):
+            at = match.start()
+            depth += text.count("(", counted, at) - text.count(")", counted, at)
+            place, counted = (depth, "/*".find(text[at + 1]), -at), at
+            if best is None or place < best:
+                best = place
+        if best is None:
             break
-        end = -min(places)[-1]
+        end = -best[-1]
         lines.append(" " * margin + text[:end])
         text, margin = text[end + 1 :], indent + hang
     return "\n".join([*lines, " " * margin + text])

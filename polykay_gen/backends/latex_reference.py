@@ -1,7 +1,8 @@
 """The LaTeX reference tables: each polykay's formula, the sums in those, and the products."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache, partial
 
 from polykay_gen.algebra.independence import linked_parts
 from polykay_gen.algebra.limits import estimated_terms
@@ -40,14 +41,17 @@ def closed_forms(plan: Plan, basis: Form) -> dict[Pattern, tuple[Form, Combinati
     patterns = [polykay.pattern for polykay in plan.polykays.values()]
     counts = Counter(map(degree_of, patterns))
     forms: dict[Pattern, tuple[Form, Combination] | None] = {}
-    for pattern in track(patterns, "Closed forms"):
+    for pattern, step, _ in track(plan.polykays.values(), "Closed forms"):
         count = counts[degree_of(pattern)]
         if count > _MAX_LISTED:
             continue
         form: Form = basis if only or count <= _MAX_IN_SUMS else "means"
         fits = not only or estimated_terms(structure, pattern, form == "effects") <= _MAX_LISTED
-        statistic = of_pattern(structure, pattern, "polykays")
-        forms[pattern] = (form, statistic.written_in(structure, form)) if fits else None
+        if fits and form == "effects":  # The plan has derived these already.
+            forms[pattern] = form, plan.composer.combination(step)
+        else:
+            statistic = of_pattern(structure, pattern, "polykays")
+            forms[pattern] = (form, statistic.written_in(structure, form)) if fits else None
     return forms
 
 
@@ -56,11 +60,11 @@ def polykay_tables(
 ) -> Tables:
     structure, given = printer.structure, {p: form for p, form in forms.items() if form}
     numbers = _numbered_sums(printer, given)
+    named = cache(partial(_named, printer, numbers))
     strata = {
         stratum_of(structure, pattern, p)
-        for form, terms in given.values()
-        if form == "effects" and len(structure) > 1
-        for pattern in terms.numerators
+        for pattern in {p for f, t in given.values() if f == "effects" for p in t.numerators}
+        if len(structure) > 1
         for p in range(degree_of(pattern))
     }
     tables = {
@@ -75,7 +79,7 @@ def polykay_tables(
             for n, p in monomial(printer, pattern, "cumulants").items()
         ]
         cells = [r"\allowbreak ".join(meaning), needs] if len(pattern) > 1 else []
-        right = _formula(printer, *form, numbers) if form else ""
+        right = _formula(printer, *form, named) if form else ""
         name = f"polykays-{max(degree_of(pattern), min(2, highest))}"
         tables.setdefault(name, []).append(Row(symbol(printer, pattern, "polykays"), right, cells))
     return tables
@@ -101,23 +105,24 @@ def product_tables(plan: Plan, printer: Printer) -> tuple[Tables, bool]:
 
 
 def _formula(
-    printer: Printer, form: Form, terms: Combination, numbers: Mapping[Pattern, int]
+    printer: Printer, form: Form, terms: Combination, named: Callable[[Pattern], str]
 ) -> str:
     if form == "effects" and _in_squares(printer, terms):
         return right_side(in_mean_squares(printer, terms))
     if form != "effects" or len(terms.numerators) <= SHORT:
         return expansion(printer, terms, form)
-
-    def named(pattern: Pattern) -> str:
-        parts = sorted(_parts(printer, [pattern]), key=lambda part: numbers.get(part, 0))
-        names = (
-            f"S_{{{numbers[p]}}}" if p in numbers else sigma_notation(printer, p, form)
-            for p in parts
-        )
-        return product_of_powers(printer, Counter(names))
-
     coefficients = in_order(printer.structure, terms, form)
     return right_side([printer.term(value, named(p)) for p, value in coefficients.items()])
+
+
+def _named(printer: Printer, numbers: Mapping[Pattern, int], pattern: Pattern) -> str:
+    """An effect sum as a product of numbered sums."""
+    parts = sorted(_parts(printer, [pattern]), key=lambda part: numbers.get(part, 0))
+    names = (
+        f"S_{{{numbers[p]}}}" if p in numbers else sigma_notation(printer, p, "effects")
+        for p in parts
+    )
+    return product_of_powers(printer, Counter(names))
 
 
 def _in_squares(printer: Printer, terms: Combination) -> bool:

@@ -1,12 +1,20 @@
 """The Jinja environments, and the header that marks a file as ours."""
 
+import importlib.util
+import os
+import pickle
 import shlex
+import sys
 import textwrap
+import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import jinja2
+from jinja2.bccache import Bucket
 
 from polykay_gen import escaping
 from polykay_gen._version import __version__
@@ -50,11 +58,37 @@ def wrap_options(command: str, prefix: str) -> str:
     return "\n".join([wrap(program, prefix), *lines])
 
 
+class _BytecodeCache(jinja2.BytecodeCache):
+    """Keeps compiled templates in __pycache__, as Python keeps its modules.
+
+    Compiling them would take a quarter of the time of a small module.
+    """
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
+            bucket.bytecode_from_string(self._path(bucket).read_bytes())
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        if sys.dont_write_bytecode:
+            return
+        path = self._path(bucket)
+        with suppress(OSError):  # An installation may be read-only.
+            path.parent.mkdir(exist_ok=True)
+            staged = path.with_suffix(f".{os.getpid()}-{threading.get_ident()}")
+            staged.write_bytes(bucket.bytecode_to_string())
+            staged.replace(path)
+
+    def _path(self, bucket: Bucket) -> Path:
+        folder = Path(importlib.util.cache_from_source(__file__)).parent
+        return folder / f"{bucket.key}-{__version__}-{jinja2.__version__}.template"
+
+
 @cache
 def _environment(latex: bool) -> jinja2.Environment:
     delimiters = ("<%", "%>", "<<", ">>", "<#", "#>") if latex else ()
     options: dict[str, Any] = {
         "loader": jinja2.FileSystemLoader(TEMPLATES),
+        "bytecode_cache": _BytecodeCache(),
         "undefined": jinja2.StrictUndefined,
         "trim_blocks": True,
         "lstrip_blocks": True,

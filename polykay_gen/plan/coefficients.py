@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from flint import fmpz_mpoly_ctx
+from flint import fmpz_mpoly
 
+from polykay_gen.algebra.factoring import factor
 from polykay_gen.algebra.polynomials import Polynomial, Ratio
 
 Monomials = tuple[tuple[int, tuple[int, ...]], ...]
@@ -30,21 +31,19 @@ class Bounded(NamedTuple):
     below: Divisor
 
 
-@lru_cache(maxsize=1 << 16)
-def in_lowest_terms(numerator: Monomials, divisor: Divisor) -> tuple[Powers, Divisor]:
-    """Factor a numerator that has no content and a positive first term, and cancel what can be."""
-    ring: Any = fmpz_mpoly_ctx.get(("n", len(numerator[0][1])), "lex")
-    _, factors = ring.from_dict({powers: weight for weight, powers in numerator}).factor()
-    above, below = [], Counter(dict(divisor))
-    for factor, power in factors:
-        monomials, left = _monomials(factor), int(power)
-        if root := _root(monomials):
-            shared = min(left, below[root])
+def in_lowest_terms(numerator: Polynomial, divisor: Divisor) -> tuple[Powers, Divisor]:
+    """Factor a numerator, leave out its content, and cancel what the divisor shares with it."""
+    above, below = [], dict(divisor)
+    for own, power in factor(numerator)[1]:
+        monomials, root, order = _described(own)
+        if root in below:
+            shared = min(power, below[root])
             below[root] -= shared
-            left -= shared
-        if left:
-            above.append((monomials, left))
-    return tuple(sorted(above, key=_order)), tuple((+below).items())
+            power -= shared
+        if power:
+            above.append((order, monomials, power))
+    rest = tuple(entry for entry in below.items() if entry[1])
+    return tuple(entry[1:] for entry in sorted(above)), rest
 
 
 def bounded(value: Ratio) -> Bounded:
@@ -52,30 +51,38 @@ def bounded(value: Ratio) -> Bounded:
 
     So (n + 1) / (n (n − 1)) becomes (1 + 2 / (n − 1)) / n.
     """
-    below: Counter[tuple[int, int]] = Counter()
-    for factor, power in value.denominator.factor()[1]:
-        root = _root(_monomials(factor))
+    roots = []
+    for own, power in factor(value.denominator)[1]:
+        root = _described(own).root
         assert root, "Divisors are falling factorials."
-        below[root] = int(power)
-    scale, factors = value.numerator.factor()
-    above: Counter[Fractions] = Counter()
-    for factor in (factor for factor, power in factors for _ in range(power)):
-        taken = []
-        for k, degree in enumerate(factor.degrees()):
-            taken += sorted(root for root in below.elements() if root[0] == k)[::-1][:degree]
-        below -= Counter(taken)
-        above[tuple(_fractions(factor, sorted(taken)))] += 1
-    return Bounded(int(scale), tuple(above.items()), tuple(sorted(below.items())))
+        roots += [root] * power
+    roots.sort()
+    scale, factors = factor(value.numerator)
+    above: dict[Fractions, int] = {}
+    for own in (own for own, power in factors for _ in range(power)):
+        taken: list[tuple[int, int]] = []
+        for k, degree in enumerate(own.degrees()):
+            taken += [root for root in roots if root[0] == k][-int(degree) :] if degree else []
+        for root in taken:
+            roots.remove(root)
+        fractions = tuple(_fractions(own, taken))
+        above[fractions] = above.get(fractions, 0) + 1
+    return Bounded(scale, tuple(above.items()), _divisor(tuple(roots)))
+
+
+@lru_cache(maxsize=1 << 12)
+def _divisor(roots: tuple[tuple[int, int], ...]) -> Divisor:
+    return tuple(Counter(roots).items())
 
 
 def _fractions(
     numerator: Polynomial, roots: Sequence[tuple[int, int]], done: Sequence[tuple[int, int]] = ()
 ) -> Iterator[tuple[int, Divisor]]:
     """Newton's form: divide by the last root, and leave the remainder over all of them."""
-    if numerator == 0:
+    if numerator.is_zero():
         return
     if numerator.is_constant():
-        yield int(numerator.leading_coefficient()), tuple(Counter([*roots, *done]).items())
+        yield int(numerator.leading_coefficient()), _divisor((*roots, *done))
         return
     *others, (k, j) = roots
     quotient, remainder = divmod(numerator, numerator.context().gen(k) - j)
@@ -84,8 +91,25 @@ def _fractions(
     yield from _fractions(remainder, outer, [*roots[len(outer) :], *done])
 
 
-def _monomials(value: Polynomial) -> Monomials:
-    return tuple((int(weight), tuple(map(int, powers))) for powers, weight in value.terms())
+class _Factor(NamedTuple):
+    monomials: Monomials
+    root: tuple[int, int] | None
+    order: tuple[object, ...]
+
+
+def _described(value: Polynomial) -> _Factor:
+    return _describe(value.context(), value.str())
+
+
+@lru_cache(maxsize=1 << 16)
+def _describe(ring: Any, text: str) -> _Factor:
+    """Polynomials cannot be hashed, so the cache holds their text."""
+    value = fmpz_mpoly(text, ring)
+    monomials = tuple(
+        (int(weight), tuple(map(int, powers)))
+        for powers, weight in zip(value.monoms(), value.coeffs())
+    )
+    return _Factor(monomials, _root(monomials), _order(monomials))
 
 
 def _root(monomials: Monomials) -> tuple[int, int] | None:
@@ -96,8 +120,7 @@ def _root(monomials: Monomials) -> tuple[int, int] | None:
     return powers.index(1), -rest[0][0] if rest else 0
 
 
-def _order(entry: tuple[Monomials, int]) -> tuple[object, ...]:
+def _order(monomials: Monomials) -> tuple[object, ...]:
     """Factors in one level count come first, count by count, and n before n − 1."""
-    monomials = entry[0]
     used = sorted({k for _, powers in monomials for k, power in enumerate(powers) if power})
     return len(used), used, len(monomials), [-weight for weight, _ in monomials], monomials

@@ -1,17 +1,17 @@
 """Each polykay as a formula in effect sums and level counts: its stages, composed exactly."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from functools import cache
-from itertools import groupby
+from collections.abc import Mapping
+from functools import cache, reduce
 from math import gcd
+from operator import itemgetter, mul, or_
 from typing import Any, NamedTuple
 
 from flint import fmpz_mpoly_ctx
 
-from polykay_gen.algebra.polynomials import Polynomial
+from polykay_gen.algebra.polynomials import Combination, Polynomial, ring
 from polykay_gen.lattice.patterns import Pattern
-from polykay_gen.plan.coefficients import Divisor, Monomials, Powers, in_lowest_terms
+from polykay_gen.plan.coefficients import Divisor, Powers, in_lowest_terms
 from polykay_gen.plan.steps import Linear, Program
 
 
@@ -26,9 +26,6 @@ class Term(NamedTuple):
 
 Formula = list[Term]
 
-_Roots = Counter[tuple[int, int]]
-"""How often n_k − j divides, for each (k, j)."""
-
 
 class Composer:
     """A step's value is one polynomial over a divisor, so that FLINT does all the adding.
@@ -38,20 +35,25 @@ class Composer:
     """
 
     def __init__(self, program: Program, sums: Mapping[int, Pattern]) -> None:
-        self._steps, self._sums = program.steps, sums
+        self._steps, self._sums, self._factors = program.steps, sums, program.factors
         self._ring: Any = fmpz_mpoly_ctx.get(("x", 1 + program.factors), "lex")
         self._value = cache(self._compose)
-        self._product = cache(self._multiply_out)
+        self._product, self._common = cache(self._multiply_out), cache(self._find_common)
+        self._numerators, self._power = cache(self._by_sum), cache(self._ring.gen(0).__pow__)
+        self._reduced: dict[tuple[str, Divisor], tuple[Powers, Divisor]] = {}
 
     def formula(self, number: int) -> Formula:
         """Sums whose coefficients differ only by a number share a term."""
-        numerator, roots = self._value(number)
-        divisor = tuple(sorted(roots.items()))
+        divisor = self._value(number)[1]
         alike: dict[tuple[Powers, Divisor], list[tuple[int, Pattern]]] = {}
-        for pattern, monomials in sorted(self._by_sum(numerator), reverse=True):
-            content = _content([weight for weight, _ in monomials])
-            primitive = tuple((weight // content, powers) for weight, powers in monomials)
-            alike.setdefault(in_lowest_terms(primitive, divisor), []).append((content, pattern))
+        for pattern, numerator in self._numerators(number):
+            content, primitive = numerator.primitive()
+            if primitive.leading_coefficient() < 0:
+                content, primitive = -content, -primitive
+            identity = primitive.str(), divisor
+            if identity not in self._reduced:
+                self._reduced[identity] = in_lowest_terms(self._in_counts(primitive), divisor)
+            alike.setdefault(self._reduced[identity], []).append((int(content), pattern))
         terms = []
         for (above, below), sums in alike.items():
             scale = _content([weight for weight, _ in sums])
@@ -59,24 +61,39 @@ class Composer:
         first = next((term for term in terms if term.scale > 0), terms[0])
         return [first, *(term for term in terms if term is not first)]
 
-    def _compose(self, number: int) -> tuple[Polynomial, _Roots]:
+    def combination(self, number: int) -> Combination:
+        """The same formula, in the algebra's own form."""
+        target, names = ring(self._factors), {1 + k: k for k in range(self._factors)}
+        numerators = {
+            pattern: own.project_to_context(target, names)
+            for pattern, own in self._numerators(number)
+        }
+        divisor = self._product(self._value(number)[1])
+        return Combination(numerators, divisor.project_to_context(target, names))
+
+    def _in_counts(self, value: Polynomial) -> Polynomial:
+        counts = fmpz_mpoly_ctx.get(("n", self._factors), "lex")
+        return value.project_to_context(counts, {1 + k: k for k in range(self._factors)})
+
+    def _compose(self, number: int) -> tuple[Polynomial, Divisor]:
         step = self._steps[number]
         if not isinstance(step, Linear):
-            return self._ring.gen(0) ** number, Counter()
-        operands = list(map(self._value, step.operands))
+            return self._ring.gen(0) ** number, ()
         by_divisor: dict[Divisor, Polynomial] = {}
-        for weight, (numerator, roots) in zip(step.weights, operands):
-            divisor = tuple(sorted(roots.items()))
+        for weight, (numerator, divisor) in zip(step.weights, map(self._value, step.operands)):
             by_divisor[divisor] = numerator * weight + by_divisor.get(divisor, 0)
-        common: _Roots = Counter()
-        for divisor in by_divisor:
-            common |= Counter(dict(divisor))
-        total = sum(
-            numerator * self._product(tuple((common - Counter(dict(divisor))).items()))
-            for divisor, numerator in by_divisor.items()
-        )
-        common.update((step.factor, j) for length in step.lengths for j in range(length))
-        return total, common
+        multipliers, common = self._common(tuple(by_divisor), step.factor, step.lengths)
+        return sum(map(mul, by_divisor.values(), multipliers)), common
+
+    def _find_common(
+        self, divisors: tuple[Divisor, ...], k: int, lengths: tuple[int, ...]
+    ) -> tuple[list[Polynomial], Divisor]:
+        """What brings each divisor to the least common one, and that times a step's own."""
+        roots = [Counter(dict(divisor)) for divisor in divisors]
+        common = reduce(or_, roots)
+        multipliers = [self._product(tuple((common - own).items())) for own in roots]
+        common = common + Counter((k, j) for length in lengths for j in range(length))
+        return multipliers, tuple(sorted(common.items()))
 
     def _multiply_out(self, divisor: Divisor) -> Polynomial:
         result = self._ring.constant(1)
@@ -84,10 +101,20 @@ class Composer:
             result *= (self._ring.gen(1 + k) - j) ** power
         return result
 
-    def _by_sum(self, numerator: Polynomial) -> Iterator[tuple[Pattern, Monomials]]:
-        terms = zip(numerator.monoms(), map(int, numerator.coeffs()))
-        for number, own in groupby(terms, lambda term: term[0][0]):
-            yield self._sums[int(number)], tuple((weight, powers[1:]) for powers, weight in own)
+    def _by_sum(self, number: int) -> list[tuple[Pattern, Polynomial]]:
+        """The numerator of each effect sum. Division splits the polynomial in two, repeatedly."""
+        found, parts = [], [(self._value(number)[0], 0)]
+        while parts:
+            part, shift = parts.pop()
+            top = int(part.monomial(0)[0])
+            bottom = int(part.monomial(len(part) - 1)[0])
+            if top == bottom:
+                found.append((self._sums[shift + top], part / self._power(top)))
+            else:
+                middle = (top + bottom + 1) // 2
+                upper, lower = divmod(part, self._power(middle))
+                parts += [(lower, shift), (upper, shift + middle)]
+        return sorted(found, key=itemgetter(0), reverse=True)
 
 
 def _content(weights: list[int]) -> int:

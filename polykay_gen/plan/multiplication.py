@@ -7,6 +7,7 @@ from functools import cached_property
 from polykay_gen.algebra.pattern_functions import pattern_function
 from polykay_gen.algebra.polynomials import Ratio
 from polykay_gen.algebra.products import multiply
+from polykay_gen.algebra.simple_products import SimpleProducts
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.partitions import set_partitions
 from polykay_gen.lattice.patterns import Pattern, degree_of
@@ -47,8 +48,12 @@ def table_of_keys(
     structure: Structure, pairs: Sequence[tuple[Pattern, Pattern]]
 ) -> MultiplicationTable:
     table = MultiplicationTable()
+    simple = SimpleProducts(max((degree_of(a) + degree_of(b) for a, b in pairs), default=0))
     for left, right in track(pairs, "Products"):
-        terms = multiply(structure, left, right).coefficients()
+        if len(left) == 1:
+            terms = simple.multiply(left, right)
+        else:
+            terms = multiply(structure, left, right).coefficients()
         table.products[key_of(left), key_of(right)] = {
             key_of(pattern): table.number(value) for pattern, value in terms.items()
         }

@@ -55,10 +55,13 @@ class Plan:
         return Sums(self.program, self.sum_steps)
 
     @cached_property
+    def composer(self) -> Composer:
+        return Composer(self.program, self.sum_steps)
+
+    @cached_property
     def formulas(self) -> dict[str, Formula]:
-        composer = Composer(self.program, self.sum_steps)
         polykays = track(self.polykays.items(), "Closed forms")
-        return {key: composer.formula(polykay.step) for key, polykay in polykays}
+        return {key: self.composer.formula(polykay.step) for key, polykay in polykays}
 
     @property
     def covariances(self) -> dict[tuple[int, int], str]:

@@ -9,6 +9,9 @@ from hypothesis import strategies as st
 from oracle import MIXED
 
 from polykay_gen.algebra.effects import polykay_in_effect_sums
+from polykay_gen.algebra.factoring import factor
+from polykay_gen.algebra.polynomials import ring
+from polykay_gen.algebra.products import multiply
 from polykay_gen.plan.coefficients import bounded
 from polykay_gen.plan.planner import make_plan
 from polykay_gen.plan.request import make_request
@@ -50,3 +53,21 @@ def test_a_bounded_coefficient_keeps_its_value(n):
             sum(Fraction(w) / divisor(d, n) for w, d in parts) ** power for parts, power in above
         )
         assert scale * math.prod(factors) / Fraction(divisor(below, n)) == ratio(value, n)
+
+
+def test_the_table_of_one_factor_equals_the_products_by_patterns():
+    plan = make_plan(make_request("A", 9))
+    ratios, structure = list(plan.table.ratios), plan.request.structure
+    for (left, right), terms in plan.table.products.items():
+        expected = multiply(structure, (left,), (right,)).coefficients()
+        assert {(key,): ratios[number] for key, number in terms.items()} == expected
+
+
+@given(st.lists(st.lists(st.integers(-3, 3), min_size=4, max_size=4), min_size=1, max_size=5))
+def test_factoring_agrees_with_flints(rows):
+    n, m = ring(1).gens()
+    value = math.prod(a * n * n + b * n + c * m + d for a, b, c, d in rows)
+    ours, theirs = (
+        (c, sorted((str(f), p) for f, p in own)) for c, own in (factor(value), value.factor())
+    )
+    assert ours == theirs

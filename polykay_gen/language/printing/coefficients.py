@@ -7,9 +7,11 @@ would take longer than deriving the formula.
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import count, takewhile
 from typing import Literal, NamedTuple
 
+from polykay_gen.algebra.factoring import factor as factors_of
 from polykay_gen.algebra.polynomials import Polynomial, Ratio
 from polykay_gen.escaping import identifiers, latex_text
 from polykay_gen.language.printing.symbols import latex_symbol, sympy_symbol
@@ -135,7 +137,7 @@ class Printer:
         """The content, and the other factors."""
         identity = str(value)
         if identity not in self._factored:
-            content, found = value.factor()
+            content, found = factors_of(value)
             powers = {}
             for factor, power in sorted(found, key=_order):
                 text = self._sum(factor)
@@ -188,6 +190,7 @@ def bare(factors: Sequence[str], times: str = " ") -> str:
     return text[1:-1] if text[0] == "(" and text.find(")") == len(text) - 1 else text
 
 
+@lru_cache(maxsize=1 << 14)
 def visible_width(latex: str) -> int:
     """About how many characters wide it is."""
     return len(

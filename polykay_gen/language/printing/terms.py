@@ -1,7 +1,7 @@
 """The right-hand side of a formula as a list of signed terms, in the order that reads best."""
 
 from collections.abc import Mapping
-from functools import partial
+from functools import lru_cache, partial
 
 from polykay_gen.algebra.independence import linked_parts
 from polykay_gen.algebra.polynomials import Combination, Ratio, ratio, ring
@@ -23,17 +23,19 @@ SHORT = 3
 
 def in_order(structure: Structure, terms: Combination, kind: Kind) -> dict[Pattern, Ratio]:
     """Effects and cumulants go from the outer strata to the inner, as in the model."""
-
-    def rank(pattern: Pattern) -> tuple[object, ...]:
-        strata = [stratum_of(structure, pattern, p) for p in range(degree_of(pattern))]
-        parts = len(linked_parts(structure, pattern))
-        lines = sorted((len(stratum), stratum) for stratum in strata)
-        return (parts, lines) if kind == "cumulants" else (sum(map(len, strata)), lines, parts)
-
     coefficients = terms.coefficients()
     if kind == "effects" or (kind == "cumulants" and len(structure) > 1):
+        rank = partial(_rank, structure, kind)
         return {pattern: coefficients[pattern] for pattern in sorted(coefficients, key=rank)}
     return coefficients
+
+
+@lru_cache(maxsize=1 << 14)
+def _rank(structure: Structure, kind: Kind, pattern: Pattern) -> tuple[object, ...]:
+    strata = [stratum_of(structure, pattern, p) for p in range(degree_of(pattern))]
+    parts = len(linked_parts(structure, pattern))
+    lines = sorted((len(stratum), stratum) for stratum in strata)
+    return (parts, lines) if kind == "cumulants" else (sum(map(len, strata)), lines, parts)
 
 
 def signed_terms(
