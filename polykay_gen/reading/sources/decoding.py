@@ -42,6 +42,6 @@ def decodings(content: bytes, source: str, encoding: str | None) -> Iterator[tup
             return
     if not found:
         raise InputError(
-            f"{source} is not text{f' in {encoding}' if encoding else ''}. "
-            "Save it as CSV or xlsx, or name its encoding with --encoding."
+            f"{source} is damaged, or is not text{f' in {encoding}' if encoding else ''}. "
+            "Copy it again, save it as CSV or xlsx, or name its encoding with --encoding."
         )

@@ -41,6 +41,6 @@ def failing_clearly(source: str, kind: str) -> Iterator[None]:
         ) from error
     except BaseException as error:  # A panic in a Rust library is not an Exception.
         raise InputError(
-            f"{source} is damaged, is encrypted, or is not a complete {kind} "
+            f"{source} is damaged, is encrypted, or is not a readable {kind} "
             f"({quoted(error, most=80)}). Copy it again, or save the table as CSV."
         ) from error
