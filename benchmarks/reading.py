@@ -1,11 +1,13 @@
 """Reading a million values, beside pandas.read_csv of the same file: python benchmarks/reading.py
 
 pandas only splits and converts. The reader also finds the header, keeps labels as text, keeps the
-digits that values share, and looks for rows that are not readings.
+digits that values share, and looks for rows that are not readings. The last column is the
+reader's time for the same table in Parquet. All times are processor time, the least of three runs.
 """
 
 import csv
 import tempfile
+import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -13,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from estimate import simulated
-from measure import medians, print_table
+from measure import least_times, print_table
 
 from polykay_gen.reading.table import ReadOptions, read_table
 
@@ -39,14 +41,19 @@ def timings(path: Path) -> Iterator[list[str]]:
         ("five trials across", wide, {}, {"wide": "trial"}),
     ]:
         frame.to_csv(path, index=False, **saving)
-        ours, floor = medians(
+        parquet = path.with_suffix(".parquet")
+        frame.rename(columns=str).to_parquet(parquet, index=False)
+        ours, floor, typed = least_times(
             partial(read_table, path, ["A", "B"], ["y"], ReadOptions(**options)),
             partial(pd.read_csv, path, **saving),
-            repeats=5,
+            partial(read_table, parquet, ["A", "B"], ["y"], ReadOptions(**options)),
+            repeats=3,
+            clock=time.process_time,
         )
-        yield [name, f"{ours:.2f} s", f"{floor:.2f} s", f"{ours / floor:.1f}"]
+        yield [name, f"{ours:.2f} s", f"{floor:.2f} s", f"{ours / floor:.1f}", f"{typed:.2f} s"]
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        print_table(["file", "reader", "read_csv", "ratio"], timings(Path(folder, "table.csv")))
+        header = ["table", "reader, CSV", "read_csv", "ratio", "reader, Parquet"]
+        print_table(header, timings(Path(folder, "table.csv")))

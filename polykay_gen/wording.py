@@ -13,7 +13,7 @@ def counted(number: int, noun: str) -> str:
 
 
 def listed(items: Collection[object], most: int = 6, total: int | None = None) -> str:
-    """Name the first few items. `total` counts them all, where `items` is only their start.
+    """Name the first few items. If `items` has only the first ones, `total` counts them all.
 
     >>> listed("abc"), listed(range(9), most=2)
     ('a, b and c', '0, 1 and 7 more')
@@ -25,13 +25,13 @@ def listed(items: Collection[object], most: int = 6, total: int | None = None) -
 
 
 def quoted(text: object, most: int = 40) -> str:
-    """A user's text in quotes, cut short where it would swamp a message."""
+    """A user's text in quotes, cut short if it is too long for a message."""
     whole = str(text).replace("\n", r"\n")
     return f"'{whole[:most]}{'...' * (len(whole) > most)}'"
 
 
 def attributed(remarks: Mapping[str, Sequence[str]]) -> list[str]:
-    """Each remark once, after those that it concerns unless it concerns them all.
+    """Each remark once. Unless it applies to every name, it starts with the names it applies to.
 
     >>> attributed({"x": ["Odd.", "Low."], "y": ["Odd."]})
     ['Odd.', 'x: Low.']

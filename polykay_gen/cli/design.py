@@ -36,7 +36,7 @@ from polykay_gen.errors import InputError
     multiple=True,
     type=click.Choice(["mtx", "csv", "python", "c", "latex", "html"]),
     help="Write files: the matrices, code that builds them, or the formulas. Repeatable. "
-    "html alone prints the report, unless --out or --name is given.",
+    "With only html, and no --out or --name, the report is printed instead.",
 )
 @click.option("--out", metavar="DIR", help="The files' folder.  [default: generated]")
 @click.option("--name", metavar="NAME", help="The start of the files' and C functions' names.")

@@ -16,7 +16,7 @@ _SUBSCRIPT_CHARACTERS = 28
 
 def list_effects(structure: Structure) -> dict[str, Stratum]:
     """The mean, the main effects, then the interactions by size, as in Mikos's model (5)."""
-    # Count first: `strata` would try to list all 2^f.
+    # Count the effects first, because `strata` would try to list all 2^f of them.
     found: list[frozenset[int]] = [frozenset()]
     for k in structure.outer_first:
         found += [stratum | {k} for stratum in found if structure.nesting[k] <= stratum]
@@ -57,7 +57,7 @@ class Formulas:
         return product if self.replicates else rf"W\,({product})"
 
     def latex_matrix(self, stratum: Stratum) -> str:
-        """The left side of a formula. One too long for a subscript can break across lines."""
+        """The left side of a formula. A name that is too long for a subscript may break across lines."""
         names = [self.latex_names[k] for k in stratum]
         if len(self.structure) > 8:
             return "X[" + r"{:}\allowbreak ".join(names) + "]"

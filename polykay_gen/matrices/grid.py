@@ -47,7 +47,7 @@ class Grid:
         return math.prod(self.levels[k] for k in stratum)
 
     def grid_index(self, stratum: Stratum) -> Codes:
-        """Each row's column among all of an effect's, filled or not: Mikos's (6), from 0."""
+        """Each row's column in an effect's matrix, with empty ones counted: Mikos's (6), from 0."""
         index = np.zeros(len(self), dtype=np.intp)
         for k in stratum:
             index = index * self.levels[k] + self.places[k]

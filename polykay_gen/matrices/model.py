@@ -85,7 +85,7 @@ class Model:
         return len(self.grid), class_count(self._cell_columns(stratum))
 
     def column_codes(self, stratum: Stratum) -> Codes:
-        """The column of each row's 1."""
+        """For each row of an effect's matrix, the column that holds its 1."""
         if self.keep_empty:
             return self.grid.grid_index(stratum)
         return self._cell_columns(stratum)[self.grid.cells]
@@ -95,7 +95,7 @@ class Model:
         return combine((self.grid.places[k][rows] for k in stratum), len(rows))
 
     def matrix(self, stratum: Stratum) -> Matrix:
-        """W times the Kronecker product. That only picks out rows, so neither is formed."""
+        """W times the Kronecker product. W only selects rows, so neither matrix is built."""
         columns = self.grid.grid_size(stratum) if self.keep_empty else None
         return indicator(self.column_codes(stratum), columns)
 
@@ -135,7 +135,7 @@ class Model:
         return list(np.broadcast_to(names, shape(stratum)).flat)
 
     def summary(self) -> list[str]:
-        """Sentences on the grid, in words that suit both the terminal and LaTeX."""
+        """Sentences that describe the grid, in words that suit both the terminal and LaTeX."""
         if self.known is None:
             return []
         sizes = np.bincount(self.known.cells)
@@ -155,7 +155,7 @@ class Model:
         return lines
 
     def counts_up_to(self, cells: int) -> list[int] | None:
-        """The observations in every cell of the grid, in Mikos's order, if it is no larger."""
+        """Each cell's number of observations, in Mikos's order, unless there are too many."""
         if self.known is None or self.grid_cells > cells:
             return None
         index = self.known.grid_index(self.factors)

@@ -22,7 +22,10 @@ from polykay_gen.reporting.report import Report
 class DesignMatrices(Report, Mapping[str, Matrix]):
     """A mapping from each effect's name to its SciPy sparse matrix, which is built on request.
 
-    `notes` says what the reader of a table left out or doubts.
+    Attributes
+    ----------
+    notes : tuple of str
+        What the reader of a table left out or doubts.
     """
 
     def __init__(
@@ -53,7 +56,7 @@ class DesignMatrices(Report, Mapping[str, Matrix]):
 
     @property
     def rows(self) -> NDArray[Any]:
-        """Each row's number in the file or label in the DataFrame; without data, 1 to N."""
+        """Each row's number in the file, or its label in the DataFrame. Without data, 1 to N."""
         return self._model.rows
 
     @property
@@ -62,18 +65,71 @@ class DesignMatrices(Report, Mapping[str, Matrix]):
         return self._model.matrix(self._model.factors)
 
     def kronecker(self, effect: str) -> Matrix:
-        """The product of identities and columns of ones: ``incidence @ kronecker(e)`` is X.
+        """The effect's Kronecker product K, so that ``incidence @ kronecker(effect)`` is X.
 
-        It lacks the rows of empty cells, and the columns of zeros, unless `keep_empty` was set.
+        Parameters
+        ----------
+        effect : str
+            The effect's name, such as ``"A:B"``.
+
+        Returns
+        -------
+        scipy.sparse array
+            It lacks the rows of empty cells and the columns of zeros, unless `keep_empty` was set.
+
+        Examples
+        --------
+        >>> from polykay_gen import design_matrices
+        >>> X = design_matrices("A x B", levels=[2, 2])
+        >>> X.kronecker("A").shape
+        (4, 2)
         """
         return self._model.kronecker(self._stratum(effect))
 
     def columns(self, effect: str) -> list[tuple[str, ...]]:
-        """Each column's labels, one for each factor of the effect."""
+        """The labels of the columns of an effect's matrix.
+
+        Parameters
+        ----------
+        effect : str
+            The effect's name, such as ``"A:B"``.
+
+        Returns
+        -------
+        list of tuple of str
+            For each column, a label for each factor of the effect.
+
+        Examples
+        --------
+        >>> from polykay_gen import design_matrices
+        >>> X = design_matrices("A x B", levels=[2, 2])
+        >>> X.columns("A")
+        [('1',), ('2',)]
+        """
         return self._model.column_labels(self._stratum(effect))
 
     def formula(self, effect: str, format: str = "text") -> str:
-        """An effect's matrix as a formula, in "text" or "latex"."""
+        """An effect's matrix as a formula.
+
+        Parameters
+        ----------
+        effect : str
+            The effect's name, such as ``"A:B"``.
+        format : {"text", "latex"}, default "text"
+            The notation.
+
+        Returns
+        -------
+        str
+            The formula's right side.
+
+        Examples
+        --------
+        >>> from polykay_gen import design_matrices
+        >>> X = design_matrices("A x B", levels=[2, 2])
+        >>> X.formula("A")
+        'I(2) ⊗ J(2)'
+        """
         if format not in ("text", "latex"):
             raise InputError(f"A formula's format is 'text' or 'latex', not {format!r}.")
         formulas = self._model.formulas
@@ -86,9 +142,23 @@ class DesignMatrices(Report, Mapping[str, Matrix]):
         name: str | None = None,
         force: bool = False,
     ) -> list[Path]:
-        """Write "mtx", "csv", "python", "c", "latex" or "html" files, all or none.
+        """Write the matrices, code that builds them, or the formulas. A failure writes no file.
 
-        Return their paths.
+        Parameters
+        ----------
+        formats : str or sequence of str
+            Any of "mtx", "csv", "python", "c", "latex" and "html".
+        out : str or path, default "generated"
+            The folder.
+        name : str, optional
+            The start of the names of the files and the C functions.
+        force : bool, default False
+            Whether to replace files that polykay-gen did not write.
+
+        Returns
+        -------
+        list of pathlib.Path
+            The files that were written.
         """
         files = model_files(self._model, formats, name, self.to_html)
         return write_files({Path(out, file): content for file, content in files.items()}, force)
@@ -98,7 +168,7 @@ class DesignMatrices(Report, Mapping[str, Matrix]):
 
     def _repr_latex_(self) -> str | None:
         if self.notes:
-            return None  # so that a notebook shows the text, which has them
+            return None  # A notebook then shows the report, which has the notes.
         formulas = self._model.formulas
         lines = [
             f"{formulas.latex_matrix(stratum)} &= {formulas.latex(stratum)}"

@@ -61,7 +61,7 @@ def _check_size(entries: int, remedy: str) -> None:
 
 
 def _stems(model: Model, name: str) -> dict[str, str]:
-    """Files take their effects' names, after a number where a file system would confuse those."""
+    """Files are named after effects. Names that a file system would confuse get a number."""
     words = [ascii_word(effect).strip("_")[:60] for effect in model.effects]
     if "" in words or len({word.lower() for word in words}) < len(words):
         words = [f"{number}_{word}".rstrip("_") for number, word in enumerate(words)]

@@ -1,4 +1,4 @@
-"""A report in no medium. All its text is plain, and each renderer escapes it."""
+"""A report's content, independent of the output format. Each renderer escapes its plain text."""
 
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
@@ -29,7 +29,7 @@ class Prose(NamedTuple):
 
 
 class Chart(NamedTuple):
-    """A figure that is drawn only where the medium shows one."""
+    """A figure that is drawn only if the output format shows figures."""
 
     description: str
     draw: Callable[[], "Figure"]

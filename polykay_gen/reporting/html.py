@@ -1,4 +1,4 @@
-"""Set a document as HTML: a whole page, or a fragment for a notebook."""
+"""Render a document as HTML: a whole page, or a fragment for a notebook."""
 
 import base64
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ def as_page(document: Document) -> str:
 
 
 def as_fragment(document: Document) -> str:
-    """Without charts, which are slow to draw unasked."""
+    """Without charts, because they are slow to draw and nobody has asked for them."""
     body = _body(document, [b for b in document.blocks if not isinstance(b, Chart)], top=3)
     # The classes keep a notebook's MathJax from reading $ in a name.
     return f'<div class="tex2jax_ignore mathjax_ignore">\n{body}\n</div>'

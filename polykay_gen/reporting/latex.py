@@ -1,4 +1,4 @@
-"""Set a document for pdflatex, with tables that can be lifted into a paper."""
+"""Render a document for pdflatex, with tables that can be copied into a paper."""
 
 import re
 
@@ -69,7 +69,7 @@ def _columns(section: Table) -> str:
 
 
 def _typeset_length(text: str) -> float:
-    """In digits' widths. Letters that the fonts lack appear as code points."""
+    """The width, counted in digits. Letters that the fonts lack appear as code points."""
     letters = sum(7 if c > "\u03ff" else 1.7 if c.isupper() or c in "mw-" else 1 for c in text)
     return letters + 3 * bool(re.search(r"\de[+-]", text))
 

@@ -22,7 +22,7 @@ def number(value: float, digits: int = 4) -> str:
 
 
 def formatted(value: float, form: str) -> str:
-    """By a format specification, without a sign on 0."""
+    """The value in this format specification, without a sign on 0."""
     return ABSENT if math.isnan(value) else format(value, "z" + form)
 
 

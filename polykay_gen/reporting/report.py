@@ -1,4 +1,4 @@
-"""What every result gains by building a document."""
+"""The base classes of results, which print and export the document that a result builds."""
 
 import os
 from abc import ABC, abstractmethod
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class Report(ABC):
-    """Printing it gives the command's report, and a notebook shows its tables."""
+    """A result that prints as the command's report. A notebook shows its tables."""
 
     @abstractmethod
     def _document(self) -> Document: ...
@@ -30,11 +30,23 @@ class Report(ABC):
         return as_fragment(self._document())
 
     def to_html(self) -> str:
-        """One page with its plots inside it, which needs no scripts and no network."""
+        """The report as a web page.
+
+        Returns
+        -------
+        str
+            One page with its plots inside it, which needs no scripts and no network.
+        """
         return as_page(self._document())
 
     def to_latex(self) -> str:
-        """A document for pdflatex, whose tables can be lifted into a paper."""
+        """The report as LaTeX.
+
+        Returns
+        -------
+        str
+            A document for pdflatex, whose tables can be copied into a paper.
+        """
         return as_latex(self._document())
 
 
@@ -45,7 +57,7 @@ class Analysis(Report):
     warnings: tuple[str, ...]
 
     def _content(self) -> Any:
-        """For JSON. By default the public fields, with a result among them as its own content."""
+        """What `to_json` writes. By default it is the public fields, with nested results."""
         return {
             name: value._content() if isinstance(value, Analysis) else value
             for name, value in vars(self).items()
@@ -56,15 +68,40 @@ class Analysis(Report):
     def to_frame(self) -> pd.DataFrame: ...
 
     def to_json(self) -> str:
-        """Every field, with null for nan and for infinity."""
+        """The result as JSON, at full precision.
+
+        Returns
+        -------
+        str
+            Every field, with null for nan and for infinity.
+        """
         return as_json(self._content())
 
     def to_csv(self) -> str:
-        """The rows of `to_frame`, in which no name can act as a spreadsheet formula."""
+        """The rows of `to_frame` as CSV.
+
+        Returns
+        -------
+        str
+            A name that a spreadsheet would run as a formula gets a leading apostrophe.
+        """
         return as_csv(self.to_frame())
 
     def plot(self, path: str | os.PathLike[str] | None = None, force: bool = False) -> "Figure":
-        """Draw the report's chart, and save it if a PNG, PDF or SVG file is named."""
+        """Draw the report's chart. This needs matplotlib.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A PNG, PDF or SVG file in which to save the chart.
+        force : bool, default False
+            Whether to replace a file that polykay-gen did not write.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The chart.
+        """
         figure = next(b for b in self._document().blocks if isinstance(b, Chart)).draw()
         if path is not None:
             save_figure(figure, path, force)

@@ -1,4 +1,4 @@
-"""Set a document as plain text of 80 columns."""
+"""Render a document as plain text of 80 columns."""
 
 import io
 import textwrap
@@ -44,12 +44,12 @@ def _table(section: Table) -> str:
     from rich.table import Table as Grid
     from rich.text import Text
 
-    # ASCII rules survive every console's encoding and every paste.
+    # ASCII lines work in every console's encoding, and wherever the text is pasted.
     rules = box.Box("    \n    \n -  \n    \n -  \n    \n    \n    \n", ascii=True)
     table = Grid(box=rules, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
     table.show_header = bool(section.header)
     for name, align in zip_longest(section.header, section.align, fillvalue=""):
-        # Only text may fold. A number is never broken or cut short.
+        # Only text may wrap. A number is never broken or cut short.
         table.add_column(
             Text("\n".join(map(printable, name.split("\n")))),
             justify="right" if align == "r" else "left",

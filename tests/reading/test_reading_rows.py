@@ -185,3 +185,14 @@ def test_options_come_back_as_the_words_that_set_them():
     assert " ".join(options.arguments()) == (
         "--wide a,b --columns t* --where `a=b`!=c --where d=1 --fill-down"
     )
+
+
+@pytest.mark.parametrize("word, statistic", [("R", np.ptp), ("All", np.mean), ("Total", np.sum)])
+def test_one_rule_judges_a_summary_as_a_row_and_as_a_column(word, statistic):
+    y = np.random.default_rng(0).normal(50, 5, (6, 3)).round(2)
+    wide = pd.DataFrame(y, columns=[*"abc"]).assign(**{word: statistic(y, axis=1).round(3)})
+    wide = wide.assign(part=[*"uvwxyz"])
+    long = wide.melt("part", var_name="rater").sort_values("part", kind="stable")
+    for data, options in (wide, ReadOptions(wide="rater")), (long, None):
+        table = read_table(data, ["part", "rater"], ["value"], options)
+        assert table.labels[1].levels == (*"abc",) and f"'{word}'" in table.warnings[0]

@@ -133,7 +133,7 @@ def filled_down(records: Records, notes: list[str]) -> Records:
     used = np.zeros(len(records), bool)
     for cells in records.cells.columns:
         blank = cells == b"" if cells.dtype.kind == "S" else pd.isna(cells)
-        if cells.dtype.kind == "O":
+        if cells.dtype.kind in "OU":
             blank = blank | pd.Series(cells, dtype=cells.dtype).isin([""]).to_numpy()
         used |= ~np.asarray(blank)[records.origin]
     labels, changed = dict(records.labels), []

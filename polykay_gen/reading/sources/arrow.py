@@ -67,8 +67,8 @@ def _values(column: Any) -> Any:
         return pd.arrays.IntegerArray(column.fill_null(0).to_numpy(), column.is_null().to_numpy())
     if types.is_integer(kind) or types.is_floating(kind) or types.is_boolean(kind):
         return column.to_numpy()
-    if types.is_string(kind) or types.is_large_string(kind):
-        return column.dictionary_encode().to_pandas()  # Each label becomes a Python string once.
+    if types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind):
+        return pd.arrays.ArrowExtensionArray(column.cast("large_string"))  # no Python strings
     if types.is_dictionary(kind) or types.is_timestamp(kind):
         return column.to_pandas()
     return pd.Series(column.to_pylist(), dtype=object)

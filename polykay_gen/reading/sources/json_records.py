@@ -22,6 +22,8 @@ _MARKS_AND_PADDING = b"\0\xef\xbb\xbf\xfe\xff"  # what UTF-16 and byte-order mar
 
 def is_json(content: bytes) -> bool:
     start = content[:1000].translate(None, _MARKS_AND_PADDING)
+    # A comment or a code fence at the top is not JSON, but the JSON parser gives the best message.
+    start = re.sub(rb"\A(\s*(//|#|```).*\n)+", b"", start)
     return bool(re.match(rb'\s*(\[\s*)?\{\s*["}]|\s*\[\s*\]\s*$', start))
 
 

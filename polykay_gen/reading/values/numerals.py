@@ -98,7 +98,7 @@ class NumberReader:
             return None
         texts = np.frombuffer(content.replace(b",", b"."), column.dtype)
         try:
-            values = texts.astype(np.float64)
+            values = _as_floats(texts)
         except ValueError:
             return None  # `_read_each` names the cell.
         if not mark and b"." in content:
@@ -245,6 +245,14 @@ def spelled(cell: Any) -> str:
         return str(cell)
     sign, digits, exponent = number.as_tuple()
     return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
+
+
+def _as_floats(texts: NDArray[np.bytes_]) -> NDArray[np.float64]:
+    """Short numerals have few different values, so each of those is converted only once."""
+    if texts.itemsize > 6:
+        return texts.astype(np.float64)
+    codes, distinct = pd.factorize(texts.astype("S8").view("u8"))
+    return distinct.view("S8").astype(np.float64)[codes]
 
 
 def _in_ascii(cell: str) -> str:
