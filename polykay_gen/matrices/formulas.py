@@ -57,7 +57,7 @@ class Formulas:
         return product if self.replicates else rf"W\,({product})"
 
     def latex_matrix(self, stratum: Stratum) -> str:
-        """The left side of a formula. A name that is too long for a subscript may break across lines."""
+        """The left side of a formula. A name too long for a subscript may break across lines."""
         names = [self.latex_names[k] for k in stratum]
         if len(self.structure) > 8:
             return "X[" + r"{:}\allowbreak ".join(names) + "]"

@@ -94,6 +94,7 @@ def test_a_doubt_is_a_warning_at_the_top(command, file, columns, words):
         assert words in said(result).partition("Warning: ")[2].partition("X[")[0]
     elif command.__name__ == "ratio":
         model = ["--block", columns[0], "--response", columns[2]]
+        model += ["--fixed", columns[1]] if columns[1] else []
         report = run("ratio", CASES / name, *options, *model).stdout
         assert words in " ".join(report.split("\n\n")[1].split()).partition("Warning: ")[2]
     else:

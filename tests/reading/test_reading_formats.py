@@ -127,10 +127,12 @@ def test_a_truncated_file_gets_a_clear_error(file, tmp_path):
             read(tmp_path / "cut", "lot run")
 
 
-def test_a_transport_file_that_ends_within_a_row_is_refused(tmp_path):
-    pyreadstat.write_xport(TABLE.assign(z=1.5), tmp_path / "whole")
-    (tmp_path / "cut").write_bytes((tmp_path / "whole").read_bytes()[:-160])
-    with pytest.raises(InputError, match="last row is cut short"):
+@pytest.mark.parametrize("version, lost", [(5, 80), (8, 80), (8, 160)])
+def test_a_transport_file_that_lacks_its_last_lines_is_refused(version, lost, tmp_path):
+    """Rows have 28 bytes, so the loss of 160 leaves whole rows."""
+    pyreadstat.write_xport(TABLE.assign(z=1.5), tmp_path / "whole", file_format_version=version)
+    (tmp_path / "cut").write_bytes((tmp_path / "whole").read_bytes()[:-lost])
+    with pytest.raises(InputError, match="last rows are missing"):
         read(tmp_path / "cut", "lot")
 
 

@@ -35,12 +35,18 @@ def read_xpt(content: bytes) -> dict[str, TypedTable]:
     for start, end in pairwise([*starts, len(content)]):
         member = content[start:end]
         table, stated = _table(pyreadstat.read_xport, content[: starts[0]] + member)
-        # The format does not state its number of rows. Only spaces may follow the last whole row.
-        rows = member[member.index(b"HEADER RECORD*******OBS") + _CARD :]
-        if rows[len(rows) - len(rows) % sum(stated.variable_storage_width.values()) :].strip():
-            raise EOFError("its last row is cut short")
+        _check_rows(member, len(table.columns[0]), sum(stated.variable_storage_width.values()))
         tables[stated.table_name or ""] = table
     return tables
+
+
+def _check_rows(member: bytes, count: int, width: int) -> None:
+    """Only spaces may follow the rows that were read. Version 8 may also state their number."""
+    start = member.index(b"HEADER RECORD*******OBS")
+    line, rows = member[start : start + _CARD], member[start + _CARD :]
+    stated = re.search(rb"OBSV8.*!+ *(\d{1,15})\s", line)
+    if rows[count * width :].strip() or (stated and count < int(stated[1])):
+        raise EOFError("its last rows are missing")
 
 
 def _table(read: Callable[..., Any], content: bytes) -> tuple[TypedTable, Any]:
