@@ -68,12 +68,12 @@ class Table:
     """The rows that have every response, in their original order.
 
     `labels` and `responses` are in the order asked for, and named as in the header. `rows` has
-    each row's number as a spreadsheet shows it, or its index label in a DataFrame. `missing`
-    counts the rows that were left out because they lack a response.
-    `warnings` are those of the `notes` that must
-    stand at the top of a report. `by` is the header of the column that `groups` follows.
+    each row's number as a spreadsheet shows it, or its index label in a DataFrame. Each reading of
+    a wide table is a row here, and has the number of the row that it came from.
 
-    Each reading of a wide table is a row here, and has the number of the row that it came from.
+    `missing` counts the rows that were left out because they lack a response. `incomplete` counts
+    those of them that have another response. `warnings` are the `notes` that must stand at the top
+    of a report. `by` names the columns that divide the rows into `groups`.
     """
 
     labels: tuple[Labels, ...]
@@ -83,6 +83,7 @@ class Table:
     notes: tuple[str, ...]
     warnings: tuple[str, ...] = ()
     by: Group | None = None
+    incomplete: int = 0
     _groups: tuple[tuple[Group, "Table"], ...] = field(default=(), repr=False)
 
     def __len__(self) -> int:
@@ -189,6 +190,7 @@ def _table(readings: Readings, factors: list[int], notes: list[str], warnings: l
         int(absent.sum()),
         (*warnings, *notes),
         tuple(warnings),
+        incomplete=int(np.any([~np.isnan(n.values[absent]) for n in readings.numbers], 0).sum()),
     )
 
 

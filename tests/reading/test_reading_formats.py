@@ -49,6 +49,7 @@ WRITERS = {
         TABLE.astype({"lot": "category"}).set_index("run").to_parquet(path)
     ),
     "polars.parquet": lambda path: polars.from_pandas(TABLE).write_parquet(path),
+    "32.parquet": lambda path: TABLE.astype({"y": "float32", "run": "float32"}).to_parquet(path),
     "feather": lambda path: TABLE.to_feather(path),
     "polars.feather": lambda path: polars.from_pandas(TABLE).write_ipc(path),
     "arrows": lambda path: polars.from_pandas(TABLE).write_ipc_stream(path),

@@ -196,3 +196,8 @@ def test_one_rule_judges_a_summary_as_a_row_and_as_a_column(word, statistic):
     for data, options in (wide, ReadOptions(wide="rater")), (long, None):
         table = read_table(data, ["part", "rater"], ["value"], options)
         assert table.labels[1].levels == (*"abc",) and f"'{word}'" in table.warnings[0]
+
+
+def test_rows_that_lack_only_some_responses_are_counted_apart(tmp_path):
+    table = read_lines(tmp_path, "g,y,z a,1,2 a,,3 b,4, b,, c,5,6", response="y z")
+    assert (len(table), table.missing, table.incomplete) == (2, 3, 2)

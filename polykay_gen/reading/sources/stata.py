@@ -3,7 +3,6 @@
 import io
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from polykay_gen.reading.sources.typed_tables import TypedTable
@@ -17,7 +16,4 @@ def read_dta(content: bytes) -> dict[str, TypedTable]:
         frame, label_sets = reader.read(), reader.value_labels()
         # pandas has no public way to ask which set of labels belongs to a column.
         labels = {c: label_sets[s] for c, s in zip(frame, reader._lbllist) if s in label_sets}
-    # Stata stores numbers in 32 bits by default. Their shortest spelling is what was typed.
-    for name in frame.select_dtypes(np.float32):
-        frame[name] = frame[name].to_numpy().astype(str).astype(float)
     return {"": TypedTable.of(frame, labels)}

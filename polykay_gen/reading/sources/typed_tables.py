@@ -51,11 +51,11 @@ def read_one_of(tables: Mapping[str, TypedTable], source: str, request: Request)
     rows = np.arange(len(columns[0]) if columns else 0) + 1
     place = f"table {quoted(title)} of {source}" if several else source
     cells = typed_cells(columns, rows, place, request)
-    # A column of readings keeps its numbers, even where they have labels such as 1 = poor.
     for k, column in enumerate(columns):
-        if k in cells.header.texts or (
-            column.name in value_labels and k not in cells.header.numbers
-        ):
+        # A column of readings keeps its numbers, even where they have labels such as 1 = poor.
+        if k in cells.header.numbers:
+            cells.columns[k] = _as_typed(cells.columns[k])
+        elif k in cells.header.texts or column.name in value_labels:
             cells.columns[k] = _labels(column, value_labels.get(column.name, {}))
     return replace(cells, notes=[f"Read the table {quoted(title)}."] * several)
 
@@ -94,6 +94,20 @@ def _numbers(series: Series) -> Column:
     return array
 
 
+def _as_typed(numbers: Column) -> Column:
+    """Numbers of 32 bits, which are Stata's default, with the fewest decimals that give them all.
+
+    >>> _as_typed(np.array([20.11, 3.5], np.float32)).tolist()
+    [20.11, 3.5]
+    """
+    if numbers.dtype == np.float32:
+        for decimals in range(10):
+            rounded = numbers.astype(np.float64).round(decimals)
+            if np.array_equal(rounded.astype(np.float32), numbers, equal_nan=True):
+                return rounded
+    return numbers
+
+
 def _labels(series: Series, value_labels: Mapping[Any, str]) -> Any:
     """Each value's label, or else the value. Many formats store the whole number 1 as 1.0."""
     if series.dtype.kind != "f" and not value_labels:
@@ -101,7 +115,8 @@ def _labels(series: Series, value_labels: Mapping[Any, str]) -> Any:
     uses = Counter(value_labels.values())
 
     def label(value: Any) -> object:
-        plain = int(value) if isinstance(value, float | np.floating) and value % 1 == 0 else value
+        whole = isinstance(value, float | np.floating) and float(value).is_integer()
+        plain = int(value) if whole else value
         if not (text := value_labels.get(value)):
             return plain
         return text if uses[text] == 1 else f"{text} ({plain})"  # Two codes stay two levels.
