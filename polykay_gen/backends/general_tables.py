@@ -41,8 +41,8 @@ choices of different parts."""
 _BRACKET_LEGEND = "Each digit is one number. A number above 9 stands in brackets."
 _SYMBOLIC_PATTERNS = """\
 F(m) is the function of the pattern in which one part of P and one part of Q are
-both split over the same m rows. G(m, a) is the function of that pattern with a
-more rows, each of which holds a whole part of P and a whole part of Q."""
+both split over the same m rows. In G(m, a), that pattern has further rows, a in
+number, and each of them holds a whole part of P and a whole part of Q."""
 _PATTERN_LEGEND = """\
 A pattern has a column for P and one for Q. Part 1 of P is p1, and its pieces
 are p11, p12, ... n^(r) = n (n - 1) ... (n - r + 1)."""

@@ -81,7 +81,6 @@ def _legend(formulas: Sequence[SymbolicFormula], printer: Printer) -> list[Title
     steps = (step for f in _with_definitions(formulas) for term in f.terms for step in term)
     used = {name for step in steps for name in step.notation}
     used |= {"falling"} if printer.used_falling else set()
-    used |= {"repeats"} if any(re.search(r"\^.*\)", f.title.text) for f in formulas) else set()
     return [sentence for name, sentence in _LEGENDS.items() if name in used]
 
 

@@ -81,6 +81,14 @@ class Findings:
         -------
         float
             F(mu). It has the F distribution on `df` when mu is the true ratio.
+
+        Examples
+        --------
+        >>> from polykay_gen import variance_ratio
+        >>> trial = pd.DataFrame({"day": [*"112233"], "y": [1, 2, 4, 7, 8, 9]})
+        >>> result = variance_ratio(trial, response="y", block="day")
+        >>> round(result.pivot(0), 2), round(result.pivot(1), 2)
+        (13.45, 4.48)
         """
         return self._inference.pivot(checked_ratio(mu))
 
@@ -96,6 +104,14 @@ class Findings:
         -------
         float
             The chance that the test rejects.
+
+        Examples
+        --------
+        >>> from polykay_gen import variance_ratio
+        >>> trial = pd.DataFrame({"day": [*"112233"], "y": [1, 2, 4, 7, 8, 9]})
+        >>> result = variance_ratio(trial, response="y", block="day")
+        >>> round(result.power(0), 2), round(result.power(10), 2)
+        (0.05, 0.67)
         """
         roots = self._inference.reduction.roots
         return wald.power(roots, self.df[1], checked_ratio(mu), self.mu0, 1 - self.level)

@@ -55,7 +55,7 @@ Term = tuple[Step, ...]
 
 
 class Factor(NamedTuple):
-    """A function of two whole numbers. The second of a factorial is its power."""
+    """A function of two whole numbers. A factorial is raised to the power `second`."""
 
     function: Literal["falling", "power", "factorial", "binomial", "stirling"]
     first: Linear
@@ -240,7 +240,10 @@ class RaisedPolykays:
     p: Subscripts
     added: str
     appended: str
-    notation: ClassVar[Sequence[str]] = ("raised",)
+
+    @property
+    def notation(self) -> list[str]:
+        return ["raised", *Polykay(self.p).notation]
 
     def branches(self, values: Values) -> Iterator[Branch]:
         start: tuple[Parts, Parts] = (parts_at(self.p, values), ())

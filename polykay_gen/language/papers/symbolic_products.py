@@ -52,7 +52,7 @@ class _Placement(NamedTuple):
 
 
 def product_for(p: Subscripts, q: Parts | PowerOfMean) -> SymbolicFormula:
-    """The general formula of Q at a P that may hold letters: (5.1), (5.2), (5.5) to (5.9).
+    """The general formula at a P that may hold letters: (5.1), (5.5), (5.6), (5.8), (5.9).
 
     Each group of numbers in a general term goes to a part of its own. If j of the s equal parts
     of r^s are chosen, the term gets the factor s^(j). Splitting a part that is a letter becomes
@@ -206,7 +206,7 @@ def pattern_of_two_split_parts() -> SymbolicFormula:
 
 
 def pattern_with_whole_parts(rows: int) -> SymbolicFormula:
-    """(4.10) and (4.12): two parts that share 2 or 3 rows, and a more rows of two whole parts.
+    """(4.10) and (4.12): two parts that share 2 or 3 rows, with `a` rows of whole parts added.
 
     The further rows combine with no other, so each 1/n^(u) of (4.7) becomes 1/n^(a + u). That is
     the function of the shared rows at n - a, over n^(a).
