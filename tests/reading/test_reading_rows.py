@@ -201,3 +201,9 @@ def test_one_rule_judges_a_summary_as_a_row_and_as_a_column(word, statistic):
 def test_rows_that_lack_only_some_responses_are_counted_apart(tmp_path):
     table = read_lines(tmp_path, "g,y,z a,1,2 a,,3 b,4, b,, c,5,6", response="y z")
     assert (len(table), table.missing, table.incomplete) == (2, 3, 2)
+
+
+def test_a_level_of_means_is_left_out_of_a_long_table():
+    data = study(1200, [np.mean]).astype({"trial": str}).replace({"trial": {"3": "Mean"}})
+    data = pd.concat([data[:1], data, data.assign(part=data.part + 1200)], ignore_index=True)
+    assert read_table(data, ["part", "operator", "trial"], ["y"]).labels[2].levels == ("1", "2")

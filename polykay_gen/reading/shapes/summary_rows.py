@@ -52,6 +52,11 @@ def summary_rows(
 def _verdicts(records: Records, values: Floats | None, named: list[NamedRows]) -> list[Verdict]:
     """Rows stand apart if they lack a label, or if their word's column names a proven summary."""
     signs = [Sign.NONE] * len(named) if values is None else _value_signs(records, values, named)
+    readings = ~_union(records, named)
+    signs = [
+        Sign.NONE if sign and _is_a_grade(records, own, readings) else sign
+        for own, sign in zip(named, signs)
+    ]
     proven = {own.column for own, sign in zip(named, signs) if sign is Sign.STRONG}
     labels = [records.labels[k].codes for k in records.cells.header.labels]
     unlabelled = np.any([np.zeros(len(records), bool), *(codes < 0 for codes in labels)], axis=0)
@@ -62,6 +67,7 @@ def _verdicts(records: Records, values: Floats | None, named: list[NamedRows]) -
 
 
 def _value_signs(records: Records, values: Floats, named: list[NamedRows]) -> list[Sign]:
+    """For each kind of named rows, how strongly its values show a summary."""
     clear = [own for own in named if own.word.clear]
     if len(records) > SHORT_TABLE and all(own.rows[:_FIRST_ROWS].sum() >= 100 for own in clear):
         first = np.arange(_FIRST_ROWS)
@@ -69,20 +75,18 @@ def _value_signs(records: Records, values: Floats, named: list[NamedRows]) -> li
         if Sign.STRONG not in _value_signs(records.take(first), values[first], early):
             return [Sign.NONE] * len(named)
 
-    readings = ~_union(records, named)
-    signs = _compared(records, values, named, readings)
+    signs = _compared(records, values, named, ~_union(records, named))
     if Sign.STRONG not in signs and 0 < len(clear) < len(named):
         # R may not be the range, but an operator whose readings are part of the means.
         again = _compared(records, values, named, ~_union(records, clear))
         signs = [new if own.word.clear else old for own, old, new in zip(named, signs, again)]
     # Beside a proven summary, any match is believed. Elsewhere, one matching value shows nothing.
-    beside = any(own.word.clear and sign is Sign.STRONG for own, sign in zip(named, signs))
-    for k, own in enumerate(named):
-        if signs[k] is Sign.WEAK:
-            signs[k] = Sign.STRONG if beside else Sign.WEAK if own.rows.sum() > 1 else Sign.NONE
-        if signs[k] and _is_a_grade(records, own, readings):
-            signs[k] = Sign.NONE
-    return signs
+    if any(own.word.clear and sign is Sign.STRONG for own, sign in zip(named, signs)):
+        return [Sign.STRONG if sign else sign for sign in signs]
+    return [
+        Sign.NONE if sign is Sign.WEAK and own.rows.sum() == 1 else sign
+        for own, sign in zip(named, signs)
+    ]
 
 
 def _compared(
