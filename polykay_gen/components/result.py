@@ -18,7 +18,13 @@ class Estimate(Findings, Analysis):
     """The variance components of a table. `Findings` describes the fields."""
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each component and total, then for any covariance, correlation or polykay."""
+        """The estimates as one table, at full precision.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each component and total, then for any covariance, correlation or polykay.
+        """
         return as_frame(self)
 
     def _content(self) -> dict[str, Any]:

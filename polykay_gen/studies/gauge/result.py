@@ -19,7 +19,14 @@ class Gauge(Findings, Analysis):
     """A gauge study. `Findings` describes the fields."""
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each source, with the limits of its variance and percentages, then for ndc."""
+        """The sources of variation as one table, at full precision.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each source, with the limits of its variance and percentages. The last row
+            has the number of distinct categories.
+        """
         rows = [source._asdict() for source in self.sources]
         rows.append({"name": "ndc", "ndc": self.ndc, "intervals": {"ndc": self.ndc_interval}})
         for row in rows:

@@ -16,7 +16,14 @@ class Reliability(Findings, Analysis):
     """A reliability study. `Findings` describes the fields."""
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each coefficient and standard error, then any target's, each with its plan."""
+        """The coefficients as one table, at full precision.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each coefficient and standard error, and one for the target if there is one.
+            Each row names its plan.
+        """
         errors = [index._replace(name=f"{index.name} SEM") for index in self.errors]
         lines = [(index, self.plan) for index in (*self.coefficients, *errors)]
         if self.target:
