@@ -1,203 +1,209 @@
-"""Do the intervals cover? python benchmarks/evidence.py [--draws N] [--plot FILE]
+"""Do the intervals cover? python benchmarks/evidence.py [--draws N] [--save DIR] [--plot FILE]
 
-A seeded simulation that calls `estimate`, `gauge` and `reliability` as a user would. Within a
-table, every term's effects have one shape. It takes about an hour of CPU time.
+A seeded simulation of the tables in scenarios.py. It prints the tables of docs/evidence.md, and
+takes about half an hour of CPU time. With --save, a run that was stopped continues where it was.
 """
 
 import argparse
-from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from collections.abc import Iterator
 from itertools import product
-from typing import NamedTuple
+from pathlib import Path
 from zlib import crc32
 
 import numpy as np
 import pandas as pd
 from measure import print_table
+from scenarios import HELD_OUT, SHAPES, TUNED, Scenario, independent
 
-import polykay_gen
+from polykay_gen.lattice.parser import parse_structure
+from polykay_gen.reading.table import Table
+from polykay_gen.studies.gauge.analysis import GaugeRequest, analyse_gauge
+from polykay_gen.studies.gauge.tolerance import checked_tolerance
+from polykay_gen.studies.indices import Fitted
+from polykay_gen.studies.reliability.decision import Decision
 
-_LOG_SD = 0.6
-_LOGNORMAL_SD = np.sqrt(np.expm1(_LOG_SD**2) * np.exp(_LOG_SD**2))
-SHAPES: dict[str, Callable] = {
-    "normal": lambda random, size: random.normal(size=size),
-    "uniform": lambda random, size: random.uniform(0, 12**0.5, size),
-    "Laplace": lambda random, size: random.laplace(scale=0.5**0.5, size=size),
-    "t₆": lambda random, size: random.standard_t(6, size) / 1.5**0.5,
-    "exponential": lambda random, size: random.exponential(size=size),
-    "lognormal": lambda random, size: random.lognormal(0, _LOG_SD, size) / _LOGNORMAL_SD,
-    "two-point": lambda random, size: (random.random(size) < 0.2) / 0.4,
-}
-"""Each has variance 1."""
-
-VARIANCES = {"A": 1, "B": 0.3, "A:B": 0.2, "residual": 0.5}
+LEVEL = 0.95
+LOST = 0, 0.3
 DESIGNS = [
-    *(("A", (levels, 5)) for levels in (10, 30, 100, 300)),
-    *(("A / B", (levels, 3, 3)) for levels in (10, 100)),
+    *(("A", (levels, 5)) for levels in (10, 30, 100)),
+    ("A / B", (10, 3, 3)),
     *(("A x B", (levels, 10, 2)) for levels in (10, 30)),
 ]
-STUDIES = [(10, 10, 2), (30, 10, 2)]
-SUBJECTS = 10, 30, 50
+GAUGE_STUDY = 10, 10, 2
+FIELDS = "estimate", "lower_free", "upper_free", "lower", "upper"
 
 
-class Case(NamedTuple):
-    structure: str
-    levels: tuple[int, ...]
-    lost: float
-    shape: str
+def lines(scenario: Scenario, table: Table, with_gauge: bool) -> Iterator[list]:
+    """For each quantity: its name, its true value, `FIELDS` and its standard error.
 
-    @property
-    def design(self) -> str:
-        return f"`{self.structure}`, {' x '.join(map(str, self.levels))}" + ", lost" * bool(
-            self.lost
-        )
+    One fit serves `estimate` and `reliability`, whose intervals come from the same pivots.
+    """
+    structure, truth = parse_structure(scenario.structure), scenario.components
+    fitted = Fitted(table, structure, structure.strata, LEVEL)
+    result = fitted.result
+    for line, value in zip(result.lines("y"), [*truth, truth.sum()], strict=True):
+        yield [line.name, value, *(getattr(line, field) for field in FIELDS), line.se]
+    mean = result.mean, result.mean_lower, result.mean_upper
+    yield ["mean", scenario.mean, *mean, np.nan, np.nan, result.mean_se]
 
-    @property
-    def variances(self) -> dict[str, float]:
-        terms = {"A": ["A"], "A / B": ["A", "A:B"], "A x B": ["A", "B", "A:B"]}[self.structure]
-        return {term: VARIANCES[term] for term in [*terms, "residual"]}
+    # G is for a mean over the facets' sizes in the whole table.
+    decision = Decision(fitted, 0, [])
+    g = decision.coefficient("G", dict(zip(decision.sizes, scenario.shape[1:])))
+    errors = truth[2 if scenario.structure == "A x B" else 1 :]
+    error = errors @ (1 / np.cumprod(scenario.shape[1:]))[: len(errors)]
+    yield ["G", truth[0] / (truth[0] + error), *(getattr(g, field) for field in FIELDS), np.nan]
 
-    def tables(self, draws: int) -> Iterator[pd.DataFrame]:
-        random = np.random.default_rng(crc32(repr(tuple(self)).encode()))
-        places = np.indices(self.levels).reshape(len(self.levels), -1)
-        labels = dict(zip("AB", places[:-1]))
-        for _ in range(draws):
-            y = np.zeros(self.levels)
-            for term, variance in self.variances.items():
-                size = [
-                    n if f in term or term == "residual" else 1
-                    for f, n in zip("ABC"[: y.ndim - 1] + "C", y.shape)
-                ]
-                y = y + variance**0.5 * SHAPES[self.shape](random, size)
-            kept = np.sort(random.permutation(y.size)[round(self.lost * y.size) :])
-            yield pd.DataFrame({**labels, "y": y.ravel()}).iloc[kept]
+    if with_gauge:
+        nested = scenario.structure == "A / B"  # Then A is the operator, and B the part.
+        if nested:
+            table = Table(table.labels[::-1], table.responses, table.rows, 0, ())
+        request = GaugeRequest(checked_tolerance(None, None, None), nested, 0.05, LEVEL)
+        share = analyse_gauge(table, request).sources[0].intervals["percent_study_variation"]
+        value = 100 * np.sqrt(1 - truth[int(nested)] / truth.sum())
+        yield ["%GRR", value, *(getattr(share, field) for field in FIELDS), np.nan]
 
 
-def covers(line, truth: float) -> list[float]:
-    """A missing distribution-free interval is a miss. Normal theory is judged where it has one."""
-    normal = np.nan if np.isnan(line.upper) else line.lower <= truth <= line.upper
-    return [float(line.lower_free <= truth <= line.upper_free), float(normal)]
-
-
-def components(draws: int, case: Case) -> pd.DataFrame:
-    """A row for each component and the total."""
-    truths = {**case.variances, "total": sum(case.variances.values())}
-    rows = []
-    for table in case.tables(draws):
-        result = polykay_gen.estimate(table, case.structure, "y")
-        for c in (*result.components, *result.totals):
-            with np.errstate(divide="ignore"):
-                width = np.divide(c.upper_free - c.lower_free, c.upper - max(c.lower, 0))
-            rows.append([c.name, *covers(c, truths[c.name]), width, c.se**2, c.estimate])
-    columns = ["term", "free", "normal", "width", "claimed", "estimate"]
-    by_term = pd.DataFrame(rows, columns=columns).groupby("term", sort=False)
-    summary = 100 * by_term[["free", "normal"]].mean()
+def simulate(scenario: Scenario, lost: float, draws: int) -> pd.DataFrame:
+    """A row for each quantity. A missing interval is a miss, except under normal theory."""
+    with_gauge = scenario.name not in SHAPES or scenario.shape == GAUGE_STUDY
+    rows = [row for t in scenario.tables(draws, lost) for row in lines(scenario, t, with_gauge)]
+    found = pd.DataFrame(rows, columns=["term", "truth", *FIELDS, "se"]).eval("""
+        free = 100 * ((lower_free <= truth) & (truth <= upper_free))
+        normal = 100 * ((lower <= truth) & (truth <= upper))
+        width = upper_free - lower_free
+        squared = se**2
+    """)
+    found["normal"] = found.normal.where(found.upper.notna())
+    found["normal_width"] = found.upper - found.lower.clip(lower=0)
+    by_term = found.groupby("term", sort=False)
+    summary = by_term[["free", "normal"]].mean()
     summary["width"] = by_term.width.median()
-    summary["se"] = by_term.claimed.mean() / by_term.estimate.var()
-    return summary.reset_index().assign(
-        design=case.design, **case._asdict() | {"levels": case.levels[0]}
-    )
+    summary["width_ratio"] = summary.width / by_term.normal_width.median()
+    summary["se_ratio"] = by_term.squared.mean() / by_term.estimate.var()
+    return summary.reset_index().assign(name=scenario.name, design=scenario.design, lost=lost)
 
 
-def indices(draws: int, case: Case) -> pd.DataFrame:
-    """The gauge has every row. The ratings are the first replicate's."""
-    a, b, ab, e = VARIANCES.values()
-    rows = []
-    for table in case.tables(draws):
-        study = polykay_gen.gauge(table, part="A", operator="B", response="y")
-        share = study.sources[0].intervals["percent_study_variation"]
-        rows.append(["%GRR", *covers(share, 100 * (1 - a / (a + b + ab + e)) ** 0.5)])
-        ratings = table[table.index % case.levels[2] == 0]
-        k = case.levels[1]
-        result = polykay_gen.reliability(ratings, "A x B", object="A", response="y", plan={"B": k})
-        found = {index.name: index for index in result.coefficients}
-        rows.append(["ICC(A,1)", *covers(found["ICC(A,1)"], a / (a + b + ab + e))])
-        rows.append(["G", *covers(found["G"], a / (a + (ab + e) / k))])
-    summary = 100 * pd.DataFrame(rows, columns=["term", "free", "normal"]).groupby("term").mean()
-    return summary.reset_index().assign(design=case.design, shape=case.shape)
-
-
-def share(draws: int, subjects: int) -> list[object]:
-    """χ²₁ subjects that are 60% of the variance, each with five ratings and normal errors."""
-    random, rows = np.random.default_rng(subjects), []
-    for _ in range(draws):
-        y = 0.3**0.5 * random.chisquare(1, (subjects, 1)) + random.normal(
-            0, 0.4**0.5, (subjects, 5)
+def simulate_all(scenarios: list[Scenario], draws: int, folder: Path | None) -> pd.DataFrame:
+    parts = []
+    for scenario, lost in product(scenarios, LOST):
+        key = crc32(f"{scenario.name} {scenario.design} {lost} {draws}".encode())
+        path = folder and folder / f"{key}.csv"
+        parts.append(
+            pd.read_csv(path) if path and path.exists() else simulate(scenario, lost, draws)
         )
-        table = pd.DataFrame({"A": np.arange(subjects).repeat(5), "y": y.ravel()})
-        result = polykay_gen.reliability(table, "A", object="A", response="y")
-        rows.append(covers(result.coefficients[2], 0.6))
-    return [subjects, *(f"{100 * rate:.1f}" for rate in np.mean(rows, axis=0))]
+        if path:
+            parts[-1].to_csv(path, index=False)
+    return pd.concat(parts, ignore_index=True)
 
 
-def print_worst(title: str, found: pd.DataFrame, rows: str) -> None:
+def components(found: pd.DataFrame) -> pd.DataFrame:
+    return found[~found.term.isin(["total", "mean", "G", "%GRR"])]
+
+
+def print_dependent(title: str, found: pd.DataFrame) -> None:
+    """Each entry is for whole tables, and then for those with rows lost."""
+
+    def pair(rows: pd.DataFrame, column: str = "free", digits: int = 1) -> str:
+        return " / ".join(f"{x:.{digits}f}" for x in rows.groupby("lost")[column].min())
+
+    others = "total", "%GRR", "G", "mean"
+    rows = [
+        [
+            name,
+            pair(components(own)),
+            *(pair(own[own.term == term]) for term in others),
+            pair(components(own), "normal", 0),
+        ]
+        for name, own in found.groupby("name", sort=False)
+    ]
+    print_table([title, "worst component", *others, "normal theory's worst"], rows)
+
+
+def print_independent(found: pd.DataFrame) -> None:
     """The lowest coverage in each row and shape, with normal theory's lowest in brackets."""
-    worst = found.groupby([rows, "shape"], sort=False)[["free", "normal"]].min()
-    text = worst.apply(lambda r: f"{r.free:.1f} ({r.normal:.0f})", axis=1).unstack(sort=False)
-    print_table([title, *text.columns], text.itertuples())
+    own = ~found.term.isin(["mean", "G", "%GRR"])
+    rows = found.term.where(~own, found.design + np.where(found.lost, ", lost", ""))
+    ordered = found.assign(row=rows, own=own).sort_values("own", ascending=False, kind="stable")
+    worst = ordered.groupby(["row", "name"], sort=False)[["free", "normal"]].min()
+    text = worst.apply(lambda r: f"{r.free:.1f} ({r.normal:.0f})".removesuffix(" (nan)"), axis=1)
+    table = text.unstack().loc[ordered.row.unique(), list(SHAPES)]
+    print_table(["independent effects", *table.columns], table.itertuples())
 
 
-def print_errors(found: pd.DataFrame) -> None:
-    many = found[(found.lost > 0) & (found.levels >= 30) & (found.term != "B")]
-    spans = many.groupby(["design", "shape"], sort=False).se.agg(["min", "max"])
-    text = spans.apply(lambda r: f"{r['min']:.2f}–{r['max']:.2f}", axis=1).unstack(sort=False)
-    print_table(["mean se² over the variance", *text.columns], text.itertuples())
+def print_widths(found: pd.DataFrame) -> None:
+    normal = components(found).query("name == 'normal' and lost == 0")
+    rows = [
+        [design, *(f"{own.width_ratio.iloc[k]:.2f}" for k in (0, -1))]
+        for design, own in normal.groupby("design", sort=False)
+    ]
+    print_table(["median width over normal theory's", "A", "residual"], rows)
 
 
-def draw_plot(found: pd.DataFrame, path: str) -> None:
+def print_errors(groups: dict[str, pd.DataFrame]) -> None:
+    """The mean of se² over the variance of the estimates: its median, and its range."""
+
+    def span(rows: pd.DataFrame) -> str:
+        low, middle, high = rows.se_ratio.quantile([0, 0.5, 1])
+        return f"{middle:.2f} ({low:.2f}–{high:.2f})"
+
+    rows = [
+        [
+            name,
+            *(span(components(own[own.lost == lost])) for lost in LOST),
+            span(own[own.term == "mean"]),
+        ]
+        for name, own in groups.items()
+    ]
+    print_table(["mean se² over the variance", "components", "components, lost", "mean"], rows)
+
+
+def draw_plot(panels: dict[str, pd.DataFrame], path: str) -> None:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(9, 3.4), layout="constrained")
-    for axes, (shape, own) in zip(
-        figure.subplots(1, len(SHAPES), sharey=True), found.groupby("shape", sort=False)
-    ):
-        x = (
-            np.searchsorted([10, 30, 100, 300], own.levels)
-            + np.linspace(-0.25, 0.25, len(own))[np.random.default_rng(0).permutation(len(own))]
-        )
-        axes.plot(x, own.normal, ".", color="#d9791f", markersize=3, label="normal theory")
-        axes.plot(x, own.free, ".", color="#1f5fa8", markersize=3, label="distribution-free")
-        axes.axhline(95, color="0.3", linestyle=":", linewidth=1)
-        axes.set_xticks(range(4), ["10", "30", "100", "300"], fontsize=8)
-        axes.set_title(shape, fontsize=10)
+    figure = Figure(figsize=(8, 6.2), layout="constrained")
+    heights = [own.name.nunique() + 0.6 for own in panels.values()]
+    all_axes = figure.subplots(len(panels), sharex=True, height_ratios=heights)
+    for axes, (title, own) in zip(all_axes, panels.items()):
+        own = own[own.term != "mean"]
+        places, names = pd.factorize(own.name)
+        style = {"markersize": 5, "alpha": 0.7, "markeredgewidth": 0}
+        axes.plot(own.free, places - 0.15, "o", color="#1f5fa8", label="recommended", **style)
+        axes.plot(own.normal, places + 0.15, "s", color="#d9791f", label="normal theory", **style)
+        axes.axvline(100 * LEVEL, color="0.3", linestyle=":", linewidth=1)
+        axes.set_yticks(range(len(names)), names, fontsize=9)
+        axes.set_ylim(len(names) - 0.4, -0.6)
+        axes.set_title(title, fontsize=10, loc="left")
         axes.spines[["top", "right"]].set_visible(False)
-    figure.axes[0].set_ylabel("coverage of a 95% interval, %")
-    figure.axes[0].legend(
-        loc="lower left", fontsize=7, frameon=False, markerscale=2, handletextpad=0
-    )
-    figure.supxlabel(
-        "levels of A (a point for each component and total of each design)", fontsize=10
-    )
+    all_axes[-1].legend(loc="lower left", fontsize=9, frameon=False)
+    all_axes[-1].set_xlabel("coverage of a 95% interval, % (a point for each component and index)")
     figure.savefig(path, dpi=110)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--draws", type=int, default=1000)
+    parser.add_argument("--draws", type=int, default=1000, help="tables for each figure")
+    parser.add_argument("--save", type=Path, help="a folder for every quantity's figures")
     parser.add_argument("--plot")
-    parser.add_argument("--csv", help="also save every component's figures")
     options = parser.parse_args()
-    cases = [Case(*d, lost, shape) for d, lost, shape in product(DESIGNS, (0, 0.3), SHAPES)]
-    studies = [
-        Case("A x B", n, lost, shape) for n, lost, shape in product(STUDIES, (0, 0.3), SHAPES)
-    ]
-    with ProcessPoolExecutor() as pool:
-        found = pd.concat(pool.map(partial(components, options.draws), cases))
-        if options.csv:
-            found.to_csv(options.csv, index=False)
-        print_worst("components and total", found, "design")
-        main_effects = found.query("structure == 'A' and shape == 'normal' and term == 'A'")
-        widths = [[row.design, f"{row.width:.2f}"] for row in main_effects.itertuples()]
-        print_table(["normal effects", "median width over normal theory's"], widths)
-        print_errors(found)
-        if options.plot:
-            draw_plot(found, options.plot)
-        shares = pool.map(partial(share, 4 * options.draws), SUBJECTS)
-        print_table(["χ²₁ subjects", "distribution-free", "exact F"], shares)
-        print_worst(
-            "index", pd.concat(pool.map(partial(indices, options.draws // 2), studies)), "term"
+    if options.save:
+        options.save.mkdir(exist_ok=True)
+    shapes = [independent(name, *design) for design, name in product(DESIGNS, SHAPES)]
+    tuned, held_out, plain = (
+        simulate_all(scenarios, options.draws, options.save)
+        for scenarios in (TUNED, HELD_OUT, shapes)
+    )
+    print_dependent("used for tuning", tuned)
+    print_dependent("held out", held_out)
+    print_independent(plain)
+    print_widths(plain)
+    print_errors({"dependent effects": pd.concat([tuned, held_out]), "independent effects": plain})
+    if options.plot:
+        titles = (
+            "Dependent effects, used for tuning",
+            "Dependent effects, held out",
+            "Independent effects",
         )
+        draw_plot(dict(zip(titles, (tuned, held_out, plain))), options.plot)
 
 
 if __name__ == "__main__":

@@ -1,27 +1,35 @@
 """From a table that has been read to its findings: arrange, choose a method, solve, explain."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
 
 from polykay_gen.components import notes
-from polykay_gen.components.estimators.choice import choose
+from polykay_gen.components.estimators.choice import Choice, choose, moment_estimator
+from polykay_gen.components.estimators.protocol import Solution
 from polykay_gen.components.model import Model, kept_terms
 from polykay_gen.components.population import describe_factors
 from polykay_gen.components.result import Estimate
 from polykay_gen.components.summary import Summary, mean_of
 from polykay_gen.components.uncertainty.f_tests import f_tests
 from polykay_gen.components.uncertainty.pivots import Pivots
+from polykay_gen.components.uncertainty.spread import unequal_spreads
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.lattice.parser import parse_model
 from polykay_gen.lattice.structure import Stratum, Structure
 from polykay_gen.layout.cells import Layout
 from polykay_gen.layout.diagnosis import check_structure, describe_imbalance, repeated_labels
-from polykay_gen.reading.labels import folded
-from polykay_gen.reading.options import several
-from polykay_gen.reading.table import Data, ReadOptions, Response, Table, read_table
+from polykay_gen.reading.table import (
+    Data,
+    ReadOptions,
+    Response,
+    Table,
+    folded,
+    read_table,
+    several,
+)
 from polykay_gen.wording import attributed, quoted
 
 MAX_FACTORS = 8
@@ -105,14 +113,13 @@ def analyse(table: Table, request: ModelRequest) -> Analysed:
         model = _model(table, request, table.responses[split:])
         # A design without interactions, such as a Latin square, is not meant to fill its cells.
         imbalance = [] if model.dropped else describe_imbalance(model.layout)
-        estimator, reason, moments, polykays, doubts = choose(
-            model, request.method, responses, request.polykays
-        )
-        solutions = [estimator.solve(response) for response in responses]
+        choice = choose(model, request.method, responses, request.polykays)
+        solutions = [choice.estimator.solve(response) for response in responses]
     except InputError as error:  # a missing value or a stray label may be the real cause
         error.args = (" ".join([str(error), *imbalance, *table.notes]),)
         raise
 
+    estimator, reason, moments, polykays, doubts = choice
     reml = estimator is not moments
     summary = Summary(model, request.level, non_negative=reml)
     names = [response.name for response in responses]
@@ -128,10 +135,16 @@ def analyse(table: Table, request: ModelRequest) -> Analysed:
     shy = list(dict.fromkeys(n for s in solutions for n in notes.taken_as_normal(model, s)))
 
     leaks = bool(doubts)
-    misfits = {name: notes.misfit(own, leaks) for name, own in zip(names, lines)}
-    warnings = [*table.warnings, *doubts, *attributed(misfits)]
+    misfits = {r.name: _misfit(model, choice, r, s) for r, s in zip(responses, solutions)}
+    lost = notes.lost_replicates(model, len(responses), table.missing)
+    warnings = [*table.warnings, *lost, *doubts, *attributed(misfits)]
+    spreads = [
+        list(unequal_spreads(model, r, s.uncertainty.effects)) if s.uncertainty else []
+        for r, s in zip(responses, solutions)
+    ]
     remarks = [
-        list(notes.component_notes(model, *pair, reml, leaks)) for pair in zip(lines, solutions)
+        [*(s.description for s in found), *notes.component_notes(model, own, solution, reml, leaks)]
+        for found, own, solution in zip(spreads, lines, solutions)
     ]
     remarks_in_order = [
         *warnings,
@@ -139,7 +152,7 @@ def analyse(table: Table, request: ModelRequest) -> Analysed:
         *repeated_labels(model.layout),
         *imbalance,
         *estimator.notes,
-        *notes.design_notes(model),
+        *notes.design_notes(model, reml),
         *notes.normality_note(shy),
         *attributed(dict(zip(names, remarks))),
         *notes.matrix_notes(matrices),
@@ -170,9 +183,30 @@ def analyse(table: Table, request: ModelRequest) -> Analysed:
         reml_criterion=solutions[0].criterion,
         fixed_effects=tuple(solutions[0].effects),
         group=None,
+        mean_intervals=tuple(map(summary.mean, responses, solutions)),
+        unequal_spreads=tuple(spread for own in spreads for spread in own),
+        baselines=tuple(_baselines(model)) if reml else (),
     )
     uncertainty = solutions[0].uncertainty
     return Analysed(result, model, uncertainty.pivots if uncertainty else None)
+
+
+def _misfit(model: Model, choice: Choice, response: Response, solution: Solution) -> list[str]:
+    if choice.estimator is choice.moments:
+        return notes.misfit(model, solution, leaks=bool(choice.warnings))
+    if not solution.too_negative:
+        return []
+    moments = moment_estimator(model, choice)
+    unbiased = moments.fit(response.values).estimates if moments else None
+    return notes.hidden_misfit(model, solution, unbiased)
+
+
+def _baselines(model: Model) -> Iterator[str]:
+    for factor, column in zip(model.factors, model.layout.labels):
+        if factor.fixed and factor.within:
+            yield f"the first {factor.name} within each {':'.join(factor.within)}"
+        elif factor.fixed:
+            yield f"{factor.name} = {column.levels[0]}"
 
 
 def _model(table: Table, request: ModelRequest, covariates: Sequence[Response]) -> Model:

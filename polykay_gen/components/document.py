@@ -1,31 +1,76 @@
 """The report of `estimate`."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations_with_replacement
 
 from polykay_gen.components.estimators.protocol import CUMULANTS, OBSERVED, POLYKAYS
-from polykay_gen.components.findings import Component, Factor, Findings, Matrices, Source
+from polykay_gen.components.findings import (
+    Component,
+    Factor,
+    Findings,
+    FTest,
+    Matrices,
+    Mean,
+    Source,
+)
 from polykay_gen.components.plot import plot
-from polykay_gen.reporting.document import Block, Chart, Document, Table
+from polykay_gen.reporting.document import Block, Chart, Document, Prose, Table
 from polykay_gen.reporting.numbers import ABSENT, formatted, number, percent, probability
 from polykay_gen.wording import counted, listed
 
-_QUOTE = "Quote these intervals: they do not assume normal effects."
 _TRUNCATED = " A negative component counts as 0 here."
-_ERRORS = ["SE, any\ndistribution", "SE, if\nnormal"]
+_ERRORS = ["SE from\npolykays", "SE, if\nnormal"]
 
 
 def document(result: Findings) -> Document:
-    tables = list(_tables(result))
+    blocks = list(_blocks(result))
     lead = len(result.responses) == 1
     return Document(
         f"Variance components of {', '.join(result.responses)}",
         description(result),
-        [*tables[:lead], _chart([result], ""), *tables[lead:]],
-        result.notes,
+        [*blocks[:lead], _chart([result], ""), *blocks[lead:]],
+        other_notes(result.notes, result),
         result.warnings,
     )
+
+
+def advice(results: Sequence[Findings], which: str = "these intervals") -> str:
+    """Which intervals to quote, with the conditions on which they rest."""
+    if all(math.isnan(c.upper_free) for result in results for c in result.components):
+        return "There are no distribution-free intervals, and the notes say why."
+    text = (
+        f"Quote {which}. They assume randomly sampled levels, but not normal effects or equal "
+        "spreads."
+    )
+    if shy := list(dict.fromkeys(name for result in results for name in result.taken_as_normal)):
+        text += f" The exception is {listed(shy)}: with so few levels, effects are taken as normal."
+    return text
+
+
+def spread_prose(result: Findings, response: str) -> list[Prose]:
+    """What was found about unequal spreads, if anything. It stands beside the main table."""
+    lines = [
+        f"{response}: " * (len(result.responses) > 1) + spread.description
+        for spread in result.unequal_spreads
+        if spread.response == response
+    ]
+    return [Prose(lines)] if lines else []
+
+
+def other_notes(notes: Sequence[str], result: Findings) -> list[str]:
+    """The notes without those that `spread_prose` has shown."""
+    shown = tuple(spread.description for spread in result.unequal_spreads)
+    return [note for note in notes if not note.endswith(shown)]
+
+
+def means_table(title: str, heading: str, means: Mapping[str, Mean], level: float) -> Table:
+    rows = [
+        [name, number(m.estimate, 6), number(m.lower, 6), number(m.upper, 6), number(m.se)]
+        for name, m in means.items()
+    ]
+    caption = "SE and the interval count the sampling of every random factor."
+    return Table(title, [heading, "mean", *limit_headers(level), "SE"], "lrrrr", rows, caption)
 
 
 def comparison(by: str, results: Sequence[Findings]) -> Document:
@@ -43,9 +88,13 @@ def comparison(by: str, results: Sequence[Findings]) -> Document:
             for k, c in enumerate(result.lines(response))
         ]
         header = [by, "mean", "component", "SD", *limit_headers(first.level), "CV %"]
-        blocks.append(
-            Table(f"Groups compared: {response}", header, "lrlrrrr", rows, _QUOTE + _TRUNCATED)
-        )
+        negative = any(c.estimate < 0 for result in results for c in result.lines(response))
+        caption = advice(results) + _TRUNCATED * negative
+        means = {str(result.group): _mean(result, response) for result in results}
+        blocks += [
+            Table(f"Groups compared: {response}", header, "lrlrrrr", rows, caption),
+            means_table(f"Means compared: {response}", by, means, first.level),
+        ]
     blocks.append(_chart(results, by))
     return Document(f"Variance components of {', '.join(first.responses)}", "", blocks)
 
@@ -67,12 +116,22 @@ def _chart(results: Sequence[Findings], by: str) -> Chart:
     return Chart("Each component with both its intervals", lambda: plot(results, by))
 
 
-def _tables(result: Findings) -> Iterator[Table]:
+def _mean(result: Findings, response: str) -> Mean:
+    absent = Mean(response, result.means[response], math.nan, math.nan, math.nan)
+    return next((mean for mean in result.mean_intervals if mean.response == response), absent)
+
+
+def _blocks(result: Findings) -> Iterator[Block]:
     for response in result.responses:
         suffix = f": {response}" if result.matrices else ""
-        for table in _of_response(result, response):
-            if table.rows:
-                yield table._replace(title=table.title + suffix)
+        first, *others = (
+            table._replace(title=table.title + suffix)
+            for table in _of_response(result, response)
+            if table.rows
+        )
+        yield first
+        yield from spread_prose(result, response)
+        yield from others
     if result.matrices:
         yield from _matrices(result)
     if result.polykays:
@@ -90,7 +149,8 @@ def _tables(result: Findings) -> Iterator[Table]:
 
 def _of_response(result: Findings, response: str) -> Iterator[Table]:
     lines = result.lines(response)
-    yield components_table(lines, result.level)
+    yield components_table(result, response)
+    yield means_table("Mean", "", {response: _mean(result, response)}, result.level)
     yield _deviations(lines, result.level, result.means[response])
     yield _if_normal(lines, result)
     yield _shapes(lines)
@@ -99,23 +159,22 @@ def _of_response(result: Findings, response: str) -> Iterator[Table]:
         ["effect", "estimate", "SE"],
         "lrr",
         [[e.name, number(e.estimate, 6), number(e.se)] for e in result.fixed_effects],
-        "A level's effect is its difference from the first level. "
-        * any(f.fixed for f in result.factors)
+        f"A level's effect is its difference from {listed(result.baselines, most=8)}. "
+        * bool(result.baselines)
         + f"REML criterion: {formatted(result.reml_criterion, '.3f')}.",
     )
     # Beside REML, Method I's sums of squares would only mislead.
     if result.balanced or not result.fixed_effects:
         yield _anova(result, response)
-    yield Table(
-        "Exact F tests, if the effects are normal",
-        ["source", "against", "df", "F", "p"],
-        "llrrr",
-        [
-            [t.name, t.against, f"{t.df}, {t.error_df}", number(t.f), probability(t.p)]
-            for t in result.tests
-            if t.response == response
-        ],
-    )
+    tests = [test for test in result.tests if test.response == response]
+    yield tests_table("Exact F tests, if the effects are normal", tests)
+
+
+def tests_table(title: str, tests: Sequence[FTest]) -> Table:
+    rows = [
+        [t.name, t.against, f"{t.df}, {t.error_df}", number(t.f), probability(t.p)] for t in tests
+    ]
+    return Table(title, ["source", "against", "df", "F", "p"], "llrrr", rows)
 
 
 def _factor(factor: Factor) -> list[str]:
@@ -165,7 +224,8 @@ def limit_headers(level: float) -> list[str]:
     return [f"{percent(level)}\n{end}" for end in ("lower", "upper")]
 
 
-def components_table(lines: Sequence[Component], level: float) -> Table:
+def components_table(result: Findings, response: str) -> Table:
+    lines, level = result.lines(response), result.level
     methods = {c.se_method for c in lines} - {None}
     mixed = len(methods) > 1
     rows = [
@@ -178,12 +238,12 @@ def components_table(lines: Sequence[Component], level: float) -> Table:
         ]
         for c in lines
     ]
-    caption = _QUOTE
+    caption = advice([result])
     if POLYKAYS in methods:
-        caption += " SE is from polykays, for any distribution."
+        caption += " SE is from polykays."
     if CUMULANTS in methods:
         which = "One in brackets" if mixed else "SE"
-        caption += f" {which} is from fourth cumulants, for any independent effects."
+        caption += f" {which} is from fourth cumulants."
     header = ["component", "variance", *limit_headers(level), "SE", "share"]
     return Table("Components", header, "lrrrrr", rows, caption, totalled=True)
 
@@ -204,7 +264,7 @@ def _deviations(lines: Sequence[Component], level: float, mean: float) -> Table:
         header[:count],
         "lrrrrrr"[:count],
         [row[:count] for row in rows],
-        f"The mean is {number(mean, 6)}.{_TRUNCATED * any(c.estimate < 0 for c in lines)}",
+        _TRUNCATED.strip() * any(c.estimate < 0 for c in lines),
         totalled=True,
     )
 
@@ -235,9 +295,25 @@ def _shapes(lines: Sequence[Component]) -> Table:
     caption = "Both are 0 if normal, and noisy with few levels."
     if any(c.shape_method == OBSERVED for c in shown):
         caption += " Brackets mark those of the observed effects, which noise pulls towards 0."
-    rows = [[c.name, _shape(c, c.skewness), _shape(c, c.excess_kurtosis)] for c in shown]
+    if any(map(_has_impossible_shape, shown)):
+        caption += (
+            " A star marks noise: no distribution has an excess kurtosis below skewness² - 2."
+        )
+    rows = [
+        [
+            c.name,
+            _shape(c, c.skewness),
+            "*" * _has_impossible_shape(c) + _shape(c, c.excess_kurtosis),
+        ]
+        for c in shown
+    ]
     header = ["component", "skewness", "excess kurtosis"]
     return Table("Shape of the effects", header, "lrr", rows, caption)
+
+
+def _has_impossible_shape(line: Component) -> bool:
+    """Estimates of cumulants do not have to obey Pearson's inequality, as the true ones do."""
+    return line.excess_kurtosis < (0 if math.isnan(line.skewness) else line.skewness**2) - 2
 
 
 def _shape(line: Component, value: float) -> str:

@@ -8,7 +8,21 @@ from polykay_gen.layout.codes import Floats
 
 
 class Factor(NamedTuple):
-    """A factor with `fewest` to `levels` levels in each cell of the factors `within`."""
+    """A factor of the structure, or the replicates.
+
+    Attributes
+    ----------
+    name : str
+        The factor's name, as the table spells it.
+    levels, fewest : int
+        The greatest and the least number of levels in a cell of the factors `within`.
+    within : tuple of str
+        The factors that nest it.
+    population : float
+        The number of levels in its population, which may be infinite.
+    fixed : bool
+        Whether the table holds every level of the population.
+    """
 
     name: str
     levels: int
@@ -21,7 +35,16 @@ class Factor(NamedTuple):
 class Source(NamedTuple):
     """A line of the analysis of variance.
 
-    `expectation` holds the coefficient of each component in the expected mean square.
+    Attributes
+    ----------
+    name, response : str
+        The term, and the response that was analysed.
+    df : int
+        The degrees of freedom.
+    sum_of_squares, mean_square : float
+        The term's sum of squares, and that sum over `df`.
+    expectation : dict of str to float
+        The coefficient of each component in the expected mean square.
     """
 
     name: str
@@ -33,9 +56,20 @@ class Source(NamedTuple):
 
 
 class FTest(NamedTuple):
-    """An exact test, under normality, of a source `against` another's mean square.
+    """A test that a term has no effect. It is exact if the effects are normal and independent.
 
-    On an unbalanced table the sum of squares is adjusted for every other term.
+    Attributes
+    ----------
+    name, response : str
+        The term, and the response that was analysed.
+    sum_of_squares : float
+        The term's sum of squares. On an unbalanced table it is adjusted for every other term.
+    f, p : float
+        The ratio of the two mean squares, and its p-value.
+    df, error_df : int
+        The degrees of freedom of the numerator and of the denominator.
+    against : str
+        The term whose mean square is the denominator.
     """
 
     name: str
@@ -49,9 +83,70 @@ class FTest(NamedTuple):
 
 
 class FixedEffect(NamedTuple):
+    """A coefficient of a REML fit.
+
+    Attributes
+    ----------
+    name : str
+        The intercept, a level such as ``dose[high]``, or a covariate.
+    estimate, se : float
+        The coefficient and its standard error. A level's is its difference from the baseline.
+    """
+
     name: str
     estimate: float
     se: float
+
+
+class Mean(NamedTuple):
+    """The mean of the readings, as an estimate of the mean over all levels of the random factors.
+
+    Attributes
+    ----------
+    response : str
+        The response that was analysed.
+    estimate, se : float
+        The mean and its standard error, which counts every random term.
+    lower, upper : float
+        The limits of its confidence interval.
+    """
+
+    response: str
+    estimate: float
+    se: float
+    lower: float
+    upper: float
+
+
+class UnequalSpread(NamedTuple):
+    """The finding that a term's effects clearly differ in spread between the levels of a factor.
+
+    Attributes
+    ----------
+    response, factor, term : str
+        The response, the factor whose levels differ, and the term whose spread was compared.
+    p : float
+        The smaller p-value of two tests: for any difference, and for a rise with the level's mean.
+    noisiest, quietest : str
+        The levels with the largest and the smallest spread.
+    noisiest_ratio, quietest_ratio : float
+        The standard deviations of those two levels, each over that of all levels together.
+    grows_with_mean : bool
+        Whether levels with a higher mean have a clearly larger spread.
+    description : str
+        The finding as the report words it.
+    """
+
+    response: str
+    factor: str
+    term: str
+    p: float
+    noisiest: str
+    noisiest_ratio: float
+    quietest: str
+    quietest_ratio: float
+    grows_with_mean: bool
+    description: str = ""
 
 
 class _Variance(NamedTuple):
@@ -70,17 +165,44 @@ class _Variance(NamedTuple):
 
 
 class Component(_Variance):
-    """A variance. `se` and the limits that end in `_free` do not assume normal effects.
+    """A variance component, or the total of the components.
 
-    `se_method` is "polykays", or "fourth cumulants", which assumes independent effects.
-    `shape_method` says where the skewness and kurtosis come from: "polykays", "observed effects"
-    or, without them, None. `sd_truncated` counts negative components as 0, as reports of precision
-    do, and `cv` is that in per cent of the mean.
+    It unpacks as a tuple of twelve items, from `name` to `shape_method`. A pandas DataFrame of
+    components has a column for every attribute.
+
+    Attributes
+    ----------
+    name, response : str
+        The term, and the response that was analysed.
+    estimate : float
+        The variance. The analysis of variance can give a negative one.
+    share : float
+        Its part of the total, from 0 to 1.
+    sd : float
+        The square root of `estimate`.
+    se : float
+        The standard error, without the assumption of normal effects.
+    se_normal, lower, upper : float
+        The standard error and the confidence limits if the effects are normal and independent.
+    skewness, excess_kurtosis : float
+        The shape of the effects.
+    shape_method : str or None
+        The source of the shape: ``"polykays"`` or ``"observed effects"``.
+    lower_free, upper_free : float
+        The recommended confidence limits, which assume neither normal nor independent effects.
+    se_method : str or None
+        The source of `se`: ``"polykays"`` or ``"fourth cumulants"``.
+    sd_truncated : float
+        The standard deviation with negative components counted as 0, as in reports of precision.
+    sd_lower, sd_upper, sd_lower_free, sd_upper_free : float
+        The four limits as standard deviations.
+    cv, cv_lower, cv_upper, cv_lower_free, cv_upper_free : float
+        `sd_truncated` and its four limits, in per cent of the mean.
+    df_satterthwaite, sd_lower_satterthwaite, sd_upper_satterthwaite : float
+        Satterthwaite's degrees of freedom, and the chi-square limits of the SD that follow.
     """
 
-    # Attributes rather than items, so that the tuple unpacks as it always has.
-    lower_free: float = math.nan
-    upper_free: float = math.nan
+    # These are attributes rather than items, so that the tuple keeps its length.
     se_method: str | None = None
     sd_truncated: float = math.nan
     sd_lower: float = math.nan
@@ -95,6 +217,9 @@ class Component(_Variance):
     df_satterthwaite: float = math.nan
     sd_lower_satterthwaite: float = math.nan
     sd_upper_satterthwaite: float = math.nan
+    # These come last because pandas prints only the first and the last columns of a wide frame.
+    lower_free: float = math.nan
+    upper_free: float = math.nan
 
     def _asdict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in (*self._fields, *Component.__annotations__)}
@@ -109,8 +234,25 @@ class Component(_Variance):
         return f"Component({', '.join(f'{k}={v!r}' for k, v in self._asdict().items())})"
 
 
+# pandas gives a named tuple a column for each item, but a dataclass one for each attribute.
+for _kind in _Variance, Component:
+    dataclass(_kind, init=False, repr=False, eq=False, match_args=False)
+
+
 class Matrices(NamedTuple):
-    """A stratum's matrices, with a row and a column for each response."""
+    """A term's covariances and correlations, with a row and a column for each response.
+
+    Attributes
+    ----------
+    name : str
+        The term, or the total.
+    covariance, correlation : ndarray
+        The estimates.
+    covariance_se, correlation_se : ndarray
+        Their standard errors from polykays.
+    covariance_se_normal, correlation_se_normal : ndarray
+        Their standard errors if the effects are normal and independent.
+    """
 
     name: str
     covariance: Floats
@@ -125,9 +267,57 @@ class Matrices(NamedTuple):
 class Findings:
     """The variance components of a table.
 
-    `anova`, `components` and `totals` go response by response. `matrices` is empty with one
-    response, and `polykays` unless they were asked for. Read `notes` before quoting a number,
-    and first those that are also `warnings`. `reml_criterion` and `fixed_effects` come with REML.
+    A number that the table cannot give is nan. Read `warnings` before you quote a number.
+
+    Attributes
+    ----------
+    components, totals : tuple of Component
+        Each term's variance, and the total, response by response.
+    method, method_reason : str
+        ``"polykays"``, ``"Henderson's Method I"`` or ``"REML"``, and why it was chosen.
+    structure : str
+        The crossed and nested factors.
+    dropped : tuple of str
+        The terms of the structure that the model leaves out.
+    responses, covariates : tuple of str
+        The columns of numbers.
+    rows, missing : int
+        The numbers of rows that were used, and that were left out because a number was missing.
+    balanced : bool
+        Whether every cell has the same number of rows.
+    factors : tuple of Factor
+        The factors, and last the replicates if there are any.
+    anova : tuple of Source
+        The analysis of variance. It may be empty under REML.
+    tests : tuple of FTest
+        The F tests that are exact under normality.
+    level : float
+        The confidence level of every interval.
+    interval_method : str
+        The method of the limits that assume normal effects.
+    taken_as_normal : tuple of str
+        The terms that have too few levels to show their tails, so that all intervals take them as
+        normal.
+    means : dict of str to float
+        The mean of each response.
+    mean_intervals : tuple of Mean
+        Each response's mean with its standard error and interval.
+    unequal_spreads : tuple of UnequalSpread
+        The factors whose levels clearly differ in spread.
+    matrices : tuple of Matrices
+        With several responses, the covariances and correlations of each term and of the total.
+    polykays : dict of str to float
+        Every polykay by its key, if they were asked for.
+    reml_criterion : float
+        Under REML, minus twice the restricted log likelihood, as in lme4.
+    fixed_effects : tuple of FixedEffect
+        Under REML, the intercept, the effects of fixed levels and the slopes.
+    baselines : tuple of str
+        Under REML, the level of each fixed factor from which its effects are measured.
+    notes, warnings : tuple of str
+        All remarks on the result, and those of them that put its numbers in doubt.
+    group : str, tuple of str or None
+        With ``by``, the label or labels of the group.
     """
 
     method: str
@@ -155,11 +345,34 @@ class Findings:
     reml_criterion: float
     fixed_effects: tuple[FixedEffect, ...]
     group: str | tuple[str, ...] | None
+    mean_intervals: tuple[Mean, ...] = ()
+    unequal_spreads: tuple[UnequalSpread, ...] = ()
+    baselines: tuple[str, ...] = ()
 
     @property
     def mean(self) -> float:
-        """Of the readings. With several responses it is nan: see `means`."""
+        """The mean of the readings. With several responses it is nan: see `means`."""
         return self.means[self.responses[0]] if len(self.responses) == 1 else math.nan
+
+    @property
+    def mean_se(self) -> float:
+        """The mean's standard error. With several responses it is nan: see `mean_intervals`."""
+        return self._only_mean.se
+
+    @property
+    def mean_lower(self) -> float:
+        """The mean's lower confidence limit. With several responses it is nan."""
+        return self._only_mean.lower
+
+    @property
+    def mean_upper(self) -> float:
+        """The mean's upper confidence limit. With several responses it is nan."""
+        return self._only_mean.upper
+
+    @property
+    def _only_mean(self) -> Mean:
+        absent = Mean("", math.nan, math.nan, math.nan, math.nan)
+        return self.mean_intervals[0] if len(self.mean_intervals) == 1 else absent
 
     def lines(self, response: str) -> list[Component]:
         """A response's components, then their total."""

@@ -30,5 +30,9 @@ def as_frame(result: Findings) -> pd.DataFrame:
         {"quantity": "polykay", "name": key, "estimate": value}
         for key, value in result.polykays.items()
     ]
-    columns = [*Component._fields, "quantity", "other_response", *Component.__annotations__]
-    return pd.DataFrame(rows, columns=columns)
+    columns = [*Component._fields, "quantity", "other_response", "lower_free", "upper_free"]
+    frame = pd.DataFrame(rows, columns=list(dict.fromkeys([*columns, *Component.__annotations__])))
+    means = {mean.response: mean[1:] for mean in result.mean_intervals}
+    for k, column in enumerate(("mean", "mean_se", "mean_lower", "mean_upper")):
+        frame[column] = frame["response"].map({name: own[k] for name, own in means.items()})
+    return frame

@@ -122,12 +122,9 @@ class Results(Analysis, Sequence[Result], Generic[Result]):
             first |= {"group": ", ".join(labels)} if labels else {}
             if len(labels) > 1:
                 first |= {f"group_{name}": text for name, text in zip(several(self.by), labels)}
-            frame = self._frame_of(result)
+            frame = result.to_frame()
             frames.append(frame.assign(**first)[[*first, *frame.columns]])
         return pd.concat(frames, ignore_index=True)
-
-    def _frame_of(self, result: Result) -> pd.DataFrame:
-        return result.to_frame()
 
     def _content(self) -> list[dict[str, Any]]:
         def failure(key: Group, why: str) -> dict[str, Any]:

@@ -11,8 +11,7 @@ from polykay_gen.errors import InputError
 from polykay_gen.lattice.structure import Stratum, Structure
 from polykay_gen.layout.cells import RESIDUAL, Layout, unused_name
 from polykay_gen.layout.codes import Floats
-from polykay_gen.reading.headers import find_name
-from polykay_gen.reading.numerals import Response
+from polykay_gen.reading.table import Response, find_name
 from polykay_gen.wording import listed, quoted
 
 

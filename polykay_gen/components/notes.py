@@ -1,4 +1,4 @@
-"""One sentence for each number of a result that is missing, negative or not to be trusted."""
+"""The sentences that explain a number which is missing, negative or not to be trusted."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -9,20 +9,30 @@ import numpy as np
 from polykay_gen.components.estimators.protocol import Solution
 from polykay_gen.components.findings import Component, Matrices
 from polykay_gen.components.model import Model
-from polykay_gen.components.uncertainty.pivots import FEWEST_LEVELS, MAX_LEVEL
+from polykay_gen.components.uncertainty.dependence import FEWEST_LEVELS
+from polykay_gen.components.uncertainty.pivots import MAX_LEVEL
+from polykay_gen.layout.codes import Floats
+from polykay_gen.reporting.numbers import number
 from polykay_gen.wording import listed
 
 _FEW_LEVELS = 30
+_MANY_LOST = 0.1  # for each row that is kept
+_MISFIT = (
+    "A variance cannot be negative, so the model does not fit. Look for a factor that the "
+    "structure lacks, or for groups that differ, which --by analyses apart."
+)
 _HEAVY_TAILS = 1.5  # the ratio of the two standard errors that is worth a note
 
 
-def design_notes(model: Model) -> Iterator[str]:
+def design_notes(model: Model, reml: bool) -> Iterator[str]:
     """What follows from the design alone."""
     if fixed := list(compress(model.names, ~model.random)):
         yield (
             f"Fixed, and left out of the total: {listed(fixed)}. Any estimate is the variance "
-            "among the true effects. A normal-theory standard error takes them for a sample, and "
-            "errs high. --method reml lists the effects themselves."
+            "among the true effects."
+        ) + (not reml) * (
+            " Its normal-theory standard error treats them as a sample, and so is too large. "
+            "--method reml lists the effects themselves."
         )
     if partial := [n for n, w in zip(model.names, model.total) if 0 < w < 1]:
         yield (
@@ -31,28 +41,48 @@ def design_notes(model: Model) -> Iterator[str]:
         )
     if model.finite:
         yield (
-            "Only standard errors from polykays take credit for the finite population of "
-            f"{listed(model.finite)}. The others, and the intervals, are on the wide side."
+            f"The finite population of {listed(model.finite)} lowers the standard errors from "
+            "polykays and that of the mean. The other standard errors and the components' "
+            "intervals ignore it, and so are wider than they need be."
         )
 
 
-def misfit(lines: Sequence[Component], leaks: bool) -> list[str]:
+def misfit(model: Model, solution: Solution, leaks: bool) -> list[str]:
     """A warning on estimates below 0 that a leak explains, or that chance does not."""
     if leaks:
-        names = [c.name for c in lines if c.estimate < 0]
+        names = list(compress(model.names, solution.fit.estimates < 0))
         return bool(names) * [f"Negative estimate, not to be quoted: {listed(names)}."]
-    names = [c.name for c in lines if _is_impossible(c)]
+    names = [model.names[s] for s in solution.too_negative]
     return bool(names) * [
-        f"Negative estimate, further below 0 than chance usually takes it: {listed(names)}. A "
-        "variance cannot be negative, so the model does not fit. Look for a factor that the "
-        "structure lacks, or for groups that differ, which estimate --by takes apart."
+        f"Negative estimate, further below 0 than chance usually takes it: {listed(names)}. "
+        + _MISFIT
     ]
 
 
-def _is_impossible(c: Component) -> bool:
-    if math.isnan(c.upper):
-        return bool(c.estimate < -2 * np.fmax(c.se, c.se_normal))
-    return c.upper < 0
+def hidden_misfit(model: Model, solution: Solution, unbiased: Floats | None) -> list[str]:
+    """The same warning for REML. `unbiased` has the estimates of the analysis of variance."""
+    names = [model.names[s] for s in solution.too_negative]
+    text = f"REML stopped at 0 for {listed(names)}, but the data point clearly below 0. "
+    if unbiased is not None and (total := model.total @ np.nan_to_num(unbiased)) > 0:
+        values = [unbiased[s] for s in solution.too_negative]
+        text += (
+            f"The analysis of variance gives {listed([number(v) for v in values])}. As a share of "
+            "the total, or intraclass correlation, that is "
+            f"{listed([f'{v / total:.3f}' for v in values])}. "
+        )
+    return [text + _MISFIT]
+
+
+def lost_replicates(model: Model, responses: int, rows_lost: int) -> list[str]:
+    """Several responses share their rows, so the gaps in one can remove another's replicates."""
+    layout = model.layout
+    if responses < 2 or layout.replicated or rows_lost < _MANY_LOST * layout.rows:
+        return []
+    return [
+        f"{rows_lost:,} of {rows_lost + layout.rows:,} rows lack a response, and were left out for "
+        f"all responses. No replicates remain, so {model.names[-1]} includes the residual. Analyse "
+        "each response by itself to use all of its rows."
+    ]
 
 
 def component_notes(
@@ -68,16 +98,14 @@ def component_notes(
         return [text.replace("{}", listed(names))] if names else []
 
     random = {*compress(model.names, model.random), lines[-1].name}
+    warned = {model.names[s] for s in solution.too_negative}
     yield from about(
-        lambda c: c.estimate < 0 and not (leaks or _is_impossible(c)),
+        lambda c: c.estimate < 0 and not leaks and c.name not in warned,
         "Negative estimate, kept so that sums stay unbiased: {}. That happens by chance when a "
         "variance is small beside the noise.",
     )
-    yield from about(
-        lambda c: reml and c.estimate == 0,
-        "On the boundary: {}. REML gives no negative estimate, and the interval shows how large "
-        "the variance may be.",
-    )
+    if reml:
+        yield from boundary_note([c.name for c in lines if c.estimate == 0])
     negative = dict(zip(model.names, np.diag(solution.fit.normal_covariance) < 0))
     yield from about(
         lambda c: negative.get(c.name, False),
@@ -110,7 +138,7 @@ def component_notes(
     yield from about(
         lambda c: c.se > _HEAVY_TAILS * c.se_normal,
         "The distribution-free standard error of {} far exceeds the normal-theory one, so the "
-        "tails may be heavy and the normal-theory interval too narrow.",
+        "tails may be heavy or the spread unequal, and the normal-theory interval too narrow.",
     )
 
 
@@ -118,9 +146,16 @@ def taken_as_normal(model: Model, solution: Solution) -> list[str]:
     """The random terms that vary, but show too few effects to reveal their tails."""
     if solution.uncertainty is None:
         return []
-    squares, tails = solution.uncertainty.pivots
+    squares, tails, _ = solution.uncertainty.pivots
     shy = model.random & (squares.values > 0) & [not own.levels for own in tails]
     return list(compress(model.names, shy))
+
+
+def boundary_note(names: Sequence[str]) -> list[str]:
+    return bool(names) * [
+        f"On the boundary: {listed(names)}. REML gives no negative estimate, and the interval "
+        "shows how large the variance may be."
+    ]
 
 
 def normality_note(names: Sequence[str]) -> list[str]:

@@ -22,7 +22,7 @@ def plot(results: Sequence[Findings], by: str) -> "Figure":
     height = sum(0.8 + 0.45 * len(result.lines(response)) for result, response in panels)
     figure = new_figure(7, 0.5 + height)
     for axes, (result, response) in zip(figure.subplots(len(panels), squeeze=False)[:, 0], panels):
-        _panel(axes, result.lines(response), result.level)
+        _panel(axes, result.lines(response), result)
         group = f", {by} = {result.group}" if by else ""
         axes.set_xlabel(plot_text(f"variance of {response}{group}"))
     if len(panels) < len(wanted):
@@ -31,15 +31,20 @@ def plot(results: Sequence[Findings], by: str) -> "Figure":
     return figure
 
 
-def _panel(axes: "Axes", components: Sequence[Component], level: float) -> None:
+def _panel(axes: "Axes", components: Sequence[Component], result: Findings) -> None:
     """A logarithmic scale keeps small components readable beside large ones."""
     lines = [
-        Line(c.name, c.estimate, (c.lower_free, c.upper_free), (c.lower, c.upper))
+        Line(
+            c.name + " (taken as normal)" * (c.name in result.taken_as_normal),
+            c.estimate,
+            (c.lower_free, c.upper_free),
+            (c.lower, c.upper),
+        )
         for c in components
     ]
     positive = [value for c in components for value in (c.estimate, c.upper_free) if value > 0]
     floor = min(positive, default=0) / _DEPTH
     if floor:
         axes.set_xscale("log")
-    forest(axes, lines, level, floor)
+    forest(axes, lines, result.level, floor)
     axes.axhline(len(lines) - 1.5, color="0.85", linewidth=0.8)

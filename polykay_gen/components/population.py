@@ -8,7 +8,7 @@ from typing import Any
 from polykay_gen.components.findings import Factor
 from polykay_gen.errors import InputError
 from polykay_gen.layout.cells import Layout
-from polykay_gen.reading.headers import find_name
+from polykay_gen.reading.table import find_name
 from polykay_gen.wording import quoted
 
 

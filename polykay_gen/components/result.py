@@ -33,6 +33,9 @@ class Estimate(Findings, Analysis):
             "levels": self.levels,
             **super()._content(),
             "mean": self.mean,
+            "mean_se": self.mean_se,
+            "mean_lower": self.mean_lower,
+            "mean_upper": self.mean_upper,
         }
 
     def _document(self) -> Document:
@@ -43,10 +46,6 @@ class Estimates(Results[Estimate]):
     """An `Estimate` for each group. `Results` describes the attributes."""
 
     _most_charts = 0  # The chart of the comparison has a panel for each.
-
-    def _frame_of(self, result: Estimate) -> pd.DataFrame:
-        frame = result.to_frame()
-        return frame.assign(mean=frame["response"].map(result.means))
 
     def _comparison(self) -> Document:
         joined = [replace(result, group=", ".join(several(result.group))) for result in self]

@@ -16,13 +16,14 @@ from polykay_gen.components.estimators.protocol import (
     Solution,
     variance_of,
 )
-from polykay_gen.components.findings import Component, Matrices, Source
+from polykay_gen.components.findings import Component, Matrices, Mean, Source
 from polykay_gen.components.model import Model
+from polykay_gen.components.uncertainty.mean import mean_margins, weights_in_mean
 from polykay_gen.components.uncertainty.normal_theory import chi_square_limits, satterthwaite_df
-from polykay_gen.components.uncertainty.pivots import limits
+from polykay_gen.components.uncertainty.pivots import MeanSquares, Pivots, limits
 from polykay_gen.layout.cells import unused_name
 from polykay_gen.layout.codes import Floats
-from polykay_gen.reading.numerals import Response
+from polykay_gen.reading.table import Response
 
 _ABSENT = math.nan, math.nan
 
@@ -102,6 +103,17 @@ class Summary:
             sd = values[f"sd_{end}"] = math.sqrt(max(values.get(end, math.nan), 0))
             values[f"cv_{end}"] = sd * scale
         return line._replace(**values)
+
+    def mean(self, response: Response, solution: Solution) -> Mean:
+        if solution.uncertainty:
+            pivots = solution.uncertainty.pivots
+        else:  # Method I had no REML fit, so each component is taken as a mean square of its own.
+            assert solution.anova
+            variances, df = np.nan_to_num(solution.fit.estimates), np.maximum(solution.anova.df, 1)
+            pivots = Pivots(MeanSquares(variances, df, np.eye(len(df))))
+        error, below, above = mean_margins(weights_in_mean(self._model), pivots, self._level)
+        mean = mean_of(response)
+        return Mean(response.name, mean, error, mean - below, mean + above)
 
     def matrices(
         self, responses: Sequence[Response], fits: Sequence[Fit], fit_pair: Callable[..., Fit]

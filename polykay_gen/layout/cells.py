@@ -9,7 +9,7 @@ import numpy as np
 
 from polykay_gen.lattice.structure import Stratum, Structure
 from polykay_gen.layout.codes import Codes, Floats, renumber, representatives
-from polykay_gen.reading.labels import Labels
+from polykay_gen.reading.table import Labels
 
 RESIDUAL = "residual"
 
@@ -107,6 +107,22 @@ class Layout:
         array = np.empty(self.rows)
         array[self._positions] = values
         return array.reshape(self.shape)
+
+    def by_cell(self, array: Floats, stratum: Stratum) -> Floats:
+        """The entry for each cell of a stratum, from an array with the axes of `arrange`.
+
+        The axes of the factors outside the stratum have length 1.
+        """
+        positions = self._positions[self.grouping(stratum).examples]
+        if array.shape == self.shape:
+            return array.ravel()[positions]
+        return np.asarray(np.broadcast_to(array, self.shape).flat[positions])
+
+    def level_name(self, factor: int, row: int) -> str:
+        """A row's level of a factor, followed by the levels that nest it."""
+        outer = [self.labels[k] for k in sorted(self.structure.nesting[factor])]
+        parents = ", ".join(f"{column.name}={column.text(row)}" for column in outer)
+        return self.labels[factor].text(row) + f" ({parents})" * bool(outer)
 
     def places(self, factor: int) -> Codes:
         """Each row's level of a factor, counted from 0 within its parent in the labels' order."""

@@ -9,7 +9,7 @@ from polykay_gen.errors import InputError
 from polykay_gen.lattice.structure import Stratum, Structure
 from polykay_gen.layout.cells import Layout
 from polykay_gen.layout.codes import class_count, combine
-from polykay_gen.reading.labels import Labels
+from polykay_gen.reading.table import Labels
 from polykay_gen.wording import counted, listed, quoted
 
 _NAMED_CELLS = 5

@@ -9,7 +9,7 @@ import numpy as np
 
 from polykay_gen.components.analysis import ModelRequest, analyse
 from polykay_gen.components.estimators.choice import FOR_INDICES
-from polykay_gen.components.notes import normality_note
+from polykay_gen.components.notes import boundary_note, normality_note
 from polykay_gen.components.uncertainty.pivots import MAX_LEVEL, Pivots, limits
 from polykay_gen.errors import InputError
 from polykay_gen.lattice.structure import Stratum, Structure
@@ -22,7 +22,19 @@ _ROUNDING = 1e-18  # a variance this far below the largest is what the readings'
 
 
 class Index(NamedTuple):
-    """`lower` and `upper` assume normal effects. The limits that end in `_free` do not."""
+    """A function of the variance components, with two confidence intervals.
+
+    Attributes
+    ----------
+    name : str
+        The name of the index.
+    estimate : float
+        Its value at the estimated components.
+    lower, upper : float
+        The limits if the effects are normal and independent.
+    lower_free, upper_free : float
+        The recommended limits, which assume neither.
+    """
 
     name: str
     estimate: float
@@ -79,6 +91,9 @@ class Fitted:
         layout = self.model.layout
         notes = [*self.result.warnings, *self._table.notes, *repeated_labels(layout)]
         notes += [*describe_imbalance(layout), *normality_note(self.result.taken_as_normal)]
+        notes += [spread.description for spread in self.result.unequal_spreads]
+        if not self.result.balanced:
+            notes += boundary_note(list(compress(self.model.names, self.estimates == 0)))
         if negative := list(compress(self.model.names, self.estimates < 0)):
             notes.append(f"The estimate of {listed(negative)} is negative, and counts as 0.")
         return list(dict.fromkeys(notes))

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Sequence
 
-from polykay_gen.components.document import limit_headers
+from polykay_gen.components.document import advice, limit_headers
+from polykay_gen.components.findings import Findings
 from polykay_gen.reporting.document import Table
 from polykay_gen.reporting.numbers import number
 from polykay_gen.studies.indices import Index
 
-QUOTE = "Quote the first interval: it does not assume normal effects."
+
+def index_advice(estimate: Findings) -> str:
+    return advice([estimate], "the first pair of limits")
 
 
 def index_table(

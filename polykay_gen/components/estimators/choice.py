@@ -13,7 +13,7 @@ from polykay_gen.components.estimators.protocol import Estimator, MomentEstimato
 from polykay_gen.components.model import Model
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.layout.codes import Floats
-from polykay_gen.reading.numerals import Response
+from polykay_gen.reading.table import Response
 from polykay_gen.wording import listed
 
 if TYPE_CHECKING:
@@ -70,6 +70,16 @@ def choose(model: Model, method: str, responses: Sequence[Response], polykays: b
             method_one = _method_one(model, reml)
             return Choice(method_one, "REML could not be fitted", method_one, None, [_UNCHECKED])
     return Choice(reml, reason)
+
+
+def moment_estimator(model: Model, choice: Choice) -> MomentEstimator | None:
+    """The analysis of variance to compare with a REML fit, if the model has an unbiased one."""
+    if choice.moments or model.covariates:
+        return choice.moments
+    try:
+        return _method_one(model, _reml(model))
+    except InputError:
+        return None
 
 
 def _what_needs_moments(model: Model, method: str, responses: int, polykays: bool) -> str:

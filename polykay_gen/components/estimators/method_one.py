@@ -10,10 +10,17 @@ from functools import cached_property
 from itertools import combinations, combinations_with_replacement, compress
 
 import numpy as np
+from scipy.special import ndtri
 
 from polykay_gen.components.estimators.mixed.cumulant_weights import cumulant_weights
 from polykay_gen.components.estimators.mixed.fourth_cumulants import Forms
-from polykay_gen.components.estimators.protocol import Anova, Fit, Solution, observed_shapes
+from polykay_gen.components.estimators.protocol import (
+    Anova,
+    Fit,
+    Solution,
+    misfit_tail,
+    observed_shapes,
+)
 from polykay_gen.components.estimators.reml import RemlEstimator
 from polykay_gen.components.estimators.traces import Matrix, Traces
 from polykay_gen.components.model import Model
@@ -22,7 +29,7 @@ from polykay_gen.errors import InputError, LimitError
 from polykay_gen.lattice.structure import Stratum
 from polykay_gen.layout.codes import Floats
 from polykay_gen.progress import track
-from polykay_gen.reading.numerals import Response
+from polykay_gen.reading.table import Response
 from polykay_gen.wording import listed
 
 MAX_STRATA_WITH_ERRORS = 20
@@ -99,7 +106,16 @@ class MethodOneEstimator:
         if uncertainty and forms is None:
             uncertainty = uncertainty._replace(covariance=fit.covariance)
         shapes = observed_shapes(uncertainty, len(self.df))
-        return Solution(fit, self.anova(response), uncertainty, shapes, interval)
+        anova = self.anova(response)
+        return Solution(fit, anova, uncertainty, shapes, interval, self._too_negative(fit))
+
+    def _too_negative(self, fit: Fit) -> list[int]:
+        """Judged by the standard errors that would hold if the negative components were 0."""
+        estimates = fit.estimates[self._random]
+        if estimates.min() >= 0 or (variances := self.variances_at(estimates.clip(0))) is None:
+            return []
+        least = ndtri(misfit_tail(self._model)) * np.sqrt(abs(variances))
+        return list(np.flatnonzero(self._random)[estimates < least].tolist())
 
     def variances_at(self, components: Floats) -> Floats | None:
         """Of the random terms' estimates, for normal effects with these true components."""

@@ -18,15 +18,17 @@ from polykay_gen.components.estimators.protocol import (
     Shape,
     Solution,
     Uncertainty,
+    misfit_tail,
 )
 from polykay_gen.components.model import Model
+from polykay_gen.components.uncertainty.dependence import ObservedEffects
 from polykay_gen.components.uncertainty.normal_theory import modified_large_sample
 from polykay_gen.components.uncertainty.pivots import MeanSquares, Pivots, Tails
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.patterns import stratum_pattern
 from polykay_gen.lattice.structure import ONE_FACTOR, Stratum, Structure
 from polykay_gen.layout.codes import Floats
-from polykay_gen.reading.numerals import Response
+from polykay_gen.reading.table import Response
 
 T = TypeVar("T")
 
@@ -98,17 +100,29 @@ class PolykayEstimator:
         fit, sums = self._run(lambda module: self._fit(module, [array]))
         squares = MeanSquares(sums / self.df, self.df, self._solver)
         polykays = {} if self._model.dropped else self._run(lambda module: module.polykays(array))
-        tails, shapes = [], []
+        tails, shapes, observed = [], [], []
         for term, df in zip(self._model.terms, self.df.tolist()):
             effects = self._effects(array, term)
             tails.append(Tails.of(effects, df))
             shapes.append(self._shape(polykays, term) or self._observed_shape(effects, term))
+            scores = self._layout.by_cell(effects, term)
+            observed.append(
+                ObservedEffects(scores, np.ones(len(scores)), df) if scores.any() else None
+            )
+        covariance = self._independent_covariance(fit, squares, tails)
+
+        def interval(weights: Floats, level: float) -> tuple[float, float]:
+            return modified_large_sample(squares.terms(weights), self.df, level)
+
+        negative = np.flatnonzero(self._model.random & (fit.estimates < 0)).tolist()
+        each, strict = np.eye(len(self.df)), 1 - 2 * misfit_tail(self._model)
         return Solution(
             fit,
             Anova(self.df, self.expectations, sums),
-            Uncertainty(Pivots(squares, tails), self._independent_covariance(fit, squares, tails)),
+            Uncertainty.of(self._model, Pivots(squares, tails), covariance, observed),
             shapes,
-            lambda weights, level: modified_large_sample(squares.terms(weights), self.df, level),
+            interval,
+            [s for s in negative if interval(each[s], strict)[1] < 0],
         )
 
     def polykays(self, responses: Sequence[Response]) -> dict[str, float]:

@@ -7,11 +7,22 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from polykay_gen.components.findings import FixedEffect
+from polykay_gen.components.model import Model
+from polykay_gen.components.uncertainty.dependence import ObservedEffects, find_clusters
 from polykay_gen.components.uncertainty.pivots import Pivots, Tails
 from polykay_gen.layout.codes import Floats
-from polykay_gen.reading.numerals import Response
+from polykay_gen.reading.table import Response
 
 POLYKAYS, CUMULANTS, OBSERVED = "polykays", "fourth cumulants", "observed effects"
+_FALSE_MISFITS = 0.025
+
+
+def misfit_tail(model: Model) -> float:
+    """The p below which a term is too negative.
+
+    The terms share one chance of a false alarm, since every one of them may truly be 0.
+    """
+    return _FALSE_MISFITS / max(int(model.random[:-1].sum()), 1)
 
 
 class Shape(NamedTuple):
@@ -60,13 +71,27 @@ class Anova(NamedTuple):
 
 
 class Uncertainty(NamedTuple):
-    """What the effects show of their distribution, taking them for independent.
+    """What the effects show of their distribution, and of their dependence on each other.
 
-    `covariance` is of the estimates, and stands in where polykays give none.
+    `covariance` is that of the estimates, and is used where polykays give none. `effects` has an
+    entry for each term.
     """
 
     pivots: Pivots
     covariance: Floats
+    effects: Sequence[ObservedEffects | None]
+
+    @classmethod
+    def of(
+        cls,
+        model: Model,
+        independent: Pivots,
+        covariance: Floats,
+        effects: Sequence[ObservedEffects | None],
+    ) -> "Uncertainty":
+        """Allow for dependence in pivots and a covariance that take the effects as independent."""
+        pivots = independent._replace(clusters=find_clusters(model, effects))
+        return cls(pivots, covariance + pivots.excess_covariance(), effects)
 
 
 class Solution(NamedTuple):
@@ -78,6 +103,8 @@ class Solution(NamedTuple):
     shapes: list[Shape]
     interval: Callable[[Floats, float], tuple[float, float]]
     """Normal theory's limits for a weighted sum of the components, at a level."""
+    too_negative: Sequence[int]
+    """The random terms whose variance the data put further below 0 than chance usually does."""
     criterion: float = math.nan
     effects: Sequence[FixedEffect] = ()
 

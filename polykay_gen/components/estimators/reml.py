@@ -9,13 +9,22 @@ from polykay_gen.components.estimators.fixed_effects import FixedPart
 from polykay_gen.components.estimators.mixed.failures import InseparableError
 from polykay_gen.components.estimators.mixed.fit import RemlFit, fit_reml
 from polykay_gen.components.estimators.mixed.fourth_cumulants import Effects, Forms
-from polykay_gen.components.estimators.protocol import Fit, Solution, Uncertainty, observed_shapes
+from polykay_gen.components.estimators.protocol import (
+    Fit,
+    Solution,
+    Uncertainty,
+    misfit_tail,
+    observed_shapes,
+)
 from polykay_gen.components.model import Model
+from polykay_gen.components.uncertainty.dependence import ObservedEffects
 from polykay_gen.components.uncertainty.normal_theory import modified_large_sample
 from polykay_gen.components.uncertainty.pivots import MeanSquares, Pivots, Tails
 from polykay_gen.errors import InputError
 from polykay_gen.layout.codes import Floats
-from polykay_gen.reading.numerals import Response
+from polykay_gen.reading.table import Response
+
+_ROUNDING = 1e-13
 
 
 class RemlEstimator:
@@ -74,6 +83,7 @@ class RemlEstimator:
             uncertainty,
             observed_shapes(uncertainty, len(model)),
             lambda weights, level: modified_large_sample(squares.terms(weights), squares.df, level),
+            self._random[reml.boundary_p_values() < misfit_tail(model)].tolist(),
             reml.criterion,
             self._fixed.effects(*slopes, float(response.offset)),
         )
@@ -93,7 +103,23 @@ class RemlEstimator:
         by_term = dict(zip(self._random.tolist(), seen))
         tails = [by_term.get(t, Tails()) for t in range(len(model))]
         covariance = self._restricted(effects.free_covariance(normal, forms))
-        return Uncertainty(Pivots(MeanSquares(values, df, solver), tails), covariance)
+        pivots = Pivots(MeanSquares(values, df, solver), tails)
+        observed = dict(zip(self._random.tolist(), effects.observed))
+        if model.layout.replicated and not model.dropped and not model.covariates:
+            observed[len(model) - 1] = self._within_cells(response)
+        elif residual := observed[len(model) - 1]:  # from the order of the rows to that of cells
+            rows = model.layout.grouping(model.terms[-1]).examples
+            scores, weights = residual.scores[rows], residual.weights[rows]
+            observed[len(model) - 1] = residual._replace(scores=scores, weights=weights)
+        return Uncertainty.of(model, pivots, covariance, list(map(observed.get, range(len(model)))))
+
+    def _within_cells(self, response: Response) -> ObservedEffects | None:
+        """Deviations from the cells' means. Unlike REML's residuals, they hold no other term."""
+        cells, y = self._model.layout.grouping(self._model.terms[-2]), response.values
+        deviations = y - (np.bincount(cells.codes, y) / cells.sizes)[cells.codes]
+        if abs(deviations).max() <= _ROUNDING * abs(y).max():
+            return None
+        return ObservedEffects(deviations, (1 - 1 / cells.sizes)[cells.codes], len(y) - cells.cells)
 
     def _restricted(self, covariance: Floats) -> Floats:
         known = np.outer(self._model.random, self._model.random)

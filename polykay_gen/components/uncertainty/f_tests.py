@@ -9,7 +9,7 @@ from polykay_gen.components.findings import FTest, Source
 from polykay_gen.components.model import Model
 from polykay_gen.lattice.structure import Stratum
 from polykay_gen.layout.codes import Floats, indicator
-from polykay_gen.reading.numerals import Response
+from polykay_gen.reading.table import Response
 
 MAX_COLUMNS = 500
 """Of the terms other than the largest, for the tests that need least squares."""

@@ -3,29 +3,34 @@
 A mean square on df degrees of freedom, made from I effects of excess kurtosis κ, has the relative
 variance 2/df + κ/I. So it is taken as a chi-square on ν = 2/(2/df + κ/I), and MS·ν/χ²_ν is a pivot
 for its expectation. The quantiles of a function of those pivots are that function's limits.
+
+Where effects depend on each other, `dependence.py` adds to the relative variances, and gives the
+correlations between the mean squares. A normal copula passes those on to the pivots.
 """
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtri, ndtr, ndtri
 
-from polykay_gen.layout.codes import Codes, Floats
-
-FEWEST_LEVELS = 6
-"""With fewer effects than this a stratum cannot show its tails, and is taken as normal."""
+from polykay_gen.components.uncertainty.dependence import FEWEST_LEVELS, Clusters
+from polykay_gen.layout.codes import Floats
 
 # A Korobov lattice stands in for random draws, so the same data always give the same limits.
 # Its generator was searched for: tail probabilities of sums come within about 0.0003.
 _POINTS, _GENERATOR = 16_381, 4_278
 MAX_LEVEL = 0.9995
-_NODES = np.linspace(-4.1, 4.1, 83)
+
+# The normal scores at which a pivot is computed: a row up to its median, and a row from there on.
+_REACH, _STEP = 4.1, 0.1
+_NODES = _STEP * np.array([np.arange(-41, 1), np.arange(42)])
+_MEDIANS = [[0], [1]], [[-1], [0]]
 
 # Chosen by simulation: docs/evidence.md.
-_SKEW_WEIGHT, _MISSED_TAIL = 10.0, 4.0
+_SKEW_WEIGHT, _CLEAR_SKEW_WEIGHT, _MISSED_TAIL = 10.0, 20.0, 4.0
 _PRIOR_KURTOSIS, _PRIOR_LEVELS = 4.0, 20.0
 
 
@@ -100,6 +105,7 @@ class Tails(NamedTuple):
         seen = self.kurtosis + _SKEW_WEIGHT / root * (self.skewness**2 - 3 / levels)
         feared = levels * seen * (1 + _MISSED_TAIL / root) + _PRIOR_LEVELS * _PRIOR_KURTOSIS
         low, high = max(seen, 0), max(feared / (levels + _PRIOR_LEVELS), 0)
+        high += _CLEAR_SKEW_WEIGHT / root * max(self.skewness**2 - 6 / levels, 0)
         # No sum of squares falls as near 0 as a chi-square on very few df does, so without this
         # floor one outlier would raise the upper limit a thousandfold and cover nothing more.
         floor = min(math.sqrt(df), df)
@@ -107,21 +113,42 @@ class Tails(NamedTuple):
 
 
 class Pivots(NamedTuple):
-    """Without `tails`, the effects are taken as normal."""
+    """Without `tails` the effects are taken as normal, and without `clusters` as independent."""
 
     squares: MeanSquares
     tails: Sequence[Tails] = ()
+    clusters: Sequence[Clusters] = ()
 
     def draws(self) -> Floats:
         """A row for each component. They can be negative, as unbiased estimates can."""
-        values, df, solver = self.squares
-        rows = np.empty((len(values), _POINTS))
-        for s, tails in enumerate(self.tails or [Tails()] * len(values)):
-            low, high = tails.chi_square_df(df[s])
-            middle = _POINTS // 2
-            pivot = np.concatenate([_pivot(low, slice(middle)), _pivot(high, slice(middle, None))])
-            rows[s] = values[s] * pivot[_order(s)]
-        return solver @ rows
+        values, _, solver = self.squares
+        own = self._independent_variances()
+        covariance, excess = np.diag(own[0]), np.zeros(own.shape)
+        for clusters in self.clusters:
+            allowances = clusters.allowances()
+            covariance += clusters.covariance(allowances[0], own[0])
+            excess += allowances
+        errors = np.sqrt(covariance.diagonal())
+        mixing = np.linalg.cholesky(covariance / np.outer(errors, errors))
+        scores = mixing @ _normal_scores(len(values))
+        for row, independent, dependent in zip(scores, own.T, excess.T):
+            row[:] = _interpolated(row, _log_pivot(independent, dependent))
+        return np.asarray(solver * values @ np.exp(scores))
+
+    def excess_covariance(self) -> Floats:
+        """What dependence clearly adds to the covariance matrix of the components."""
+        values, _, solver = self.squares
+        independent = self._independent_variances()[0]
+        added = np.zeros(solver.shape)
+        for clusters in self.clusters:
+            added += clusters.covariance(clusters.clear_excess(), independent)
+        return np.asarray(solver @ (added * np.outer(values, values)) @ solver.T)
+
+    def _independent_variances(self) -> Floats:
+        """Each mean square's relative variance: towards small variances, and towards large ones."""
+        df = self.squares.df
+        tails = self.tails or [Tails()] * len(df)
+        return np.reciprocal([own.chi_square_df(n) for own, n in zip(tails, df.tolist())]).T * 2
 
 
 def limits(draws: Floats, level: float) -> tuple[float, float]:
@@ -133,17 +160,38 @@ def limits(draws: Floats, level: float) -> tuple[float, float]:
     return float(ordered[tail]), float(ordered[-1 - tail])
 
 
-def _pivot(df: float, points: slice) -> Floats:
-    """ν/χ²_ν at evenly spread probabilities. Its logarithm is smooth in normal scores."""
-    nodes = np.log(df / np.maximum(chdtri(df, ndtr(_NODES)), 1e-30))
-    return np.asarray(np.exp(np.interp(_scores()[points], _NODES, nodes)))
+def _log_pivot(independent: Floats, dependent: Floats) -> Floats:
+    """The logarithm of a pivot at `_NODES`, from the two parts of its relative variance.
+
+    Each part has an entry for either side, and is taken as the variance of a chi-square. The pivot
+    is the product of the two. Their distances from the median add in squares on the log scale.
+    """
+    logarithms = _log_chi_square_pivot(independent)
+    if not dependent.any():
+        return logarithms
+    other = _log_chi_square_pivot(np.maximum(dependent, 1e-12))
+    medians = logarithms[_MEDIANS]
+    distances = np.hypot(logarithms - medians, other - other[_MEDIANS])
+    return np.asarray(medians + np.sign(_NODES) * distances)
 
 
-@cache
-def _scores() -> Floats:
-    return np.asarray(ndtri((np.arange(_POINTS) + 0.5) / _POINTS))
+def _log_chi_square_pivot(variances: Floats) -> Floats:
+    """log(ν/χ²_ν) at `_NODES`, where 2/ν is the relative variance of each side."""
+    df = 2 / variances[:, None]
+    return np.asarray(np.log(df / np.maximum(chdtri(df, ndtr(_NODES)), 1e-30)))
 
 
-@cache
-def _order(axis: int) -> Codes:
-    return np.arange(_POINTS) * pow(_GENERATOR, axis, _POINTS) % _POINTS
+def _interpolated(scores: Floats, values: Floats) -> Floats:
+    """Linear interpolation between `_NODES`. They are evenly spaced, so it needs no search."""
+    starts, rises = values[:, :-1].ravel(), np.diff(values).ravel()
+    places = (scores + _REACH) / _STEP
+    nodes = places.astype(np.intp).clip(0, len(starts) - 1)
+    return np.asarray(starts[nodes] + rises[nodes] * (places - nodes))
+
+
+@lru_cache(maxsize=8)
+def _normal_scores(dimensions: int) -> Floats:
+    """The lattice's points as independent standard normal scores, with a row for each dimension."""
+    points = np.arange(_POINTS)
+    multipliers = [pow(_GENERATOR, axis, _POINTS) for axis in range(dimensions)]
+    return np.asarray(ndtri((points + 0.5) / _POINTS)[np.outer(multipliers, points) % _POINTS])

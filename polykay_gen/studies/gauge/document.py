@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from polykay_gen.components.document import description
+from polykay_gen.components.document import description, other_notes, spread_prose
 from polykay_gen.components.findings import FTest
 from polykay_gen.components.result import Estimate
 from polykay_gen.reporting.document import Block, Chart, Document, Prose, Table
 from polykay_gen.reporting.numbers import formatted, number, percent, probability
 from polykay_gen.studies.gauge.findings import (
     ACCEPTABLE,
+    LEAST_CATEGORIES,
     UNACCEPTABLE,
     Findings,
     Readings,
@@ -17,7 +18,7 @@ from polykay_gen.studies.gauge.findings import (
     verdict,
 )
 from polykay_gen.studies.gauge.plot import plot
-from polykay_gen.studies.tables import QUOTE, index_table
+from polykay_gen.studies.tables import index_advice, index_table
 
 _BASES = {"percent_tolerance": "tolerance", "percent_study_variation": "study variation"}
 
@@ -35,7 +36,10 @@ def document(result: Findings, readings: Readings, main_effects: Sequence[FTest]
     variances = [s.intervals["variance"]._replace(name=s.name) for s in result.sources]
     blocks: list[Block] = [
         Prose(list(_verdicts(result))),
-        index_table("Gauge R&R", headline, result.level, QUOTE, _count_or_percent),
+        index_table(
+            "Gauge R&R", headline, result.level, index_advice(result.estimate), _count_or_percent
+        ),
+        *spread_prose(result.estimate, result.response),
         _sources(result),
         Chart("The gauge study's charts", lambda: plot(result, readings)),
         index_table(
@@ -49,7 +53,8 @@ def document(result: Findings, readings: Readings, main_effects: Sequence[FTest]
         )
     blocks.append(_anova(result.estimate, "Analysis of variance", _pooling(result), main_effects))
     title = f"Gauge study of {result.response}: {result.design}"
-    return Document(title, description(result.estimate), blocks, result.notes, result.warnings)
+    notes = other_notes(result.notes, result.estimate)
+    return Document(title, description(result.estimate), blocks, notes, result.warnings)
 
 
 def _bases(result: Findings) -> list[tuple[str, str]]:
@@ -78,6 +83,11 @@ def _verdicts(result: Findings) -> Iterator[str]:
             f"Verdict on the {basis}: {judged}. The gauge takes {index.estimate:.2f}%, {detail}."
         )
     yield f"Under {ACCEPTABLE}% is acceptable, and over {UNACCEPTABLE}% is not."
+    if result.ndc < LEAST_CATEGORIES:
+        yield (
+            f"The number of distinct categories is {result.ndc}, "
+            f"and AIAG asks for at least {LEAST_CATEGORIES}."
+        )
 
 
 def _sources(result: Findings) -> Table:

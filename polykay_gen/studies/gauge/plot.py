@@ -66,7 +66,9 @@ def _components(axes: "Axes", result: Findings) -> None:
         ("percent_contribution", "variance", BLUE),
         ("percent_study_variation", "study variation", ORANGE),
     ]
-    kinds += [("percent_tolerance", "tolerance", "0.55")] * (not math.isnan(result.tolerance))
+    kinds += [("percent_tolerance", "tolerance", "0.55")] * (
+        not math.isnan(shown[0].percent_tolerance)
+    )
     for k, (key, label, colour) in enumerate(kinds):
         places = np.arange(len(shown)) + 0.26 * (k - (len(kinds) - 1) / 2)
         axes.bar(places, [getattr(s, key) for s in shown], 0.26, color=colour, label=f"of {label}")

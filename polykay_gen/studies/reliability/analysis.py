@@ -5,15 +5,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
+from polykay_gen.components.findings import FTest
 from polykay_gen.errors import InputError
 from polykay_gen.lattice.structure import Stratum, Structure
-from polykay_gen.reading.headers import find_name
-from polykay_gen.reading.table import Table
+from polykay_gen.reading.table import Table, find_name
 from polykay_gen.studies.indices import Fitted, Index
 from polykay_gen.studies.reliability import intraclass
 from polykay_gen.studies.reliability.decision import COEFFICIENTS, Decision
 from polykay_gen.studies.reliability.findings import Target
 from polykay_gen.studies.reliability.result import Reliability
+from polykay_gen.studies.reliability.unequal_facets import unequal_facets
 from polykay_gen.wording import listed
 
 
@@ -55,7 +58,7 @@ def analyse_reliability(table: Table, request: ReliabilityRequest) -> Reliabilit
         raise InputError(
             f"A fixed facet has no other levels. Leave {listed(changed)} out of --plan."
         )
-    correlations = _correlations(table, fitted, measured, sizes)
+    correlations, tests = _correlations(table, fitted, measured, sizes)
     coefficients = [
         _like(decision.coefficient(name, sizes), correlations, held) for name in COEFFICIENTS
     ]
@@ -66,6 +69,9 @@ def analyse_reliability(table: Table, request: ReliabilityRequest) -> Reliabilit
         )
     kept = {names[k]: sizes[names[k]] for k in held} | planned
     found = _target(decision, *goal, kept) if goal else None
+    warnings = list(unequal_facets(table, fitted.model.layout, measured, held, sizes, planned))
+    notes = [*fitted.notes, *_notes(fitted, decision, names[measured], bool(correlations))]
+    notes += _notes_on_twins(coefficients, correlations, held)
     return Reliability(
         object=names[measured],
         response=table.responses[0].name,
@@ -75,42 +81,75 @@ def analyse_reliability(table: Table, request: ReliabilityRequest) -> Reliabilit
         coefficients=(*coefficients, *correlations.values()),
         errors=tuple(decision.standard_errors(sizes)),
         target=found,
-        notes=(*fitted.notes, *_notes(fitted, decision, names[measured], bool(correlations))),
-        warnings=fitted.result.warnings,
+        notes=(*warnings, *notes),
+        warnings=(*warnings, *fitted.result.warnings),
         estimate=fitted.result,
         _decision=decision,
+        tests=tuple(tests),
     )
 
 
 def _correlations(
     table: Table, fitted: Fitted, measured: int, sizes: Mapping[str, int]
-) -> dict[str, Index]:
-    """They apply to one facet, and the forms for single ratings also to one with replicates."""
+) -> tuple[dict[str, Index], list[FTest]]:
+    """The intraclass correlations that apply, and the exact tests that they are 0.
+
+    They apply to one facet. Those for single ratings also apply to one facet with replicates.
+    """
     layout = fitted.model.layout
     crossed = len(layout.given) == 2 and layout.given.is_crossed
     if layout.given.nesting[measured] or not (crossed or len(layout.structure) == 2):
-        return {}
+        return {}, []
+
+    def tests_of(source: Fitted, name: str) -> list[FTest]:
+        own = layout.given.names[measured]
+        return [t._replace(name=name) for t in source.result.tests if t.name == own]
+
     if not crossed:
-        singles = [intraclass.one_way(fitted)]
-    elif layout.replicated:
-        return {index.name: index for index in intraclass.two_way(fitted, measured)}
+        singles, tests = [intraclass.one_way(fitted)], tests_of(fitted, "ICC(1)")
     else:
+        singles = list(intraclass.two_way(fitted, measured))
+        tests = tests_of(fitted, "ICC(A), ICC(C)")
+        if layout.replicated:
+            return {index.name: index for index in singles}, tests
         labels = table.labels[measured]
         alone = Structure((labels.name,), (frozenset(),))
         unnamed = Fitted(replace(table, labels=(labels,)), alone, [(0,)], fitted.result.level)
-        singles = [intraclass.one_way(unnamed), *intraclass.two_way(fitted, measured)]
+        singles.insert(0, intraclass.one_way(unnamed))
+        tests = tests_of(unnamed, "ICC(1)") + tests
     (k,) = sizes.values()
     means = [intraclass.of_mean(index, k) for index in singles]
-    return {index.name: index for index in (*singles, *means)}
+    return {index.name: index for index in (*singles, *means)}, tests
+
+
+def _twin(
+    coefficient: Index, correlations: Mapping[str, Index], fixed: Sequence[int]
+) -> Index | None:
+    """The intraclass correlation that is the same number as a coefficient, if there is one."""
+    kind = "A" if coefficient.name == "Phi" and not fixed else "C"
+    twin = correlations.get(f"ICC({kind},k)") or correlations.get("ICC(1,k)")
+    return twin if twin and math.isclose(twin.estimate, coefficient.estimate) else None
 
 
 def _like(coefficient: Index, correlations: Mapping[str, Index], fixed: Sequence[int]) -> Index:
     """Where a coefficient is an intraclass correlation, it shares its normal-theory limits."""
-    kind = "A" if coefficient.name == "Phi" and not fixed else "C"
-    twin = correlations.get(f"ICC({kind},k)") or correlations.get("ICC(1,k)")
-    if twin is None or not math.isclose(twin.estimate, coefficient.estimate):
-        return coefficient
-    return coefficient._replace(lower=max(twin.lower, 0.0), upper=twin.upper)
+    twin = _twin(coefficient, correlations, fixed)
+    return (
+        coefficient._replace(lower=max(twin.lower, 0.0), upper=twin.upper) if twin else coefficient
+    )
+
+
+def _notes_on_twins(
+    coefficients: Sequence[Index], correlations: Mapping[str, Index], fixed: Sequence[int]
+) -> Iterator[str]:
+    for own in coefficients:
+        twin = _twin(own, correlations, fixed)
+        if twin and not np.allclose(twin[2:], own[2:], rtol=0, atol=5e-5):
+            yield (
+                f"{own.name} and {twin.name} are the same number, but their limits differ. "
+                f"{own.name} counts a negative component as 0, so it cannot fall below 0. The "
+                "limits of an intraclass correlation allow negative components, by convention."
+            )
 
 
 def _target(decision: Decision, name: str, value: float, held: Mapping[str, int]) -> Target:

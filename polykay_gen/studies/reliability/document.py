@@ -2,7 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from polykay_gen.components.document import components_table, description
+from polykay_gen.components.document import (
+    components_table,
+    description,
+    other_notes,
+    spread_prose,
+    tests_table,
+)
 from polykay_gen.reporting.document import Block, Chart, Document, Prose, Table
 from polykay_gen.reporting.numbers import formatted, percent
 from polykay_gen.studies.indices import Index
@@ -10,7 +16,7 @@ from polykay_gen.studies.reliability.decision import Decision
 from polykay_gen.studies.reliability.findings import Findings, Target
 from polykay_gen.studies.reliability.intraclass import SHROUT_FLEISS
 from polykay_gen.studies.reliability.plot import plot
-from polykay_gen.studies.tables import QUOTE, index_table
+from polykay_gen.studies.tables import index_advice, index_table
 from polykay_gen.wording import counted, listed
 
 _USES = {
@@ -32,15 +38,21 @@ def document(result: Findings, decision: Decision) -> Document:
             f"Generalizability of a mean over {_sizes(result.plan)}{fixed}",
             result.coefficients[:2],
             result.level,
-            f"G is for ranking, and Phi for scores set against a standard. {QUOTE}",
+            "G is for ranking, and Phi for scores set against a standard. "
+            + index_advice(result.estimate),
             _coefficient,
         ),
+        *spread_prose(result.estimate, result.response),
         index_table("Standard errors of measurement of that mean", result.errors, result.level),
         Chart("G and Phi against the size of each facet", lambda: plot(result, decision)),
-        components_table(result.estimate.lines(result.response), result.level),
+        components_table(result.estimate, result.response),
     ]
+    if result.tests:
+        title = "F tests that the intraclass correlations are 0, if the effects are normal"
+        blocks.append(tests_table(title, result.tests))
+    notes = other_notes(result.notes, result.estimate)
     title = f"Reliability of {result.response}, as a measure of {result.object}"
-    return Document(title, description(result.estimate), blocks, result.notes, result.warnings)
+    return Document(title, description(result.estimate), blocks, notes, result.warnings)
 
 
 def _correlations(correlations: Sequence[Index], result: Findings) -> Table:

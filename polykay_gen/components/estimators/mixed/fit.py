@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.special import chdtr
 
 from polykay_gen.components.estimators.mixed.failures import ConvergenceError
 from polykay_gen.components.estimators.mixed.few_levels import FewLevels
@@ -33,6 +34,16 @@ class RemlFit:
     coefficient_covariance: Floats
     problem: Problem = field(repr=False)
     point: Point = field(repr=False)
+
+    def boundary_p_values(self) -> Floats:
+        """For each variance that stopped at 0, the p of a score test that it would go below 0.
+
+        If the variance is 0, then y'PVPy is nearly a multiple of a chi-square. Other terms get 1.
+        """
+        point = self.point
+        df = point.traces**2 / point.expected.diagonal()
+        p = chdtr(df, df * np.maximum(point.squares, 0) / point.traces)
+        return np.append(np.where(self.variances[:-1] == 0, p[:-1], 1), 1)
 
 
 def fit_reml(y: Floats, X: Floats, terms: Sequence[Codes]) -> RemlFit:

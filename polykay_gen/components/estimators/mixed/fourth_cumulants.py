@@ -19,6 +19,7 @@ from polykay_gen.components.estimators.mixed.chain import fourth
 from polykay_gen.components.estimators.mixed.fit import RemlFit, solved
 from polykay_gen.components.estimators.mixed.newton import LEAST_RESIDUAL
 from polykay_gen.components.estimators.mixed.problem import Point, Problem, inverse
+from polykay_gen.components.uncertainty.dependence import ObservedEffects
 from polykay_gen.layout.codes import Codes, Floats
 
 _NEGLIGIBLE = 1e-6
@@ -65,6 +66,18 @@ class Effects:
             kept = live & (diagonal > _NEGLIGIBLE * diagonal.max())
             effects.append(scores[kept] / np.sqrt(diagonal[kept]))
         return effects
+
+    @property
+    def observed(self) -> list[ObservedEffects | None]:
+        """The scores z'Py with their variances z'Pz, or None for a term whose scores are all 0."""
+        levels, point, scale = self._levels, self._point, np.sqrt(self._unit)
+        df = point.traces**2 / point.expected.diagonal()
+        return [
+            ObservedEffects(scores / scale, np.maximum(diagonal, 0) / self._unit, n)
+            if live
+            else None
+            for scores, diagonal, n, live in zip(levels.scores, levels.diagonals, df, self._live)
+        ]
 
     @property
     def covariance(self) -> Floats:

@@ -1,0 +1,143 @@
+"""Which factors have levels that clearly differ in spread, as when one operator is noisy.
+
+The test is Levene's: an analysis of variance of the absolute effects. A second test, with more
+power for its purpose, asks whether the spread grows with the level's mean.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import fdtrc, stdtr
+
+from polykay_gen.components.findings import UnequalSpread
+from polykay_gen.components.model import Model
+from polykay_gen.components.uncertainty.dependence import FEWEST_LEVELS, ObservedEffects
+from polykay_gen.layout.codes import Codes, Floats
+from polykay_gen.reading.table import Response
+
+T = TypeVar("T", bound=np.generic)
+
+_FALSE_ALARMS = 0.02
+"""The chance of any finding on a table whose spreads are equal. The tests share it."""
+# With thousands of levels a slight departure is significant, and heavy tails alone can cause one.
+_LEAST_F, _LEAST_CORRELATION, _LEAST_DF_PER_LEVEL = 2.0, 0.3, 3
+
+
+def unequal_spreads(
+    model: Model, response: Response, effects: Sequence[ObservedEffects | None]
+) -> Iterator[UnequalSpread]:
+    """At most one finding for each factor.
+
+    It is about the finest term that differs, because that term's noise shows in the others too.
+    """
+    layout = model.layout
+    closures = [layout.closure(k) for k in range(len(layout.given))]
+    tested = {
+        s: _Sizes(own)
+        for s, own in reversed(list(enumerate(effects)))
+        if own and model.random[s] and any(levels < set(model.terms[s]) for levels in closures)
+    }
+    pairs = [[s for s in tested if levels < set(model.terms[s])] for levels in closures]
+    alpha = _FALSE_ALARMS / max(2 * sum(map(len, pairs)), 1)
+    for k, (levels, terms) in enumerate(zip(closures, pairs)):
+        cells = layout.grouping(levels)
+        means = np.bincount(cells.codes, response.values) / cells.sizes
+        for s in terms:
+            holders = layout.enclosing(model.terms[s], levels)
+            p_differs, p_grows = tested[s].tests(holders, means)
+            if (p := min(p_differs, p_grows)) < alpha:
+                ratios = tested[s].relative_deviations(holders)
+                ends = int(np.nanargmax(ratios)), int(np.nanargmin(ratios))
+                noisiest, quietest = (layout.level_name(k, cells.examples[end]) for end in ends)
+                found = UnequalSpread(
+                    response.name,
+                    layout.given.names[k],
+                    model.names[s],
+                    p,
+                    noisiest,
+                    float(ratios[ends[0]]),
+                    quietest,
+                    float(ratios[ends[1]]),
+                    grows_with_mean=p_grows < 0.01,
+                )
+                yield found._replace(description=_description(found, response))
+                break
+
+
+def _description(found: UnequalSpread, response: Response) -> str:
+    text = (
+        f"The spread of {found.term} differs between the levels of {found.factor}. Its SD is "
+        f"largest for {found.noisiest}, at {found.noisiest_ratio:.2f} times the overall SD, and "
+        f"smallest for {found.quietest}, at {found.quietest_ratio:.2f} times."
+    )
+    y = response.values
+    if ((y == y.min()) | (y == y.max())).all():
+        return f"{text} That is usual for pass or fail scores, whose spread depends on their mean."
+    if not found.grows_with_mean:
+        return text
+    if y.min() + float(response.offset) > 0:
+        return f"{text} It grows with the mean, so try the logarithms of the readings."
+    return (
+        f"{text} It grows with the mean. Logarithms would need positive readings, but for counts "
+        "you can try square roots."
+    )
+
+
+class _Sizes:
+    """The absolute values of a term's standardised effects."""
+
+    def __init__(self, effects: ObservedEffects) -> None:
+        self._effects = effects
+        # An effect of weight 0, such as the residual of a cell's only reading, shows nothing.
+        self._shown = effects.weights > 1e-6 * effects.weights.max()
+        self._all_shown = bool(self._shown.all())
+        self._sizes = abs(self._kept(effects.scores)) / np.sqrt(self._kept(effects.weights))
+        self._sizes /= self._sizes.mean() or 1
+        self._sizes -= 1
+
+    def tests(self, holders: Codes, means: Floats) -> tuple[float, float]:
+        """The p of a difference between the levels, and that of a rise with their `means`."""
+        holders = self._kept(holders)
+        counts = np.bincount(holders)
+        (levels,) = counts.nonzero()
+        sizes = np.bincount(holders, self._sizes)[levels] / counts[levels]
+        between, n = float(counts[levels] @ sizes**2), len(levels)
+        if n < 2 or between < 1e-12:
+            return 1.0, 1.0
+        return self._p_differs(between, n), _p_grows(means[levels], sizes)
+
+    def relative_deviations(self, holders: Codes) -> Floats:
+        """Each level's SD over that of all levels. It is nan if the level shows none."""
+        scores, weights = self._kept(self._effects.scores), self._kept(self._effects.weights)
+        squares, totals = (np.bincount(self._kept(holders), x) for x in (scores**2, weights))
+        with np.errstate(invalid="ignore"):
+            return np.asarray(np.sqrt(squares / totals * totals.sum() / squares.sum()))
+
+    def _p_differs(self, between: float, levels: int) -> float:
+        # Centring makes effects alike, so the term's df takes the place of their number.
+        df = self._effects.df
+        if df < _LEAST_DF_PER_LEVEL * levels:
+            return 1.0
+        within = max(float(self._sizes @ self._sizes) - between, 1e-12 * between)
+        f = between / (levels - 1) / (within / (df - levels))
+        return float(fdtrc(levels - 1, df - levels, f)) if f >= _LEAST_F else 1.0
+
+    def _kept(self, values: NDArray[T]) -> NDArray[T]:
+        return values if self._all_shown else values[self._shown]
+
+
+def _p_grows(means: Floats, sizes: Floats) -> float:
+    """One-sided, for the correlation between the levels' spreads and the ranks of their means."""
+    if (n := len(means)) < FEWEST_LEVELS:
+        return 1.0
+    _, places, ties = np.unique(means, return_inverse=True, return_counts=True)
+    ranks = (ties.cumsum() - ties / 2)[places] - n / 2
+    if not ranks.any():
+        return 1.0
+    sizes = sizes - sizes.mean()
+    r = min(float(ranks @ sizes) / math.sqrt((ranks @ ranks) * (sizes @ sizes)), 1 - 1e-12)
+    t = r * math.sqrt((n - 2) / (1 - r**2)) if r >= _LEAST_CORRELATION else -math.inf
+    return float(stdtr(n - 2, -t))
