@@ -1,7 +1,7 @@
 """Do the intervals cover? python benchmarks/evidence.py [--draws N] [--save DIR] [--plot FILE]
 
 A seeded simulation of the tables in scenarios.py. It prints the tables of docs/evidence.md, and
-takes about half an hour of CPU time. With --save, a run that was stopped continues where it was.
+takes about 20 minutes of CPU time. With --save, a run that was stopped continues where it was.
 """
 
 import argparse
@@ -15,59 +15,70 @@ import pandas as pd
 from measure import print_table
 from scenarios import HELD_OUT, SHAPES, TUNED, Scenario, independent
 
+from polykay_gen.components.estimators.choice import FOR_INDICES, choose
+from polykay_gen.components.estimators.protocol import Solution
+from polykay_gen.components.model import Model
+from polykay_gen.components.population import describe_factors
+from polykay_gen.components.summary import Summary
+from polykay_gen.components.uncertainty.f_tests import f_tests
+from polykay_gen.components.uncertainty.pivots import limits
 from polykay_gen.lattice.parser import parse_structure
+from polykay_gen.layout.cells import Layout
 from polykay_gen.reading.table import Table
-from polykay_gen.studies.gauge.analysis import GaugeRequest, analyse_gauge
-from polykay_gen.studies.gauge.tolerance import checked_tolerance
-from polykay_gen.studies.indices import Fitted
-from polykay_gen.studies.reliability.decision import Decision
 
 LEVEL = 0.95
 LOST = 0, 0.3
-DESIGNS = [
-    *(("A", (levels, 5)) for levels in (10, 30, 100)),
-    ("A / B", (10, 3, 3)),
-    *(("A x B", (levels, 10, 2)) for levels in (10, 30)),
-]
-GAUGE_STUDY = 10, 10, 2
-FIELDS = "estimate", "lower_free", "upper_free", "lower", "upper"
+DESIGNS = [("A", (10, 5)), ("A", (30, 5)), ("A / B", (10, 3, 3)), ("A x B", (10, 10, 2))]
+FIELDS = "truth", "lower_free", "upper_free", "estimate", "se", "lower", "upper"
 
 
-def lines(scenario: Scenario, table: Table, with_gauge: bool) -> Iterator[list]:
-    """For each quantity: its name, its true value, `FIELDS` and its standard error.
+def solve(model: Model, table: Table) -> Solution:
+    return choose(model, FOR_INDICES, table.responses, False).estimator.solve(table.responses[0])
 
-    One fit serves `estimate` and `reliability`, whose intervals come from the same pivots.
+
+def percent_grr(variances: np.ndarray, part: int) -> np.ndarray:
+    return 100 * np.sqrt(1 - variances[part] / variances.sum(axis=0))
+
+
+def lines(scenario: Scenario, table: Table) -> Iterator[list]:
+    """For each quantity, its name and as many of `FIELDS` as it has.
+
+    To save time, one fit serves all three commands and no report is made. A test checks that the
+    commands give these same limits.
     """
     structure, truth = parse_structure(scenario.structure), scenario.components
-    fitted = Fitted(table, structure, structure.strata, LEVEL)
-    result = fitted.result
-    for line, value in zip(result.lines("y"), [*truth, truth.sum()], strict=True):
-        yield [line.name, value, *(getattr(line, field) for field in FIELDS), line.se]
-    mean = result.mean, result.mean_lower, result.mean_upper
-    yield ["mean", scenario.mean, *mean, np.nan, np.nan, result.mean_se]
+    layout, (response,) = Layout(structure, table.labels), table.responses
+    model = Model(layout, structure.strata, describe_factors(layout, [], {}))
+    solution, summary = solve(model, table), Summary(model, LEVEL, non_negative=False)
+    draws = solution.uncertainty.pivots.draws()
+    for name, weights in zip(summary.names, summary.weights):
+        estimate, variance, _ = solution.fit.combined(weights)
+        if not variance >= 0:
+            variance = weights @ solution.uncertainty.covariance @ weights
+        free = limits(np.maximum(weights @ draws, 0), LEVEL)
+        normal = solution.interval(weights, LEVEL)
+        yield [name, weights @ truth, *free, estimate, max(variance, 0) ** 0.5, *normal]
+    mean = summary.mean(response, solution)
+    yield ["mean", scenario.mean, mean.lower, mean.upper, mean.estimate, mean.se]
 
     # G is for a mean over the facets' sizes in the whole table.
-    decision = Decision(fitted, 0, [])
-    g = decision.coefficient("G", dict(zip(decision.sizes, scenario.shape[1:])))
-    errors = truth[2 if scenario.structure == "A x B" else 1 :]
-    error = errors @ (1 / np.cumprod(scenario.shape[1:]))[: len(errors)]
-    yield ["G", truth[0] / (truth[0] + error), *(getattr(g, field) for field in FIELDS), np.nan]
+    crossed, draws = scenario.structure == "A x B", np.maximum(draws, 0)
+    weights = np.array([1, *[0] * crossed, *1 / np.cumprod(scenario.shape[1:])])[: len(truth)]
+    yield ["G", truth[0] / (weights @ truth), *limits(draws[0] / (weights @ draws), LEVEL)]
 
-    if with_gauge:
-        nested = scenario.structure == "A / B"  # Then A is the operator, and B the part.
-        if nested:
-            table = Table(table.labels[::-1], table.responses, table.rows, 0, ())
-        request = GaugeRequest(checked_tolerance(None, None, None), nested, 0.05, LEVEL)
-        share = analyse_gauge(table, request).sources[0].intervals["percent_study_variation"]
-        value = 100 * np.sqrt(1 - truth[int(nested)] / truth.sum())
-        yield ["%GRR", value, *(getattr(share, field) for field in FIELDS), np.nan]
+    if crossed and layout.replicated:  # A gauge study pools an interaction that is not significant.
+        tests = f_tests(model, response, summary.anova(response, solution.anova))
+        if tests[-1].p > 0.05:
+            pooled = solve(Model(layout, structure.strata[:2], model.factors), table)
+            draws = np.maximum(pooled.uncertainty.pivots.draws(), 0)
+    part = int(scenario.structure == "A / B")  # In a nested study, A is the operator.
+    yield ["%GRR", percent_grr(truth, part), *limits(percent_grr(draws, part), LEVEL)]
 
 
 def simulate(scenario: Scenario, lost: float, draws: int) -> pd.DataFrame:
     """A row for each quantity. A missing interval is a miss, except under normal theory."""
-    with_gauge = scenario.name not in SHAPES or scenario.shape == GAUGE_STUDY
-    rows = [row for t in scenario.tables(draws, lost) for row in lines(scenario, t, with_gauge)]
-    found = pd.DataFrame(rows, columns=["term", "truth", *FIELDS, "se"]).eval("""
+    rows = [row for table in scenario.tables(draws, lost) for row in lines(scenario, table)]
+    found = pd.DataFrame(rows, columns=["term", *FIELDS]).eval("""
         free = 100 * ((lower_free <= truth) & (truth <= upper_free))
         normal = 100 * ((lower <= truth) & (truth <= upper))
         width = upper_free - lower_free

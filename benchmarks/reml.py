@@ -16,7 +16,7 @@ from estimate import READ_ONLY, has_lme4, simulated
 from measure import medians, print_table, process, processes
 
 from polykay_gen.components.estimators.mixed.fit import fit_reml
-from polykay_gen.components.estimators.mixed.fourth_cumulants import Effects, Forms
+from polykay_gen.components.estimators.mixed.fourth_cumulants import Forms
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import mixed_models as models
@@ -61,7 +61,7 @@ def lmer(control: str, cases: list[tuple]) -> list[np.ndarray]:
 
 
 def with_errors(y, X, terms) -> None:
-    Effects.of(fit_reml(y, X, terms)).free_covariance()
+    models.cumulants_of(fit_reml(y, X, terms)).free_covariance()
 
 
 def speed() -> Iterator[list[str]]:
@@ -136,7 +136,7 @@ def errors(structures: list[str]) -> Iterator[list[str]]:
             estimates, squares = [], []
             for _ in range(DRAWS):
                 y = models.response(terms, variances, random, draw)
-                effects = Effects.of(fit := fit_reml(y, models.intercept(terms), terms))
+                effects = models.cumulants_of(fit := fit_reml(y, models.intercept(terms), terms))
                 estimates.append([fit.variances, method.Q @ y @ y])
                 squares.append([effects.free_covariance(few, f).diagonal() for f in (None, forms)])
             ratios = np.delete(np.mean(squares, axis=0) / np.var(estimates, axis=0), few, axis=1)

@@ -1,4 +1,4 @@
-"""Write calipers.csv, essays.csv and assay.csv, all simulated: python simulate_studies.py FOLDER"""
+"""Write five simulated studies as CSV files: python simulate_studies.py FOLDER"""
 
 import random
 import sys
@@ -46,6 +46,29 @@ def assay() -> list[list[object]]:
     return rows
 
 
-for study in calipers, essays, assay:
+def varieties() -> list[list[object]]:
+    """Twenty genotypes are grown at four sites, each of which has two blocks."""
+    genotypes = effects(20, 0.5)
+    rows: list[list[object]] = [["site", "block", "genotype", "yield"]]
+    for site, of_site in zip("NESW", effects(4, 1)):
+        means = [6 + of_site + g + gs for g, gs in zip(genotypes, effects(20, 0.35))]
+        for block, of_block in enumerate(effects(2, 0.2), 1):
+            plots = (mean + of_block + error for mean, error in zip(means, effects(20, 0.5)))
+            rows += [[site, block, f"G{g:02}", f"{y:.2f}"] for g, y in enumerate(plots, 1)]
+    return rows
+
+
+def evaluation() -> list[list[object]]:
+    """Two models, each trained with six seeds, answer the same fifty items."""
+    items = effects(50, 1.5)
+    rows: list[list[object]] = [["model", "seed", "item", "correct"]]
+    for model, ability in ("base", 0.3), ("tuned", 1.1):
+        for seed, of_seed in enumerate(effects(6, 0.25), 1):
+            scores = (ability + of_seed + item + luck for item, luck in zip(items, effects(50, 1)))
+            rows += [[model, seed, k, int(score > 0)] for k, score in enumerate(scores, 1)]
+    return rows
+
+
+for study in calipers, essays, assay, varieties, evaluation:
     lines = (",".join(map(str, row)) + "\n" for row in study())
     Path(sys.argv[1], f"{study.__name__}.csv").write_text("".join(lines), newline="\n")

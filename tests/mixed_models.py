@@ -4,6 +4,9 @@ import numpy as np
 from scipy.optimize import minimize
 
 from polykay_gen.components.estimators.mixed import crossed, fit
+from polykay_gen.components.estimators.mixed.fourth_cumulants import FourthCumulants
+from polykay_gen.components.estimators.mixed.newton import LEAST_RESIDUAL
+from polykay_gen.components.estimators.mixed.problem import Problem
 from polykay_gen.layout.codes import combine
 
 KINDS = ["crossed", "nested", "sparse", "disconnected", "three-way"]
@@ -132,6 +135,18 @@ def shapes(random):
         "t6": (lambda n: random.standard_t(6, n) / 1.5**0.5, 3),
         "exponential": (lambda n: random.exponential(size=n) - 1, 6),
     }
+
+
+def point_at(y, X, terms, variances):
+    """The problem, and its likelihood at any estimates. Negative ones count as 0."""
+    problem = Problem(y, X, terms)
+    variances = np.maximum(variances, 0) / problem.scale**2
+    variances[-1] = max(variances[-1], LEAST_RESIDUAL)
+    return problem, fit.solved(problem, lambda model: model(variances))
+
+
+def cumulants_of(reml):
+    return FourthCumulants(reml.problem, reml.point)
 
 
 def use(method, monkeypatch):

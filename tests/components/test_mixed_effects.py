@@ -5,8 +5,10 @@ import pytest
 from mixed_models import (
     Definition,
     MethodOne,
+    cumulants_of,
     grid,
     intercept,
+    point_at,
     random_model,
     response,
     shapes,
@@ -17,7 +19,7 @@ from numpy.testing import assert_allclose
 
 from polykay_gen.components.estimators.mixed.cumulant_weights import cumulant_weights
 from polykay_gen.components.estimators.mixed.fit import fit_reml
-from polykay_gen.components.estimators.mixed.fourth_cumulants import Effects, Forms
+from polykay_gen.components.estimators.mixed.fourth_cumulants import Forms, FourthCumulants
 
 DESIGNS = [
     ((60, 3), "a", 0.7, [0.3, 1]),
@@ -41,9 +43,10 @@ def test_effects_and_weights_agree_with_the_definition(
     terms, variances = grid(shape, names, keep, random), np.array(variances)
     y = response(terms, variances, random, shapes(random)["exponential"][0])
     X = np.column_stack([intercept(terms), random.normal(size=len(y))])
-    effects, definition = Effects.at(y, X, terms, variances), Definition(y, X, terms)
+    (problem, point), definition = point_at(y, X, terms, variances), Definition(y, X, terms)
+    effects, inverse = FourthCumulants(problem, point), np.linalg.inv(point.expected)
     P, covariance = definition.at(variances)[1], definition.covariance(variances)
-    assert_allclose(effects.covariance, covariance, 1e-6, 1e-9)
+    assert_allclose(2 * inverse * problem.scale**4, covariance, 1e-6, 1e-9)
 
     exact = method == "dense"
     for found, Z in zip(effects.standardised, definition.Z):
@@ -51,7 +54,8 @@ def test_effects_and_weights_agree_with_the_definition(
         assert_allclose(found, expected, 1e-8 if exact else 0.1)
     weights = weights_of(np.tensordot(covariance / 2, P @ definition.V @ P, 1), definition.Z)
     ours, theirs = (
-        covariance + np.tensordot(6 * variances**2, w, 1) for w in (effects.weights, weights)
+        covariance + np.tensordot(6 * variances**2, w, 1)
+        for w in (inverse @ point.levels().reaches @ inverse, weights)
     )
     assert_allclose(ours.diagonal(), theirs.diagonal(), 1e-8 if exact else 0.02)
 
@@ -65,7 +69,7 @@ def test_a_large_models_errors_are_near_the_exact_ones(
     errors = []
     for method in "dense", "large":
         use(method, monkeypatch)
-        effects = Effects.at(y, intercept(terms), terms, np.array(variances))
+        effects = FourthCumulants(*point_at(y, intercept(terms), terms, np.array(variances)))
         errors.append(np.sqrt(effects.free_covariance().diagonal()))
     assert_allclose(*errors, 0.03)
 
@@ -85,8 +89,8 @@ def test_normal_terms_of_a_balanced_table_get_the_unbiased_normal_variance(rando
     between, within = 4 * table.mean(axis=1).var(ddof=1), table.var(axis=1, ddof=1).mean()
     one, other = 2 * between**2 / (5 + 2), 2 * within**2 / (18 + 2)
     expected = [[(one + other) / 16, -other / 4], [-other / 4, other]]
-    effects = Effects.of(fit_reml(y, intercept(terms), terms))
-    assert not effects.cumulants(normal=[0, 1]).any()
+    effects = cumulants_of(fit_reml(y, intercept(terms), terms))
+    assert not effects.cumulants_and_covariance(normal=[0, 1])[0].any()
     assert_allclose(effects.free_covariance([0, 1]), expected, 1e-7)
     forms = Forms(method.traces, weights_of(method.Q, method.Z))
     assert_allclose(effects.free_covariance([0, 1], forms), expected, 1e-7)
@@ -97,9 +101,9 @@ def test_each_cumulant_is_told_from_the_others(random):
     codes = [*terms, np.arange(len(terms[0]))]
     names = "Laplace", "uniform", "Laplace"
     y = sum(draws[name][0](c.max() + 1)[c] for name, c in zip(names, codes))
-    assert_allclose(
-        Effects.at(y, intercept(terms), terms, np.ones(3)).cumulants(), [3, -1.2, 3], atol=0.7
-    )
+    problem, point = point_at(y, intercept(terms), terms, np.ones(3))
+    cumulants = FourthCumulants(problem, point).cumulants_and_covariance(())[0]
+    assert_allclose(cumulants * problem.scale**4, [3, -1.2, 3], atol=0.7)
 
 
 @pytest.mark.parametrize("name", ["uniform", "Laplace"])
@@ -112,7 +116,7 @@ def test_the_mean_squared_error_is_near_the_true_variance(name, random):
     found = []
     for _ in range(600):
         y = response(terms, variances, random, draw)
-        effects = Effects.at(y, intercept(terms), terms, method.Q @ y @ y)
+        effects = FourthCumulants(*point_at(y, intercept(terms), terms, method.Q @ y @ y))
         found.append(effects.free_covariance(forms=forms).diagonal())
     assert_allclose(np.mean(found, axis=0), truth.diagonal(), 0.15)
 
@@ -120,9 +124,9 @@ def test_the_mean_squared_error_is_near_the_true_variance(name, random):
 def test_errors_and_cumulants_are_always_possible():
     for seed in range(60):
         fit = fit_reml(*random_model(seed))
-        effects = Effects.of(fit)
+        effects = cumulants_of(fit)
         assert np.linalg.eigvalsh(effects.free_covariance()).min() > 0
-        assert np.all(effects.cumulants() >= -2.000001 * fit.variances**2)
+        assert np.all(effects.cumulants_and_covariance(())[0] >= -2.000001 * fit.point.variances**2)
 
 
 @pytest.mark.parametrize("method", ["dense", "large"])
@@ -130,5 +134,5 @@ def test_levels_without_information_are_left_out(method, monkeypatch, random):
     use(method, monkeypatch)
     terms = grid((8, 3), "a")
     X = np.column_stack([intercept(terms), terms[0] == 0])
-    effects = Effects.of(fit_reml(response(terms, [1, 0], random), X, terms))
+    effects = cumulants_of(fit_reml(response(terms, [1, 0], random), X, terms))
     assert [len(standardised) for standardised in effects.standardised] == [7, 0]

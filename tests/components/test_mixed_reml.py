@@ -237,7 +237,7 @@ from polykay_gen.components.estimators.mixed import fit as reml, fourth_cumulant
 before = set(sys.modules)
 a, b, _ = np.indices((100, 3, 3)).reshape(3, -1)
 fit = reml.fit_reml(np.sin(np.arange(900)) + a, np.ones((900, 1)), [a, b, 3 * a + b])
-effects.Effects.of(fit).free_covariance()
+effects.FourthCumulants(fit.problem, fit.point).free_covariance()
 assert not [name for name in set(sys.modules) - before if "scipy" in name]
 """
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -3,14 +3,14 @@
 import math
 import os
 from contextlib import suppress
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from polykay_gen.compiler import load_to_run_once
+from polykay_gen.compiler import load, load_to_run_once
 from polykay_gen.errors import LimitError
 from polykay_gen.lattice.counting import count_orbits
-from polykay_gen.lattice.structure import Structure
+from polykay_gen.lattice.structure import ONE_FACTOR, Structure
 from polykay_gen.layout.cells import Layout
 
 _COPIES = 3  # of the largest array, that a contraction holds at once
@@ -23,6 +23,12 @@ def module_for(form: Structure, responses: int, most_polykays: int) -> Any:
         if count_orbits(form, 4, responses) <= most_polykays:
             return load_to_run_once(form, 4, responses)
     return load_to_run_once(form, 2, responses)
+
+
+@cache
+def one_sample_module() -> Any:
+    """The k-statistics up to degree 4."""
+    return load(ONE_FACTOR, 4)
 
 
 def degree_4_fits(layout: Layout) -> bool:

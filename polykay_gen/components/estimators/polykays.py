@@ -9,8 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from polykay_gen.algebra.components import expected_mean_square
-from polykay_gen.compiler import load
-from polykay_gen.components.estimators.generated_modules import degree_4_fits, module_for
+from polykay_gen.components.estimators.generated_modules import degree_4_fits, module_for, one_sample_module
 from polykay_gen.components.estimators.protocol import (
     OBSERVED,
     Anova,
@@ -26,7 +25,7 @@ from polykay_gen.components.uncertainty.normal_theory import modified_large_samp
 from polykay_gen.components.uncertainty.pivots import MeanSquares, Pivots, Tails
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.patterns import stratum_pattern
-from polykay_gen.lattice.structure import ONE_FACTOR, Stratum, Structure
+from polykay_gen.lattice.structure import Stratum, Structure
 from polykay_gen.layout.codes import Floats
 from polykay_gen.reading.table import Response
 
@@ -192,7 +191,7 @@ class PolykayEstimator:
         """Polykays need four levels of every factor, and few studies have four replicates."""
         if self._df(term) < 3 or not effects.any():
             return Shape()
-        k = load(ONE_FACTOR, 4).polykays(effects.ravel())
+        k = one_sample_module().polykays(effects.ravel())
         # The effects of two levels are mirror images, whatever their distribution.
         mirrored = any(effects.shape[axis] == 2 for axis in self._form.innermost(term))
         skewness = math.nan if mirrored else k["000"] / k["00"] ** 1.5

@@ -8,7 +8,7 @@ import numpy as np
 from polykay_gen.components.estimators.fixed_effects import FixedPart
 from polykay_gen.components.estimators.mixed.failures import InseparableError
 from polykay_gen.components.estimators.mixed.fit import RemlFit, fit_reml
-from polykay_gen.components.estimators.mixed.fourth_cumulants import Effects, Forms
+from polykay_gen.components.estimators.mixed.fourth_cumulants import Forms, FourthCumulants
 from polykay_gen.components.estimators.protocol import (
     Fit,
     Solution,
@@ -91,7 +91,7 @@ class RemlEstimator:
     def uncertainty(self, response: Response, forms: Forms | None = None) -> Uncertainty:
         """The covariance is REML's, or that of these forms. The intervals are the same for both."""
         model, reml = self._model, self.fitted(response)
-        effects = Effects.of(reml)
+        effects = FourthCumulants(reml.problem, reml.point)
         own = MeanSquares.implied_by(reml.variances, reml.covariance)
         seen = list(map(Tails.of, effects.standardised, own.df.tolist()))
         normal = [s for s, tails in enumerate(seen) if not tails.levels]

@@ -69,9 +69,10 @@ def unequal_spreads(
 
 def _description(found: UnequalSpread, response: Response) -> str:
     text = (
-        f"The spread of {found.term} differs between the levels of {found.factor}. Its SD is "
-        f"largest for {found.noisiest}, at {found.noisiest_ratio:.2f} times the overall SD, and "
-        f"smallest for {found.quietest}, at {found.quietest_ratio:.2f} times."
+        f"The {found.term} effects differ in spread between the levels of {found.factor}. Their SD "
+        f"is largest for {found.factor} {found.noisiest}, at {found.noisiest_ratio:.2f} times the "
+        f"overall SD, and smallest for {found.factor} {found.quietest}, at "
+        f"{found.quietest_ratio:.2f} times."
     )
     y = response.values
     if ((y == y.min()) | (y == y.max())).all():
@@ -79,10 +80,10 @@ def _description(found: UnequalSpread, response: Response) -> str:
     if not found.grows_with_mean:
         return text
     if y.min() + float(response.offset) > 0:
-        return f"{text} It grows with the mean, so try the logarithms of the readings."
+        return f"{text} The spread grows with the mean, so try the logarithms of the readings."
     return (
-        f"{text} It grows with the mean. Logarithms would need positive readings, but for counts "
-        "you can try square roots."
+        f"{text} The spread grows with the mean. Logarithms would need positive readings, but for "
+        "counts you can try square roots."
     )
 
 
@@ -94,9 +95,21 @@ class _Sizes:
         # An effect of weight 0, such as the residual of a cell's only reading, shows nothing.
         self._shown = effects.weights > 1e-6 * effects.weights.max()
         self._all_shown = bool(self._shown.all())
-        self._sizes = abs(self._kept(effects.scores)) / np.sqrt(self._kept(effects.weights))
-        self._sizes /= self._sizes.mean() or 1
-        self._sizes -= 1
+        scores, weights = self._kept(effects.scores), self._kept(effects.weights)
+        standardised = scores / np.sqrt(weights)
+        sizes, count = abs(standardised), len(scores)
+        scale = float(sizes.mean()) or 1.0
+        self._sizes = sizes / scale - 1
+        self._squares = float(self._sizes @ self._sizes)
+        # Skewed effects mimic unequal spread, because an outlier pulls its level's mean along and
+        # so makes the level's other effects larger. Both tests allow for that.
+        lean = (1 - 2 * np.count_nonzero(scores > 0) / count) / scale
+        along, power = float(self._sizes @ standardised), float(standardised @ standardised)
+        self._added = max(2 * lean * along + lean**2 * power, 0)
+        self._skew = max(along + lean * power, 0) / math.sqrt(
+            (self._squares + self._added) * power or 1
+        )
+        self._noise = float(scores @ scores / (weights @ weights))
 
     def tests(self, holders: Codes, means: Floats) -> tuple[float, float]:
         """The p of a difference between the levels, and that of a rise with their `means`."""
@@ -107,7 +120,10 @@ class _Sizes:
         between, n = float(counts[levels] @ sizes**2), len(levels)
         if n < 2 or between < 1e-12:
             return 1.0, 1.0
-        return self._p_differs(between, n), _p_grows(means[levels], sizes)
+        means = means[levels]
+        noise_share = self._noise * n / len(holders) / (means.var() or math.inf)
+        by_skew = self._skew * math.sqrt(min(noise_share, 1))
+        return self._p_differs(between, n), _p_grows(means, sizes, by_skew)
 
     def relative_deviations(self, holders: Codes) -> Floats:
         """Each level's SD over that of all levels. It is nan if the level shows none."""
@@ -121,7 +137,7 @@ class _Sizes:
         df = self._effects.df
         if df < _LEAST_DF_PER_LEVEL * levels:
             return 1.0
-        within = max(float(self._sizes @ self._sizes) - between, 1e-12 * between)
+        within = max(self._squares + self._added - between, 1e-12 * between)
         f = between / (levels - 1) / (within / (df - levels))
         return float(fdtrc(levels - 1, df - levels, f)) if f >= _LEAST_F else 1.0
 
@@ -129,8 +145,8 @@ class _Sizes:
         return values if self._all_shown else values[self._shown]
 
 
-def _p_grows(means: Floats, sizes: Floats) -> float:
-    """One-sided, for the correlation between the levels' spreads and the ranks of their means."""
+def _p_grows(means: Floats, sizes: Floats, expected: float) -> float:
+    """The p of a correlation above `expected`, between the levels' spreads and ranked means."""
     if (n := len(means)) < FEWEST_LEVELS:
         return 1.0
     _, places, ties = np.unique(means, return_inverse=True, return_counts=True)
@@ -138,6 +154,7 @@ def _p_grows(means: Floats, sizes: Floats) -> float:
     if not ranks.any():
         return 1.0
     sizes = sizes - sizes.mean()
-    r = min(float(ranks @ sizes) / math.sqrt((ranks @ ranks) * (sizes @ sizes)), 1 - 1e-12)
+    r = float(ranks @ sizes) / math.sqrt((ranks @ ranks) * (sizes @ sizes))
+    r = min((r - expected) / max(1 - r * expected, 1e-12), 1 - 1e-12)  # Fisher's z, subtracted
     t = r * math.sqrt((n - 2) / (1 - r**2)) if r >= _LEAST_CORRELATION else -math.inf
     return float(stdtr(n - 2, -t))

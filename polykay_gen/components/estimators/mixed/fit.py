@@ -10,7 +10,7 @@ from scipy.special import chdtr
 from polykay_gen.components.estimators.mixed.failures import ConvergenceError
 from polykay_gen.components.estimators.mixed.few_levels import FewLevels
 from polykay_gen.components.estimators.mixed.many_levels import ManyLevels
-from polykay_gen.components.estimators.mixed.newton import LEAST_RESIDUAL, Model, minimise
+from polykay_gen.components.estimators.mixed.newton import LEAST_RESIDUAL, Likelihood, minimise
 from polykay_gen.components.estimators.mixed.problem import Point, Problem, inverse
 from polykay_gen.layout.codes import Codes, Floats
 
@@ -60,12 +60,12 @@ def fit_reml(y: Floats, X: Floats, terms: Sequence[Codes]) -> RemlFit:
     return _fit(problem, solved(problem, lambda model: _search(problem, model)))
 
 
-def solved(problem: Problem, locate: Callable[[Model], Point]) -> Point:
-    """Find a point by the quicker likelihood, or by the steadier if that loses its digits."""
+def solved(problem: Problem, locate: Callable[[Likelihood], Point]) -> Point:
+    """Find a point with the faster solver. If that loses precision, use the dense one."""
     levels, rows = float(sum(problem.levels)), float(problem.rows)
     columns = levels + len(problem.basis)
     cost = 10 * levels**3 + rows * columns**2 + rows**2 * (columns + 100)
-    methods: list[Callable[[Problem], Model]] = (
+    methods: list[Callable[[Problem], Likelihood]] = (
         [FewLevels] if cost < max(_SMALL, _AFFORDABLE) else []
     )
     if cost >= _SMALL:
@@ -78,7 +78,7 @@ def solved(problem: Problem, locate: Callable[[Model], Point]) -> Point:
     raise ConvergenceError
 
 
-def _search(problem: Problem, model: Model) -> Point:
+def _search(problem: Problem, model: Likelihood) -> Point:
     small = isinstance(model, FewLevels)
     cheap_steps = 0 if small else _CHEAP_STEPS
     best = minimise(model, problem.rough_variances(), cheap_steps)

@@ -9,18 +9,16 @@ where z runs over the columns of Z_s. The cumulants come from the scores z'Py of
     E Σ_z (z'Py)⁴ = 3 Σ_z (z'PVPz)² + Σ_s κ₄(s) Σ_z Σ_w (z'Pw)⁴.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from polykay_gen.components.estimators.mixed.chain import fourth
-from polykay_gen.components.estimators.mixed.fit import RemlFit, solved
-from polykay_gen.components.estimators.mixed.newton import LEAST_RESIDUAL
 from polykay_gen.components.estimators.mixed.problem import Point, Problem, inverse
 from polykay_gen.components.uncertainty.dependence import ObservedEffects
-from polykay_gen.layout.codes import Codes, Floats
+from polykay_gen.layout.codes import Floats
 
 _NEGLIGIBLE = 1e-6
 _FEWEST_LEVELS = 4
@@ -36,8 +34,10 @@ class Forms(NamedTuple):
     """At [s, i, j], the weight of κ₄(s) in the covariance of estimates i and j."""
 
 
-class Effects:
-    """Lists and axes are in the order of the terms, with the residual last.
+class FourthCumulants:
+    """What a REML fit shows of the fourth cumulant of each term.
+
+    Lists and axes are in the order of the terms, with the residual last.
 
     Terms in `normal` are taken as normal, as are those that cannot show a fourth cumulant.
     """
@@ -45,18 +45,6 @@ class Effects:
     def __init__(self, problem: Problem, point: Point) -> None:
         self._point, self._levels, self._unit = point, point.levels(), problem.scale**2
         self._coarsest_first = np.argsort([*problem.levels, np.inf], kind="stable")
-
-    @classmethod
-    def of(cls, fit: RemlFit) -> "Effects":
-        return cls(fit.problem, fit.point)
-
-    @classmethod
-    def at(cls, y: Floats, X: Floats, terms: Sequence[Codes], variances: Floats) -> "Effects":
-        """At any estimates of components that the table can separate. Negative ones count as 0."""
-        problem = Problem(y, X, terms)
-        variances = np.maximum(variances, 0) / problem.scale**2
-        variances[-1] = max(variances[-1], LEAST_RESIDUAL)
-        return cls(problem, solved(problem, lambda model: model(variances)))
 
     @cached_property
     def standardised(self) -> list[Floats]:
@@ -79,23 +67,9 @@ class Effects:
             for scores, diagonal, n, live in zip(levels.scores, levels.diagonals, df, self._live)
         ]
 
-    @property
-    def covariance(self) -> Floats:
-        """Of REML's variances under normality, from the expected information."""
-        return 2 * self._inverse * self._unit**2
-
-    @property
-    def weights(self) -> Floats:
-        """At [s, i, j], the weight of κ₄(s) in the covariance of REML's variances i and j."""
-        return self._inverse @ self._levels.reaches @ self._inverse
-
-    def cumulants(self, normal: Collection[int] = ()) -> Floats:
-        """The fourth cumulant of each term's effects, which is at least -2σ⁴."""
-        return self._solve(normal)[0] * self._unit**2
-
     def free_covariance(self, normal: Collection[int] = (), forms: Forms | None = None) -> Floats:
         """The covariance of REML's variances, or of these forms', without assuming normality."""
-        cumulants, covariance = self._solve(normal)
+        cumulants, covariance = self.cumulants_and_covariance(normal)
         plain = 2 * self._inverse
         if forms is not None:
             products = np.outer(self._point.variances, self._point.variances)
@@ -112,10 +86,11 @@ class Effects:
     def _live(self) -> list[bool]:
         return [s @ s > _NEGLIGIBLE * t for s, t in zip(self._levels.scores, self._point.traces)]
 
-    def _solve(self, normal: Collection[int]) -> tuple[Floats, Floats]:
-        """The cumulants and the covariance, each of which corrects the other's bias.
+    def cumulants_and_covariance(self, normal: Collection[int]) -> tuple[Floats, Floats]:
+        """The fourth cumulants and the covariance of the variances, in the problem's own unit.
 
-        A product of estimates is too large by their covariance, in both of the formulas above.
+        Each corrects the other's bias, because a product of estimates is too large by their
+        covariance in both formulas at the top of this file.
         """
         levels, variances = self._levels, self._point.variances
         base, slopes = self._unbiased_covariance()

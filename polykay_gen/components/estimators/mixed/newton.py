@@ -21,10 +21,12 @@ _NEAR = 1.0  # the fall of the criterion within which it is nearly quadratic
 _SAME = 0.01  # squared standard errors between two searches that will end together
 _MAX_HALVINGS = 30
 
-Model = Callable[[Floats], Point]
+Likelihood = Callable[[Floats], Point]
 
 
-def minimise(model: Model, start: Floats, cheap_steps: int, known: Point | None = None) -> Point:
+def minimise(
+    model: Likelihood, start: Floats, cheap_steps: int, known: Point | None = None
+) -> Point:
     """The first `cheap_steps` use the average information, and spare the expected.
 
     A search that is heading for a `known` optimum stops there at once.
@@ -58,7 +60,7 @@ def minimise(model: Model, start: Floats, cheap_steps: int, known: Point | None 
     return point
 
 
-def _descend(model: Model, point: Point, step: Floats, lower: Floats, fall: float) -> Point:
+def _descend(model: Likelihood, point: Point, step: Floats, lower: Floats, fall: float) -> Point:
     for halvings in range(_MAX_HALVINGS):
         variances = point.variances + step / 2**halvings
         trial = model(np.where(variances - lower > 1e-12 * point.variances, variances, lower))
