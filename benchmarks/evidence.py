@@ -78,7 +78,7 @@ def lines(scenario: Scenario, table: Table) -> Iterator[list]:
 def simulate(scenario: Scenario, lost: float, draws: int) -> pd.DataFrame:
     """A row for each quantity. A missing interval is a miss, except under normal theory."""
     rows = [row for table in scenario.tables(draws, lost) for row in lines(scenario, table)]
-    found = pd.DataFrame(rows, columns=["term", *FIELDS]).eval("""
+    found = pd.DataFrame([dict(zip(["term", *FIELDS], row)) for row in rows]).eval("""
         free = 100 * ((lower_free <= truth) & (truth <= upper_free))
         normal = 100 * ((lower <= truth) & (truth <= upper))
         width = upper_free - lower_free

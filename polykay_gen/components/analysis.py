@@ -136,7 +136,7 @@ def analyse(table: Table, request: ModelRequest) -> Analysed:
 
     leaks = bool(doubts)
     misfits = {r.name: _misfit(model, choice, r, s) for r, s in zip(responses, solutions)}
-    lost = notes.lost_replicates(model, len(responses), table.missing)
+    lost = notes.lost_replicates(model, len(responses), table.incomplete)
     warnings = [*table.warnings, *lost, *doubts, *attributed(misfits)]
     spreads = [
         list(unequal_spreads(model, r, s.uncertainty.effects)) if s.uncertainty else []

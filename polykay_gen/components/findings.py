@@ -221,6 +221,9 @@ class Component(_Variance):
     lower_free: float = math.nan
     upper_free: float = math.nan
 
+    # Since version 3.1, pandas reads a dataclass as a record only if it does not look like a list.
+    ndim = 0
+
     def _asdict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in (*self._fields, *Component.__annotations__)}
 

@@ -79,9 +79,9 @@ def lost_replicates(model: Model, responses: int, rows_lost: int) -> list[str]:
     if responses < 2 or layout.replicated or rows_lost < _MANY_LOST * layout.rows:
         return []
     return [
-        f"{rows_lost:,} of {rows_lost + layout.rows:,} rows lack a response, and were left out for "
-        f"all responses. No replicates remain, so {model.names[-1]} includes the residual. Analyse "
-        "each response by itself to use all of its rows."
+        f"{rows_lost:,} of {rows_lost + layout.rows:,} rows lack some of the responses, and were "
+        f"left out for all. No replicates remain, so {model.names[-1]} includes the residual. "
+        "Analyse each response by itself to use all of its rows."
     ]
 
 

@@ -54,15 +54,19 @@ class Layout:
     def grouping(self, factors: Iterable[int]) -> Grouping:
         stratum = tuple(sorted(factors))
         if stratum not in self._groupings:
-            self._groupings[stratum] = Grouping.from_codes(self._codes(stratum))
+            if stratum and stratum[-1] == len(self.given):  # Each replicate is a cell of its own.
+                rows = np.arange(self.rows)
+                self._groupings[stratum] = Grouping(rows, np.ones_like(rows), rows)
+            else:
+                self._groupings[stratum] = Grouping.from_codes(self._codes(stratum))
         return self._groupings[stratum]
 
     def _codes(self, stratum: Stratum) -> Codes:
         if not stratum:
             return np.zeros(self.rows, np.intp)
-        if stratum[-1] == len(self.given):
-            return np.arange(self.rows)
         last = self.given.innermost(stratum)[-1]
+        if len(stratum) == 1:
+            return renumber(self.labels[last].codes)
         outer, column = self.grouping(set(stratum) - {last}), self.labels[last]
         # Sorted cells keep later passes in the cache.
         return renumber(outer.codes * len(column.levels) + column.codes)
@@ -74,6 +78,8 @@ class Layout:
     def enclosing(self, inner: Iterable[int], outer: Iterable[int]) -> Codes:
         """For each cell of a stratum, the cell of a coarser one that holds it."""
         key = frozenset(inner), frozenset(outer)
+        if len(key[0]) > len(self.given):  # The replicates' cells are the rows, in order.
+            return self.grouping(key[1]).codes
         if key not in self._enclosing:
             self._enclosing[key] = self.grouping(key[1]).codes[self.grouping(key[0]).examples]
         return self._enclosing[key]
@@ -127,6 +133,8 @@ class Layout:
     def places(self, factor: int) -> Codes:
         """Each row's level of a factor, counted from 0 within its parent in the labels' order."""
         own = self.closure(factor)
+        if len(own) == 1:
+            return self.grouping(own).codes
         parents = self.enclosing(own, self.structure.nesting[factor])
         index = np.empty_like(parents)
         counts = self.level_counts[factor]

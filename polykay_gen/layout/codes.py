@@ -37,7 +37,7 @@ def renumber(keys: Codes) -> Codes:
     # Ranking by a table is faster than sorting.
     used = np.zeros(possible, bool)
     used[keys] = True
-    return np.take(used.cumsum(dtype=np.intp) - 1, keys)
+    return keys if used.all() else np.take(used.cumsum(dtype=np.intp) - 1, keys)
 
 
 def class_count(codes: Codes) -> int:

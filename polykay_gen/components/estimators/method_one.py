@@ -10,7 +10,6 @@ from functools import cached_property
 from itertools import combinations, combinations_with_replacement, compress
 
 import numpy as np
-from scipy.special import ndtri
 
 from polykay_gen.components.estimators.mixed.cumulant_weights import cumulant_weights
 from polykay_gen.components.estimators.mixed.fourth_cumulants import Forms
@@ -18,7 +17,6 @@ from polykay_gen.components.estimators.protocol import (
     Anova,
     Fit,
     Solution,
-    misfit_tail,
     observed_shapes,
 )
 from polykay_gen.components.estimators.reml import RemlEstimator
@@ -98,24 +96,16 @@ class MethodOneEstimator:
             value, _, variance = fit.combined(weights)
             return satterthwaite(value, variance, level)
 
-        uncertainty, forms = None, self._forms()
+        uncertainty, forms, too_negative = None, self._forms(), []
         try:
             uncertainty = self._reml.uncertainty(response, forms)
+            too_negative = [s for s in self._reml.too_negative(response) if fit.estimates[s] < 0]
         except InputError as error:
             self.notes.append(f"Distribution-free errors and intervals need a REML fit. {error}")
         if uncertainty and forms is None:
             uncertainty = uncertainty._replace(covariance=fit.covariance)
         shapes = observed_shapes(uncertainty, len(self.df))
-        anova = self.anova(response)
-        return Solution(fit, anova, uncertainty, shapes, interval, self._too_negative(fit))
-
-    def _too_negative(self, fit: Fit) -> list[int]:
-        """Judged by the standard errors that would hold if the negative components were 0."""
-        estimates = fit.estimates[self._random]
-        if estimates.min() >= 0 or (variances := self.variances_at(estimates.clip(0))) is None:
-            return []
-        least = ndtri(misfit_tail(self._model)) * np.sqrt(abs(variances))
-        return list(np.flatnonzero(self._random)[estimates < least].tolist())
+        return Solution(fit, self.anova(response), uncertainty, shapes, interval, too_negative)
 
     def variances_at(self, components: Floats) -> Floats | None:
         """Of the random terms' estimates, for normal effects with these true components."""

@@ -9,7 +9,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from polykay_gen.algebra.components import expected_mean_square
-from polykay_gen.components.estimators.generated_modules import degree_4_fits, module_for, one_sample_module
+from polykay_gen.components.estimators.generated_modules import (
+    degree_4_fits,
+    module_for,
+    one_sample_module,
+)
 from polykay_gen.components.estimators.protocol import (
     OBSERVED,
     Anova,
@@ -98,16 +102,14 @@ class PolykayEstimator:
         array = self._layout.arrange(response.values)
         fit, sums = self._run(lambda module: self._fit(module, [array]))
         squares = MeanSquares(sums / self.df, self.df, self._solver)
-        polykays = {} if self._model.dropped else self._run(lambda module: module.polykays(array))
+        polykays = self._run(lambda module: self._polykays_for_shapes(module, array))
         tails, shapes, observed = [], [], []
         for term, df in zip(self._model.terms, self.df.tolist()):
             effects = self._effects(array, term)
             tails.append(Tails.of(effects, df))
             shapes.append(self._shape(polykays, term) or self._observed_shape(effects, term))
             scores = self._layout.by_cell(effects, term)
-            observed.append(
-                ObservedEffects(scores, np.ones(len(scores)), df) if scores.any() else None
-            )
+            observed.append(ObservedEffects(scores, None, df) if scores.any() else None)
         covariance = self._independent_covariance(fit, squares, tails)
 
         def interval(weights: Floats, level: float) -> tuple[float, float]:
@@ -179,7 +181,13 @@ class PolykayEstimator:
             for axis in self._form.innermost(stratum):
                 effects = effects - effects.mean(axis, keepdims=True)
             total = total + effects
-        return np.asarray(total * (abs(total).max() > _ROUNDING * abs(array).max()))
+        return np.asarray(total if _largest(total) > _ROUNDING * _largest(array) else 0 * total)
+
+    def _polykays_for_shapes(self, module: Any, array: Floats) -> dict[str, float]:
+        """They take a second pass over the table, which is skipped if no term can use them."""
+        keys = {self._cumulant(term, 4) for term in self._model.terms}.intersection(module.KEYS)
+        usable = (np.greater_equal(array.shape, module.needs(key)).all() for key in keys)
+        return module.polykays(array) if not self._model.dropped and any(usable) else {}
 
     def _shape(self, polykays: dict[str, float], term: Stratum) -> Shape | None:
         k2, k3, k4 = (polykays.get(self._cumulant(term, r), math.nan) for r in (2, 3, 4))
@@ -218,6 +226,11 @@ class PolykayEstimator:
             unsampled = math.prod(1 - levels[k] / self._population[k] for k in sampled)
             coefficients[other] = math.prod(levels[k] for k in outside) * unsampled
         return list(coefficients.values())
+
+
+def _largest(values: Floats) -> float:
+    """In absolute value, without a copy of the array."""
+    return float(max(values.max(), -values.min()))
 
 
 def _carried(weights: Floats, covariance: Floats) -> Floats:

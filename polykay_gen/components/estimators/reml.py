@@ -83,10 +83,15 @@ class RemlEstimator:
             uncertainty,
             observed_shapes(uncertainty, len(model)),
             lambda weights, level: modified_large_sample(squares.terms(weights), squares.df, level),
-            self._random[reml.boundary_p_values() < misfit_tail(model)].tolist(),
+            self.too_negative(response),
             reml.criterion,
             self._fixed.effects(*slopes, float(response.offset)),
         )
+
+    def too_negative(self, response: Response) -> list[int]:
+        """The terms that stopped at 0, although the data point clearly below it."""
+        p = self.fitted(response).boundary_p_values()
+        return list(self._random[p < misfit_tail(self._model)].tolist())
 
     def uncertainty(self, response: Response, forms: Forms | None = None) -> Uncertainty:
         """The covariance is REML's, or that of these forms. The intervals are the same for both."""
@@ -109,6 +114,7 @@ class RemlEstimator:
             observed[len(model) - 1] = self._within_cells(response)
         elif residual := observed[len(model) - 1]:  # from the order of the rows to that of cells
             rows = model.layout.grouping(model.terms[-1]).examples
+            assert residual.weights is not None
             scores, weights = residual.scores[rows], residual.weights[rows]
             observed[len(model) - 1] = residual._replace(scores=scores, weights=weights)
         return Uncertainty.of(model, pivots, covariance, list(map(observed.get, range(len(model)))))

@@ -36,11 +36,12 @@ class ObservedEffects(NamedTuple):
 
     Under the model, a score has the mean 0 and a variance that is proportional to its weight.
     A score over its weight is in the unit of the readings. The sum of the squared scores has about
-    `df` degrees of freedom.
+    `df` degrees of freedom. On a balanced table the scores are the usual effects, which are
+    centred, and `weights` is None because all are 1.
     """
 
     scores: Floats
-    weights: Floats
+    weights: Floats | None
     df: float
 
 
@@ -136,11 +137,14 @@ class _SquaredEffects:
 
     def __init__(self, effects: ObservedEffects) -> None:
         scores, weights, df = effects
-        shares = weights / weights.sum()
-        self.influences = scores**2 / (scores @ scores) - shares
+        shares = 1 / len(scores) if weights is None else weights / weights.sum()
+        self.influences = np.square(scores)
+        self.influences /= self.influences.sum()
+        self.influences -= shares
         # Effects that are centred on their own mean are correlated. That raises the variance from
         # twice the sum of the squared shares to 2/df, and heavy tails raise both alike.
-        tails = self.influences @ self.influences / (2 * shares @ shares)
+        if_normal = 2 * (shares if weights is None else np.dot(shares, shares))
+        tails = self.influences @ self.influences / if_normal
         self.variance = max(float(tails), 1) * 2 / df
 
 
@@ -164,8 +168,12 @@ def _influences_of_cells(
     The variance between subjects then depends on which raters were drawn.
     """
     holders = layout.enclosing(finer, term)
+    slopes = 2 * main.scores / (main.scores @ main.scores)
+    if main.weights is None or cells.weights is None:
+        parts = (slopes * len(slopes) / len(holders))[holders]
+        parts *= cells.scores
+        return np.asarray(parts)
     totals = np.bincount(holders, cells.weights)
     totals[totals <= 1e-9 * totals.max()] = np.inf  # These levels have no interaction to show.
     centred = cells.scores - cells.weights * (np.bincount(holders, cells.scores) / totals)[holders]
-    slopes = 2 * main.scores * main.weights / (main.scores @ main.scores)
-    return np.asarray(centred * (slopes / totals)[holders])
+    return np.asarray(centred * (slopes * main.weights / totals)[holders])

@@ -6,10 +6,8 @@ power for its purpose, asks whether the spread grows with the level's mean.
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import fdtrc, stdtr
 
 from polykay_gen.components.findings import UnequalSpread
@@ -17,8 +15,6 @@ from polykay_gen.components.model import Model
 from polykay_gen.components.uncertainty.dependence import FEWEST_LEVELS, ObservedEffects
 from polykay_gen.layout.codes import Codes, Floats
 from polykay_gen.reading.table import Response
-
-T = TypeVar("T", bound=np.generic)
 
 _FALSE_ALARMS = 0.02
 """The chance of any finding on a table whose spreads are equal. The tests share it."""
@@ -91,15 +87,17 @@ class _Sizes:
     """The absolute values of a term's standardised effects."""
 
     def __init__(self, effects: ObservedEffects) -> None:
-        self._effects = effects
+        scores, weights, self._df = effects
         # An effect of weight 0, such as the residual of a cell's only reading, shows nothing.
-        self._shown = effects.weights > 1e-6 * effects.weights.max()
-        self._all_shown = bool(self._shown.all())
-        scores, weights = self._kept(effects.scores), self._kept(effects.weights)
-        standardised = scores / np.sqrt(weights)
-        sizes, count = abs(standardised), len(scores)
-        scale = float(sizes.mean()) or 1.0
-        self._sizes = sizes / scale - 1
+        self._shown = slice(None) if weights is None else weights > 1e-6 * weights.max()
+        self._scores = standardised = scores = scores[self._shown]
+        self._weights = weights = None if weights is None else weights[self._shown]
+        if weights is not None:
+            standardised = scores / np.sqrt(weights)
+        self._sizes, count = abs(standardised), len(scores)
+        scale = float(self._sizes.mean()) or 1.0
+        self._sizes /= scale
+        self._sizes -= 1
         self._squares = float(self._sizes @ self._sizes)
         # Skewed effects mimic unequal spread, because an outlier pulls its level's mean along and
         # so makes the level's other effects larger. Both tests allow for that.
@@ -109,11 +107,11 @@ class _Sizes:
         self._skew = max(along + lean * power, 0) / math.sqrt(
             (self._squares + self._added) * power or 1
         )
-        self._noise = float(scores @ scores / (weights @ weights))
+        self._noise = float(scores @ scores / (count if weights is None else weights @ weights))
 
     def tests(self, holders: Codes, means: Floats) -> tuple[float, float]:
         """The p of a difference between the levels, and that of a rise with their `means`."""
-        holders = self._kept(holders)
+        holders = holders[self._shown]
         counts = np.bincount(holders)
         (levels,) = counts.nonzero()
         sizes = np.bincount(holders, self._sizes)[levels] / counts[levels]
@@ -127,33 +125,33 @@ class _Sizes:
 
     def relative_deviations(self, holders: Codes) -> Floats:
         """Each level's SD over that of all levels. It is nan if the level shows none."""
-        scores, weights = self._kept(self._effects.scores), self._kept(self._effects.weights)
-        squares, totals = (np.bincount(self._kept(holders), x) for x in (scores**2, weights))
+        squares = np.bincount(holders[self._shown], self._scores**2)
+        totals = np.bincount(holders[self._shown], self._weights)
         with np.errstate(invalid="ignore"):
             return np.asarray(np.sqrt(squares / totals * totals.sum() / squares.sum()))
 
     def _p_differs(self, between: float, levels: int) -> float:
         # Centring makes effects alike, so the term's df takes the place of their number.
-        df = self._effects.df
+        df = self._df
         if df < _LEAST_DF_PER_LEVEL * levels:
             return 1.0
         within = max(self._squares + self._added - between, 1e-12 * between)
         f = between / (levels - 1) / (within / (df - levels))
         return float(fdtrc(levels - 1, df - levels, f)) if f >= _LEAST_F else 1.0
 
-    def _kept(self, values: NDArray[T]) -> NDArray[T]:
-        return values if self._all_shown else values[self._shown]
-
 
 def _p_grows(means: Floats, sizes: Floats, expected: float) -> float:
     """The p of a correlation above `expected`, between the levels' spreads and ranked means."""
     if (n := len(means)) < FEWEST_LEVELS:
         return 1.0
+    sizes = sizes - sizes.mean()
+    # Ranking is slow with many levels, and needless where the means themselves show no trend.
+    if not sizes @ means > _LEAST_CORRELATION / 3 * n * sizes.std() * means.std():
+        return 1.0
     _, places, ties = np.unique(means, return_inverse=True, return_counts=True)
     ranks = (ties.cumsum() - ties / 2)[places] - n / 2
     if not ranks.any():
         return 1.0
-    sizes = sizes - sizes.mean()
     r = float(ranks @ sizes) / math.sqrt((ranks @ ranks) * (sizes @ sizes))
     r = min((r - expected) / max(1 - r * expected, 1e-12), 1 - 1e-12)  # Fisher's z, subtracted
     t = r * math.sqrt((n - 2) / (1 - r**2)) if r >= _LEAST_CORRELATION else -math.inf
