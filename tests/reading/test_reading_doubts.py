@@ -75,7 +75,7 @@ def test_the_known_figures():
     for data in frame, frame.convert_dtypes(), polars.from_pandas(frame), CASES / "pass_fail.csv":
         result = polykay_gen.estimate(data, "task", "correct")
         assert [c.estimate for c in result.components] == pytest.approx([0.174074, 0.111111], 1e-5)
-        assert result.mean == 0.5
+        assert (result.mean, result.mean_se) == pytest.approx((0.5, 0.187577), 1e-5)
 
 
 @every_command
