@@ -1,33 +1,33 @@
 """Generated code on large arrays: python benchmarks/arrays.py [PLOT.png]
 
-The floor is one numpy.sum of the same array. lmer needs R with lme4 (on Debian: apt install
-r-cran-lme4), and without it that row is left out.
+C is called through load(..., compiled=True). The floor is one numpy.sum of the same array. lmer
+needs R with lme4 (on Debian: apt install r-cran-lme4), and without it that row is left out.
 """
 
+import itertools
 import statistics
 import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 import scipy.stats
-from compiled import both
 from estimate import LMER, has_lme4, simulated
 from measure import medians, print_table, process
+
+from polykay_gen import load
 
 RANDOM = np.random.default_rng(0)
 
 # Prints the memory that one call adds to the process, over the array's size.
 EXTRA_MEMORY = """
-import resource, runpy, sys
-from pathlib import Path
+import resource, sys
 import numpy as np
-folder, language, *shape = sys.argv[2:]
-sys.path.insert(0, sys.argv[1])
-from compiled import Compiled
-module = runpy.run_path(folder + "/m.py")
-call = module["polykays"] if language == "Python" else Compiled(Path(folder, "m.so"), 999).polykays
+from polykay_gen import load
+language, *shape = sys.argv[1:]
+call = load("A x B / C", 4, compiled=language == "C").polykays
 call(np.ones([4] * len(shape)))
 # Fill freed memory and pass any peak so far: either would hide what the call adds.
 ballast = [np.ones(1000) for _ in range(10**4)]
@@ -39,17 +39,21 @@ print((peak() - before) * (1 if sys.platform == "darwin" else 1024) / y.nbytes)
 """
 
 
-def extra_memory(folder: Path, language: str, shape: tuple[int, ...]) -> float:
-    command = [sys.executable, "-c", EXTRA_MEMORY, Path(__file__).parent, folder, language, *shape]
-    return float(process(command).output)
+def extra_memory(language: str, shape: tuple[int, ...]) -> float:
+    return float(process([sys.executable, "-c", EXTRA_MEMORY, language, *shape]).output)
 
 
-def agree(python, c, y: np.ndarray) -> None:
-    np.testing.assert_allclose(list(python.polykays(y).values()), c.polykays(y), 1e-8, 1e-12)
+def both(structure: str) -> tuple[ModuleType, ModuleType]:
+    return load(structure, 4), load(structure, 4, compiled=True)
 
 
-def one_factor(folder: Path) -> Iterator[list[str]]:
-    python, c = both("A", 4, folder)
+def agree(python: ModuleType, c: ModuleType, y: np.ndarray) -> None:
+    values = (list(module.polykays(y).values()) for module in (python, c))
+    np.testing.assert_allclose(*values, 1e-8, 1e-12)
+
+
+def one_factor() -> Iterator[list[str]]:
+    python, c = both("A")
     # SciPy raises the values to powers, which is far slower for negative ones.
     for name, x in [("normal", RANDOM.normal(size=10**7)), ("positive", RANDOM.random(10**7))]:
         agree(python, c, x)
@@ -66,17 +70,16 @@ def one_factor(folder: Path) -> Iterator[list[str]]:
 
 
 def main_job(folder: Path) -> Iterator[list[str]]:
-    python, c = both("A x B / C", 4, folder)
+    python, c = both("A x B / C")
     y = RANDOM.normal(size=(1000, 200, 50))
     agree(python, c, y)
     floor, *times = medians(y.sum, lambda: python.polykays(y), lambda: c.polykays(y), repeats=15)
     for language, time in zip(("Python", "C"), times):
-        memory = extra_memory(folder, language, y.shape)
+        memory = extra_memory(language, y.shape)
         yield ["1000 x 200 x 50", language, f"{time / floor:.1f} floors, {memory:.2f} arrays extra"]
 
     batch = RANDOM.normal(size=(10_000, 10, 3, 3))
-    last = [values[-1] for values in python.polykays(batch).values()]
-    np.testing.assert_allclose(last, c.polykays(batch[-1]), 1e-8, 1e-12)
+    agree(python, c, batch)
     together, loop = medians(
         lambda: python.polykays(batch), lambda: list(map(python.polykays, batch)), repeats=3
     )
@@ -89,10 +92,11 @@ def main_job(folder: Path) -> Iterator[list[str]]:
         output = process(["Rscript", folder / "fit.R", folder / "table.csv", 3]).output
         fits = np.loadtxt(output.splitlines())
         y = frame.sort_values(["A", "B"]).y.to_numpy().reshape(400, 50, 5)
-        for estimates in (python.variance_components(y).estimates, c.variance_components(y, 4)[0]):
+        for module in (python, c):
+            estimates = module.variance_components(y).estimates
             np.testing.assert_allclose(estimates, fits[0, 1:], 0.01)  # REML's own tolerance.
         times = medians(
-            lambda: python.variance_components(y), lambda: c.variance_components(y, 4), repeats=31
+            lambda: python.variance_components(y), lambda: c.variance_components(y), repeats=31
         )
         for language, time in zip(("Python", "C"), times):
             ratio = statistics.median(fits[:, 0]) / time
@@ -108,8 +112,8 @@ GROWING = {
 SIZES = [200_000, 600_000, 2_000_000, 6_000_000, 20_000_000]
 
 
-def scaling(folder: Path, plot: str | None) -> Iterator[list[str]]:
-    python, c = both("A x B / C", 4, folder)
+def scaling(plot: str | None) -> Iterator[list[str]]:
+    python, c = both("A x B / C")
     curves = {}
     for axis, shape_of in GROWING.items():
         arrays = [RANDOM.normal(size=shape_of(size)) for size in SIZES]
@@ -117,7 +121,7 @@ def scaling(folder: Path, plot: str | None) -> Iterator[list[str]]:
         for language, module in (("Python", python), ("C", c)):
             calls = [lambda y=y, module=module: module.polykays(y) for y in arrays]
             curves[language, axis] = times = medians(*calls, repeats=5)
-            small, large = (extra_memory(folder, language, arrays[i].shape) for i in (2, 4))
+            small, large = (extra_memory(language, arrays[i].shape) for i in (2, 4))
             growth = f"{10 * (1 + large) / (1 + small):.1f}"
             yield [axis, language, f"{times[4] / times[2]:.1f}", growth]
     if plot:
@@ -140,12 +144,11 @@ def draw(curves: dict[tuple[str, str], list[float]], path: str) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
-        folders = [Path(name, part) for part in "abc"]
-        rows = (row for work, f in zip((one_factor, main_job), folders) for row in work(f))
+        rows = itertools.chain(one_factor(), main_job(Path(name)))
         print_table(["work", "language", "result"], rows)
         plot = sys.argv[1] if len(sys.argv) > 1 else None
         header = ["2e6 to 2e7 values along", "language", "time grows", "memory grows"]
-        print_table(header, scaling(folders[2], plot))
+        print_table(header, scaling(plot))
 
 
 if __name__ == "__main__":

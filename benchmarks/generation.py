@@ -15,8 +15,7 @@ from pathlib import Path
 
 import kStatistics
 import numpy as np
-from compiled import COMPILE
-from measure import POLYKAY_GEN, print_table, process
+from measure import COMPILE, POLYKAY_GEN, print_table, process
 
 import polykay_gen
 
@@ -33,15 +32,14 @@ print(time.perf_counter() - start)
 
 # Runs a generated module on seeded integers, and saves all its polykays.
 RUN = """
-import runpy, sys
+import ctypes, runpy, sys
 from pathlib import Path
 import numpy as np
-sys.path.insert(0, sys.argv[1])
-from compiled import Compiled
-folder, language, keys, *shape = sys.argv[2:]
+folder, language, keys, *shape = sys.argv[1:]
 y = np.random.default_rng(0).integers(-9, 10, list(map(int, shape))).astype(float)
 if language == "c":
-    values = Compiled(Path(folder, "m.so"), int(keys)).polykays(y)
+    values, levels = np.empty(int(keys)), np.array(y.shape, np.uintp)
+    assert ctypes.CDLL(folder + "/m.so").m_polykays(y.ctypes, levels.ctypes, values.ctypes) == 0
 else:
     values = list(runpy.run_path(folder + "/m.py")["polykays"](y).values())
 np.save(Path(folder, language), values)
@@ -99,7 +97,7 @@ def whole_module(
     generated = process(command)
     compiled = process([*COMPILE, folder / "m.c", "-o", folder / "m.so", "-lm"])
     keys = [line for line in (folder / "m.h").read_text().splitlines() if "M_KEY_COUNT" in line]
-    run = [sys.executable, "-c", RUN, Path(__file__).parent, folder]
+    run = [sys.executable, "-c", RUN, folder]
     size = keys[0].split()[-1]
     in_c, in_python = (process([*run, language, size, *shape]) for language in ("c", "python"))
     values = np.load(folder / "c.npy")

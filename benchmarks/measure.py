@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 POLYKAY_GEN = [sys.executable, "-m", "polykay_gen"]
+COMPILE = [os.environ.get("CC", "cc"), "-std=c99", "-O3", "-shared", "-fPIC"]
 
 # A child's peak memory starts from its parent's, so a small process stands between them.
 _LAUNCHER = """

@@ -38,15 +38,23 @@
 
 #ifdef __GNUC__
 #define NOT_INLINED __attribute__((noinline))
+#define INLINED inline __attribute__((always_inline))
 #else
 #define NOT_INLINED
+#define INLINED inline
 #endif
 
-/* SELDOM marks a function that takes too little of the time to be worth optimising fully. */
+/* GCC takes seconds to optimise a module fully, so only the innermost loops over the data get that.
+ * SELDOM marks a function that takes little of the time,, and OFTEN one that takes more. A FORMULA
+ * has no loop, and runs as fast with the least optimisation. */
 #if defined(__GNUC__) && !defined(__clang__)
 #define SELDOM __attribute__((optimize("O1"), noinline))
+#define OFTEN __attribute__((optimize("O2"), noinline))
+#define FORMULA __attribute__((optimize("Og"), noinline))
 #else
 #define SELDOM
+#define OFTEN
+#define FORMULA
 #endif
 
 /* AS_WRITTEN marks a long formula, which would take minutes to optimise. */
@@ -67,6 +75,17 @@
 #define ACROSS_LANES
 #endif
 
+/* A WIDE function does the same operations in wider registers. Call it only if CAN_RUN_WIDE. */
+#if defined(__GNUC__) && defined(__x86_64__) && defined(__linux__)
+#define WIDE __attribute__((target("avx"), flatten))
+#define CAN_RUN_WIDE __builtin_cpu_supports("avx")
+#define WIDE_DOUBLES 4
+#else
+#define WIDE
+#define CAN_RUN_WIDE 1
+#define WIDE_DOUBLES 2
+#endif
+
 #define smaller(a, b) ((a) < (b) ? (a) : (b))
 
 /* ---- The formulas ---- */
@@ -80,27 +99,27 @@ typedef struct {
 } effect_sums;
 
 /* (0/0) estimates the mean. */
-static double k_0_0(const effect_sums *s)
+FORMULA static double k_0_0(const effect_sums *s)
 {
     return s->s_0_0;
 }
 
 /* (00/00) estimates the variance of AB. Needs 2 levels of B. */
-static double k_00_00(const effect_sums *s)
+FORMULA static double k_00_00(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     return s->s_00_00 / (n_A * (n_B - 1));
 }
 
 /* (00/01) estimates the variance of A. Needs 2 levels of A and 2 of B. */
-static double k_00_01(const effect_sums *s)
+FORMULA static double k_00_01(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     return s->s_00_01 / (n_A - 1) - s->s_00_00 / (n_A * n_B * (n_B - 1));
 }
 
 /* (01/01) estimates μ². Needs 2 levels of A. */
-static double k_01_01(const effect_sums *s)
+FORMULA static double k_01_01(const effect_sums *s)
 {
     const double n_A = s->n_A;
     return s->s_0_0 * s->s_0_0 - s->s_00_01 / (n_A * (n_A - 1));
@@ -116,7 +135,7 @@ static const struct {
     {{2, 1}}, /* 01/01 */
 };
 
-static double formula(size_t key, const effect_sums *s)
+FORMULA static double formula(size_t key, const effect_sums *s)
 {
     switch (key) {
     case 0: return k_0_0(s);
@@ -231,6 +250,7 @@ static void reduce_cells(const double *y, size_t cells, size_t n, double *firsts
 }
 
 /* The number of values of one response, or 0 if there are none or too many. */
+SELDOM
 static size_t size_of(const size_t *levels)
 {
     size_t size = 1;
@@ -254,7 +274,7 @@ typedef struct {
 } effect_form;
 
 /* The product of the level counts of some of the axes from `first` on. */
-static size_t size_along(const effect_form *form, unsigned long axes, int first)
+static INLINED size_t size_along(const effect_form *form, unsigned long axes, int first)
 {
     size_t size = 1;
     for (int k = first; k < form->rank; k++)
@@ -262,54 +282,57 @@ static size_t size_along(const effect_form *form, unsigned long axes, int first)
     return size;
 }
 
-/* Add one line along the last axis to the effect. */
-static inline void add_line(const effect_form *form, const double *y, const double *rest,
-                            double *restrict out)
+/* Add one line along the last axis to the effect. With `less`, first subtract the line that lies
+ * `back` places before it. */
+static INLINED void add_line(effect_form form, size_t length, const double *y, const double *rest,
+                             int less, size_t back, double *restrict out)
 {
-    const int last = form->rank - 1, centred = form->centred >> last & 1;
-    const size_t length = form->levels[last];
-    const double weight = form->weight;
-    const double first = centred ? y[0] : form->origin;
-    const double first_rest = centred ? rest[0] : form->rest_origin;
-    double even = 0, odd = 0;
-    size_t i = 0;
-    if (form->kept >> last & 1) {
-        for (; i < length; i++)
-            out[i] += weight * (y[i] - first) + (rest[i] - first_rest);
+#define AT(x, i) (less ? x[i] - (x - back)[i] : x[i])
+#define VALUE(i) (form.weight * (AT(y, i) - first) + (AT(rest, i) - first_rest))
+    const int last = form.rank - 1, centred = form.centred >> last & 1;
+    const double first = centred ? AT(y, 0) : form.origin;
+    const double first_rest = centred ? AT(rest, 0) : form.rest_origin;
+    double total = 0;
+    if (form.kept >> last & 1) {
+        for (size_t i = 0; i < length; i++)
+            out[i] += VALUE(i);
         return;
     }
-    for (; i + 2 <= length; i += 2) {
-        even += weight * (y[i] - first) + (rest[i] - first_rest);
-        odd += weight * (y[i + 1] - first) + (rest[i + 1] - first_rest);
-    }
-    *out += even + odd + (i < length ? weight * (y[i] - first) + (rest[i] - first_rest) : 0);
+    for (size_t i = 1; i < length; i += 2)
+        total += VALUE(i - 1) + VALUE(i);
+    *out += length % 2 ? total + VALUE(length - 1) : total;
+#undef AT
+#undef VALUE
 }
 
 /* Add the part of the data that has the axes from k on, less its first levels, to the effect. */
+OFTEN
 static void add_levels(const effect_form *form, int k, const double *y, const double *rest,
-                       double *out, double *restrict spare)
+                       double *restrict out, double *restrict spare)
 {
-    const size_t size = size_along(form, ~0UL, k + 1);
+    const size_t count = form->levels[k], size = size_along(form, ~0UL, k + 1);
     const size_t step = form->kept >> k & 1 ? size_along(form, form->kept, k + 1) : 0;
     const int centred = form->centred >> k & 1;
-    for (size_t i = 0; i < form->levels[k]; i++, out += step) {
-        const double *own = y + i * size, *own_rest = rest + i * size;
+    const effect_form own = *form;
+    size_t at = 0;
+    for (; k + 2 == own.rank && centred && at < count * size; at += size, out += step)
+        add_line(own, size, y + at, rest + at, 1, at, out);
+    for (; k + 2 == own.rank && at < count * size; at += size, out += step)
+        add_line(own, size, y + at, rest + at, 0, 0, out);
+    for (; at < count * size; at += size, out += step)
         if (centred) {
             for (size_t j = 0; j < size; j++) {
-                spare[j] = own[j] - y[j];
-                spare[size + j] = own_rest[j] - rest[j];
+                spare[j] = y[at + j] - y[j];
+                spare[size + j] = rest[at + j] - rest[j];
             }
-            own = spare, own_rest = spare + size;
+            add_levels(form, k + 1, spare, spare + size, out, spare + 2 * size);
+        } else {
+            add_levels(form, k + 1, y + at, rest + at, out, spare);
         }
-        if (k + 2 == form->rank)
-            add_line(form, own, own_rest, out);
-        else
-            add_levels(form, k + 1, own, own_rest, out, spare + (centred ? 2 * size : 0));
-    }
 }
 
 /* Centre an outer x length x inner array along its middle axis, times length, over a divisor. */
-static void centre(double *x, size_t outer, size_t length, size_t inner, double divisor)
+static NOT_INLINED void centre(double *x, size_t outer, size_t length, size_t inner, double divisor)
 {
     const double n = (double)length;
     double totals[512];
@@ -339,15 +362,20 @@ static void centre(double *x, size_t outer, size_t length, size_t inner, double 
  *
  * If `totals` is not NULL, each value is the mean of a cell of n values, and is held in two parts
  * as y + totals / n. Otherwise n is not used. */
+OFTEN
 HELPER int take_effect(const double *y, const double *totals, size_t n, int rank,
                        const size_t *levels, unsigned long kept, unsigned long centred, double *out)
 {
-    const size_t one = 1;
-    effect_form form = {rank ? rank : 1, rank ? levels : &one, kept, centred, 0, 0, 0};
-    const size_t size = size_along(&form, kept, 0);
-    double divisor = (double)size_along(&form, ~kept | centred, 0), small[512], *spare = small;
+    /* Fewer than two axes are made two, by axes of one level in front. */
+    const int added = rank < 2 ? 2 - rank : 0;
+    const size_t padded[2] = {1, rank ? levels[0] : 1};
+    effect_form form = {
+        rank + added, added ? padded : levels, kept << added, centred << added, 0, 0, 0};
+    const size_t size = size_along(&form, form.kept, 0);
+    double divisor = (double)size_along(&form, ~form.kept | form.centred, 0);
+    double small[512], *spare = small;
     size_t room = 0;
-    for (int k = 0; k + 1 < rank; k++)
+    for (int k = 0; k + 2 < rank; k++)
         room += centred >> k & 1 ? 2 * size_along(&form, ~0UL, k + 1) : 0;
     if (room > 512 && !(spare = (double *)malloc(room * sizeof(double))))
         return 1;
@@ -357,15 +385,12 @@ HELPER int take_effect(const double *y, const double *totals, size_t n, int rank
     form.rest_origin = totals ? 0 : form.origin;
     divisor *= totals ? (double)n : 2;
     memset(out, 0, size * sizeof(double));
-    if (form.rank == 1)
-        add_line(&form, y, totals ? totals : y, out);
-    else
-        add_levels(&form, 0, y, totals ? totals : y, out, spare);
+    add_levels(&form, 0, y, totals ? totals : y, out, spare);
     if (spare != small)
         free(spare);
     for (int k = 0; k < rank; k++)
         if (centred >> k & 1) {
-            const size_t inner = size_along(&form, kept, k + 1), length = levels[k];
+            const size_t inner = size_along(&form, form.kept, added + k + 1), length = levels[k];
             centre(out, size / inner / length, length, inner, centred >> k > 1 ? 1 : divisor);
         }
     for (size_t i = 0; i < size && !centred; i++)
@@ -375,25 +400,37 @@ HELPER int take_effect(const double *y, const double *totals, size_t n, int rank
 
 /* ---- What the loops of the sums call ---- */
 
-/* Long sums are taken in pieces, which bounds their rounding error. */
-#define TERMS_IN_PIECE 1024
-
 /* Add every sum in `from` to the same one in `to`, and start `from` again at 0. */
 HELPER NOT_INLINED void carry(effect_sums *from, effect_sums *to)
 {
-    enum { COUNT = sizeof *from / sizeof(double) };
-    double piece[COUNT], totals[COUNT];
-    memcpy(piece, from, sizeof piece);
-    memcpy(totals, to, sizeof totals);
-    for (int i = 0; i < COUNT; i++)
-        totals[i] += piece[i];
-    memcpy(to, totals, sizeof totals);
-    memset(from, 0, sizeof piece);
+    double piece, total;
+    for (size_t at = 0; at < sizeof *from; at += sizeof total) {
+        memcpy(&piece, (char *)from + at, sizeof piece);
+        memcpy(&total, (char *)to + at, sizeof total);
+        total += piece;
+        memcpy((char *)to + at, &total, sizeof total);
+    }
+    memset(from, 0, sizeof *from);
+}
+
+/* A loop of i from 0 to n that adds to `sums`. After about every TERMS_IN_PIECE terms the sums are
+ * carried, which bounds their rounding error. Between carries they can stay in registers. */
+#define TERMS_IN_PIECE 1024
+#define FOR_IN_PIECES(i, n) \
+    for (size_t i = 0, end = 0; end < (n); terms = count_piece(terms + (n), sums, work->carried)) \
+        for (end = smaller(n, i + TERMS_IN_PIECE); i < end; i++)
+
+HELPER INLINED size_t count_piece(size_t terms, effect_sums *sums, effect_sums *carried)
+{
+    if (terms < TERMS_IN_PIECE)
+        return terms;
+    carry(sums, carried);
+    return 0;
 }
 
 /* Room for `count` numbers, of which the first `zeros` are 0. The counts are doubles, so that
  * their products cannot overflow. */
-static double *allocate(double count, double zeros)
+static INLINED double *allocate(double count, double zeros)
 {
     void *memory = count < (double)(SIZE_MAX / 16) ? malloc((size_t)count * sizeof count) : NULL;
 #ifdef MADV_HUGEPAGE
@@ -406,7 +443,7 @@ static double *allocate(double count, double zeros)
     return (double *)(memory ? memset(memory, 0, (size_t)zeros * sizeof count) : NULL);
 }
 
-HELPER double *zeros(double count)
+HELPER INLINED double *zeros(double count)
 {
     return allocate(count, count);
 }
@@ -427,11 +464,12 @@ typedef struct {
     const size_t *levels;
     effect_sums *carried;
     double *first, *total; /* each cell's first value, and the sum of its values less that */
-    double *AB2_by_a; /* Σ_b AB[a,b]², for each a */
-    double *e_A; /* A[a]: y averaged over b, centred along a */
+    double *restrict AB2_by_a; /* Σ_b AB[a,b]², for each a */
+    double *restrict e_A; /* A[a]: y averaged over b, centred along a */
 } arrays;
 
 /* In take_effect, the two masks are the stratum's factors and those that it is centred along. */
+SELDOM
 static int find_effects(const double *data, const arrays *work, effect_sums *sums)
 {
     const size_t n_A = work->levels[0], n_B = work->levels[1];
@@ -443,20 +481,20 @@ static int find_effects(const double *data, const arrays *work, effect_sums *sum
     return failed;
 }
 
+OFTEN
 static void sums_of_degree_2(const arrays *restrict work, effect_sums *restrict sums)
 {
     const size_t n_A = work->levels[0];
     size_t terms = 0;
-    for (size_t a = 0; a < n_A; a++) {
+    FOR_IN_PIECES(a, n_A) {
         const double AB2_by_a = work->AB2_by_a[a];
         const double e_A = work->e_A[a];
         sums->s_00_00 += AB2_by_a;
         sums->s_00_01 += e_A * e_A;
-        if (++terms % TERMS_IN_PIECE == 0)
-            carry(sums, work->carried);
     }
 }
 
+SELDOM
 static int find_sums(const double *data, const size_t *levels, effect_sums *sums)
 {
     const size_t n_A = levels[0];

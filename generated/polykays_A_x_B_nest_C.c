@@ -57,15 +57,23 @@
 
 #ifdef __GNUC__
 #define NOT_INLINED __attribute__((noinline))
+#define INLINED inline __attribute__((always_inline))
 #else
 #define NOT_INLINED
+#define INLINED inline
 #endif
 
-/* SELDOM marks a function that takes too little of the time to be worth optimising fully. */
+/* GCC takes seconds to optimise a module fully, so only the innermost loops over the data get that.
+ * SELDOM marks a function that takes little of the time,, and OFTEN one that takes more. A FORMULA
+ * has no loop, and runs as fast with the least optimisation. */
 #if defined(__GNUC__) && !defined(__clang__)
 #define SELDOM __attribute__((optimize("O1"), noinline))
+#define OFTEN __attribute__((optimize("O2"), noinline))
+#define FORMULA __attribute__((optimize("Og"), noinline))
 #else
 #define SELDOM
+#define OFTEN
+#define FORMULA
 #endif
 
 /* AS_WRITTEN marks a long formula, which would take minutes to optimise. */
@@ -84,6 +92,17 @@
 #define ACROSS_LANES _Pragma("GCC unroll 1")
 #else
 #define ACROSS_LANES
+#endif
+
+/* A WIDE function does the same operations in wider registers. Call it only if CAN_RUN_WIDE. */
+#if defined(__GNUC__) && defined(__x86_64__) && defined(__linux__)
+#define WIDE __attribute__((target("avx"), flatten))
+#define CAN_RUN_WIDE __builtin_cpu_supports("avx")
+#define WIDE_DOUBLES 4
+#else
+#define WIDE
+#define CAN_RUN_WIDE 1
+#define WIDE_DOUBLES 2
 #endif
 
 #define smaller(a, b) ((a) < (b) ? (a) : (b))
@@ -151,41 +170,41 @@ typedef struct {
 } effect_sums;
 
 /* (0/0/0) estimates the mean. */
-static double k_0_0_0(const effect_sums *s)
+FORMULA static double k_0_0_0(const effect_sums *s)
 {
     return s->s_0_0_0;
 }
 
 /* (00/00/00) estimates the variance of ABC. Needs 2 levels of C. */
-static double k_00_00_00(const effect_sums *s)
+FORMULA static double k_00_00_00(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return s->s_00_00_00 / (n_A * n_B * (n_C - 1));
 }
 
 /* (00/00/01) estimates the variance of AB. Needs 2 levels of A, 2 of B and 2 of C. */
-static double k_00_00_01(const effect_sums *s)
+FORMULA static double k_00_00_01(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return s->s_00_00_01 / ((n_A - 1) * (n_B - 1)) - s->s_00_00_00 / (n_A * n_B * n_C * (n_C - 1));
 }
 
 /* (00/01/01) estimates the variance of A. Needs 2 levels of A and 2 of B. */
-static double k_00_01_01(const effect_sums *s)
+FORMULA static double k_00_01_01(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     return s->s_00_01_01 / (n_A - 1) - s->s_00_00_01 / ((n_A - 1) * n_B * (n_B - 1));
 }
 
 /* (01/00/01) estimates the variance of B. Needs 2 levels of A and 2 of B. */
-static double k_01_00_01(const effect_sums *s)
+FORMULA static double k_01_00_01(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     return s->s_01_00_01 / (n_B - 1) - s->s_00_00_01 / (n_A * (n_A - 1) * (n_B - 1));
 }
 
 /* (01/01/01) estimates μ². Needs 2 levels of A and 2 of B. */
-static double k_01_01_01(const effect_sums *s)
+FORMULA static double k_01_01_01(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     return s->s_0_0_0 * s->s_0_0_0
@@ -195,7 +214,7 @@ static double k_01_01_01(const effect_sums *s)
 }
 
 /* (000/000/000) estimates the third cumulant of ABC. Needs 3 levels of C. */
-static double k_000_000_000(const effect_sums *s)
+FORMULA static double k_000_000_000(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return n_C * s->s_000_000_000 / (n_A * n_B * (n_C - 1) * (n_C - 2));
@@ -203,7 +222,7 @@ static double k_000_000_000(const effect_sums *s)
 
 /* (000/000/001) estimates δ₃(ABC, AB), which is 0 if the effects are independent. Needs 2 levels of
  * A, 2 of B and 3 of C. */
-static double k_000_000_001(const effect_sums *s)
+FORMULA static double k_000_000_001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return s->s_000_000_001 / ((n_A - 1) * (n_B - 1) * (n_C - 1))
@@ -211,7 +230,7 @@ static double k_000_000_001(const effect_sums *s)
 }
 
 /* (000/000/012) estimates the third cumulant of AB. Needs 3 levels of A, 3 of B and 3 of C. */
-static double k_000_000_012(const effect_sums *s)
+FORMULA static double k_000_000_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return n_A * n_B * s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
@@ -221,7 +240,7 @@ static double k_000_000_012(const effect_sums *s)
 
 /* (000/001/001) estimates δ₃(ABC, A), which is 0 if the effects are independent. Needs 2 levels of
  * A, 2 of B and 2 of C. */
-static double k_000_001_001(const effect_sums *s)
+FORMULA static double k_000_001_001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return s->s_000_001_001 / ((n_A - 1) * n_B * (n_C - 1))
@@ -230,7 +249,7 @@ static double k_000_001_001(const effect_sums *s)
 
 /* (000/001/012) estimates δ₃(AB, A), which is 0 if the effects are independent. Needs 3 levels of
  * A, 3 of B and 2 of C. */
-static double k_000_001_012(const effect_sums *s)
+FORMULA static double k_000_001_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return n_A * s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
@@ -240,7 +259,7 @@ static double k_000_001_012(const effect_sums *s)
 }
 
 /* (000/012/012) estimates the third cumulant of A. Needs 3 levels of A and 3 of B. */
-static double k_000_012_012(const effect_sums *s)
+FORMULA static double k_000_012_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     return n_A * s->s_000_012_012 / ((n_A - 1) * (n_A - 2))
@@ -250,7 +269,7 @@ static double k_000_012_012(const effect_sums *s)
 
 /* (001/000/001) estimates δ₃(ABC, B), which is 0 if the effects are independent. Needs 2 levels of
  * A, 2 of B and 2 of C. */
-static double k_001_000_001(const effect_sums *s)
+FORMULA static double k_001_000_001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return s->s_001_000_001 / (n_A * (n_B - 1) * (n_C - 1))
@@ -259,7 +278,7 @@ static double k_001_000_001(const effect_sums *s)
 
 /* (001/000/012) estimates δ₃(AB, B), which is 0 if the effects are independent. Needs 3 levels of
  * A, 3 of B and 2 of C. */
-static double k_001_000_012(const effect_sums *s)
+FORMULA static double k_001_000_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return n_B * s->s_001_000_012 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
@@ -269,7 +288,7 @@ static double k_001_000_012(const effect_sums *s)
 }
 
 /* (001/001/001) estimates κ₂(ABC) μ. Needs 2 levels of A, 2 of B and 2 of C. */
-static double k_001_001_001(const effect_sums *s)
+FORMULA static double k_001_001_001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * (n_C - 1))
@@ -279,7 +298,7 @@ static double k_001_001_001(const effect_sums *s)
 }
 
 /* (001/001/012) estimates κ₂(AB) μ. Needs 3 levels of A, 3 of B and 2 of C. */
-static double k_001_001_012(const effect_sums *s)
+FORMULA static double k_001_001_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -299,7 +318,7 @@ static double k_001_001_012(const effect_sums *s)
 
 /* (001/010/012) estimates δ₃(AB, A, B), which is 0 if the effects are independent. Needs 3 levels
  * of A and 3 of B. */
-static double k_001_010_012(const effect_sums *s)
+FORMULA static double k_001_010_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     return s->s_001_010_012 / ((n_A - 1) * (n_B - 1))
@@ -309,7 +328,7 @@ static double k_001_010_012(const effect_sums *s)
 }
 
 /* (001/012/012) estimates κ₂(A) μ. Needs 3 levels of A and 3 of B. */
-static double k_001_012_012(const effect_sums *s)
+FORMULA static double k_001_012_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -324,7 +343,7 @@ static double k_001_012_012(const effect_sums *s)
 }
 
 /* (012/000/012) estimates the third cumulant of B. Needs 3 levels of A and 3 of B. */
-static double k_012_000_012(const effect_sums *s)
+FORMULA static double k_012_000_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     return n_B * s->s_012_000_012 / ((n_B - 1) * (n_B - 2))
@@ -333,7 +352,7 @@ static double k_012_000_012(const effect_sums *s)
 }
 
 /* (012/001/012) estimates κ₂(B) μ. Needs 3 levels of A and 3 of B. */
-static double k_012_001_012(const effect_sums *s)
+FORMULA static double k_012_001_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f1to2_B = (n_B - 1) * (n_B - 2);
@@ -348,7 +367,7 @@ static double k_012_001_012(const effect_sums *s)
 }
 
 /* (012/012/012) estimates μ³. Needs 3 levels of A and 3 of B. */
-static double k_012_012_012(const effect_sums *s)
+FORMULA static double k_012_012_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f0to1_A = n_A * (n_A - 1);
@@ -367,7 +386,7 @@ static double k_012_012_012(const effect_sums *s)
 }
 
 /* (0000/0000/0000) estimates the fourth cumulant of ABC. Needs 4 levels of C. */
-static double k_0000_0000_0000(const effect_sums *s)
+FORMULA static double k_0000_0000_0000(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return n_C * (n_C + 1) * s->s_0000_0000_0000 / (n_A * n_B * (n_C - 1) * (n_C - 2) * (n_C - 3))
@@ -376,7 +395,7 @@ static double k_0000_0000_0000(const effect_sums *s)
 
 /* (0000/0000/0001) estimates δ₄(ABC, AB), which is 0 if the effects are independent. Needs 2 levels
  * of A, 2 of B and 4 of C. */
-static double k_0000_0000_0001(const effect_sums *s)
+FORMULA static double k_0000_0000_0001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return 3 * s->s_0000_0000_0011 / (n_A * n_B * n_C * (n_C - 2) * (n_C - 3))
@@ -386,7 +405,7 @@ static double k_0000_0000_0001(const effect_sums *s)
 
 /* (0000/0000/0011) estimates δ₄(ABC), which is 0 if the effects are independent. Needs 2 levels of
  * A, 2 of B and 4 of C. */
-static double k_0000_0000_0011(const effect_sums *s)
+FORMULA static double k_0000_0000_0011(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double d_1 = (n_C - 1) * (n_C - 1);
@@ -404,7 +423,7 @@ static double k_0000_0000_0011(const effect_sums *s)
 
 /* (0000/0000/0012) estimates δ₄(ABC, AB), which is 0 if the effects are independent. Needs 3 levels
  * of A, 3 of B and 4 of C. */
-static double k_0000_0000_0012(const effect_sums *s)
+FORMULA static double k_0000_0000_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -427,7 +446,7 @@ static double k_0000_0000_0012(const effect_sums *s)
 }
 
 /* (0000/0000/0123) estimates the fourth cumulant of AB. Needs 4 levels of A, 4 of B and 4 of C. */
-static double k_0000_0000_0123(const effect_sums *s)
+FORMULA static double k_0000_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -460,7 +479,7 @@ static double k_0000_0000_0123(const effect_sums *s)
 
 /* (0000/0001/0001) estimates δ₄(ABC, A), which is 0 if the effects are independent. Needs 2 levels
  * of A, 2 of B and 3 of C. */
-static double k_0000_0001_0001(const effect_sums *s)
+FORMULA static double k_0000_0001_0001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return n_C * s->s_0000_0001_0001 / ((n_A - 1) * n_B * (n_C - 1) * (n_C - 2))
@@ -469,7 +488,7 @@ static double k_0000_0001_0001(const effect_sums *s)
 
 /* (0000/0001/0012) estimates δ₄(ABC, AB, A), which is 0 if the effects are independent. Needs 3
  * levels of A, 3 of B and 3 of C. */
-static double k_0000_0001_0012(const effect_sums *s)
+FORMULA static double k_0000_0001_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -488,7 +507,7 @@ static double k_0000_0001_0012(const effect_sums *s)
 
 /* (0000/0001/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4 levels
  * of A, 4 of B and 3 of C. */
-static double k_0000_0001_0123(const effect_sums *s)
+FORMULA static double k_0000_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -518,7 +537,7 @@ static double k_0000_0001_0123(const effect_sums *s)
 
 /* (0000/0011/0011) estimates δ₄(ABC), which is 0 if the effects are independent. Needs 2 levels of
  * A, 2 of B and 2 of C. */
-static double k_0000_0011_0011(const effect_sums *s)
+FORMULA static double k_0000_0011_0011(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return (s->s_0000_0011_0011 - s->s_0000_0000_0011)
@@ -529,7 +548,7 @@ static double k_0000_0011_0011(const effect_sums *s)
 
 /* (0000/0011/0012) estimates δ₄(ABC, AB), which is 0 if the effects are independent. Needs 3 levels
  * of A, 3 of B and 2 of C. */
-static double k_0000_0011_0012(const effect_sums *s)
+FORMULA static double k_0000_0011_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -548,7 +567,7 @@ static double k_0000_0011_0012(const effect_sums *s)
 
 /* (0000/0011/0123) estimates δ₄(AB), which is 0 if the effects are independent. Needs 4 levels of
  * A, 4 of B and 2 of C. */
-static double k_0000_0011_0123(const effect_sums *s)
+FORMULA static double k_0000_0011_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -577,7 +596,7 @@ static double k_0000_0011_0123(const effect_sums *s)
 
 /* (0000/0012/0012) estimates δ₄(ABC, A), which is 0 if the effects are independent. Needs 3 levels
  * of A, 3 of B and 2 of C. */
-static double k_0000_0012_0012(const effect_sums *s)
+FORMULA static double k_0000_0012_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -594,7 +613,7 @@ static double k_0000_0012_0012(const effect_sums *s)
 
 /* (0000/0012/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4 levels
  * of A, 4 of B and 2 of C. */
-static double k_0000_0012_0123(const effect_sums *s)
+FORMULA static double k_0000_0012_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -622,7 +641,7 @@ static double k_0000_0012_0123(const effect_sums *s)
 }
 
 /* (0000/0123/0123) estimates the fourth cumulant of A. Needs 4 levels of A and 4 of B. */
-static double k_0000_0123_0123(const effect_sums *s)
+FORMULA static double k_0000_0123_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
@@ -644,7 +663,7 @@ static double k_0000_0123_0123(const effect_sums *s)
 
 /* (0001/0000/0001) estimates δ₄(ABC, B), which is 0 if the effects are independent. Needs 2 levels
  * of A, 2 of B and 3 of C. */
-static double k_0001_0000_0001(const effect_sums *s)
+FORMULA static double k_0001_0000_0001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return n_C * s->s_0001_0000_0001 / (n_A * (n_B - 1) * (n_C - 1) * (n_C - 2))
@@ -653,7 +672,7 @@ static double k_0001_0000_0001(const effect_sums *s)
 
 /* (0001/0000/0012) estimates δ₄(ABC, AB, B), which is 0 if the effects are independent. Needs 3
  * levels of A, 3 of B and 3 of C. */
-static double k_0001_0000_0012(const effect_sums *s)
+FORMULA static double k_0001_0000_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -672,7 +691,7 @@ static double k_0001_0000_0012(const effect_sums *s)
 
 /* (0001/0000/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4 levels
  * of A, 4 of B and 3 of C. */
-static double k_0001_0000_0123(const effect_sums *s)
+FORMULA static double k_0001_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -701,7 +720,7 @@ static double k_0001_0000_0123(const effect_sums *s)
 }
 
 /* (0001/0001/0001) estimates κ₃(ABC) μ. Needs 2 levels of A, 2 of B and 3 of C. */
-static double k_0001_0001_0001(const effect_sums *s)
+FORMULA static double k_0001_0001_0001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return n_C * s->s_0_0_0 * s->s_000_000_000 / (n_A * n_B * (n_C - 1) * (n_C - 2))
@@ -712,7 +731,7 @@ static double k_0001_0001_0001(const effect_sums *s)
 
 /* (0001/0001/0012) estimates δ₃(ABC, AB) μ, which is 0 if the effects are independent. Needs 3
  * levels of A, 3 of B and 3 of C. */
-static double k_0001_0001_0012(const effect_sums *s)
+FORMULA static double k_0001_0001_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -738,7 +757,7 @@ static double k_0001_0001_0012(const effect_sums *s)
 }
 
 /* (0001/0001/0123) estimates κ₃(AB) μ. Needs 4 levels of A, 4 of B and 3 of C. */
-static double k_0001_0001_0123(const effect_sums *s)
+FORMULA static double k_0001_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -779,7 +798,7 @@ static double k_0001_0001_0123(const effect_sums *s)
 
 /* (0001/0010/0012) estimates δ₄(ABC, A, B), which is 0 if the effects are independent. Needs 3
  * levels of A, 3 of B and 2 of C. */
-static double k_0001_0010_0012(const effect_sums *s)
+FORMULA static double k_0001_0010_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -799,7 +818,7 @@ static double k_0001_0010_0012(const effect_sums *s)
 
 /* (0001/0010/0123) estimates δ₄(AB, A, B), which is 0 if the effects are independent. Needs 4
  * levels of A, 4 of B and 2 of C. */
-static double k_0001_0010_0123(const effect_sums *s)
+FORMULA static double k_0001_0010_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -833,7 +852,7 @@ static double k_0001_0010_0123(const effect_sums *s)
 
 /* (0001/0011/0012) estimates δ₄(ABC, AB, B), which is 0 if the effects are independent. Needs 3
  * levels of A, 3 of B and 2 of C. */
-static double k_0001_0011_0012(const effect_sums *s)
+FORMULA static double k_0001_0011_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -850,7 +869,7 @@ static double k_0001_0011_0012(const effect_sums *s)
 
 /* (0001/0011/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4 levels
  * of A, 4 of B and 2 of C. */
-static double k_0001_0011_0123(const effect_sums *s)
+FORMULA static double k_0001_0011_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -879,7 +898,7 @@ static double k_0001_0011_0123(const effect_sums *s)
 
 /* (0001/0012/0012) estimates δ₃(ABC, A) μ, which is 0 if the effects are independent. Needs 3
  * levels of A, 3 of B and 2 of C. */
-static double k_0001_0012_0012(const effect_sums *s)
+FORMULA static double k_0001_0012_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -901,7 +920,7 @@ static double k_0001_0012_0012(const effect_sums *s)
 
 /* (0001/0012/0123) estimates δ₃(AB, A) μ, which is 0 if the effects are independent. Needs 4 levels
  * of A, 4 of B and 2 of C. */
-static double k_0001_0012_0123(const effect_sums *s)
+FORMULA static double k_0001_0012_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -937,7 +956,7 @@ static double k_0001_0012_0123(const effect_sums *s)
 
 /* (0001/0120/0123) estimates δ₄(AB, A, B), which is 0 if the effects are independent. Needs 4
  * levels of A and 4 of B. */
-static double k_0001_0120_0123(const effect_sums *s)
+FORMULA static double k_0001_0120_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -958,7 +977,7 @@ static double k_0001_0120_0123(const effect_sums *s)
 }
 
 /* (0001/0123/0123) estimates κ₃(A) μ. Needs 4 levels of A and 4 of B. */
-static double k_0001_0123_0123(const effect_sums *s)
+FORMULA static double k_0001_0123_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -985,7 +1004,7 @@ static double k_0001_0123_0123(const effect_sums *s)
 
 /* (0011/0000/0011) estimates δ₄(ABC), which is 0 if the effects are independent. Needs 2 levels of
  * A, 2 of B and 2 of C. */
-static double k_0011_0000_0011(const effect_sums *s)
+FORMULA static double k_0011_0000_0011(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return (s->s_0011_0000_0011 - s->s_0000_0000_0011)
@@ -996,7 +1015,7 @@ static double k_0011_0000_0011(const effect_sums *s)
 
 /* (0011/0000/0012) estimates δ₄(ABC, AB), which is 0 if the effects are independent. Needs 3 levels
  * of A, 3 of B and 2 of C. */
-static double k_0011_0000_0012(const effect_sums *s)
+FORMULA static double k_0011_0000_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -1015,7 +1034,7 @@ static double k_0011_0000_0012(const effect_sums *s)
 
 /* (0011/0000/0123) estimates δ₄(AB), which is 0 if the effects are independent. Needs 4 levels of
  * A, 4 of B and 2 of C. */
-static double k_0011_0000_0123(const effect_sums *s)
+FORMULA static double k_0011_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -1044,7 +1063,7 @@ static double k_0011_0000_0123(const effect_sums *s)
 
 /* (0011/0001/0012) estimates δ₄(ABC, AB, A), which is 0 if the effects are independent. Needs 3
  * levels of A, 3 of B and 2 of C. */
-static double k_0011_0001_0012(const effect_sums *s)
+FORMULA static double k_0011_0001_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -1061,7 +1080,7 @@ static double k_0011_0001_0012(const effect_sums *s)
 
 /* (0011/0001/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4 levels
  * of A, 4 of B and 2 of C. */
-static double k_0011_0001_0123(const effect_sums *s)
+FORMULA static double k_0011_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -1089,7 +1108,7 @@ static double k_0011_0001_0123(const effect_sums *s)
 }
 
 /* (0011/0011/0011) estimates κ₂(ABC)². Needs 2 levels of A, 2 of B and 2 of C. */
-static double k_0011_0011_0011(const effect_sums *s)
+FORMULA static double k_0011_0011_0011(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     return (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011 - s->s_0000_0011_0011
@@ -1097,7 +1116,7 @@ static double k_0011_0011_0011(const effect_sums *s)
 }
 
 /* (0011/0011/0012) estimates κ₂(ABC) κ₂(AB). Needs 3 levels of A, 3 of B and 2 of C. */
-static double k_0011_0011_0012(const effect_sums *s)
+FORMULA static double k_0011_0011_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -1114,7 +1133,7 @@ static double k_0011_0011_0012(const effect_sums *s)
 }
 
 /* (0011/0011/0123) estimates κ₂(AB)². Needs 4 levels of A, 4 of B and 2 of C. */
-static double k_0011_0011_0123(const effect_sums *s)
+FORMULA static double k_0011_0011_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -1144,7 +1163,7 @@ static double k_0011_0011_0123(const effect_sums *s)
 }
 
 /* (0011/0012/0012) estimates κ₂(ABC) κ₂(A). Needs 3 levels of A, 3 of B and 2 of C. */
-static double k_0011_0012_0012(const effect_sums *s)
+FORMULA static double k_0011_0012_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -1160,7 +1179,7 @@ static double k_0011_0012_0012(const effect_sums *s)
 }
 
 /* (0011/0012/0123) estimates κ₂(AB) κ₂(A). Needs 4 levels of A, 4 of B and 2 of C. */
-static double k_0011_0012_0123(const effect_sums *s)
+FORMULA static double k_0011_0012_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -1193,7 +1212,7 @@ static double k_0011_0012_0123(const effect_sums *s)
 
 /* (0011/0101/0123) estimates δ₄(AB), which is 0 if the effects are independent. Needs 4 levels of A
  * and 4 of B. */
-static double k_0011_0101_0123(const effect_sums *s)
+FORMULA static double k_0011_0101_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f2to3_A = (n_A - 2) * (n_A - 3);
@@ -1212,7 +1231,7 @@ static double k_0011_0101_0123(const effect_sums *s)
 
 /* (0011/0102/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4 levels
  * of A and 4 of B. */
-static double k_0011_0102_0123(const effect_sums *s)
+FORMULA static double k_0011_0102_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f2to3_A = (n_A - 2) * (n_A - 3);
@@ -1233,7 +1252,7 @@ static double k_0011_0102_0123(const effect_sums *s)
 }
 
 /* (0011/0123/0123) estimates κ₂(A)². Needs 4 levels of A and 4 of B. */
-static double k_0011_0123_0123(const effect_sums *s)
+FORMULA static double k_0011_0123_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f2to3_A = (n_A - 2) * (n_A - 3);
@@ -1256,7 +1275,7 @@ static double k_0011_0123_0123(const effect_sums *s)
 
 /* (0012/0000/0012) estimates δ₄(ABC, B), which is 0 if the effects are independent. Needs 3 levels
  * of A, 3 of B and 2 of C. */
-static double k_0012_0000_0012(const effect_sums *s)
+FORMULA static double k_0012_0000_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_B = (n_B - 1) * (n_B - 2);
@@ -1273,7 +1292,7 @@ static double k_0012_0000_0012(const effect_sums *s)
 
 /* (0012/0000/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4 levels
  * of A, 4 of B and 2 of C. */
-static double k_0012_0000_0123(const effect_sums *s)
+FORMULA static double k_0012_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -1302,7 +1321,7 @@ static double k_0012_0000_0123(const effect_sums *s)
 
 /* (0012/0001/0012) estimates δ₃(ABC, B) μ, which is 0 if the effects are independent. Needs 3
  * levels of A, 3 of B and 2 of C. */
-static double k_0012_0001_0012(const effect_sums *s)
+FORMULA static double k_0012_0001_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_B = (n_B - 1) * (n_B - 2);
@@ -1324,7 +1343,7 @@ static double k_0012_0001_0012(const effect_sums *s)
 
 /* (0012/0001/0123) estimates δ₃(AB, B) μ, which is 0 if the effects are independent. Needs 4 levels
  * of A, 4 of B and 2 of C. */
-static double k_0012_0001_0123(const effect_sums *s)
+FORMULA static double k_0012_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -1359,7 +1378,7 @@ static double k_0012_0001_0123(const effect_sums *s)
 }
 
 /* (0012/0011/0012) estimates κ₂(ABC) κ₂(B). Needs 3 levels of A, 3 of B and 2 of C. */
-static double k_0012_0011_0012(const effect_sums *s)
+FORMULA static double k_0012_0011_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_B = (n_B - 1) * (n_B - 2);
@@ -1375,7 +1394,7 @@ static double k_0012_0011_0012(const effect_sums *s)
 }
 
 /* (0012/0011/0123) estimates κ₂(AB) κ₂(B). Needs 4 levels of A, 4 of B and 2 of C. */
-static double k_0012_0011_0123(const effect_sums *s)
+FORMULA static double k_0012_0011_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -1407,7 +1426,7 @@ static double k_0012_0011_0123(const effect_sums *s)
 }
 
 /* (0012/0012/0012) estimates κ₂(ABC) μ². Needs 3 levels of A, 3 of B and 2 of C. */
-static double k_0012_0012_0012(const effect_sums *s)
+FORMULA static double k_0012_0012_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f0to1_A = n_A * (n_A - 1);
@@ -1428,7 +1447,7 @@ static double k_0012_0012_0012(const effect_sums *s)
 }
 
 /* (0012/0012/0123) estimates κ₂(AB) μ². Needs 4 levels of A, 4 of B and 2 of C. */
-static double k_0012_0012_0123(const effect_sums *s)
+FORMULA static double k_0012_0012_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -1474,7 +1493,7 @@ static double k_0012_0012_0123(const effect_sums *s)
 
 /* (0012/0100/0123) estimates δ₄(AB, A, B), which is 0 if the effects are independent. Needs 4
  * levels of A and 4 of B. */
-static double k_0012_0100_0123(const effect_sums *s)
+FORMULA static double k_0012_0100_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -1496,7 +1515,7 @@ static double k_0012_0100_0123(const effect_sums *s)
 
 /* (0012/0101/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4 levels
  * of A and 4 of B. */
-static double k_0012_0101_0123(const effect_sums *s)
+FORMULA static double k_0012_0101_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -1518,7 +1537,7 @@ static double k_0012_0101_0123(const effect_sums *s)
 
 /* (0012/0102/0123) estimates δ₃(AB, A, B) μ, which is 0 if the effects are independent. Needs 4
  * levels of A and 4 of B. */
-static double k_0012_0102_0123(const effect_sums *s)
+FORMULA static double k_0012_0102_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -1546,7 +1565,7 @@ static double k_0012_0102_0123(const effect_sums *s)
 }
 
 /* (0012/0122/0123) estimates κ₂(A) κ₂(B). Needs 4 levels of A and 4 of B. */
-static double k_0012_0122_0123(const effect_sums *s)
+FORMULA static double k_0012_0122_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -1575,7 +1594,7 @@ static double k_0012_0122_0123(const effect_sums *s)
 }
 
 /* (0012/0123/0123) estimates κ₂(A) μ². Needs 4 levels of A and 4 of B. */
-static double k_0012_0123_0123(const effect_sums *s)
+FORMULA static double k_0012_0123_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f1to2_A = (n_A - 1) * (n_A - 2);
@@ -1602,7 +1621,7 @@ static double k_0012_0123_0123(const effect_sums *s)
 }
 
 /* (0123/0000/0123) estimates the fourth cumulant of B. Needs 4 levels of A and 4 of B. */
-static double k_0123_0000_0123(const effect_sums *s)
+FORMULA static double k_0123_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
@@ -1623,7 +1642,7 @@ static double k_0123_0000_0123(const effect_sums *s)
 }
 
 /* (0123/0001/0123) estimates κ₃(B) μ. Needs 4 levels of A and 4 of B. */
-static double k_0123_0001_0123(const effect_sums *s)
+FORMULA static double k_0123_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f1to2_B = (n_B - 1) * (n_B - 2);
@@ -1649,7 +1668,7 @@ static double k_0123_0001_0123(const effect_sums *s)
 }
 
 /* (0123/0011/0123) estimates κ₂(B)². Needs 4 levels of A and 4 of B. */
-static double k_0123_0011_0123(const effect_sums *s)
+FORMULA static double k_0123_0011_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f2to3_B = (n_B - 2) * (n_B - 3);
@@ -1671,7 +1690,7 @@ static double k_0123_0011_0123(const effect_sums *s)
 }
 
 /* (0123/0012/0123) estimates κ₂(B) μ². Needs 4 levels of A and 4 of B. */
-static double k_0123_0012_0123(const effect_sums *s)
+FORMULA static double k_0123_0012_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f1to2_B = (n_B - 1) * (n_B - 2);
@@ -1698,7 +1717,7 @@ static double k_0123_0012_0123(const effect_sums *s)
 }
 
 /* (0123/0123/0123) estimates μ⁴. Needs 4 levels of A and 4 of B. */
-static double k_0123_0123_0123(const effect_sums *s)
+FORMULA static double k_0123_0123_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
     const double f0to1_A = n_A * (n_A - 1);
@@ -1816,7 +1835,7 @@ static const struct {
     {{4, 4, 1}, 4, "1"}, /* 0123/0123/0123 */
 };
 
-static double formula(size_t key, const effect_sums *s)
+FORMULA static double formula(size_t key, const effect_sums *s)
 {
     switch (key) {
     case 0: return k_0_0_0(s);
@@ -1900,6 +1919,91 @@ static double formula(size_t key, const effect_sums *s)
     case 78: return k_0123_0012_0123(s);
     default: return k_0123_0123_0123(s);
     }
+}
+
+/* Every formula whose flag is 1. This is quicker than a loop over the keys. */
+FORMULA static void formulas(const unsigned char *wanted, const effect_sums *s, double *values)
+{
+    if (wanted[0] == 1) values[0] = k_0_0_0(s);
+    if (wanted[1] == 1) values[1] = k_00_00_00(s);
+    if (wanted[2] == 1) values[2] = k_00_00_01(s);
+    if (wanted[3] == 1) values[3] = k_00_01_01(s);
+    if (wanted[4] == 1) values[4] = k_01_00_01(s);
+    if (wanted[5] == 1) values[5] = k_01_01_01(s);
+    if (wanted[6] == 1) values[6] = k_000_000_000(s);
+    if (wanted[7] == 1) values[7] = k_000_000_001(s);
+    if (wanted[8] == 1) values[8] = k_000_000_012(s);
+    if (wanted[9] == 1) values[9] = k_000_001_001(s);
+    if (wanted[10] == 1) values[10] = k_000_001_012(s);
+    if (wanted[11] == 1) values[11] = k_000_012_012(s);
+    if (wanted[12] == 1) values[12] = k_001_000_001(s);
+    if (wanted[13] == 1) values[13] = k_001_000_012(s);
+    if (wanted[14] == 1) values[14] = k_001_001_001(s);
+    if (wanted[15] == 1) values[15] = k_001_001_012(s);
+    if (wanted[16] == 1) values[16] = k_001_010_012(s);
+    if (wanted[17] == 1) values[17] = k_001_012_012(s);
+    if (wanted[18] == 1) values[18] = k_012_000_012(s);
+    if (wanted[19] == 1) values[19] = k_012_001_012(s);
+    if (wanted[20] == 1) values[20] = k_012_012_012(s);
+    if (wanted[21] == 1) values[21] = k_0000_0000_0000(s);
+    if (wanted[22] == 1) values[22] = k_0000_0000_0001(s);
+    if (wanted[23] == 1) values[23] = k_0000_0000_0011(s);
+    if (wanted[24] == 1) values[24] = k_0000_0000_0012(s);
+    if (wanted[25] == 1) values[25] = k_0000_0000_0123(s);
+    if (wanted[26] == 1) values[26] = k_0000_0001_0001(s);
+    if (wanted[27] == 1) values[27] = k_0000_0001_0012(s);
+    if (wanted[28] == 1) values[28] = k_0000_0001_0123(s);
+    if (wanted[29] == 1) values[29] = k_0000_0011_0011(s);
+    if (wanted[30] == 1) values[30] = k_0000_0011_0012(s);
+    if (wanted[31] == 1) values[31] = k_0000_0011_0123(s);
+    if (wanted[32] == 1) values[32] = k_0000_0012_0012(s);
+    if (wanted[33] == 1) values[33] = k_0000_0012_0123(s);
+    if (wanted[34] == 1) values[34] = k_0000_0123_0123(s);
+    if (wanted[35] == 1) values[35] = k_0001_0000_0001(s);
+    if (wanted[36] == 1) values[36] = k_0001_0000_0012(s);
+    if (wanted[37] == 1) values[37] = k_0001_0000_0123(s);
+    if (wanted[38] == 1) values[38] = k_0001_0001_0001(s);
+    if (wanted[39] == 1) values[39] = k_0001_0001_0012(s);
+    if (wanted[40] == 1) values[40] = k_0001_0001_0123(s);
+    if (wanted[41] == 1) values[41] = k_0001_0010_0012(s);
+    if (wanted[42] == 1) values[42] = k_0001_0010_0123(s);
+    if (wanted[43] == 1) values[43] = k_0001_0011_0012(s);
+    if (wanted[44] == 1) values[44] = k_0001_0011_0123(s);
+    if (wanted[45] == 1) values[45] = k_0001_0012_0012(s);
+    if (wanted[46] == 1) values[46] = k_0001_0012_0123(s);
+    if (wanted[47] == 1) values[47] = k_0001_0120_0123(s);
+    if (wanted[48] == 1) values[48] = k_0001_0123_0123(s);
+    if (wanted[49] == 1) values[49] = k_0011_0000_0011(s);
+    if (wanted[50] == 1) values[50] = k_0011_0000_0012(s);
+    if (wanted[51] == 1) values[51] = k_0011_0000_0123(s);
+    if (wanted[52] == 1) values[52] = k_0011_0001_0012(s);
+    if (wanted[53] == 1) values[53] = k_0011_0001_0123(s);
+    if (wanted[54] == 1) values[54] = k_0011_0011_0011(s);
+    if (wanted[55] == 1) values[55] = k_0011_0011_0012(s);
+    if (wanted[56] == 1) values[56] = k_0011_0011_0123(s);
+    if (wanted[57] == 1) values[57] = k_0011_0012_0012(s);
+    if (wanted[58] == 1) values[58] = k_0011_0012_0123(s);
+    if (wanted[59] == 1) values[59] = k_0011_0101_0123(s);
+    if (wanted[60] == 1) values[60] = k_0011_0102_0123(s);
+    if (wanted[61] == 1) values[61] = k_0011_0123_0123(s);
+    if (wanted[62] == 1) values[62] = k_0012_0000_0012(s);
+    if (wanted[63] == 1) values[63] = k_0012_0000_0123(s);
+    if (wanted[64] == 1) values[64] = k_0012_0001_0012(s);
+    if (wanted[65] == 1) values[65] = k_0012_0001_0123(s);
+    if (wanted[66] == 1) values[66] = k_0012_0011_0012(s);
+    if (wanted[67] == 1) values[67] = k_0012_0011_0123(s);
+    if (wanted[68] == 1) values[68] = k_0012_0012_0012(s);
+    if (wanted[69] == 1) values[69] = k_0012_0012_0123(s);
+    if (wanted[70] == 1) values[70] = k_0012_0100_0123(s);
+    if (wanted[71] == 1) values[71] = k_0012_0101_0123(s);
+    if (wanted[72] == 1) values[72] = k_0012_0102_0123(s);
+    if (wanted[73] == 1) values[73] = k_0012_0122_0123(s);
+    if (wanted[74] == 1) values[74] = k_0012_0123_0123(s);
+    if (wanted[75] == 1) values[75] = k_0123_0000_0123(s);
+    if (wanted[76] == 1) values[76] = k_0123_0001_0123(s);
+    if (wanted[77] == 1) values[77] = k_0123_0011_0123(s);
+    if (wanted[78] == 1) values[78] = k_0123_0012_0123(s);
+    if (wanted[79] == 1) values[79] = k_0123_0123_0123(s);
 }
 
 #define COSTLY 1
@@ -2819,41 +2923,50 @@ static void reduce_cells_from(size_t c, const double *y, size_t cells, size_t n,
 }
 
 #ifdef __GNUC__
-/* Short cells are taken four at a time, as two pairs, so that none waits for its own mean. */
-typedef double pair __attribute__((vector_size(2 * sizeof(double))));
+/* Short cells are taken four at a time, side by side in vectors, so that none waits for its own
+ * mean. ACROSS(y, n) is a vector of the values at the same place in neighbouring cells. */
+typedef double doubles __attribute__((vector_size(WIDE_DOUBLES * sizeof(double))));
+#if WIDE_DOUBLES == 4
+#define ACROSS(y, n) {(y)[0], (y)[n], (y)[2 * (n)], (y)[3 * (n)]}
+#else
+#define ACROSS(y, n) {(y)[0], (y)[n]}
+#endif
+#define VECTORS (4 / WIDE_DOUBLES)
 #define SHORT_CELL (128 / RESPONSES)
-#define IN_PAIR(r) (less_first[r][i][l] - mean[r][l])
+#define IN_VECTOR(r) (less_first[r][i][l] - mean[r][l])
 
-static void reduce_four_cells(const double *y, size_t c, size_t cells, size_t n, double *firsts,
-                              double *totals, double *const *sums)
+WIDE static void reduce_four_cells(const double *y, size_t c, size_t cells, size_t n,
+                                   double *firsts, double *totals, double *const *sums)
 {
     const size_t ahead = (c + 8) * n + 512 < cells * n ? 4 * n + 512 : 0;
-    pair less_first[RESPONSES][SHORT_CELL][2], mean[RESPONSES][2];
-    pair lanes[CELL_SUMS][2] = {{{0}}};
+    doubles less_first[RESPONSES][SHORT_CELL][VECTORS], mean[RESPONSES][VECTORS];
+    doubles lanes[CELL_SUMS][VECTORS] = {{{0}}};
     for (size_t r = 0; r < RESPONSES; r++) {
         const double *values = y + (r * cells + c) * n;
-        const pair first[2] = {{values[0], values[n]}, {values[2 * n], values[3 * n]}};
-        pair total[2] = {{0}};
+        doubles first[VECTORS], total[VECTORS] = {{0}};
+        for (size_t l = 0; l < VECTORS; l++) {
+            const doubles value = ACROSS(values + l * WIDE_DOUBLES * n, n);
+            first[l] = value;
+        }
         for (size_t i = 0; i < n; i++) {
             __builtin_prefetch(values + ahead + 4 * i);
-            for (size_t l = 0; l < 2; l++) {
-                const pair value = {values[2 * l * n + i], values[(2 * l + 1) * n + i]};
+            for (size_t l = 0; l < VECTORS; l++) {
+                const doubles value = ACROSS(values + l * WIDE_DOUBLES * n + i, n);
                 total[l] += less_first[r][i][l] = value - first[l];
             }
         }
-        for (size_t l = 0; l < 2; l++) {
+        for (size_t l = 0; l < VECTORS; l++)
             mean[r][l] = total[l] / (double)n;
-            memcpy(firsts + r * cells + c + 2 * l, first + l, sizeof(pair));
-            memcpy(totals + r * cells + c + 2 * l, total + l, sizeof(pair));
-        }
+        memcpy(firsts + r * cells + c, first, sizeof first);
+        memcpy(totals + r * cells + c, total, sizeof total);
     }
     for (size_t i = 0; i < n; i++)
-        for (size_t l = 0; l < 2; l++) {
-            ADD_PRODUCTS(pair, IN_PAIR, IN_LANE)
+        for (size_t l = 0; l < VECTORS; l++) {
+            ADD_PRODUCTS(doubles, IN_VECTOR, IN_LANE)
         }
     for (int m = 0; m < CELL_SUMS; m++)
-        for (size_t l = 0; l < 2 && sums[m]; l++)
-            memcpy(sums[m] + c + 2 * l, lanes[m] + l, sizeof(pair));
+        if (sums[m])
+            memcpy(sums[m] + c, lanes[m], sizeof lanes[m]);
 }
 #endif
 
@@ -2863,7 +2976,7 @@ static size_t reduce_short_cells(const double *y, size_t cells, size_t n, double
 {
     size_t c = 0;
 #ifdef __GNUC__
-    for (; n <= SHORT_CELL && c + 4 <= cells; c += 4)
+    for (; n <= SHORT_CELL && c + 4 <= cells && CAN_RUN_WIDE; c += 4)
         reduce_four_cells(y, c, cells, n, firsts, totals, sums);
 #endif
     return c;
@@ -2878,6 +2991,7 @@ static void reduce_cells(const double *y, size_t cells, size_t n, double *firsts
 }
 
 /* The number of values of one response, or 0 if there are none or too many. */
+SELDOM
 static size_t size_of(const size_t *levels)
 {
     size_t size = 1;
@@ -2892,6 +3006,7 @@ static size_t size_of(const size_t *levels)
 /* ---- Strata and populations ---- */
 
 /* The factors of a stratum that nest no other factor of it. */
+SELDOM
 HELPER unsigned long innermost(unsigned long stratum)
 {
     unsigned long inner = stratum;
@@ -2902,6 +3017,7 @@ HELPER unsigned long innermost(unsigned long stratum)
 }
 
 /* The population sizes, which with `population` NULL are all infinite. */
+SELDOM
 HELPER int read_population(const double *population, const size_t *levels, long double *sizes)
 {
     for (int k = 0; k < FACTORS; k++) {
@@ -2925,7 +3041,7 @@ typedef struct {
 } effect_form;
 
 /* The product of the level counts of some of the axes from `first` on. */
-static size_t size_along(const effect_form *form, unsigned long axes, int first)
+static INLINED size_t size_along(const effect_form *form, unsigned long axes, int first)
 {
     size_t size = 1;
     for (int k = first; k < form->rank; k++)
@@ -2933,54 +3049,57 @@ static size_t size_along(const effect_form *form, unsigned long axes, int first)
     return size;
 }
 
-/* Add one line along the last axis to the effect. */
-static inline void add_line(const effect_form *form, const double *y, const double *rest,
-                            double *restrict out)
+/* Add one line along the last axis to the effect. With `less`, first subtract the line that lies
+ * `back` places before it. */
+static INLINED void add_line(effect_form form, size_t length, const double *y, const double *rest,
+                             int less, size_t back, double *restrict out)
 {
-    const int last = form->rank - 1, centred = form->centred >> last & 1;
-    const size_t length = form->levels[last];
-    const double weight = form->weight;
-    const double first = centred ? y[0] : form->origin;
-    const double first_rest = centred ? rest[0] : form->rest_origin;
-    double even = 0, odd = 0;
-    size_t i = 0;
-    if (form->kept >> last & 1) {
-        for (; i < length; i++)
-            out[i] += weight * (y[i] - first) + (rest[i] - first_rest);
+#define AT(x, i) (less ? x[i] - (x - back)[i] : x[i])
+#define VALUE(i) (form.weight * (AT(y, i) - first) + (AT(rest, i) - first_rest))
+    const int last = form.rank - 1, centred = form.centred >> last & 1;
+    const double first = centred ? AT(y, 0) : form.origin;
+    const double first_rest = centred ? AT(rest, 0) : form.rest_origin;
+    double total = 0;
+    if (form.kept >> last & 1) {
+        for (size_t i = 0; i < length; i++)
+            out[i] += VALUE(i);
         return;
     }
-    for (; i + 2 <= length; i += 2) {
-        even += weight * (y[i] - first) + (rest[i] - first_rest);
-        odd += weight * (y[i + 1] - first) + (rest[i + 1] - first_rest);
-    }
-    *out += even + odd + (i < length ? weight * (y[i] - first) + (rest[i] - first_rest) : 0);
+    for (size_t i = 1; i < length; i += 2)
+        total += VALUE(i - 1) + VALUE(i);
+    *out += length % 2 ? total + VALUE(length - 1) : total;
+#undef AT
+#undef VALUE
 }
 
 /* Add the part of the data that has the axes from k on, less its first levels, to the effect. */
+OFTEN
 static void add_levels(const effect_form *form, int k, const double *y, const double *rest,
-                       double *out, double *restrict spare)
+                       double *restrict out, double *restrict spare)
 {
-    const size_t size = size_along(form, ~0UL, k + 1);
+    const size_t count = form->levels[k], size = size_along(form, ~0UL, k + 1);
     const size_t step = form->kept >> k & 1 ? size_along(form, form->kept, k + 1) : 0;
     const int centred = form->centred >> k & 1;
-    for (size_t i = 0; i < form->levels[k]; i++, out += step) {
-        const double *own = y + i * size, *own_rest = rest + i * size;
+    const effect_form own = *form;
+    size_t at = 0;
+    for (; k + 2 == own.rank && centred && at < count * size; at += size, out += step)
+        add_line(own, size, y + at, rest + at, 1, at, out);
+    for (; k + 2 == own.rank && at < count * size; at += size, out += step)
+        add_line(own, size, y + at, rest + at, 0, 0, out);
+    for (; at < count * size; at += size, out += step)
         if (centred) {
             for (size_t j = 0; j < size; j++) {
-                spare[j] = own[j] - y[j];
-                spare[size + j] = own_rest[j] - rest[j];
+                spare[j] = y[at + j] - y[j];
+                spare[size + j] = rest[at + j] - rest[j];
             }
-            own = spare, own_rest = spare + size;
+            add_levels(form, k + 1, spare, spare + size, out, spare + 2 * size);
+        } else {
+            add_levels(form, k + 1, y + at, rest + at, out, spare);
         }
-        if (k + 2 == form->rank)
-            add_line(form, own, own_rest, out);
-        else
-            add_levels(form, k + 1, own, own_rest, out, spare + (centred ? 2 * size : 0));
-    }
 }
 
 /* Centre an outer x length x inner array along its middle axis, times length, over a divisor. */
-static void centre(double *x, size_t outer, size_t length, size_t inner, double divisor)
+static NOT_INLINED void centre(double *x, size_t outer, size_t length, size_t inner, double divisor)
 {
     const double n = (double)length;
     double totals[512];
@@ -3010,15 +3129,20 @@ static void centre(double *x, size_t outer, size_t length, size_t inner, double 
  *
  * If `totals` is not NULL, each value is the mean of a cell of n values, and is held in two parts
  * as y + totals / n. Otherwise n is not used. */
+OFTEN
 HELPER int take_effect(const double *y, const double *totals, size_t n, int rank,
                        const size_t *levels, unsigned long kept, unsigned long centred, double *out)
 {
-    const size_t one = 1;
-    effect_form form = {rank ? rank : 1, rank ? levels : &one, kept, centred, 0, 0, 0};
-    const size_t size = size_along(&form, kept, 0);
-    double divisor = (double)size_along(&form, ~kept | centred, 0), small[512], *spare = small;
+    /* Fewer than two axes are made two, by axes of one level in front. */
+    const int added = rank < 2 ? 2 - rank : 0;
+    const size_t padded[2] = {1, rank ? levels[0] : 1};
+    effect_form form = {
+        rank + added, added ? padded : levels, kept << added, centred << added, 0, 0, 0};
+    const size_t size = size_along(&form, form.kept, 0);
+    double divisor = (double)size_along(&form, ~form.kept | form.centred, 0);
+    double small[512], *spare = small;
     size_t room = 0;
-    for (int k = 0; k + 1 < rank; k++)
+    for (int k = 0; k + 2 < rank; k++)
         room += centred >> k & 1 ? 2 * size_along(&form, ~0UL, k + 1) : 0;
     if (room > 512 && !(spare = (double *)malloc(room * sizeof(double))))
         return 1;
@@ -3028,15 +3152,12 @@ HELPER int take_effect(const double *y, const double *totals, size_t n, int rank
     form.rest_origin = totals ? 0 : form.origin;
     divisor *= totals ? (double)n : 2;
     memset(out, 0, size * sizeof(double));
-    if (form.rank == 1)
-        add_line(&form, y, totals ? totals : y, out);
-    else
-        add_levels(&form, 0, y, totals ? totals : y, out, spare);
+    add_levels(&form, 0, y, totals ? totals : y, out, spare);
     if (spare != small)
         free(spare);
     for (int k = 0; k < rank; k++)
         if (centred >> k & 1) {
-            const size_t inner = size_along(&form, kept, k + 1), length = levels[k];
+            const size_t inner = size_along(&form, form.kept, added + k + 1), length = levels[k];
             centre(out, size / inner / length, length, inner, centred >> k > 1 ? 1 : divisor);
         }
     for (size_t i = 0; i < size && !centred; i++)
@@ -3137,7 +3258,7 @@ static void read_subscripts(const char *subscripts, const char *alphabet, const 
 /* ---- Matrix products ---- */
 
 /* Where turn number `turn` of the loops lies in one of the arrays. */
-static size_t offset_of(const loops *nest, size_t turn, int array)
+static INLINED size_t offset_of(const loops *nest, size_t turn, int array)
 {
     size_t offset = 0;
     for (int a = nest->count - 1; a > 0; a--) {
@@ -3157,13 +3278,16 @@ typedef struct {
 } matrix_form;
 
 /* Copy TILE rows or columns, interleaved. Those past the end are 0. */
+OFTEN
 static void pack(const double *from, const loops *side, size_t first, int array,
                  const size_t *offsets, size_t depth, double *panel)
 {
     for (size_t t = 0; t < TILE; t++) {
         const double *line = first + t < side->size ? from + offset_of(side, first + t, array) : 0;
-        for (size_t k = 0; k < depth; k++)
-            panel[k * TILE + t] = line ? line[offsets[k]] : 0;
+        for (size_t k = 0; k < depth && line; k++)
+            panel[k * TILE + t] = line[offsets[k]];
+        for (size_t k = 0; k < depth && !line; k++)
+            panel[k * TILE + t] = 0;
     }
 }
 
@@ -3183,19 +3307,13 @@ static void multiply_panels(const double *a, const double *b, size_t depth, doub
     memcpy(tile, sums, sizeof sums);
 }
 
-/* The same operations in wider registers, where the processor has them. */
-#if defined(__GNUC__) && defined(__x86_64__) && defined(__linux__)
-__attribute__((target("avx"), flatten))
-static void multiply_wide_panels(const double *a, const double *b, size_t depth, double *tile)
+WIDE static void multiply_wide_panels(const double *a, const double *b, size_t depth, double *tile)
 {
     multiply_panels(a, b, depth, tile);
 }
-#define MULTIPLY_PANELS (__builtin_cpu_supports("avx") ? multiply_wide_panels : multiply_panels)
-#else
-#define MULTIPLY_PANELS multiply_panels
-#endif
 
 /* Add the terms from `first_term` on, to the columns from `left` on. */
+OFTEN
 static void multiply_block(const matrix_form *form, const double *x, const double *y, double *out,
                            size_t first_term, size_t left, double *panels)
 {
@@ -3204,6 +3322,8 @@ static void multiply_block(const matrix_form *form, const double *x, const doubl
     const size_t height = form->symmetric ? left + width : form->rows.size;
     size_t in_x[BLOCK], in_y[BLOCK], in_out[BLOCK];
     double panel[BLOCK * TILE], tile[TILE * TILE];
+    void (*const multiply_tile)(const double *, const double *, size_t, double *) =
+        CAN_RUN_WIDE ? multiply_wide_panels : multiply_panels;
     for (size_t k = 0; k < depth; k++) {
         in_x[k] = offset_of(&form->summed, first_term + k, X);
         in_y[k] = offset_of(&form->summed, first_term + k, Y);
@@ -3219,7 +3339,7 @@ static void multiply_block(const matrix_form *form, const double *x, const doubl
             row[r] = out + offset_of(&form->rows, top + r, RESULT);
         pack(x, &form->rows, top, X, in_x, depth, panel);
         for (size_t j = form->symmetric && top > left ? top - left : 0; j < width; j += TILE) {
-            MULTIPLY_PANELS(panel, panels + j * depth, depth, tile);
+            multiply_tile(panel, panels + j * depth, depth, tile);
             for (size_t r = 0; r < rows; r++)
                 for (size_t c = 0; c < smaller(TILE, width - j); c++)
                     row[r][in_out[j + c]] += tile[r * TILE + c];
@@ -3227,6 +3347,7 @@ static void multiply_block(const matrix_form *form, const double *x, const doubl
     }
 }
 
+SELDOM
 static void mirror(const matrix_form *form, double *out)
 {
     for (size_t i = 0; i < form->rows.size; i++)
@@ -3290,25 +3411,37 @@ HELPER int add_matrix_product(const char *subscripts, const char *alphabet, cons
 
 /* ---- What the loops of the sums call ---- */
 
-/* Long sums are taken in pieces, which bounds their rounding error. */
-#define TERMS_IN_PIECE 1024
-
 /* Add every sum in `from` to the same one in `to`, and start `from` again at 0. */
 HELPER NOT_INLINED void carry(effect_sums *from, effect_sums *to)
 {
-    enum { COUNT = sizeof *from / sizeof(double) };
-    double piece[COUNT], totals[COUNT];
-    memcpy(piece, from, sizeof piece);
-    memcpy(totals, to, sizeof totals);
-    for (int i = 0; i < COUNT; i++)
-        totals[i] += piece[i];
-    memcpy(to, totals, sizeof totals);
-    memset(from, 0, sizeof piece);
+    double piece, total;
+    for (size_t at = 0; at < sizeof *from; at += sizeof total) {
+        memcpy(&piece, (char *)from + at, sizeof piece);
+        memcpy(&total, (char *)to + at, sizeof total);
+        total += piece;
+        memcpy((char *)to + at, &total, sizeof total);
+    }
+    memset(from, 0, sizeof *from);
+}
+
+/* A loop of i from 0 to n that adds to `sums`. After about every TERMS_IN_PIECE terms the sums are
+ * carried, which bounds their rounding error. Between carries they can stay in registers. */
+#define TERMS_IN_PIECE 1024
+#define FOR_IN_PIECES(i, n) \
+    for (size_t i = 0, end = 0; end < (n); terms = count_piece(terms + (n), sums, work->carried)) \
+        for (end = smaller(n, i + TERMS_IN_PIECE); i < end; i++)
+
+HELPER INLINED size_t count_piece(size_t terms, effect_sums *sums, effect_sums *carried)
+{
+    if (terms < TERMS_IN_PIECE)
+        return terms;
+    carry(sums, carried);
+    return 0;
 }
 
 /* Room for `count` numbers, of which the first `zeros` are 0. The counts are doubles, so that
  * their products cannot overflow. */
-static double *allocate(double count, double zeros)
+static INLINED double *allocate(double count, double zeros)
 {
     void *memory = count < (double)(SIZE_MAX / 16) ? malloc((size_t)count * sizeof count) : NULL;
 #ifdef MADV_HUGEPAGE
@@ -3321,7 +3454,7 @@ static double *allocate(double count, double zeros)
     return (double *)(memory ? memset(memory, 0, (size_t)zeros * sizeof count) : NULL);
 }
 
-HELPER double *zeros(double count)
+HELPER INLINED double *zeros(double count)
 {
     return allocate(count, count);
 }
@@ -3342,26 +3475,26 @@ typedef struct {
     const size_t *levels;
     effect_sums *carried;
     double *first, *total; /* each cell's first value, and the sum of its values less that */
-    double *ABC2_by_ab; /* Σ_c ABC[a,b,c]², for each a, b */
-    double *ABC3_by_ab; /* Σ_c ABC[a,b,c]³, for each a, b */
-    double *ABC4_by_ab; /* Σ_c ABC[a,b,c]⁴, for each a, b */
-    double *e_A; /* A[a]: y averaged over b and c, centred along a */
-    double *e_B; /* B[b]: y averaged over a and c, centred along b */
-    double *e_AB; /* AB[a,b]: y averaged over c, centred along a and b */
-    double *ABC2_by_a; /* Σ_bc ABC[a,b,c]², for each a */
-    double *AB2_by_a; /* Σ_b AB[a,b]², for each a */
-    double *ABC2_by_b; /* Σ_ac ABC[a,b,c]², for each b */
-    double *AB2_by_b; /* Σ_a AB[a,b]², for each b */
-    double *A_AB_by_b; /* Σ_a A[a] AB[a,b], for each b */
-    double *ABC3_by_a; /* Σ_bc ABC[a,b,c]³, for each a */
-    double *AB_ABC2_by_a; /* Σ_bc AB[a,b] ABC[a,b,c]², for each a */
-    double *AB3_by_a; /* Σ_b AB[a,b]³, for each a */
-    double *ABC3_by_b; /* Σ_ac ABC[a,b,c]³, for each b */
-    double *AB_B_by_a; /* Σ_b B[b] AB[a,b], for each a */
-    double *AB_ABC2_by_b; /* Σ_ac AB[a,b] ABC[a,b,c]², for each b */
-    double *AB3_by_b; /* Σ_a AB[a,b]³, for each b */
-    double *A_ABC2_by_b; /* Σ_ac A[a] ABC[a,b,c]², for each b */
-    double *A_AB2_by_b; /* Σ_a A[a] AB[a,b]², for each b */
+    double *restrict ABC2_by_ab; /* Σ_c ABC[a,b,c]², for each a, b */
+    double *restrict ABC3_by_ab; /* Σ_c ABC[a,b,c]³, for each a, b */
+    double *restrict ABC4_by_ab; /* Σ_c ABC[a,b,c]⁴, for each a, b */
+    double *restrict e_A; /* A[a]: y averaged over b and c, centred along a */
+    double *restrict e_B; /* B[b]: y averaged over a and c, centred along b */
+    double *restrict e_AB; /* AB[a,b]: y averaged over c, centred along a and b */
+    double *restrict ABC2_by_a; /* Σ_bc ABC[a,b,c]², for each a */
+    double *restrict AB2_by_a; /* Σ_b AB[a,b]², for each a */
+    double *restrict ABC2_by_b; /* Σ_ac ABC[a,b,c]², for each b */
+    double *restrict AB2_by_b; /* Σ_a AB[a,b]², for each b */
+    double *restrict A_AB_by_b; /* Σ_a A[a] AB[a,b], for each b */
+    double *restrict ABC3_by_a; /* Σ_bc ABC[a,b,c]³, for each a */
+    double *restrict AB_ABC2_by_a; /* Σ_bc AB[a,b] ABC[a,b,c]², for each a */
+    double *restrict AB3_by_a; /* Σ_b AB[a,b]³, for each a */
+    double *restrict ABC3_by_b; /* Σ_ac ABC[a,b,c]³, for each b */
+    double *restrict AB_B_by_a; /* Σ_b B[b] AB[a,b], for each a */
+    double *restrict AB_ABC2_by_b; /* Σ_ac AB[a,b] ABC[a,b,c]², for each b */
+    double *restrict AB3_by_b; /* Σ_a AB[a,b]³, for each b */
+    double *restrict A_ABC2_by_b; /* Σ_ac A[a] ABC[a,b,c]², for each b */
+    double *restrict A_AB2_by_b; /* Σ_a A[a] AB[a,b]², for each b */
 } arrays;
 
 /* A matrix product with more terms than this is taken in blocks. */
@@ -3369,6 +3502,7 @@ typedef struct {
 #define ALPHABET "aA bB cC"
 
 /* In take_effect, the two masks are the stratum's factors and those that it is centred along. */
+SELDOM
 static int find_effects(const double *data, const arrays *work, effect_sums *sums)
 {
     const size_t n_A = work->levels[0], n_B = work->levels[1], n_C = work->levels[2];
@@ -3383,12 +3517,13 @@ static int find_effects(const double *data, const arrays *work, effect_sums *sum
     return failed;
 }
 
+OFTEN
 static void sums_of_degree_2(const arrays *restrict work, effect_sums *restrict sums)
 {
     const size_t n_A = work->levels[0], n_B = work->levels[1];
     size_t terms = 0;
     for (size_t a = 0; a < n_A; a++)
-        for (size_t b = 0; b < n_B; b++) {
+        FOR_IN_PIECES(b, n_B) {
             const double ABC2_by_ab = work->ABC2_by_ab[a * n_B + b];
             const double e_AB = work->e_AB[a * n_B + b];
             const double e_A = work->e_A[a];
@@ -3401,29 +3536,24 @@ static void sums_of_degree_2(const arrays *restrict work, effect_sums *restrict 
             work->AB2_by_b[b] += e_AB * e_AB;
             work->A_AB_by_b[b] += e_AB * e_A;
             work->AB_B_by_a[a] += e_AB * e_B;
-            if (++terms % TERMS_IN_PIECE == 0)
-                carry(sums, work->carried);
         }
-    for (size_t a = 0; a < n_A; a++) {
+    FOR_IN_PIECES(a, n_A) {
         const double e_A = work->e_A[a];
         sums->s_00_01_01 += e_A * e_A;
-        if (++terms % TERMS_IN_PIECE == 0)
-            carry(sums, work->carried);
     }
-    for (size_t b = 0; b < n_B; b++) {
+    FOR_IN_PIECES(b, n_B) {
         const double e_B = work->e_B[b];
         sums->s_01_00_01 += e_B * e_B;
-        if (++terms % TERMS_IN_PIECE == 0)
-            carry(sums, work->carried);
     }
 }
 
+OFTEN
 static void sums_of_degree_3(const arrays *restrict work, effect_sums *restrict sums)
 {
     const size_t n_A = work->levels[0], n_B = work->levels[1];
     size_t terms = 0;
     for (size_t a = 0; a < n_A; a++)
-        for (size_t b = 0; b < n_B; b++) {
+        FOR_IN_PIECES(b, n_B) {
             const double ABC3_by_ab = work->ABC3_by_ab[a * n_B + b];
             const double ABC2_by_ab = work->ABC2_by_ab[a * n_B + b];
             const double e_AB = work->e_AB[a * n_B + b];
@@ -3439,20 +3569,16 @@ static void sums_of_degree_3(const arrays *restrict work, effect_sums *restrict 
             work->AB3_by_b[b] += e_AB * e_AB * e_AB;
             work->A_ABC2_by_b[b] += ABC2_by_ab * e_A;
             work->A_AB2_by_b[b] += e_A * e_AB * e_AB;
-            if (++terms % TERMS_IN_PIECE == 0)
-                carry(sums, work->carried);
         }
-    for (size_t a = 0; a < n_A; a++) {
+    FOR_IN_PIECES(a, n_A) {
         const double e_A = work->e_A[a];
         const double ABC2_by_a = work->ABC2_by_a[a];
         const double AB2_by_a = work->AB2_by_a[a];
         sums->s_000_001_001 += e_A * ABC2_by_a;
         sums->s_000_001_012 += e_A * AB2_by_a;
         sums->s_000_012_012 += e_A * e_A * e_A;
-        if (++terms % TERMS_IN_PIECE == 0)
-            carry(sums, work->carried);
     }
-    for (size_t b = 0; b < n_B; b++) {
+    FOR_IN_PIECES(b, n_B) {
         const double e_B = work->e_B[b];
         const double ABC2_by_b = work->ABC2_by_b[b];
         const double AB2_by_b = work->AB2_by_b[b];
@@ -3461,17 +3587,16 @@ static void sums_of_degree_3(const arrays *restrict work, effect_sums *restrict 
         sums->s_001_000_012 += e_B * AB2_by_b;
         sums->s_001_010_012 += e_B * A_AB_by_b;
         sums->s_012_000_012 += e_B * e_B * e_B;
-        if (++terms % TERMS_IN_PIECE == 0)
-            carry(sums, work->carried);
     }
 }
 
+OFTEN
 static void sums_of_degree_4(const arrays *restrict work, effect_sums *restrict sums)
 {
     const size_t n_A = work->levels[0], n_B = work->levels[1];
     size_t terms = 0;
     for (size_t a = 0; a < n_A; a++)
-        for (size_t b = 0; b < n_B; b++) {
+        FOR_IN_PIECES(b, n_B) {
             const double ABC2_by_ab = work->ABC2_by_ab[a * n_B + b];
             const double ABC4_by_ab = work->ABC4_by_ab[a * n_B + b];
             const double e_AB = work->e_AB[a * n_B + b];
@@ -3481,10 +3606,8 @@ static void sums_of_degree_4(const arrays *restrict work, effect_sums *restrict 
             sums->s_0000_0000_0001 += e_AB * ABC3_by_ab;
             sums->s_0000_0000_0012 += e_AB * ABC2_by_ab * e_AB;
             sums->s_0000_0000_0123 += e_AB * e_AB * e_AB * e_AB;
-            if (++terms % TERMS_IN_PIECE == 0)
-                carry(sums, work->carried);
         }
-    for (size_t a = 0; a < n_A; a++) {
+    FOR_IN_PIECES(a, n_A) {
         const double ABC2_by_a = work->ABC2_by_a[a];
         const double AB2_by_a = work->AB2_by_a[a];
         const double e_A = work->e_A[a];
@@ -3505,10 +3628,8 @@ static void sums_of_degree_4(const arrays *restrict work, effect_sums *restrict 
         sums->s_0001_0011_0123 += AB2_by_a * AB_B_by_a;
         sums->s_0001_0120_0123 += e_A * e_A * AB_B_by_a;
         sums->s_0012_0101_0123 += AB_B_by_a * AB_B_by_a;
-        if (++terms % TERMS_IN_PIECE == 0)
-            carry(sums, work->carried);
     }
-    for (size_t b = 0; b < n_B; b++) {
+    FOR_IN_PIECES(b, n_B) {
         const double ABC2_by_b = work->ABC2_by_b[b];
         const double AB2_by_b = work->AB2_by_b[b];
         const double A_AB_by_b = work->A_AB_by_b[b];
@@ -3533,12 +3654,11 @@ static void sums_of_degree_4(const arrays *restrict work, effect_sums *restrict 
         sums->s_0012_0000_0123 += AB2_by_b * e_B * e_B;
         sums->s_0012_0100_0123 += A_AB_by_b * e_B * e_B;
         sums->s_0123_0000_0123 += e_B * e_B * e_B * e_B;
-        if (++terms % TERMS_IN_PIECE == 0)
-            carry(sums, work->carried);
     }
 }
 
 /* Σ_bb' (Σ_a AB[a,b] AB[a,b'])² */
+OFTEN
 static int sum_0011_0101_0123(const arrays *work, effect_sums *sums)
 {
     const size_t n_A = work->levels[0], n_B = work->levels[1];
@@ -3588,6 +3708,7 @@ done:
 }
 
 /* The sums up to a degree. One that may cost more than a pass over the data has its own flag. */
+SELDOM
 static int find_sums(const double *data, const size_t *levels, int degree, const char *costly,
                      effect_sums *sums)
 {
@@ -3788,6 +3909,7 @@ static size_t need_of(size_t key, int k)
     return POLYKAYS[key].needs[k];
 }
 
+SELDOM
 int PUBLIC(key_index)(const char *key, size_t *index)
 {
     pattern p;
@@ -3797,6 +3919,7 @@ int PUBLIC(key_index)(const char *key, size_t *index)
     return *index < KEYS ? OK : UNKNOWN_KEY;
 }
 
+SELDOM
 static int is_estimable(size_t key, const size_t *levels)
 {
     for (int k = 0; k < FACTORS; k++)
@@ -3805,6 +3928,7 @@ static int is_estimable(size_t key, const size_t *levels)
     return 1;
 }
 
+SELDOM
 int PUBLIC(needs)(const char *key, size_t *levels)
 {
     size_t index = 0;
@@ -3819,7 +3943,7 @@ int PUBLIC(needs)(const char *key, size_t *levels)
 typedef struct {
     const size_t *levels;
     size_t size;
-    int degree;
+    int degree, lacks_levels;
     char costly[COSTLY + 1];
     /* For each key, and then for each component's sum of squares: a flag, and its value. */
     unsigned char wanted[KEYS + COMPONENTS];
@@ -3829,6 +3953,7 @@ typedef struct {
 #define TOO_FEW 2 /* in place of a flag, once it is known that the key lacks levels */
 
 /* Start a run with nothing wanted. Whatever this returns, end it with close_run. */
+SELDOM
 static int open_run(run *r, const double *y, const size_t *levels)
 {
     memset(r, 0, sizeof *r);
@@ -3850,6 +3975,7 @@ static void schedule(run *r)
     for (size_t key = 0; key < KEYS; key++)
         if (r->wanted[key]) {
             r->wanted[key] = is_estimable(key, r->levels) ? 1 : TOO_FEW;
+            r->lacks_levels |= r->wanted[key] == TOO_FEW;
             r->degree = POLYKAYS[key].degree > r->degree ? POLYKAYS[key].degree : r->degree;
             for (int i = 0; POLYKAYS[key].costly[i]; i++)
                 r->costly[i] |= POLYKAYS[key].costly[i] == '1';
@@ -3890,16 +4016,17 @@ static double finite_part(size_t key, effect_sums *s, const size_t *levels, int 
 }
 
 /* Put the wanted values of one data set in r->values. */
+SELDOM
 static int evaluate(run *r, const double *y)
 {
     effect_sums s;
     const int status = find_sums(y, r->levels, r->degree, r->costly, &s);
     if (status)
         return status;
-    for (size_t key = 0; key < KEYS; key++)
-        if (r->wanted[key])
-            r->values[key] =
-                r->wanted[key] == TOO_FEW ? finite_part(key, &s, r->levels, 0) : formula(key, &s);
+    formulas(r->wanted, &s, r->values);
+    for (size_t key = 0; r->lacks_levels && key < KEYS; key++)
+        if (r->wanted[key] == TOO_FEW)
+            r->values[key] = finite_part(key, &s, r->levels, 0);
 #if COMPONENTS
     const double squares[COMPONENTS] = {SQUARES(&s)};
     memcpy(r->values + KEYS, squares, sizeof squares);
@@ -3924,6 +4051,7 @@ const char *PUBLIC(error_text)(int code)
     return code >= 0 && code <= NOT_GENERATED ? TEXTS[code] : "Unknown code.";
 }
 
+SELDOM
 static int run_batch(const double *y, size_t first, size_t end, const size_t *levels, double *out)
 {
     run r;
@@ -3932,15 +4060,18 @@ static int run_batch(const double *y, size_t first, size_t end, const size_t *le
         return close_run(&r, status);
     for (size_t key = 0; key < KEYS; key++)
         r.wanted[key] = (unsigned char)is_estimable(key, levels);
+    const int some_lack_levels = memchr(r.wanted, 0, KEYS) != NULL;
     schedule(&r);
     for (size_t i = first; i < end && !status; i++) {
         status = evaluate(&r, y + i * RESPONSES * r.size);
-        for (size_t key = 0; key < KEYS; key++)
+        memcpy(out + i * KEYS, r.values, KEYS * sizeof(double));
+        for (size_t key = 0; some_lack_levels && key < KEYS; key++)
             out[i * KEYS + key] = r.wanted[key] ? r.values[key] : (double)NAN;
     }
     return close_run(&r, status);
 }
 
+SELDOM
 int PUBLIC(polykays_batch)(
     const double *y, size_t count, const size_t *levels, double *out)
 {
@@ -3970,6 +4101,7 @@ int PUBLIC(polykays)(const double *y, const size_t *levels, double *out)
     return PUBLIC(polykays_batch)(y, 1, levels, out);
 }
 
+SELDOM
 int PUBLIC(polykay)(
     const char *key, const double *y, const size_t *levels, double *out)
 {
@@ -4010,6 +4142,7 @@ static size_t expand(size_t a, size_t b, const size_t *levels, const long double
 
 /* ---- Products and covariances ---- */
 
+SELDOM
 static int find_both(const char *a, const char *b, const size_t *levels, size_t *keys)
 {
     int status = PUBLIC(key_index)(a, keys);
@@ -4035,12 +4168,14 @@ static int covariance_is_estimable(size_t a, size_t b, const size_t *levels,
     return is_estimable(a, levels) && is_estimable(b, levels);
 }
 
+SELDOM
 static void want_terms(run *r, const term *terms, size_t count)
 {
     for (size_t t = 0; t < count; t++)
         r->wanted[terms[t].index] |= terms[t].weight != 0;
 }
 
+SELDOM
 static double sum_terms(const run *r, const term *terms, size_t count)
 {
     double total = 0;
@@ -4050,6 +4185,7 @@ static double sum_terms(const run *r, const term *terms, size_t count)
     return total;
 }
 
+SELDOM
 int PUBLIC(product)(
     const char *a, const char *b, const size_t *levels, double *coefficients)
 {
@@ -4069,6 +4205,7 @@ int PUBLIC(product)(
     return count ? OK : NOT_GENERATED;
 }
 
+SELDOM
 int PUBLIC(estimate_covariance)(
     const char *a, const char *b, const double *y, const size_t *levels,
     const double *population, double *out)
@@ -4096,6 +4233,7 @@ int PUBLIC(estimate_covariance)(
 
 /* ---- Variance components ---- */
 
+SELDOM
 static double outside(unsigned long stratum, const size_t *levels)
 {
     double count = 1;
@@ -4105,6 +4243,7 @@ static double outside(unsigned long stratum, const size_t *levels)
     return count;
 }
 
+SELDOM
 static double df_of(size_t i, const size_t *levels)
 {
     double df = 1;
@@ -4114,12 +4253,14 @@ static double df_of(size_t i, const size_t *levels)
     return df;
 }
 
+SELDOM
 static double mean_square(const run *r, size_t i)
 {
     const double df = df_of(i, r->levels), squares = r->values[KEYS + i];
     return df > 0 ? squares * outside(COMPONENT[i].stratum, r->levels) / df : (double)NAN;
 }
 
+SELDOM
 static int evaluate_with_squares(run *r, const double *y)
 {
     memset(r->wanted + KEYS, 1, COMPONENTS);
@@ -4175,6 +4316,7 @@ static double mean_product(const run *r, size_t i, size_t a, size_t b)
 }
 
 /* The covariance of two mean squares for normal effects. Different strata are independent. */
+SELDOM
 static double normal_theory(const run *r, size_t i, size_t j)
 {
     const double df = df_of(i, r->levels);
@@ -4214,6 +4356,7 @@ static int evaluate_with_covariance(run *r, const double *y, const long double *
 }
 #endif
 
+SELDOM
 int PUBLIC(variance_components)(
     const double *y, const size_t *levels, const double *population,
     double *estimates, double *covariance, double *normal_covariance)
@@ -4247,6 +4390,7 @@ int PUBLIC(variance_components)(
     return close_run(&r, status);
 }
 
+SELDOM
 int PUBLIC(mean_squares)(
     const double *y, const size_t *levels, double *mean_squares, double *df)
 {
@@ -4261,6 +4405,7 @@ int PUBLIC(mean_squares)(
     return close_run(&r, status);
 }
 
+SELDOM
 int PUBLIC(h_statistics)(const double *y, const size_t *levels, double *out)
 {
     run r;
@@ -4282,6 +4427,7 @@ int PUBLIC(h_statistics)(const double *y, const size_t *levels, double *out)
 /* ---- Moments and cumulants ---- */
 
 /* The moment of order r + 1, less the cumulant of that order. */
+SELDOM
 static double lower_terms(const double *cumulants, const double *moments, size_t r)
 {
     double total = 0, binomial = 1;
@@ -4292,6 +4438,7 @@ static double lower_terms(const double *cumulants, const double *moments, size_t
     return total;
 }
 
+SELDOM
 int PUBLIC(moments_from_cumulants)(
     const double *cumulants, size_t count, double *moments)
 {
@@ -4302,6 +4449,7 @@ int PUBLIC(moments_from_cumulants)(
     return OK;
 }
 
+SELDOM
 int PUBLIC(cumulants_from_moments)(
     const double *moments, size_t count, double *cumulants)
 {

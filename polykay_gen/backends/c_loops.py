@@ -25,9 +25,13 @@ class Loop(NamedTuple):
 
     ranges: list[tuple[str, str]]
     body: list[str]
+    in_pieces: bool = False
+    """Whether the innermost loop adds to a number, and so must carry it now and then."""
 
     def text(self, indent: int = 4) -> str:
         heads = [f"for (size_t {i} = 0; {i} < {count}; {i}++)" for i, count in self.ranges]
+        if self.in_pieces:
+            heads[-1] = "FOR_IN_PIECES({}, {})".format(*self.ranges[-1])
         lines = [" " * (indent + 4 * depth) + head for depth, head in enumerate(heads)]
         inside = indent + 4 * len(heads)
         body = [
@@ -203,9 +207,7 @@ class Loops(Code):
             f"{self._element(array, array.axes)} += {' * '.join(map(name, _factors(array)))};"
             for array in arrays
         ]
-        if any(not array.axes for array in arrays):
-            adds += ["if (++terms % TERMS_IN_PIECE == 0)", "    carry(sums, work->carried);"]
-        return Loop(self._ranges(indices), loads + adds)
+        return Loop(self._ranges(indices), loads + adds, any(not array.axes for array in arrays))
 
     def _element(self, array: Array, at: Sequence[Index], parts: Mapping[Array, str] = {}) -> str:
         if not at:

@@ -1,14 +1,18 @@
 """The generated C as source: warnings, sanitizers, threads, failed allocations and C++."""
 
+import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
-from support import STRICT_C, call, tool
+from c_module import CModule
+from support import ROOT, STRICT_C, call, package, tool
 
-from polykay_gen import generate
+from polykay_gen import generate, load
 from polykay_gen.plan import kronecker
 
 DRIVER = Path(__file__).with_name("driver.c")
+STRICT_CPP = ["-x", "c++", "-Wall", "-Wextra", "-Werror", "-fsyntax-only"]
 REQUESTS = {
     "main": ("A x B / C", 4, {}),
     "degree 1": ("A", 1, {}),
@@ -56,10 +60,52 @@ def test_clean_under_sanitizers_threads_and_failing_allocations(source):
 def test_no_warning_and_no_mutable_global(source):
     built = source.with_suffix(".o")
     call(tool("clang"), *STRICT_C, "-fsyntax-only", source)
+    call(tool("g++"), *STRICT_CPP, source)
     call(tool("gcc"), *STRICT_C, "-O3", "-fPIC", "-c", source, "-o", built)
     symbols = [line.split()[-2:] for line in call(tool("nm"), built).splitlines()]
     assert not [name for kind, name in symbols if kind in "bBdDC"]
     assert all(name.startswith("m_") for kind, name in symbols if kind in "TR")
+
+
+@pytest.mark.parametrize("bare", [False, True])
+@pytest.mark.parametrize("structure", ["person x item", "Exam x Operator x Form"])
+def test_no_name_is_a_standard_macro(structure, bare, tmp_path):
+    source = generate(structure, 2, formats="c", out=tmp_path, bare=bare)[1]
+    headers = "assert complex ctype errno float iso646 limits signal stdbool stdio tgmath time"
+    included = [word for header in headers.split() for word in ("-include", f"{header}.h")]
+    call(tool("gcc"), *STRICT_C, *included, "-fsyntax-only", source)
+    call(tool("g++"), *included, *STRICT_CPP, source)
+
+
+@pytest.mark.parametrize("target", ["x86_64-windows-gnu", "aarch64-macos", "aarch64-linux-musl"])
+def test_the_gallery_compiles_for_other_systems(target, tmp_path):
+    package("ziglang")
+    sources = sorted(ROOT.glob("generated/*.c"))
+    assert sources
+    for source in sources:
+        built = tmp_path / f"{source.stem}.o"
+        call(
+            sys.executable,
+            "-m",
+            "ziglang",
+            "cc",
+            "-target",
+            target,
+            *STRICT_C,
+            "-c",
+            source,
+            "-o",
+            built,
+        )
+        assert built.stat().st_size
+
+
+def test_the_narrow_vectors_of_other_processors_give_the_same_values(tmp_path):
+    source = generate("A / B", 4, formats="c", out=tmp_path, name="m")[1]
+    python, y = load("A / B", 4), np.random.default_rng(0).normal(size=(11, 7))
+    wide = CModule(source, python).polykays(y)
+    source.write_text(source.read_text("utf-8").replace("defined(__x86_64__)", "0"), "utf-8")
+    assert CModule(source, python).polykays(y) == wide == pytest.approx(python.polykays(y))
 
 
 def test_two_modules_link_into_one_cpp_program(tmp_path):

@@ -1,5 +1,6 @@
 /* ---- Variance components ---- */
 
+SELDOM
 static double outside(unsigned long stratum, const size_t *levels)
 {
     double count = 1;
@@ -9,6 +10,7 @@ static double outside(unsigned long stratum, const size_t *levels)
     return count;
 }
 
+SELDOM
 static double df_of(size_t i, const size_t *levels)
 {
     double df = 1;
@@ -18,12 +20,14 @@ static double df_of(size_t i, const size_t *levels)
     return df;
 }
 
+SELDOM
 static double mean_square(const run *r, size_t i)
 {
     const double df = df_of(i, r->levels), squares = r->values[KEYS + i];
     return df > 0 ? squares * outside(COMPONENT[i].stratum, r->levels) / df : (double)NAN;
 }
 
+SELDOM
 static int evaluate_with_squares(run *r, const double *y)
 {
     memset(r->wanted + KEYS, 1, COMPONENTS);
@@ -79,6 +83,7 @@ static double mean_product(const run *r, size_t i, size_t a, size_t b)
 }
 
 /* The covariance of two mean squares for normal effects. Different strata are independent. */
+SELDOM
 static double normal_theory(const run *r, size_t i, size_t j)
 {
     const double df = df_of(i, r->levels);
@@ -118,6 +123,7 @@ static int evaluate_with_covariance(run *r, const double *y, const long double *
 }
 #endif
 
+SELDOM
 int PUBLIC(variance_components)(
     const double *y, const size_t *levels, const double *population,
     double *estimates, double *covariance, double *normal_covariance)
@@ -151,6 +157,7 @@ int PUBLIC(variance_components)(
     return close_run(&r, status);
 }
 
+SELDOM
 int PUBLIC(mean_squares)(
     const double *y, const size_t *levels, double *mean_squares, double *df)
 {

@@ -1,3 +1,4 @@
+SELDOM
 int PUBLIC(h_statistics)(const double *y, const size_t *levels, double *out)
 {
     run r;

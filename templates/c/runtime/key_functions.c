@@ -1,3 +1,4 @@
+SELDOM
 int PUBLIC(key_index)(const char *key, size_t *index)
 {
     pattern p;
@@ -7,6 +8,7 @@ int PUBLIC(key_index)(const char *key, size_t *index)
     return *index < KEYS ? OK : UNKNOWN_KEY;
 }
 
+SELDOM
 static int is_estimable(size_t key, const size_t *levels)
 {
     for (int k = 0; k < FACTORS; k++)
@@ -15,6 +17,7 @@ static int is_estimable(size_t key, const size_t *levels)
     return 1;
 }
 
+SELDOM
 int PUBLIC(needs)(const char *key, size_t *levels)
 {
     size_t index = 0;

@@ -1,24 +1,36 @@
 /* ---- What the loops of the sums call ---- */
 
-/* Long sums are taken in pieces, which bounds their rounding error. */
-#define TERMS_IN_PIECE 1024
-
 /* Add every sum in `from` to the same one in `to`, and start `from` again at 0. */
 HELPER NOT_INLINED void carry(effect_sums *from, effect_sums *to)
 {
-    enum { COUNT = sizeof *from / sizeof(double) };
-    double piece[COUNT], totals[COUNT];
-    memcpy(piece, from, sizeof piece);
-    memcpy(totals, to, sizeof totals);
-    for (int i = 0; i < COUNT; i++)
-        totals[i] += piece[i];
-    memcpy(to, totals, sizeof totals);
-    memset(from, 0, sizeof piece);
+    double piece, total;
+    for (size_t at = 0; at < sizeof *from; at += sizeof total) {
+        memcpy(&piece, (char *)from + at, sizeof piece);
+        memcpy(&total, (char *)to + at, sizeof total);
+        total += piece;
+        memcpy((char *)to + at, &total, sizeof total);
+    }
+    memset(from, 0, sizeof *from);
+}
+
+/* A loop of i from 0 to n that adds to `sums`. After about every TERMS_IN_PIECE terms the sums are
+ * carried, which bounds their rounding error. Between carries they can stay in registers. */
+#define TERMS_IN_PIECE 1024
+#define FOR_IN_PIECES(i, n) \
+    for (size_t i = 0, end = 0; end < (n); terms = count_piece(terms + (n), sums, work->carried)) \
+        for (end = smaller(n, i + TERMS_IN_PIECE); i < end; i++)
+
+HELPER INLINED size_t count_piece(size_t terms, effect_sums *sums, effect_sums *carried)
+{
+    if (terms < TERMS_IN_PIECE)
+        return terms;
+    carry(sums, carried);
+    return 0;
 }
 
 /* Room for `count` numbers, of which the first `zeros` are 0. The counts are doubles, so that
  * their products cannot overflow. */
-static double *allocate(double count, double zeros)
+static INLINED double *allocate(double count, double zeros)
 {
     void *memory = count < (double)(SIZE_MAX / 16) ? malloc((size_t)count * sizeof count) : NULL;
 #ifdef MADV_HUGEPAGE
@@ -31,7 +43,7 @@ static double *allocate(double count, double zeros)
     return (double *)(memory ? memset(memory, 0, (size_t)zeros * sizeof count) : NULL);
 }
 
-HELPER double *zeros(double count)
+HELPER INLINED double *zeros(double count)
 {
     return allocate(count, count);
 }

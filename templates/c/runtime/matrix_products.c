@@ -1,7 +1,7 @@
 /* ---- Matrix products ---- */
 
 /* Where turn number `turn` of the loops lies in one of the arrays. */
-static size_t offset_of(const loops *nest, size_t turn, int array)
+static INLINED size_t offset_of(const loops *nest, size_t turn, int array)
 {
     size_t offset = 0;
     for (int a = nest->count - 1; a > 0; a--) {
@@ -21,13 +21,16 @@ typedef struct {
 } matrix_form;
 
 /* Copy TILE rows or columns, interleaved. Those past the end are 0. */
+OFTEN
 static void pack(const double *from, const loops *side, size_t first, int array,
                  const size_t *offsets, size_t depth, double *panel)
 {
     for (size_t t = 0; t < TILE; t++) {
         const double *line = first + t < side->size ? from + offset_of(side, first + t, array) : 0;
-        for (size_t k = 0; k < depth; k++)
-            panel[k * TILE + t] = line ? line[offsets[k]] : 0;
+        for (size_t k = 0; k < depth && line; k++)
+            panel[k * TILE + t] = line[offsets[k]];
+        for (size_t k = 0; k < depth && !line; k++)
+            panel[k * TILE + t] = 0;
     }
 }
 
@@ -47,19 +50,13 @@ static void multiply_panels(const double *a, const double *b, size_t depth, doub
     memcpy(tile, sums, sizeof sums);
 }
 
-/* The same operations in wider registers, where the processor has them. */
-#if defined(__GNUC__) && defined(__x86_64__) && defined(__linux__)
-__attribute__((target("avx"), flatten))
-static void multiply_wide_panels(const double *a, const double *b, size_t depth, double *tile)
+WIDE static void multiply_wide_panels(const double *a, const double *b, size_t depth, double *tile)
 {
     multiply_panels(a, b, depth, tile);
 }
-#define MULTIPLY_PANELS (__builtin_cpu_supports("avx") ? multiply_wide_panels : multiply_panels)
-#else
-#define MULTIPLY_PANELS multiply_panels
-#endif
 
 /* Add the terms from `first_term` on, to the columns from `left` on. */
+OFTEN
 static void multiply_block(const matrix_form *form, const double *x, const double *y, double *out,
                            size_t first_term, size_t left, double *panels)
 {
@@ -68,6 +65,8 @@ static void multiply_block(const matrix_form *form, const double *x, const doubl
     const size_t height = form->symmetric ? left + width : form->rows.size;
     size_t in_x[BLOCK], in_y[BLOCK], in_out[BLOCK];
     double panel[BLOCK * TILE], tile[TILE * TILE];
+    void (*const multiply_tile)(const double *, const double *, size_t, double *) =
+        CAN_RUN_WIDE ? multiply_wide_panels : multiply_panels;
     for (size_t k = 0; k < depth; k++) {
         in_x[k] = offset_of(&form->summed, first_term + k, X);
         in_y[k] = offset_of(&form->summed, first_term + k, Y);
@@ -83,7 +82,7 @@ static void multiply_block(const matrix_form *form, const double *x, const doubl
             row[r] = out + offset_of(&form->rows, top + r, RESULT);
         pack(x, &form->rows, top, X, in_x, depth, panel);
         for (size_t j = form->symmetric && top > left ? top - left : 0; j < width; j += TILE) {
-            MULTIPLY_PANELS(panel, panels + j * depth, depth, tile);
+            multiply_tile(panel, panels + j * depth, depth, tile);
             for (size_t r = 0; r < rows; r++)
                 for (size_t c = 0; c < smaller(TILE, width - j); c++)
                     row[r][in_out[j + c]] += tile[r * TILE + c];
@@ -91,6 +90,7 @@ static void multiply_block(const matrix_form *form, const double *x, const doubl
     }
 }
 
+SELDOM
 static void mirror(const matrix_form *form, double *out)
 {
     for (size_t i = 0; i < form->rows.size; i++)

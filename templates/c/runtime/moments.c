@@ -1,6 +1,7 @@
 /* ---- Moments and cumulants ---- */
 
 /* The moment of order r + 1, less the cumulant of that order. */
+SELDOM
 static double lower_terms(const double *cumulants, const double *moments, size_t r)
 {
     double total = 0, binomial = 1;
@@ -11,6 +12,7 @@ static double lower_terms(const double *cumulants, const double *moments, size_t
     return total;
 }
 
+SELDOM
 int PUBLIC(moments_from_cumulants)(
     const double *cumulants, size_t count, double *moments)
 {
@@ -21,6 +23,7 @@ int PUBLIC(moments_from_cumulants)(
     return OK;
 }
 
+SELDOM
 int PUBLIC(cumulants_from_moments)(
     const double *moments, size_t count, double *cumulants)
 {

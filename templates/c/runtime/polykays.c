@@ -15,6 +15,7 @@ const char *PUBLIC(error_text)(int code)
     return code >= 0 && code <= NOT_GENERATED ? TEXTS[code] : "Unknown code.";
 }
 
+SELDOM
 static int run_batch(const double *y, size_t first, size_t end, const size_t *levels, double *out)
 {
     run r;
@@ -23,15 +24,18 @@ static int run_batch(const double *y, size_t first, size_t end, const size_t *le
         return close_run(&r, status);
     for (size_t key = 0; key < KEYS; key++)
         r.wanted[key] = (unsigned char)is_estimable(key, levels);
+    const int some_lack_levels = memchr(r.wanted, 0, KEYS) != NULL;
     schedule(&r);
     for (size_t i = first; i < end && !status; i++) {
         status = evaluate(&r, y + i * RESPONSES * r.size);
-        for (size_t key = 0; key < KEYS; key++)
+        memcpy(out + i * KEYS, r.values, KEYS * sizeof(double));
+        for (size_t key = 0; some_lack_levels && key < KEYS; key++)
             out[i * KEYS + key] = r.wanted[key] ? r.values[key] : (double)NAN;
     }
     return close_run(&r, status);
 }
 
+SELDOM
 int PUBLIC(polykays_batch)(
     const double *y, size_t count, const size_t *levels, double *out)
 {
@@ -61,6 +65,7 @@ int PUBLIC(polykays)(const double *y, const size_t *levels, double *out)
     return PUBLIC(polykays_batch)(y, 1, levels, out);
 }
 
+SELDOM
 int PUBLIC(polykay)(
     const char *key, const double *y, const size_t *levels, double *out)
 {

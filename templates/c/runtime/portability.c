@@ -13,15 +13,23 @@
 
 #ifdef __GNUC__
 #define NOT_INLINED __attribute__((noinline))
+#define INLINED inline __attribute__((always_inline))
 #else
 #define NOT_INLINED
+#define INLINED inline
 #endif
 
-/* SELDOM marks a function that takes too little of the time to be worth optimising fully. */
+/* GCC takes seconds to optimise a module fully, so only the innermost loops over the data get that.
+ * SELDOM marks a function that takes little of the time,, and OFTEN one that takes more. A FORMULA
+ * has no loop, and runs as fast with the least optimisation. */
 #if defined(__GNUC__) && !defined(__clang__)
 #define SELDOM __attribute__((optimize("O1"), noinline))
+#define OFTEN __attribute__((optimize("O2"), noinline))
+#define FORMULA __attribute__((optimize("Og"), noinline))
 #else
 #define SELDOM
+#define OFTEN
+#define FORMULA
 #endif
 
 /* AS_WRITTEN marks a long formula, which would take minutes to optimise. */
@@ -40,6 +48,17 @@
 #define ACROSS_LANES _Pragma("GCC unroll 1")
 #else
 #define ACROSS_LANES
+#endif
+
+/* A WIDE function does the same operations in wider registers. Call it only if CAN_RUN_WIDE. */
+#if defined(__GNUC__) && defined(__x86_64__) && defined(__linux__)
+#define WIDE __attribute__((target("avx"), flatten))
+#define CAN_RUN_WIDE __builtin_cpu_supports("avx")
+#define WIDE_DOUBLES 4
+#else
+#define WIDE
+#define CAN_RUN_WIDE 1
+#define WIDE_DOUBLES 2
 #endif
 
 #define smaller(a, b) ((a) < (b) ? (a) : (b))

@@ -1,5 +1,6 @@
 /* ---- Products and covariances ---- */
 
+SELDOM
 static int find_both(const char *a, const char *b, const size_t *levels, size_t *keys)
 {
     int status = PUBLIC(key_index)(a, keys);
@@ -25,12 +26,14 @@ static int covariance_is_estimable(size_t a, size_t b, const size_t *levels,
     return is_estimable(a, levels) && is_estimable(b, levels);
 }
 
+SELDOM
 static void want_terms(run *r, const term *terms, size_t count)
 {
     for (size_t t = 0; t < count; t++)
         r->wanted[terms[t].index] |= terms[t].weight != 0;
 }
 
+SELDOM
 static double sum_terms(const run *r, const term *terms, size_t count)
 {
     double total = 0;
@@ -40,6 +43,7 @@ static double sum_terms(const run *r, const term *terms, size_t count)
     return total;
 }
 
+SELDOM
 int PUBLIC(product)(
     const char *a, const char *b, const size_t *levels, double *coefficients)
 {
@@ -59,6 +63,7 @@ int PUBLIC(product)(
     return count ? OK : NOT_GENERATED;
 }
 
+SELDOM
 int PUBLIC(estimate_covariance)(
     const char *a, const char *b, const double *y, const size_t *levels,
     const double *population, double *out)

@@ -2,6 +2,7 @@
 
 /* Some values of each of `count` data sets. A place is a key's number, or KEYS + i for the sum of
  * squares of component i. Value v of data set i goes to out[v * count + i]. */
+SELDOM
 int PUBLIC(values)(const double *y, size_t count, const size_t *levels, const size_t *places,
                    size_t values, double *out)
 {

@@ -3,7 +3,7 @@
 typedef struct {
     const size_t *levels;
     size_t size;
-    int degree;
+    int degree, lacks_levels;
     char costly[COSTLY + 1];
     /* For each key, and then for each component's sum of squares: a flag, and its value. */
     unsigned char wanted[KEYS + COMPONENTS];
@@ -13,6 +13,7 @@ typedef struct {
 #define TOO_FEW 2 /* in place of a flag, once it is known that the key lacks levels */
 
 /* Start a run with nothing wanted. Whatever this returns, end it with close_run. */
+SELDOM
 static int open_run(run *r, const double *y, const size_t *levels)
 {
     memset(r, 0, sizeof *r);
@@ -34,6 +35,7 @@ static void schedule(run *r)
     for (size_t key = 0; key < KEYS; key++)
         if (r->wanted[key]) {
             r->wanted[key] = is_estimable(key, r->levels) ? 1 : TOO_FEW;
+            r->lacks_levels |= r->wanted[key] == TOO_FEW;
             r->degree = POLYKAYS[key].degree > r->degree ? POLYKAYS[key].degree : r->degree;
             for (int i = 0; POLYKAYS[key].costly[i]; i++)
                 r->costly[i] |= POLYKAYS[key].costly[i] == '1';
@@ -74,16 +76,17 @@ static double finite_part(size_t key, effect_sums *s, const size_t *levels, int 
 }
 
 /* Put the wanted values of one data set in r->values. */
+SELDOM
 static int evaluate(run *r, const double *y)
 {
     effect_sums s;
     const int status = find_sums(y, r->levels, r->degree, r->costly, &s);
     if (status)
         return status;
-    for (size_t key = 0; key < KEYS; key++)
-        if (r->wanted[key])
-            r->values[key] =
-                r->wanted[key] == TOO_FEW ? finite_part(key, &s, r->levels, 0) : formula(key, &s);
+    formulas(r->wanted, &s, r->values);
+    for (size_t key = 0; r->lacks_levels && key < KEYS; key++)
+        if (r->wanted[key] == TOO_FEW)
+            r->values[key] = finite_part(key, &s, r->levels, 0);
 #if COMPONENTS
     const double squares[COMPONENTS] = {SQUARES(&s)};
     memcpy(r->values + KEYS, squares, sizeof squares);

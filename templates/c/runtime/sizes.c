@@ -1,4 +1,5 @@
 /* The number of values of one response, or 0 if there are none or too many. */
+SELDOM
 static size_t size_of(const size_t *levels)
 {
     size_t size = 1;

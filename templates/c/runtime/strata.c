@@ -1,6 +1,7 @@
 /* ---- Strata and populations ---- */
 
 /* The factors of a stratum that nest no other factor of it. */
+SELDOM
 HELPER unsigned long innermost(unsigned long stratum)
 {
     unsigned long inner = stratum;
@@ -11,6 +12,7 @@ HELPER unsigned long innermost(unsigned long stratum)
 }
 
 /* The population sizes, which with `population` NULL are all infinite. */
+SELDOM
 HELPER int read_population(const double *population, const size_t *levels, long double *sizes)
 {
     for (int k = 0; k < FACTORS; k++) {
