@@ -1,14 +1,17 @@
 """The compiler's stages in order: request, plan, source text, files."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
+from polykay_gen.algebra.sampling import Size
 from polykay_gen.backends.building import build_library, find_compiler
+from polykay_gen.backends.definitions.code import emit_code
+from polykay_gen.backends.definitions.names import check_names
 from polykay_gen.backends.files import write_files
 from polykay_gen.backends.naming import (
     check_places,
@@ -19,9 +22,13 @@ from polykay_gen.backends.naming import (
 )
 from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import command_line
-from polykay_gen.language.printing.symbols import checked_symbols
+from polykay_gen.errors import InputError, warn
+from polykay_gen.language.definitions import Definitions, written_definitions
+from polykay_gen.language.printing.symbols import Symbols, checked_symbols
+from polykay_gen.language.setting import Texts, make_setting
 from polykay_gen.lattice.counting import count_orbits
 from polykay_gen.lattice.structure import Structure
+from polykay_gen.plan.definitions import DefinitionPlan, DefinitionRequest
 from polykay_gen.plan.planner import Plan, make_plan
 from polykay_gen.plan.request import Request, make_request, require_formulas
 
@@ -42,34 +49,86 @@ def generate(
     fragments: bool = False,
     basis: str = "effects",
     symbols: str | Iterable[str] | None = (),
+    define: Definitions = (),
+    data: Texts = (),
+    fixed: Texts = (),
+    population: Mapping[str, Size] | None = None,
 ) -> list[Path]:
-    """Write the polykays of degrees 1 to `degree`, or just the keys in `only`. Return the paths.
+    """Write a design's polykays, or the estimators that you define, as code and as tables.
 
-    `formats` are among python, c, latex, json and r. Either every file is written or none is, and
-    one that polykay-gen did not generate is replaced only with `force`. `bare` cuts code down to
-    its formulas. `fragments`, `basis` (the command's ``--in``) and `symbols` shape the LaTeX.
+    Either every file is written or none is.
 
+    Parameters
+    ----------
+    structure : str
+        The design, such as ``"A x B / C"``.
+    degree : int, optional
+        Write the polykays of degrees 1 to `degree`. Leave it out with `only` or `define`.
+    formats : iterable of str
+        Any of ``"python"``, ``"c"``, ``"r"``, ``"latex"`` and ``"json"``.
+    out : path
+        The folder to write to.
+    name : str, optional
+        The name of the files, and the prefix of the functions in C and R.
+    only : iterable of str
+        Keys. If any are given, write just these polykays.
+    responses : int
+        The number of arrays that joint polykays are taken of.
+    force : bool
+        Replace a file even if polykay-gen did not write it.
+    bare : bool
+        Write code that holds only the sums, the formulas and the variance components.
+    fragments : bool
+        Also write a LaTeX file for each table.
+    basis : str
+        What LaTeX writes each polykay in: ``"effects"`` or ``"sums"``.
+    symbols : str or sequence of str, optional
+        LaTeX's names for the level counts, such as ``"a,b,r"``.
+    define : mapping of str to str
+        Expressions by name. Each becomes a function, and may use the names before it.
+    data : sequence of str
+        With `define`: the arrays and their factors, such as ``["x[A,B]", "z[A,C]"]``. The default
+        is one array, ``y``, with every factor.
+    fixed : sequence of str
+        With `define`: the factors whose levels in the sample are their whole population.
+    population : mapping, optional
+        With `define`: the number of levels in some factors' populations. ``"finite"`` leaves a
+        size open until the call. The default is infinite.
+
+    Returns
+    -------
+    list of pathlib.Path
+        The files that were written.
+
+    Examples
+    --------
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     [path.name for path in generate("A / B", 2, out=folder, name="nested")]
     ['nested.py', 'nested.h', 'nested.c', 'nested.tex']
     """
-    request = make_request(structure, degree, responses, only)
+    request = _request(structure, degree, responses, only, define, data, fixed, population, symbols)
     formats = checked_formats(formats)
     stem = default_name(request) if name is None else checked_name(name, formats)
     options = Options(
         bool(bare), bool(fragments), basis, checked_symbols(request.structure, symbols)
     )
     options.check(formats)
-    if "r" in formats or (bare and {"python", "c"} & set(formats)):
+    if isinstance(request, DefinitionRequest):
+        if "json" in formats:
+            raise InputError(
+                "Definitions are written as python, c, r and latex. For a formula as JSON, run "
+                "`polykay-gen show` with --format json."
+            )
+    elif "r" in formats or (bare and {"python", "c"} & set(formats)):
         require_formulas(request, "R" if "r" in formats else "Bare code")
     check_places(Path(out), stem, formats, force)
-    plan = make_plan(request)
+    plan = _plan(request)
     files: dict[str, str] = {}
     for target in formats:
         arguments = request.arguments + file_arguments("--format", target, name)
         command = command_line(arguments + options.arguments(target))
-        files |= _back_end(target)(plan, stem, command, options)
+        files |= _emit(target, plan, stem, command, options)
     return write_files({Path(out, file): text for file, text in files.items()}, force)
 
 
@@ -80,6 +139,10 @@ def load(
     only: Iterable[str] = (),
     responses: int = 1,
     compiled: bool = False,
+    define: Definitions = (),
+    data: Texts = (),
+    fixed: Texts = (),
+    population: Mapping[str, Size] | None = None,
 ) -> ModuleType:
     """The Python module that `generate` would write, in memory. Recent ones are cached.
 
@@ -88,7 +151,7 @@ def load(
     structure : str
         The design, such as ``"A x B / C"``.
     degree : int, optional
-        The module holds the polykays of degrees 1 to `degree`. It may be left out with `only`.
+        Hold the polykays of degrees 1 to `degree`. Leave it out with `only` or `define`.
     only : iterable of str
         Keys. If any are given, the module holds just these.
     responses : int
@@ -96,18 +159,27 @@ def load(
     compiled : bool
         Whether to compute in C, with the same arguments and results. The first call builds the
         generated C with the system's compiler, and keeps the library in the user's cache folder.
+    define : mapping of str to str
+        Expressions by name. Each becomes a function, and may use the names before it.
+    data, fixed, population
+        The arrays and populations of the definitions, as for `generate`.
 
     Returns
     -------
     module
         It has `polykays`, `variance_components` and the other functions of a generated module.
+        With `define`, it has a function for each definition, and `estimates` for them all.
 
     Examples
     --------
     >>> load("A", 4).polykay("k2", [1, 2, 6])
     7.0
+    >>> module = load("A", define={"square": "Var_i(y[i])^2"})
+    >>> print(round(module.square([1, 2, 6, 7, 9]), 4))
+    127.5667
     """
-    return _load(make_request(structure, degree, responses, only), bool(compiled))
+    request = _request(structure, degree, responses, only, define, data, fixed, population)
+    return _load(request, bool(compiled))
 
 
 def load_to_run_once(structure: Structure, degree: int, responses: int = 1) -> ModuleType:
@@ -117,28 +189,79 @@ def load_to_run_once(structure: Structure, degree: int, responses: int = 1) -> M
     return _load(request if small else replace(request, in_formulas=False), False)
 
 
+def _request(
+    structure: str | Structure,
+    degree: int | None,
+    responses: int,
+    only: Iterable[str],
+    define: Definitions,
+    data: Texts,
+    fixed: Texts,
+    population: Mapping[str, Size] | None,
+    symbols: Symbols = None,
+) -> Request | DefinitionRequest:
+    if not (written := written_definitions(define or ())):
+        if data or fixed or population:
+            raise InputError(
+                "--data, --fixed and --population go with --define. A module of polykays takes "
+                "its populations when `variance_components` is called."
+            )
+        return make_request(structure, degree, responses, only)
+    if degree is not None or only or responses != 1:
+        raise InputError(
+            "A module holds either definitions or polykays. With --define, leave out --degree, "
+            "--only and --responses: a definition may name any key, and --data declares arrays."
+        )
+    request = DefinitionRequest(make_setting(structure, data, fixed, population, symbols), written)
+    check_names(request)
+    return request
+
+
+def _plan(request: Request | DefinitionRequest) -> Plan | DefinitionPlan:
+    if isinstance(request, Request):
+        return make_plan(request)
+    plan = DefinitionPlan(request)
+    for note in dict.fromkeys(note for own in plan.definitions for note in own.notes):
+        warn(note)
+    return plan
+
+
+def _emit(
+    target: str, plan: Plan | DefinitionPlan, name: str, command: str, options: Options
+) -> dict[str, str]:
+    if isinstance(plan, DefinitionPlan) and target != "latex":
+        return emit_code(target, plan, name, command)
+    package = "backends" if isinstance(plan, Plan) else "backends.definitions"
+    emit: Callable[..., dict[str, str]] = import_module(f"polykay_gen.{package}.{target}").emit
+    return emit(plan, name, command, options)
+
+
 @lru_cache(maxsize=16)
-def _load(request: Request, compiled: bool) -> ModuleType:
+def _load(request: Request | DefinitionRequest, compiled: bool) -> ModuleType:
     if compiled:
         find_compiler()  # If there is none, say so before the long work.
-    name = default_name(request)
+    name, plan = default_name(request), _plan(request)
     module = ModuleType(name)
-    arguments = make_plan(request), name, command_line(request.arguments), Options()
-    for filename, source in _back_end("python")(*arguments).items():
+    arguments = plan, name, command_line(request.arguments), Options()
+    for filename, source in _emit("python", *arguments).items():
         exec(compile(source, f"<{filename}>", "exec"), module.__dict__)
     if compiled:
-        from polykay_gen.backends.compiled import attach, with_entry
-
-        attach(module, build_library(with_entry(_back_end("c")(*arguments))), name)
-    # Another process cannot import this module, so a pickled result says how to load it.
-    module.VarianceComponents.__reduce__ = lambda result: (_result, (request,), vars(result))
+        _compute_in_c(module, plan, _emit("c", *arguments))
+    if isinstance(request, Request):
+        # Another process cannot import this module, so a pickled result says how to load it.
+        module.VarianceComponents.__reduce__ = lambda result: (_result, (request,), vars(result))
     return module
+
+
+def _compute_in_c(module: ModuleType, plan: Plan | DefinitionPlan, files: dict[str, str]) -> None:
+    from polykay_gen.backends import compiled
+    from polykay_gen.backends.definitions import compiled as compiled_definitions
+
+    if isinstance(plan, Plan):
+        compiled.attach(module, build_library(compiled.with_entry(files)), module.__name__)
+    else:
+        compiled_definitions.attach(module, build_library(files), plan)
 
 
 def _result(request: Request) -> object:
     return object.__new__(_load(request, False).VarianceComponents)
-
-
-def _back_end(target: str) -> Callable[[Plan, str, str, Options], dict[str, str]]:
-    emit: Callable[..., dict[str, str]] = import_module(f"polykay_gen.backends.{target}").emit
-    return emit

@@ -11,7 +11,7 @@ from polykay_gen.backends.notation import Notation
 from polykay_gen.backends.rendering import WIDTH
 from polykay_gen.escaping import key_word
 from polykay_gen.lattice.patterns import Pattern
-from polykay_gen.plan.coefficients import Bounded, Divisor, Monomials
+from polykay_gen.plan.coefficients import Bounded, Divisor, Monomials, Powers
 from polykay_gen.plan.formulas import Formula, Term
 from polykay_gen.plan.multiplication import MultiplicationTable
 from polykay_gen.plan.planner import Plan
@@ -81,7 +81,7 @@ class Arithmetic:
         for key, (pattern, _, needs) in plan.polykays.items():
             formula = plan.formulas[key]
             names = self._recurring(formula)
-            terms = _signed([(term.scale, self._term(term, sums, names)) for term in formula])
+            terms = signed_lines([(term.scale, self._term(term, sums, names)) for term in formula])
             parts = {name: text for text, name in names.items()}
             about, counts = notation.about(pattern, needs), self.used([*names, *terms])
             functions.append(Function(key, key_word(key, "k_"), about, needs, counts, parts, terms))
@@ -106,7 +106,7 @@ class Arithmetic:
         ], shared
 
     def used(self, texts: Iterable[str]) -> list[str]:
-        words = set(re.findall(r"\bn_\w+", " ".join(texts)))
+        words = set(re.findall(r"\b[nN]_\w+", " ".join(texts)))
         return [name for name in self.counts if name in words]
 
     def power(self, base: str, power: int) -> str:
@@ -122,12 +122,15 @@ class Arithmetic:
         return " + ".join(self.product({self.counts[k]: n for k, n in t.items()}) for t in terms)
 
     def _recurring(self, formula: Formula) -> dict[str, str]:
-        """Names for the polynomials, p_1, p_2, …, and for the divisors that recur."""
         if len(formula) <= _MAX_PLAIN_DIVISORS:
             return {}
         long = formula if len(formula) > _MAX_PLAIN_POLYNOMIALS else []
-        above = Counter(self._polynomial(p) for term in long for p, _ in term.above)
-        below = Counter(text for t in formula for own in self._by_factor(t.below) for text in own)
+        return self._names([term.above for term in long], [term.below for term in formula])
+
+    def _names(self, products: Sequence[Powers], divisors: Sequence[Divisor]) -> dict[str, str]:
+        """Names for the polynomials, p_1, p_2, …, and for the divisors that recur."""
+        above = Counter(self._polynomial(p) for powers in products for p, _ in powers)
+        below = Counter(text for d in divisors for own in self._by_factor(d) for text in own)
         names = {}
         for letter, uses in (("p", above), ("d", below)):
             numbers = count(1)
@@ -194,15 +197,15 @@ class Arithmetic:
         return " * ".join(filter(None, [number * (abs(weight) != 1), *factors])) or "1"
 
     def _added(self, terms: Sequence[tuple[int, str]]) -> str:
-        text = " ".join(_signed(terms))
+        text = " ".join(signed_lines(terms))
         return f"({text})" if len(terms) > 1 else text
 
 
-def _signed(terms: Sequence[tuple[int, str]]) -> list[str]:
+def signed_lines(terms: Sequence[tuple[int, str]]) -> list[str]:
     if len(terms) > _MAX_TERMS:
         lines = []
         for start in range(0, len(terms), _MAX_TERMS):
-            group = _signed(terms[start : start + _MAX_TERMS])
+            group = signed_lines(terms[start : start + _MAX_TERMS])
             group[0] = ("+ (" if start else "(") + group[0]
             lines += [*group[:-1], group[-1] + ")"]
         return lines

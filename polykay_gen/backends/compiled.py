@@ -48,16 +48,16 @@ def attach(module: ModuleType, library: CDLL, name: str) -> None:
         if data.batch:
             out = np.empty((values, *data.batch))
             count = math.prod(data.batch)
-            _check(in_c(y.ctypes.data, count, levels, places, values, out.ctypes.data))
+            check_status(in_c(y.ctypes.data, count, levels, places, values, out.ctypes.data))
             return list(out)
         one = (c_double * values)()
-        _check(in_c(y.ctypes.data, 1, levels, places, values, one))
+        check_status(in_c(y.ctypes.data, 1, levels, places, values, one))
         return one[:]
 
     vars(module).update(_evaluate=evaluate, _library=library)
 
 
-def _check(status: int) -> None:
+def check_status(status: int) -> None:
     if status == _NO_MEMORY:
         raise MemoryError("The sums need more memory. Ask for single polykays, or a lower degree.")
     assert not status, "Python has checked the arguments."

@@ -1,28 +1,29 @@
 """The LaTeX back end: a document in the order of use, and a fragment for each of its tables."""
 
 from polykay_gen.backends.latex_anova import MAX_COMPONENTS, anova_tables, model
-from polykay_gen.backends.latex_reference import closed_forms, polykay_tables, product_tables
+from polykay_gen.backends.latex_reference import (
+    checked_basis,
+    closed_forms,
+    polykay_tables,
+    product_tables,
+)
 from polykay_gen.backends.latex_rows import TablePrinter
 from polykay_gen.backends.naming import default_name
 from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import render
-from polykay_gen.errors import InputError
 from polykay_gen.language.printing.notation import index_letters
 from polykay_gen.language.printing.symbols import checked_symbols
-from polykay_gen.language.statistics import Form
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.plan.planner import Plan
 
-_BASES: dict[str, Form] = {"effects": "effects", "sums": "sums"}
 _FEW_FACTORS = 10  # With more, even listing the strata may be slow.
 
 
 def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str]:
     request, structure = plan.request, plan.request.structure
-    if options.basis not in _BASES:
-        raise InputError(f"LaTeX writes polykays in effects or in sums, not in {options.basis!r}.")
+    basis = checked_basis(options.basis)
     printer = TablePrinter(structure, checked_symbols(structure, options.symbols))
-    forms = closed_forms(plan, _BASES[options.basis])
+    forms = closed_forms(plan, basis)
     products, all_products = product_tables(plan, printer)
     found = {**anova_tables(request, printer), **polykay_tables(printer, forms), **products}
     small = len(structure) <= _FEW_FACTORS and len(structure.strata) <= MAX_COMPONENTS
@@ -37,6 +38,7 @@ def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str
         "indices": index_letters(printer),
         "basis": options.basis,
         "tables": tables,
+        "source": "latex/tables.tex.j2",
         # Two structures may be given one name, in different folders.
         "label": f"tab:{own}" if name == own else f"tab:{name}-{own}",
         "unlisted": len(plan.keys) - len(forms),

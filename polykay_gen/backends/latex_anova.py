@@ -1,7 +1,7 @@
 """The LaTeX tables of the model, its mean squares, and its components with their covariances."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import combinations
 
 from polykay_gen.algebra.components import components, expected_mean_square, strata_within
@@ -12,6 +12,7 @@ from polykay_gen.algebra.sampling import joint_cumulant
 from polykay_gen.backends.latex_rows import Row, Tables, expansion, product, right_side
 from polykay_gen.language.printing.coefficients import Printer, Signed, bare
 from polykay_gen.language.printing.notation import (
+    data_name,
     effect,
     index_letters,
     mean_square,
@@ -99,32 +100,33 @@ def anova_tables(request: Request, printer: Printer) -> Tables:
 
 def effect_rows(printer: Printer, strata: Iterable[Stratum]) -> list[Row]:
     """Each stratum's effect in the data's means, and then its mean square."""
-    structure, letters = printer.structure, index_letters(printer)
-    effects, squares = [], []
+    structure, squares = printer.structure, []
+    strata = [s for s in strata if len(structure.innermost(s)) <= _MAX_CROSSED]
     for stratum in strata:
-        inner = structure.innermost(stratum)
-        if len(inner) > _MAX_CROSSED:
-            continue
-        means = [
-            Signed(size % 2 == 1, _mean(letters, set(stratum) - set(gone)))
-            for size in range(len(inner) + 1)
-            for gone in combinations(inner[::-1], size)
-        ]
-        effects.append(
-            Row(effect(printer, stratum, [letters[k] for k in stratum]), right_side(means))
-        )
         outside = [printer.variables[k] for k in range(len(structure)) if k not in stratum]
         total = sigma_notation(printer, stratum_pattern(structure, stratum, "00"), "effects")
         scale = printer.fraction(outside, _df_factors(printer, stratum))
         squares.append(Row(mean_square(printer, stratum), rf"{scale}\,{total}"))
-    return effects + squares
+    return [effect_row(printer, s, None, range(len(structure))) for s in strata] + squares
 
 
-def _mean(letters: list[str], kept: set[int]) -> str:
-    if not kept:
-        return r"\bar y"
-    indices = "".join(letter if k in kept else r"\cdot " for k, letter in enumerate(letters))
-    return ("y" if len(kept) == len(letters) else r"\bar y") + f"_{{{indices.strip()}}}"
+def effect_row(
+    printer: Printer, stratum: Stratum, response: int | None, axes: Sequence[int]
+) -> Row:
+    """An effect in the means of an array whose axes are these factors."""
+    letters, inner = index_letters(printer), printer.structure.innermost(stratum)
+
+    def mean(kept: set[int]) -> str:
+        indices = "".join(letters[k] if k in kept else r"\cdot " for k in axes).strip()
+        name = data_name(printer, response, bar=len(kept) < len(axes))
+        return f"{name}_{{{indices}}}" if kept else name
+
+    means = [
+        Signed(size % 2 == 1, mean(set(stratum) - set(gone)))
+        for size in range(len(inner) + 1)
+        for gone in combinations(inner[::-1], size)
+    ]
+    return Row(effect(printer, stratum, [letters[k] for k in stratum], response), right_side(means))
 
 
 def _df_factors(printer: Printer, stratum: Stratum) -> list[str]:

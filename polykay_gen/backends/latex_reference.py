@@ -8,12 +8,13 @@ from polykay_gen.algebra.independence import linked_parts
 from polykay_gen.algebra.limits import estimated_terms
 from polykay_gen.algebra.polynomials import Combination
 from polykay_gen.backends.latex_anova import effect_rows
+from polykay_gen.backends.latex_meanings import Meanings
 from polykay_gen.backends.latex_rows import Row, Tables, expansion, right_side
+from polykay_gen.errors import InputError
 from polykay_gen.language.printing.coefficients import Printer
 from polykay_gen.language.printing.notation import (
     Kind,
     keyed,
-    monomial,
     product_of_powers,
     sigma_notation,
     symbol,
@@ -33,6 +34,12 @@ _MAX_LISTED = 500
 _MAX_PRODUCT_TERMS = 1_500
 
 _Forms = Mapping[Pattern, tuple[Form, Combination]]
+
+
+def checked_basis(basis: str) -> Form:
+    if basis not in ("effects", "sums"):
+        raise InputError(f"LaTeX writes polykays in effects or in sums, not in {basis!r}.")
+    return "effects" if basis == "effects" else "sums"
 
 
 def closed_forms(plan: Plan, basis: Form) -> dict[Pattern, tuple[Form, Combination] | None]:
@@ -59,8 +66,9 @@ def polykay_tables(
     printer: Printer, forms: Mapping[Pattern, tuple[Form, Combination] | None]
 ) -> Tables:
     structure, given = printer.structure, {p: form for p, form in forms.items() if form}
-    numbers = _numbered_sums(printer, given)
-    named = cache(partial(_named, printer, numbers))
+    long = (t for form, t in given.values() if form == "effects" and not _in_squares(printer, t))
+    numbers, meanings = numbered_sums(printer, long), Meanings(printer, forms)
+    named = cache(partial(named_sum, printer, numbers))
     strata = {
         stratum_of(structure, pattern, p)
         for pattern in {p for f, t in given.values() if f == "effects" for p in t.numerators}
@@ -69,20 +77,16 @@ def polykay_tables(
     }
     tables = {
         "effects": effect_rows(printer, sorted(strata - {()}, key=lambda s: (len(s), s))),
-        "sums": [*_effect_sums(printer, numbers), *_unrestricted_sums(printer, given)],
+        "sums": [*sum_rows(printer, numbers), *_unrestricted_sums(printer, given)],
     }
     highest = max(map(degree_of, forms), default=0)
     for pattern, form in forms.items():
         needs = ", ".join(map(str, levels_needed(structure, pattern)))
-        meaning = [
-            product_of_powers(printer, {n: p})
-            for n, p in monomial(printer, pattern, "cumulants").items()
-        ]
-        cells = [r"\allowbreak ".join(meaning), needs] if len(pattern) > 1 else []
-        right = _formula(printer, *form, named) if form else ""
+        cells = [meanings.label(pattern), needs] if len(pattern) > 1 else []
+        right = formula(printer, *form, named) if form else ""
         name = f"polykays-{max(degree_of(pattern), min(2, highest))}"
         tables.setdefault(name, []).append(Row(symbol(printer, pattern, "polykays"), right, cells))
-    return tables
+    return tables | {"meanings": meanings.rows()}
 
 
 def product_tables(plan: Plan, printer: Printer) -> tuple[Tables, bool]:
@@ -104,10 +108,14 @@ def product_tables(plan: Plan, printer: Printer) -> tuple[Tables, bool]:
     return tables, bool(table) and max(sizes.values()) <= _MAX_PRODUCT_TERMS
 
 
-def _formula(
-    printer: Printer, form: Form, terms: Combination, named: Callable[[Pattern], str]
+def formula(
+    printer: Printer,
+    form: Form,
+    terms: Combination,
+    named: Callable[[Pattern], str],
+    in_squares: bool = True,
 ) -> str:
-    if form == "effects" and _in_squares(printer, terms):
+    if in_squares and form == "effects" and _in_squares(printer, terms):
         return right_side(in_mean_squares(printer, terms))
     if form != "effects" or len(terms.numerators) <= SHORT:
         return expansion(printer, terms, form)
@@ -115,7 +123,7 @@ def _formula(
     return right_side([printer.term(value, named(p)) for p, value in coefficients.items()])
 
 
-def _named(printer: Printer, numbers: Mapping[Pattern, int], pattern: Pattern) -> str:
+def named_sum(printer: Printer, numbers: Mapping[Pattern, int], pattern: Pattern) -> str:
     """An effect sum as a product of numbered sums."""
     parts = sorted(_parts(printer, [pattern]), key=lambda part: numbers.get(part, 0))
     names = (
@@ -137,22 +145,17 @@ def _by_degree(patterns: Iterable[Pattern]) -> list[Pattern]:
     return sorted(set(patterns), key=lambda pattern: (degree_of(pattern), pattern))
 
 
-def _numbered_sums(printer: Printer, forms: _Forms) -> dict[Pattern, int]:
-    """The effect sums of long formulas, but for those that are products of smaller ones."""
-    used = [
-        pattern
-        for form, terms in forms.values()
-        if form == "effects" and len(terms.numerators) > SHORT and not _in_squares(printer, terms)
-        for pattern in terms.numerators
-    ]
+def numbered_sums(printer: Printer, formulas: Iterable[Combination]) -> dict[Pattern, int]:
+    """The effect sums of long formulas, except those that are products of smaller ones."""
+    used = [p for terms in formulas if len(terms.numerators) > SHORT for p in terms.numerators]
     sums = [part for part in _by_degree(_parts(printer, set(used))) if degree_of(part) > 1]
     return {p: number if len(p) > 1 else degree_of(p) for number, p in enumerate(sums, 1)}
 
 
-def _effect_sums(printer: Printer, numbers: Mapping[Pattern, int]) -> list[Row]:
+def sum_rows(printer: Printer, numbers: Mapping[Pattern, int], keys: bool = True) -> list[Row]:
     rows = []
     for pattern, number in numbers.items():
-        sides = [keyed(printer, pattern, "effects")] * (len(pattern) > 1)
+        sides = [keyed(printer, pattern, "effects")] * (keys and len(pattern) > 1)
         sides.append(sigma_notation(printer, pattern, "effects"))
         rows.append(Row(f"S_{{{number}}}", r" \allowbreak= ".join(sides)))
     return rows

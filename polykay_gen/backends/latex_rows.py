@@ -39,11 +39,13 @@ Tables = dict[str, list[Row]]
 class TablePrinter(Printer):
     """Calls each factor by one letter, and writes each term as one displayed fraction."""
 
-    def __init__(self, structure: Structure, symbols: Sequence[str]) -> None:
+    def __init__(
+        self, structure: Structure, symbols: Sequence[str], arrays: Sequence[str] = ()
+    ) -> None:
         initials = [ascii_word(name)[:1].upper() for name in structure.names]
         usable = len(set(initials) & set(ascii_uppercase)) == len(structure)
         letters = initials if usable else list(ascii_uppercase[: len(structure)])
-        super().__init__(structure, "latex", letters, symbols)
+        super().__init__(structure, "latex", letters, symbols, arrays)
 
     def term(self, value: Ratio, symbol: str = "") -> Signed:
         negative, above, below = self.factored(value)

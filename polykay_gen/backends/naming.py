@@ -11,6 +11,7 @@ from polykay_gen.backends.files import check_writable
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import ascii_word
 from polykay_gen.lattice.structure import Structure
+from polykay_gen.plan.definitions import DefinitionRequest
 from polykay_gen.plan.request import Request
 
 SUFFIXES = {
@@ -63,7 +64,9 @@ def checked_name(name: str, formats: Iterable[str] = ()) -> str:
     return name
 
 
-def default_name(request: Request) -> str:
+def default_name(request: Request | DefinitionRequest) -> str:
+    if isinstance(request, DefinitionRequest):
+        return structure_name("estimators", request.structure)
     joint = f"_joint{request.responses}" if request.responses > 1 else ""
     return structure_name("polykays", request.structure) + joint
 

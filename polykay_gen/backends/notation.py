@@ -6,10 +6,14 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from string import ascii_letters, ascii_uppercase
 
+from polykay_gen.algebra.independence import is_cumulant, linked_parts
 from polykay_gen.escaping import ascii_word, identifiers, key_word
+from polykay_gen.language.printing.coefficients import join_terms
+from polykay_gen.language.printing.meanings import is_plain_cumulant, meaning_of
+from polykay_gen.language.setting import Array as Data
+from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.keys import key_of
-from polykay_gen.lattice.partitions import block_sizes, blocks, join
-from polykay_gen.lattice.patterns import Pattern, degree_of, responses_of, restrict, stratum_of
+from polykay_gen.lattice.patterns import Pattern, degree_of, responses_of, stratum_of
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.plan.steps import CellSum, Effect
 from polykay_gen.plan.sums import Array, Index
@@ -26,8 +30,13 @@ _ORDINALS = {2: "variance", 3: "third cumulant", 4: "fourth cumulant"}
 class Notation:
     """Names are ASCII, so that they serve in every language. An effect is its factors' initials."""
 
-    def __init__(self, structure: Structure, responses: int = 1) -> None:
-        self.structure, self._joint = structure, responses > 1
+    def __init__(
+        self, structure: Structure, responses: int = 1, arrays: Sequence[Data] = ()
+    ) -> None:
+        """`arrays` are the responses, where they have names and factors of their own."""
+        self.structure, self._arrays = structure, arrays
+        # An array in capitals could have the name of one of its effects.
+        self._joint = responses > 1 or any(array.name.isupper() for array in arrays)
         words = [ascii_word(name).strip("_") for name in structure.names]
         self.letters = "".join(word[:1].upper() for word in words)
         spelled = any(re.search(".*".join(word), self.letters) for word in _RESERVED)
@@ -36,6 +45,8 @@ class Notation:
         short = [w if 0 < len(w) <= _MAX_WORD else c for w, c in zip(words, self.letters)]
         self.counts = [f"n_{word}" for word in identifiers(short)]
         self.name = cache(self._name)
+        self._part = cache(self._meaning_of_part)
+        self._spare: dict[Index, str] = {}
         self._taken: set[str] = set()
 
     def stratum(self, factors: Iterable[int]) -> str:
@@ -46,13 +57,14 @@ class Notation:
 
     def subscripts(self, array: Array) -> str:
         """A contraction as einsum writes it. A factor's second index is its capital."""
-        spare = (c for c in ascii_letters if c.upper() not in self.letters)
-        own = [letter.lower() + letter for letter in self.letters]
-        letters = {
-            (k, copy): own[k][copy] if copy < 2 else next(spare) for k, copy in array.indices
-        }
-        *inputs, axes = ("".join(map(letters.__getitem__, i)) for i in (*array.inputs, array.axes))
+        *inputs, axes = ("".join(map(self._letter, i)) for i in (*array.inputs, array.axes))
         return f"{','.join(inputs)}->{axes}"
+
+    def alphabet(self, arrays: Iterable[Array]) -> str:
+        """The letters of each factor in these arrays' subscripts, with a space between factors."""
+        every = range(len(self.structure))
+        used = sorted({(k, 0) for k in every}.union(*(array.indices for array in arrays)))
+        return " ".join("".join(self._letter(i) for i in used if i[0] == k) for k in every)
 
     @property
     def model(self) -> str:
@@ -73,7 +85,7 @@ class Notation:
         return f", where {_listed(pairs)}" if pairs else ""
 
     def effect(self, stratum: Sequence[int], response: int) -> str:
-        return (self.stratum(stratum) or "mean") + f"_{response}" * self._joint
+        return (self.stratum(stratum) or "mean") + self._tag(response)
 
     def sigma(self, array: Array) -> str:
         """An array in Σ notation, such as ``Σ_a (Σ_b AB[a,b]²)²``."""
@@ -84,19 +96,34 @@ class Notation:
 
     def meaning(self, pattern: Pattern) -> str:
         """What a polykay estimates when the populations are infinite."""
-        structure, factors = self.structure, Counter[str]()
-        for positions in blocks(join(pattern[: len(structure)], degree_of(pattern))).values():
-            part, degree = restrict(pattern, positions), len(positions)
-            strata = dict.fromkeys(stratum_of(structure, part, p) for p in range(degree))
-            names = ", ".join(map(self.stratum, strata))
-            responses = f"[{','.join(map(str, responses_of(structure, part)))}]" * self._joint
-            plain = all(len(block_sizes(row)) in (1, degree) for row in part[: len(structure)])
-            if degree == degree_of(pattern) and plain and not self._joint and degree <= 4:
-                return f"the {_ORDINALS[degree]} of {names}" if degree > 1 else "the mean"
-            symbol = ("κ" if plain else "δ") + f"{degree}".translate(_LOWERED) + f"({names})"
-            factors[(symbol if degree > 1 else "μ") + responses] += 1
-        text = _product(factors)
-        return text + ", which is 0 if the effects are independent" * ("δ" in text)
+        structure = self.structure
+        parts = linked_parts(structure, pattern)
+        exact = Counter(self._part(canonical(part), len(parts) > 1) for part in parts)
+        if not all(is_cumulant(structure, part) for part in parts):
+            return f"{_product(exact)}, which is 0 if the effects are independent"
+        plain, degree = _product(Counter(map(self._cumulant, parts))), degree_of(pattern)
+        if len(parts) == 1 and not self._joint and degree <= 4:
+            names = self.stratum(stratum_of(structure, pattern, 0))
+            plain = f"the {_ORDINALS[degree]} of {names}" if degree > 1 else "the mean"
+        if all(is_plain_cumulant(structure, part) for part in parts):
+            return plain
+        return f"{_product(exact)}, which is {plain} if the effects are independent"
+
+    def value(self, response: int) -> str:
+        return self._data(response) + self._at([(k, 0) for k in range(len(self.structure))])
+
+    def effect_at(self, stratum: Iterable[int], response: int, at: Sequence[Index]) -> str:
+        if not at:
+            return f"The mean of {self._data(response)}"
+        mark = self._tag(response) if self._arrays else self._data(response)[1:]
+        return self.stratum(stratum) + mark + self._at(at)
+
+    def moment(self, function: str, factor: int | None, arguments: Sequence[str]) -> str:
+        index = "" if factor is None else "_" + self.index((factor, 0))
+        return f"{function}{index}({', '.join(arguments)})"
+
+    def product(self, powers: Counter[str]) -> str:
+        return _product(powers)
 
     def about(self, pattern: Pattern, needs: Sequence[int]) -> str:
         """What a polykay's function says of itself."""
@@ -104,16 +131,42 @@ class Notation:
         levels = f" Needs {_listed(least).replace(' of', ' levels of', 1)}." if least else ""
         return f"({key_of(pattern)}) estimates {self.meaning(pattern)}.{levels}"
 
+    def _letter(self, index: Index) -> str:
+        if index[1] < 2:
+            return (self.letters[index[0]].lower() + self.letters[index[0]])[index[1]]
+        spare = [c for c in ascii_letters if c.upper() not in self.letters]
+        return self._spare.setdefault(index, spare[len(self._spare)])
+
+    def _cumulant(self, part: Pattern) -> str:
+        degree, names = degree_of(part), self.stratum(stratum_of(self.structure, part, 0))
+        responses = f"[{','.join(map(str, responses_of(self.structure, part)))}]" * self._joint
+        return (f"κ{degree}".translate(_LOWERED) + f"({names})" if degree > 1 else "μ") + responses
+
+    def _meaning_of_part(self, part: Pattern, as_factor: bool) -> str:
+        if is_plain_cumulant(self.structure, part):
+            return self._cumulant(part)
+        terms, is_whole = meaning_of(self.structure, part, self)
+        text = join_terms(terms) + " - (its terms with a shared index split)" * (not is_whole)
+        return f"({text})" if as_factor and (len(terms) > 1 or not is_whole) else text
+
+    def _tag(self, response: int) -> str:
+        return f"_{self._arrays[response].name if self._arrays else response}" * self._joint
+
+    def _data(self, response: int) -> str:
+        if self._arrays:
+            return self._arrays[response].name
+        return "y" + f"{response}".translate(_LOWERED) * self._joint
+
     def _definition(self, effect: Array) -> str:
         stratum, response = effect.source
-        name = self._effect_at(stratum, response, effect.axes)
+        name = self.effect_at(stratum, response, effect.axes)
         if not stratum:
             return name
-        outside = [self.index((k, 0)) for k in range(len(self.structure)) if k not in stratum]
+        axes = self._arrays[response].factors if self._arrays else range(len(self.structure))
+        outside = [self.index((k, 0)) for k in axes if k not in stratum]
         inner = [self.index((k, 0)) for k in self.structure.innermost(stratum)]
         averaged = f"averaged over {_listed(outside)}, " if outside else ""
-        data = "y" + f"{response}".translate(_LOWERED) * self._joint
-        return f"{name}: {data} {averaged}centred along {_listed(inner)}"
+        return f"{name}: {self._data(response)} {averaged}centred along {_listed(inner)}"
 
     def _name(self, array: Array) -> str:
         if array.pattern:
@@ -122,7 +175,7 @@ class Notation:
             return self.effect(array.step.stratum, array.step.response)
         powers = sorted(self._effects(array).items())
         name = "_".join(
-            f"{self.stratum(stratum)}{power if power > 1 else ''}" + f"_{response}" * self._joint
+            f"{self.stratum(stratum)}{power if power > 1 else ''}" + self._tag(response)
             for (stratum, response), power in powers
         )
         name = name[:_MAX_NAME].rstrip("_") + "_by_" + "".join(map(self.index, array.axes))
@@ -145,10 +198,10 @@ class Notation:
         """The indices that are summed, and the factors, for the array at these indices."""
         match array.step:
             case Effect(stratum, response):
-                return [], Counter([self._effect_at(stratum, response, at)])
+                return [], Counter([self.effect_at(stratum, response, at)])
             case CellSum(responses):
                 last, every = _fresh(len(at), bound), range(len(self.structure))
-                return [last], Counter(self._effect_at(every, r, [*at, last]) for r in responses)
+                return [last], Counter(self.effect_at(every, r, [*at, last]) for r in responses)
         renamed = dict(zip(array.axes, at))
         for index in array.summed:
             renamed[index] = _fresh(index[0], bound)
@@ -171,10 +224,6 @@ class Notation:
     def _sigma(self, summed: list[Index], factors: Counter[str]) -> str:
         ordered = {text: factors[text] for text in sorted(factors, key=lambda t: (len(t), t))}
         return f"Σ_{''.join(map(self.index, sorted(summed)))} " * bool(summed) + _product(ordered)
-
-    def _effect_at(self, stratum: Iterable[int], response: int, at: Sequence[Index]) -> str:
-        mark = f"{response}".translate(_LOWERED) * self._joint
-        return self.stratum(stratum) + mark + self._at(at) if at else f"The mean of y{mark}"
 
     def _at(self, indices: Sequence[Index]) -> str:
         return f"[{','.join(map(self.index, indices))}]"

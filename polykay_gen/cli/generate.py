@@ -1,4 +1,4 @@
-"""The root command's job: derive a structure's polykays and write them."""
+"""The root command's job: write a structure's polykays, or the estimators that a user defines."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,12 +7,21 @@ import click
 
 from polykay_gen.cli.options import force_option, with_options
 from polykay_gen.cli.output import echo
+from polykay_gen.cli.settings import population_sizes, setting_options, warnings_on_stderr
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import printable
 
 _OPTIONS = [
     click.option("--structure", metavar="S", help='The factors, such as "A x B / C".'),
     click.option("--degree", type=int, metavar="M", help="Derive the polykays of degrees 1 to M."),
+    click.option(
+        "--define",
+        metavar='"NAME = EXPR"',
+        multiple=True,
+        help="Write a function that estimates this quantity. Repeat it for more. "
+        "`polykay-gen show --help` lists what EXPR may hold.",
+    ),
+    setting_options,
     click.option(
         "--format",
         "formats",
@@ -52,13 +61,20 @@ def generator_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def write_modules(**options: Any) -> None:
-    if options["structure"] is None or (options["degree"] is None and not options["only"]):
-        raise InputError('Give a structure and a degree, as in --structure "A x B / C" --degree 4.')
+    asked = options["degree"] is not None or options["only"] or options["define"]
+    if options["structure"] is None or not asked:
+        raise InputError(
+            'Give a structure and a degree, as in --structure "A x B / C" --degree 4. Or define '
+            'what to estimate, as in --structure A --define "square = Var_i(y[i])^2".'
+        )
 
     from polykay_gen.compiler import generate
     from polykay_gen.lattice.keys import other_reading
 
-    for path in generate(**options):
+    options["population"] = population_sizes(options["population"])
+    with warnings_on_stderr():
+        paths = generate(**options)
+    for path in paths:
         echo(printable(str(path)))
     for note in filter(None, map(other_reading, options["only"])):
         click.echo(f"Note: {note}", err=True)

@@ -40,6 +40,10 @@ class Evaluator:
         """The node itself, or for a parameter its unbiased estimator."""
         return _inherited(self.quantity(node), self._owner(node))
 
+    def require_nonzero(self, divisor: Node) -> None:
+        if not self.quantity(divisor).terms.numerators:
+            divisor.place.fail("This divisor is always 0. Divide by something else.")
+
     def _derive(self, node: Node) -> Quantity:
         setting, owner = self._setting, self._owner(node)
         match node:
@@ -62,11 +66,10 @@ class Evaluator:
                 factor = self._inverse(base) if exponent < 0 else self.quantity(base)
                 return owner.product_of([factor] * abs(exponent))
         assert isinstance(node, Chain)
-        return self.chain(node, len(node.operands))
+        return self._chain(node)
 
-    def chain(self, node: Chain, length: int) -> Quantity:
-        """The sum or product of the first operands."""
-        owner, entries = self._owner(node), list(zip(node.signs, node.operands))[:length]
+    def _chain(self, node: Chain) -> Quantity:
+        owner, entries = self._owner(node), zip(node.signs, node.operands)
         parts = [self._inverse(own) if sign == "/" else self.quantity(own) for sign, own in entries]
         if not node.is_sum:
             return owner.product_of(parts)
@@ -114,9 +117,8 @@ class Evaluator:
         return quantity
 
     def _inverse(self, node: Node) -> Quantity:
+        self.require_nonzero(node)
         terms = self.quantity(node).terms
-        if not terms.numerators:
-            node.place.fail("This divisor is 0. Divide by something else.")
         return Quantity(
             Combination({CONSTANT: terms.denominator}, terms.numerators[CONSTANT]), "averages"
         )

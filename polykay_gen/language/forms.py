@@ -71,6 +71,7 @@ def formula_of(
         steps,
         assumption=f"independent {independent}" * (kind == "cumulants"),
         symbols=setting.symbols,
+        arrays=[array.name for array in setting.arrays if setting.declared],
     )
 
 

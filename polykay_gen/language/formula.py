@@ -63,6 +63,8 @@ class Formula:
     {'0000': Fraction(1, 5), '0011': Fraction(3, 2)}
     """
 
+    _arrays: Sequence[str] = ()  # A formula that was pickled without it has the one array y.
+
     def __init__(
         self,
         structure: Structure,
@@ -73,10 +75,11 @@ class Formula:
         derivation: Derivation | None = None,
         assumption: str = "",
         symbols: Sequence[str] = (),
+        arrays: Sequence[str] = (),
     ) -> None:
         self._structure, self._title, self._combination = structure, title, combination
         self._kind, self._notes, self._derivation = kind, notes, derivation
-        self._assumption, self._symbols = assumption, symbols
+        self._assumption, self._symbols, self._arrays = assumption, symbols, arrays
 
     @property
     def basis(self) -> str:
@@ -199,7 +202,7 @@ class Formula:
         return self.to_sympy()
 
     def _printer(self, style: Style) -> Printer:
-        return Printer(self._structure, style, symbols=self._symbols)
+        return Printer(self._structure, style, symbols=self._symbols, arrays=self._arrays)
 
     @cached_property
     def _coefficients(self) -> dict[Pattern, Ratio]:

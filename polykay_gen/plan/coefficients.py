@@ -109,10 +109,10 @@ def _describe(ring: Any, text: str) -> _Factor:
         (int(weight), tuple(map(int, powers)))
         for powers, weight in zip(value.monoms(), value.coeffs())
     )
-    return _Factor(monomials, _root(monomials), _order(monomials))
+    return _Factor(monomials, root_of(monomials), _order(monomials))
 
 
-def _root(monomials: Monomials) -> tuple[int, int] | None:
+def root_of(monomials: Monomials) -> tuple[int, int] | None:
     """(k, j), if the polynomial is n_k − j."""
     (weight, powers), *rest = monomials
     if weight != 1 or sum(powers) != 1 or any(any(lower) for _, lower in rest):

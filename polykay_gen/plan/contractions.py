@@ -27,11 +27,15 @@ class _Array(NamedTuple):
 class EffectSums:
     """`stepwise` sums a margin one index at a time, for code that adds in plain loops.
 
-    Its running sums are then shorter, and so keep more digits.
+    Its running sums are then shorter, and so keep more digits. Without `by_cells` there is no
+    CellSum, and the innermost effects are arrays like the others.
     """
 
-    def __init__(self, structure: Structure, program: Program, stepwise: bool) -> None:
+    def __init__(
+        self, structure: Structure, program: Program, stepwise: bool, by_cells: bool = True
+    ) -> None:
         self._structure, self._program, self._stepwise = structure, program, stepwise
+        self._by_cells = by_cells and structure.has_cells
         self._known: dict[Pattern, int] = {}
         self.patterns: dict[int, Pattern] = {}
         """The effect sum that each step yields, where it yields one."""
@@ -59,7 +63,7 @@ class EffectSums:
         structure, add = self._structure, self._program.add
         responses = responses_of(structure, pattern)
         for positions in blocks(pattern[len(structure) - 1]).values():
-            if structure.has_cells and len(positions) > 1:
+            if self._by_cells and len(positions) > 1:
                 cell = tuple((k, pattern[k][positions[0]]) for k in range(len(structure) - 1))
                 yield _Array(add(CellSum(tuple(sorted(responses[p] for p in positions)))), cell)
                 continue

@@ -68,7 +68,7 @@ def make_request(
         counts = _checked_counts(structure, degree, responses)
         with_products = sum(counts) <= by_degree(MAX_KEYS_WITH_PRODUCTS, degree)
         return Request(structure, degree, responses, (), with_products, max(counts) <= MAX_FORMULAS)
-    _check_factors(structure)
+    check_factor_count(structure)
     found = {_wanted(structure, key, responses) for key in keys}
     patterns = tuple(sorted(found, key=lambda pattern: (degree_of(pattern), pattern)))
     highest = degree_of(patterns[-1])
@@ -154,11 +154,11 @@ def _checked_counts(structure: Structure, degree: int, responses: int) -> list[i
                 f"up to degree {reached}, and a whole module holds {bound}. Try {lower}fewer "
                 "factors or responses, or --only with the keys that you need."
             )
-    _check_factors(structure)
+    check_factor_count(structure)
     return counts
 
 
-def _check_factors(structure: Structure) -> None:
+def check_factor_count(structure: Structure) -> None:
     if len(structure) > MAX_FACTORS:
         raise LimitError(
             f"The structure has {len(structure)} factors, and generated code takes at most "

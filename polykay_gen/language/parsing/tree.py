@@ -1,7 +1,7 @@
 """The nodes of an expression. Each is equal only to itself, so passes can remember them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from polykay_gen.algebra.quantities import Quantity
@@ -126,6 +126,18 @@ class Chain(Node):
 class Power(Node):
     base: Node
     exponent: int
+
+
+def with_leaves(node: Node, leaf: Callable[[Node], Node | None]) -> Node:
+    """A copy in which each node that `leaf` answers for is replaced, from the root down."""
+    if found := leaf(node):
+        return found
+    if isinstance(node, Power):
+        return replace(node, base=with_leaves(node.base, leaf))
+    if isinstance(node, Call):
+        return replace(node, arguments=tuple(with_leaves(own, leaf) for own in node.arguments))
+    assert isinstance(node, Chain)
+    return replace(node, operands=tuple(with_leaves(own, leaf) for own in node.operands))
 
 
 def named_factors(node: Node) -> list[Named]:

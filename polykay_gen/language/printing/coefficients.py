@@ -39,7 +39,10 @@ class Factored(NamedTuple):
 
 
 class Printer:
-    """`labels` stand for the factors' names in subscripts, and `symbols` for their level counts."""
+    """`labels` stand for the factors' names in subscripts, and `symbols` for their level counts.
+
+    `arrays` names the responses. Without it they are y, or y with a number.
+    """
 
     def __init__(
         self,
@@ -47,9 +50,10 @@ class Printer:
         style: Style,
         labels: Sequence[str] = (),
         symbols: Sequence[str] = (),
+        arrays: Sequence[str] = (),
     ) -> None:
         self.structure, self.style, self.latex = structure, style, style == "latex"
-        self.symbols = tuple(symbols)
+        self.symbols, self.arrays = tuple(symbols), tuple(arrays)
         labels = labels or structure.names
         self.labels = list(map(_latex_label, labels)) if self.latex else identifiers(labels)
         subscripts = [f"_{{{label}}}" if self.latex else f"_{label}" for label in self.labels]

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
-from polykay_gen.algebra.independence import is_cumulant, linked_parts
+from polykay_gen.algebra.independence import linked_parts
+from polykay_gen.escaping import latex_text
 from polykay_gen.language.printing.coefficients import Printer
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.partitions import block_sizes, blocks
@@ -61,7 +62,7 @@ def monomial(printer: Printer, pattern: Pattern, kind: Kind) -> Counter[str]:
         return Counter()
     if kind == "cumulants" and len(printer.structure) > 1:
         parts = linked_parts(printer.structure, pattern)
-        return Counter(_cumulant(printer, part) for part in sorted(parts, key=_highest_first))
+        return Counter(cumulant_name(printer, part) for part in sorted(parts, key=highest_first))
     if kind in _LETTERS and (len(pattern) == 1 or kind != "sums"):
         return Counter(_one_per_block(printer, pattern, kind))
     if len(pattern) == 1 and kind in ("polykays", "population"):
@@ -106,18 +107,40 @@ def index_letters(printer: Printer) -> list[str]:
     return [free[k] if k < len(free) else f"i{k}" for k in range(len(printer.structure))]
 
 
-def effect(printer: Printer, stratum: Stratum, indices: Sequence[str], suffix: str = "") -> str:
+def data_name(printer: Printer, response: int | None, bar: bool = False) -> str:
+    """An array, or with `bar` its mean. None stands for the only response."""
+    name, suffix = "y", f"[{response}]" * (response is not None)
+    if printer.arrays:
+        name, suffix = printer.arrays[response or 0], ""
+    if not printer.latex:
+        return ("mean" + f"_{name}" * (len(printer.arrays) > 1) if bar else name) + suffix
+    if len(name) > 1:
+        return rf"\overline{{{latex_name(name)}}}" if bar else latex_name(name)
+    return r"\bar " * bar + name + suffix
+
+
+def effect(
+    printer: Printer, stratum: Stratum, indices: Sequence[str], response: int | None = None
+) -> str:
     """One of the sample's effects. That of no factor is the grand mean."""
-    mean = (r"\bar y" if printer.latex else "mean") + suffix
+    mean = data_name(printer, response, bar=True)
     if not stratum:
         return mean
-    name = printer.stratum(stratum)
-    at = suffix + (f"_{{{''.join(indices)}}}" if printer.latex else f"[{','.join(indices)}]")
+    at = f"_{{{''.join(indices)}}}" if printer.latex else f"[{','.join(indices)}]"
     if len(printer.structure) == 1:
-        return f"(y{at} - {mean})"
+        return f"({data_name(printer, response)}{at} - {mean})"
+    name, suffix = printer.stratum(stratum), f"[{response}]" * (response is not None)
+    if len(printer.arrays) > 1:
+        array = data_name(printer, response)
+        suffix = f"{{}}^{{({array})}}" if printer.latex else f"_{array}"
     if printer.latex:
         name = rf"\hat {name}" if len(name) == 1 else rf"\widehat{{{name}}}{{}}"
-    return name + at
+    return name + suffix + at
+
+
+def latex_name(name: str) -> str:
+    """The name of an array or a definition."""
+    return name if len(name) == 1 else rf"\textit{{{latex_text(name)}}}"
 
 
 def sigma_notation(printer: Printer, pattern: Pattern, kind: Kind) -> str:
@@ -135,12 +158,12 @@ def sigma_notation(printer: Printer, pattern: Pattern, kind: Kind) -> str:
     responses = responses_of(structure, pattern)
 
     def value(p: int, names: Mapping[_Index, str]) -> str:
-        suffix = f"[{responses[p]}]" if len(pattern) > len(structure) else ""
+        response = responses[p] if len(pattern) > len(structure) else None
         own = {k: names[k, pattern[k][p]] for k in strata[p]}
         if kind == "effects":
-            return effect(printer, strata[p], list(own.values()), suffix)
+            return effect(printer, strata[p], list(own.values()), response)
         dotted = "".join(own.get(k, r"\cdot ") for k in range(len(structure)))
-        return f"y{suffix}_{{{dotted.strip()}}}"
+        return f"{data_name(printer, response)}_{{{dotted.strip()}}}"
 
     def product(positions: Iterable[int], names: Mapping[_Index, str]) -> str:
         free = {p: indices[p] - set(names) for p in positions}
@@ -187,22 +210,18 @@ def _sharing_indices(free: Mapping[int, set[_Index]]) -> list[dict[int, set[_Ind
     return groups
 
 
-def _cumulant(printer: Printer, part: Pattern) -> str:
-    """What a linked part estimates. A δ measures dependence among the effects of its strata."""
+def cumulant_name(printer: Printer, part: Pattern) -> str:
+    """What a linked part estimates, if it is a cumulant of one stratum's effects."""
     structure, degree, suffix = printer.structure, degree_of(part), response_suffix(printer, part)
-    strata = {stratum_of(structure, part, p) for p in range(degree)}
-    names = ", ".join(map(printer.stratum, sorted(strata, key=lambda s: (len(s), s))))
+    names = printer.stratum(stratum_of(structure, part, 0))
     if degree == 1:
         return "\\" * printer.latex + f"mu{suffix}"
     if degree == 2:
         return (rf"\sigma^2_{{{names}}}" if printer.latex else f"sigma2({names})") + suffix
-    letter = "kappa" if is_cumulant(structure, part) else "delta"
-    return (rf"\{letter}_{{{degree}}}" if printer.latex else f"{letter}{degree}") + (
-        f"({names}){suffix}"
-    )
+    return (rf"\kappa_{{{degree}}}" if printer.latex else f"kappa{degree}") + f"({names}){suffix}"
 
 
-def _highest_first(part: Pattern) -> tuple[object, ...]:
+def highest_first(part: Pattern) -> tuple[object, ...]:
     shared = [k for k, row in enumerate(part) if len(set(row)) < len(row) and row[0] == "0"]
     return -degree_of(part), len(shared), shared, part
 

@@ -18,10 +18,10 @@ from polykay_gen.language.parsing.tree import (
     named_factors,
 )
 from polykay_gen.language.printing.coefficients import visible_width
+from polykay_gen.language.printing.notation import latex_name
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _MAX_UNDER_ROOT = 20
-_LETTERS_BETWEEN_BREAKS = 12
 
 
 def title(node: Node) -> Title:
@@ -80,15 +80,6 @@ def as_latex(node: Node, tightest: int = _SUM) -> str:
     joints = {"+": " + ", "-": " - ", "*": r" \cdot ", "/": r"/\allowbreak "}
     later = (joints[sign] + text for sign, text in zip(node.signs[1:], others))
     return "-" * (node.signs[0] == "-") + first + "".join(later)
-
-
-def latex_name(name: str) -> str:
-    """The name of an array or a definition. A long one may break anywhere."""
-    if len(name) == 1:
-        return name
-    starts = range(0, len(name), _LETTERS_BETWEEN_BREAKS)
-    pieces = (latex_text(name[start : start + _LETTERS_BETWEEN_BREAKS]) for start in starts)
-    return r"\allowbreak".join(rf"\textit{{{piece}}}" for piece in pieces)
 
 
 def _call(node: Call) -> str:

@@ -1,5 +1,7 @@
 """Read an array of NumPy, JAX, PyTorch or Dask, and take its effects in the same library."""
 
+from operator import isub
+
 import numpy as np
 
 
@@ -30,9 +32,10 @@ def _floats(y):
 def _effect(parts, centred=(), averaged=()):
     """What `_read` gave, averaged over some axes and centred along others. Axes are negative."""
     for axis in centred:  # Subtracting the first level before any sum keeps the digits.
-        parts = [y - y[(..., slice(1), *[slice(None)] * (-1 - axis))] for y in parts]
+        first = (..., slice(1), *[slice(None)] * (-1 - axis))
+        parts = [y - y[first] if axis == centred[0] else isub(y, 1 * y[first]) for y in parts]
     y = sum(parts[1:], parts[0])
     y = y.mean(axis=averaged) if averaged else y
-    for axis in centred:
-        y = y - y.mean(axis=axis + sum(other > axis for other in averaged), keepdims=True)
+    for axis in centred:  # After the first subtraction y is a copy, and is changed in place.
+        y -= y.mean(axis=axis + sum(other > axis for other in averaged), keepdims=True)
     return y

@@ -6,7 +6,8 @@ from .library import _library
 
 
 def _einsum(subscripts, *arrays):
-    """A contraction after any batch axes."""
+    """A contraction after any batch axes. NumPy's `optimize` helps only a matrix product."""
+    library, (*inputs, _) = _library(arrays[0]), subscripts.replace("->", ",").split(",")
+    matrices = library is np and max(map(len, inputs)) < len(set("".join(inputs)))
     subscripts = "..." + subscripts.replace(",", ",...").replace(">", ">...")
-    library = _library(arrays[0])
-    return library.einsum(subscripts, *arrays, **({"optimize": True} if library is np else {}))
+    return library.einsum(subscripts, *arrays, **({"optimize": True} if matrices else {}))
