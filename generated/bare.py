@@ -130,12 +130,15 @@ def _floats(y):
 
 def _effect(parts, centred=(), averaged=()):
     """What `_read` gave, averaged over some axes and centred along others. Axes are negative."""
-    for axis in centred:  # Subtracting the first level before any sum keeps the digits.
-        parts = [y - y[(..., slice(1), *[slice(None)] * (-1 - axis))] for y in parts]
+    first = [(..., slice(1), *[slice(None)] * (-1 - axis)) for axis in centred]
+    # Subtracting the first levels before any sum keeps the digits. It also makes a copy.
+    parts = [y - y[first[0]] if centred else y for y in parts]
+    for k, level in [(k, level) for k in range(len(parts)) for level in first[1:]]:
+        parts[k] -= 1 * parts[k][level]
     y = sum(parts[1:], parts[0])
     y = y.mean(axis=averaged) if averaged else y
     for axis in centred:
-        y = y - y.mean(axis=axis + sum(other > axis for other in averaged), keepdims=True)
+        y -= y.mean(axis=axis + sum(other > axis for other in averaged), keepdims=True)
     return y
 
 

@@ -220,8 +220,8 @@ FORMULA static double k_000_000_000(const effect_sums *s)
     return n_C * s->s_000_000_000 / (n_A * n_B * (n_C - 1) * (n_C - 2));
 }
 
-/* (000/000/001) estimates δ₃(ABC, AB), which is 0 if the effects are independent. Needs 2 levels of
- * A, 2 of B and 3 of C. */
+/* (000/000/001) estimates E(ABC[a,b,c]² AB[a,b]), which is 0 if the effects are independent. Needs
+ * 2 levels of A, 2 of B and 3 of C. */
 FORMULA static double k_000_000_001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -238,8 +238,8 @@ FORMULA static double k_000_000_012(const effect_sums *s)
          + 2 * s->s_000_000_000 / (n_A * n_B * n_C * (n_C - 1) * (n_C - 2));
 }
 
-/* (000/001/001) estimates δ₃(ABC, A), which is 0 if the effects are independent. Needs 2 levels of
- * A, 2 of B and 2 of C. */
+/* (000/001/001) estimates E(ABC[a,b,c]² A[a]), which is 0 if the effects are independent. Needs 2
+ * levels of A, 2 of B and 2 of C. */
 FORMULA static double k_000_001_001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -247,8 +247,8 @@ FORMULA static double k_000_001_001(const effect_sums *s)
          - s->s_000_000_001 / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1));
 }
 
-/* (000/001/012) estimates δ₃(AB, A), which is 0 if the effects are independent. Needs 3 levels of
- * A, 3 of B and 2 of C. */
+/* (000/001/012) estimates E(AB[a,b]² A[a]), which is 0 if the effects are independent. Needs 3
+ * levels of A, 3 of B and 2 of C. */
 FORMULA static double k_000_001_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -267,8 +267,8 @@ FORMULA static double k_000_012_012(const effect_sums *s)
          + 2 * n_A * s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2));
 }
 
-/* (001/000/001) estimates δ₃(ABC, B), which is 0 if the effects are independent. Needs 2 levels of
- * A, 2 of B and 2 of C. */
+/* (001/000/001) estimates E(ABC[a,b,c]² B[b]), which is 0 if the effects are independent. Needs 2
+ * levels of A, 2 of B and 2 of C. */
 FORMULA static double k_001_000_001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -276,8 +276,8 @@ FORMULA static double k_001_000_001(const effect_sums *s)
          - s->s_000_000_001 / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1));
 }
 
-/* (001/000/012) estimates δ₃(AB, B), which is 0 if the effects are independent. Needs 3 levels of
- * A, 3 of B and 2 of C. */
+/* (001/000/012) estimates E(AB[a,b]² B[b]), which is 0 if the effects are independent. Needs 3
+ * levels of A, 3 of B and 2 of C. */
 FORMULA static double k_001_000_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -316,8 +316,8 @@ FORMULA static double k_001_001_012(const effect_sums *s)
          - s->s_000_000_001 / (f0to1_A * f0to1_B * f0to1_C);
 }
 
-/* (001/010/012) estimates δ₃(AB, A, B), which is 0 if the effects are independent. Needs 3 levels
- * of A and 3 of B. */
+/* (001/010/012) estimates E(AB[a,b] A[a] B[b]), which is 0 if the effects are independent. Needs 3
+ * levels of A and 3 of B. */
 FORMULA static double k_001_010_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
@@ -385,7 +385,8 @@ FORMULA static double k_012_012_012(const effect_sums *s)
          + 4 * s->s_000_000_012 / (f0to2_A * f0to2_B);
 }
 
-/* (0000/0000/0000) estimates the fourth cumulant of ABC. Needs 4 levels of C. */
+/* (0000/0000/0000) estimates E(ABC[a,b,c]⁴) - 3 E(ABC[a,b,c]² ABC[a,b,c']²), which is the fourth
+ * cumulant of ABC if the effects are independent. Needs 4 levels of C. */
 FORMULA static double k_0000_0000_0000(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -393,8 +394,8 @@ FORMULA static double k_0000_0000_0000(const effect_sums *s)
          - 3 * s->s_0000_0000_0011 / (n_A * n_B * (n_C - 2) * (n_C - 3));
 }
 
-/* (0000/0000/0001) estimates δ₄(ABC, AB), which is 0 if the effects are independent. Needs 2 levels
- * of A, 2 of B and 4 of C. */
+/* (0000/0000/0001) estimates E(ABC[a,b,c]³ AB[a,b]), which is 0 if the effects are independent.
+ * Needs 2 levels of A, 2 of B and 4 of C. */
 FORMULA static double k_0000_0000_0001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -403,8 +404,9 @@ FORMULA static double k_0000_0000_0001(const effect_sums *s)
          - (n_C + 1) * s->s_0000_0000_0000 / (n_A * n_B * (n_C - 1) * (n_C - 2) * (n_C - 3));
 }
 
-/* (0000/0000/0011) estimates δ₄(ABC), which is 0 if the effects are independent. Needs 2 levels of
- * A, 2 of B and 4 of C. */
+/* (0000/0000/0011) estimates E(ABC[a,b,c]² ABC[a,b,c']²) - E(ABC[a,b,c]² ABC[a,b',c']²) -
+ * E(ABC[a,b,c]² ABC[a',b,c']²) + E(ABC[a,b,c]²)², which is 0 if the effects are independent. Needs
+ * 2 levels of A, 2 of B and 4 of C. */
 FORMULA static double k_0000_0000_0011(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -421,8 +423,9 @@ FORMULA static double k_0000_0000_0011(const effect_sums *s)
          - s->s_0000_0000_0000 / (n_A * n_B * (n_C - 2) * (n_C - 3));
 }
 
-/* (0000/0000/0012) estimates δ₄(ABC, AB), which is 0 if the effects are independent. Needs 3 levels
- * of A, 3 of B and 4 of C. */
+/* (0000/0000/0012) estimates E(ABC[a,b,c]² AB[a,b]²) - E(ABC[a,b,c]² AB[a,b']²) - E(ABC[a,b,c]²
+ * AB[a',b]²) + E(ABC[a,b,c]²) E(AB[a,b]²), which is 0 if the effects are independent. Needs 3
+ * levels of A, 3 of B and 4 of C. */
 FORMULA static double k_0000_0000_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -445,7 +448,9 @@ FORMULA static double k_0000_0000_0012(const effect_sums *s)
          + 2 * s->s_0000_0000_0000 / (n_A * n_B * (n_C - 1) * (n_C - 2) * (n_C - 3));
 }
 
-/* (0000/0000/0123) estimates the fourth cumulant of AB. Needs 4 levels of A, 4 of B and 4 of C. */
+/* (0000/0000/0123) estimates E(AB[a,b]⁴) - 3 E(AB[a,b]² AB[a,b']²) - 3 E(AB[a,b]² AB[a',b]²) + 3
+ * E(AB[a,b]²)² + 6 E(AB[a,b] AB[a,b'] AB[a',b] AB[a',b']), which is the fourth cumulant of AB if
+ * the effects are independent. Needs 4 levels of A, 4 of B and 4 of C. */
 FORMULA static double k_0000_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -477,8 +482,8 @@ FORMULA static double k_0000_0000_0123(const effect_sums *s)
          - 6 * s->s_0000_0000_0000 / (n_A * n_B * n_C * (n_C - 1) * (n_C - 2) * (n_C - 3));
 }
 
-/* (0000/0001/0001) estimates δ₄(ABC, A), which is 0 if the effects are independent. Needs 2 levels
- * of A, 2 of B and 3 of C. */
+/* (0000/0001/0001) estimates E(ABC[a,b,c]³ A[a]), which is 0 if the effects are independent. Needs
+ * 2 levels of A, 2 of B and 3 of C. */
 FORMULA static double k_0000_0001_0001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -486,8 +491,8 @@ FORMULA static double k_0000_0001_0001(const effect_sums *s)
          - n_C * s->s_0000_0000_0001 / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2));
 }
 
-/* (0000/0001/0012) estimates δ₄(ABC, AB, A), which is 0 if the effects are independent. Needs 3
- * levels of A, 3 of B and 3 of C. */
+/* (0000/0001/0012) estimates E(ABC[a,b,c]² AB[a,b] A[a]) - E(ABC[a,b,c]² AB[a',b] A[a']), which is
+ * 0 if the effects are independent. Needs 3 levels of A, 3 of B and 3 of C. */
 FORMULA static double k_0000_0001_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -505,8 +510,8 @@ FORMULA static double k_0000_0001_0012(const effect_sums *s)
          + s->s_0000_0000_0001 / ((n_A - 1) * n_B * (n_B - 1) * f1to2_C);
 }
 
-/* (0000/0001/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4 levels
- * of A, 4 of B and 3 of C. */
+/* (0000/0001/0123) estimates E(AB[a,b]³ A[a]) - 3 E(AB[a,b]² AB[a',b] A[a']), which is 0 if the
+ * effects are independent. Needs 4 levels of A, 4 of B and 3 of C. */
 FORMULA static double k_0000_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -535,8 +540,8 @@ FORMULA static double k_0000_0001_0123(const effect_sums *s)
          - 2 * s->s_0000_0000_0001 / ((n_A - 1) * n_B * (n_B - 1) * f0to2_C);
 }
 
-/* (0000/0011/0011) estimates δ₄(ABC), which is 0 if the effects are independent. Needs 2 levels of
- * A, 2 of B and 2 of C. */
+/* (0000/0011/0011) estimates E(ABC[a,b,c]² ABC[a,b',c']²) - E(ABC[a,b,c]²)², which is 0 if the
+ * effects are independent. Needs 2 levels of A, 2 of B and 2 of C. */
 FORMULA static double k_0000_0011_0011(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -546,8 +551,8 @@ FORMULA static double k_0000_0011_0011(const effect_sums *s)
                / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1));
 }
 
-/* (0000/0011/0012) estimates δ₄(ABC, AB), which is 0 if the effects are independent. Needs 3 levels
- * of A, 3 of B and 2 of C. */
+/* (0000/0011/0012) estimates E(ABC[a,b,c]² AB[a,b']²) - E(ABC[a,b,c]²) E(AB[a,b]²), which is 0 if
+ * the effects are independent. Needs 3 levels of A, 3 of B and 2 of C. */
 FORMULA static double k_0000_0011_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -565,8 +570,8 @@ FORMULA static double k_0000_0011_0012(const effect_sums *s)
          - n_A * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1));
 }
 
-/* (0000/0011/0123) estimates δ₄(AB), which is 0 if the effects are independent. Needs 4 levels of
- * A, 4 of B and 2 of C. */
+/* (0000/0011/0123) estimates E(AB[a,b]² AB[a,b']²) - E(AB[a,b]²)² - 2 E(AB[a,b] AB[a,b'] AB[a',b]
+ * AB[a',b']), which is 0 if the effects are independent. Needs 4 levels of A, 4 of B and 2 of C. */
 FORMULA static double k_0000_0011_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -594,8 +599,8 @@ FORMULA static double k_0000_0011_0123(const effect_sums *s)
          + 2 * n_A * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C);
 }
 
-/* (0000/0012/0012) estimates δ₄(ABC, A), which is 0 if the effects are independent. Needs 3 levels
- * of A, 3 of B and 2 of C. */
+/* (0000/0012/0012) estimates E(ABC[a,b,c]² A[a]²) - E(ABC[a,b,c]²) E(A[a]²), which is 0 if the
+ * effects are independent. Needs 3 levels of A, 3 of B and 2 of C. */
 FORMULA static double k_0000_0012_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -611,8 +616,8 @@ FORMULA static double k_0000_0012_0012(const effect_sums *s)
          - 2 * n_A * s->s_0000_0001_0012 / (f1to2_A * f0to1_B * (n_C - 1));
 }
 
-/* (0000/0012/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4 levels
- * of A, 4 of B and 2 of C. */
+/* (0000/0012/0123) estimates E(AB[a,b]² A[a]²) - E(AB[a,b]²) E(A[a]²) - 2 E(AB[a,b] A[a] AB[a',b]
+ * A[a']), which is 0 if the effects are independent. Needs 4 levels of A, 4 of B and 2 of C. */
 FORMULA static double k_0000_0012_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -661,8 +666,8 @@ FORMULA static double k_0000_0123_0123(const effect_sums *s)
          + 8 * n_A * (n_A + 1) * s->s_0000_0001_0123 / (f1to3_A * f0to2_B);
 }
 
-/* (0001/0000/0001) estimates δ₄(ABC, B), which is 0 if the effects are independent. Needs 2 levels
- * of A, 2 of B and 3 of C. */
+/* (0001/0000/0001) estimates E(ABC[a,b,c]³ B[b]), which is 0 if the effects are independent. Needs
+ * 2 levels of A, 2 of B and 3 of C. */
 FORMULA static double k_0001_0000_0001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -670,8 +675,8 @@ FORMULA static double k_0001_0000_0001(const effect_sums *s)
          - n_C * s->s_0000_0000_0001 / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 2));
 }
 
-/* (0001/0000/0012) estimates δ₄(ABC, AB, B), which is 0 if the effects are independent. Needs 3
- * levels of A, 3 of B and 3 of C. */
+/* (0001/0000/0012) estimates E(ABC[a,b,c]² AB[a,b] B[b]) - E(ABC[a,b,c]² AB[a,b'] B[b']), which is
+ * 0 if the effects are independent. Needs 3 levels of A, 3 of B and 3 of C. */
 FORMULA static double k_0001_0000_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -689,8 +694,8 @@ FORMULA static double k_0001_0000_0012(const effect_sums *s)
          + s->s_0000_0000_0001 / (n_A * (n_A - 1) * (n_B - 1) * f1to2_C);
 }
 
-/* (0001/0000/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4 levels
- * of A, 4 of B and 3 of C. */
+/* (0001/0000/0123) estimates E(AB[a,b]³ B[b]) - 3 E(AB[a,b]² AB[a,b'] B[b']), which is 0 if the
+ * effects are independent. Needs 4 levels of A, 4 of B and 3 of C. */
 FORMULA static double k_0001_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -729,8 +734,8 @@ FORMULA static double k_0001_0001_0001(const effect_sums *s)
          + n_C * s->s_0000_0000_0001 / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2));
 }
 
-/* (0001/0001/0012) estimates δ₃(ABC, AB) μ, which is 0 if the effects are independent. Needs 3
- * levels of A, 3 of B and 3 of C. */
+/* (0001/0001/0012) estimates E(ABC[a,b,c]² AB[a,b]) μ, which is 0 if the effects are independent.
+ * Needs 3 levels of A, 3 of B and 3 of C. */
 FORMULA static double k_0001_0001_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -796,8 +801,8 @@ FORMULA static double k_0001_0001_0123(const effect_sums *s)
          + 2 * s->s_0000_0000_0001 / (f0to1_A * f0to1_B * f0to2_C);
 }
 
-/* (0001/0010/0012) estimates δ₄(ABC, A, B), which is 0 if the effects are independent. Needs 3
- * levels of A, 3 of B and 2 of C. */
+/* (0001/0010/0012) estimates E(ABC[a,b,c]² A[a] B[b]), which is 0 if the effects are independent.
+ * Needs 3 levels of A, 3 of B and 2 of C. */
 FORMULA static double k_0001_0010_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -816,8 +821,8 @@ FORMULA static double k_0001_0010_0012(const effect_sums *s)
          + s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1));
 }
 
-/* (0001/0010/0123) estimates δ₄(AB, A, B), which is 0 if the effects are independent. Needs 4
- * levels of A, 4 of B and 2 of C. */
+/* (0001/0010/0123) estimates E(AB[a,b]² A[a] B[b]), which is 0 if the effects are independent.
+ * Needs 4 levels of A, 4 of B and 2 of C. */
 FORMULA static double k_0001_0010_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -850,8 +855,8 @@ FORMULA static double k_0001_0010_0123(const effect_sums *s)
          - s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C);
 }
 
-/* (0001/0011/0012) estimates δ₄(ABC, AB, B), which is 0 if the effects are independent. Needs 3
- * levels of A, 3 of B and 2 of C. */
+/* (0001/0011/0012) estimates E(ABC[a,b,c]² AB[a,b'] B[b']), which is 0 if the effects are
+ * independent. Needs 3 levels of A, 3 of B and 2 of C. */
 FORMULA static double k_0001_0011_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -867,8 +872,8 @@ FORMULA static double k_0001_0011_0012(const effect_sums *s)
          + s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1));
 }
 
-/* (0001/0011/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4 levels
- * of A, 4 of B and 2 of C. */
+/* (0001/0011/0123) estimates E(AB[a,b]² AB[a,b'] B[b']), which is 0 if the effects are independent.
+ * Needs 4 levels of A, 4 of B and 2 of C. */
 FORMULA static double k_0001_0011_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -896,8 +901,8 @@ FORMULA static double k_0001_0011_0123(const effect_sums *s)
          - s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C);
 }
 
-/* (0001/0012/0012) estimates δ₃(ABC, A) μ, which is 0 if the effects are independent. Needs 3
- * levels of A, 3 of B and 2 of C. */
+/* (0001/0012/0012) estimates E(ABC[a,b,c]² A[a]) μ, which is 0 if the effects are independent.
+ * Needs 3 levels of A, 3 of B and 2 of C. */
 FORMULA static double k_0001_0012_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -918,8 +923,8 @@ FORMULA static double k_0001_0012_0012(const effect_sums *s)
          + 2 * s->s_0000_0001_0012 / (f1to2_A * f0to1_B * (n_C - 1));
 }
 
-/* (0001/0012/0123) estimates δ₃(AB, A) μ, which is 0 if the effects are independent. Needs 4 levels
- * of A, 4 of B and 2 of C. */
+/* (0001/0012/0123) estimates E(AB[a,b]² A[a]) μ, which is 0 if the effects are independent. Needs 4
+ * levels of A, 4 of B and 2 of C. */
 FORMULA static double k_0001_0012_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -954,8 +959,8 @@ FORMULA static double k_0001_0012_0123(const effect_sums *s)
          - 2 * s->s_0000_0001_0012 / (f1to2_A * f0to1_B * f0to1_C);
 }
 
-/* (0001/0120/0123) estimates δ₄(AB, A, B), which is 0 if the effects are independent. Needs 4
- * levels of A and 4 of B. */
+/* (0001/0120/0123) estimates E(AB[a,b] A[a]² B[b]), which is 0 if the effects are independent.
+ * Needs 4 levels of A and 4 of B. */
 FORMULA static double k_0001_0120_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
@@ -1002,8 +1007,8 @@ FORMULA static double k_0001_0123_0123(const effect_sums *s)
          - 8 * (n_A + 1) * s->s_0000_0001_0123 / (f1to3_A * f0to2_B);
 }
 
-/* (0011/0000/0011) estimates δ₄(ABC), which is 0 if the effects are independent. Needs 2 levels of
- * A, 2 of B and 2 of C. */
+/* (0011/0000/0011) estimates E(ABC[a,b,c]² ABC[a',b,c']²) - E(ABC[a,b,c]²)², which is 0 if the
+ * effects are independent. Needs 2 levels of A, 2 of B and 2 of C. */
 FORMULA static double k_0011_0000_0011(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -1013,8 +1018,8 @@ FORMULA static double k_0011_0000_0011(const effect_sums *s)
                / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1));
 }
 
-/* (0011/0000/0012) estimates δ₄(ABC, AB), which is 0 if the effects are independent. Needs 3 levels
- * of A, 3 of B and 2 of C. */
+/* (0011/0000/0012) estimates E(ABC[a,b,c]² AB[a',b]²) - E(ABC[a,b,c]²) E(AB[a,b]²), which is 0 if
+ * the effects are independent. Needs 3 levels of A, 3 of B and 2 of C. */
 FORMULA static double k_0011_0000_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -1032,8 +1037,8 @@ FORMULA static double k_0011_0000_0012(const effect_sums *s)
          - n_B * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1));
 }
 
-/* (0011/0000/0123) estimates δ₄(AB), which is 0 if the effects are independent. Needs 4 levels of
- * A, 4 of B and 2 of C. */
+/* (0011/0000/0123) estimates E(AB[a,b]² AB[a',b]²) - E(AB[a,b]²)² - 2 E(AB[a,b] AB[a,b'] AB[a',b]
+ * AB[a',b']), which is 0 if the effects are independent. Needs 4 levels of A, 4 of B and 2 of C. */
 FORMULA static double k_0011_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -1061,8 +1066,8 @@ FORMULA static double k_0011_0000_0123(const effect_sums *s)
          + 2 * n_B * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C);
 }
 
-/* (0011/0001/0012) estimates δ₄(ABC, AB, A), which is 0 if the effects are independent. Needs 3
- * levels of A, 3 of B and 2 of C. */
+/* (0011/0001/0012) estimates E(ABC[a,b,c]² AB[a',b] A[a']), which is 0 if the effects are
+ * independent. Needs 3 levels of A, 3 of B and 2 of C. */
 FORMULA static double k_0011_0001_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -1078,8 +1083,8 @@ FORMULA static double k_0011_0001_0012(const effect_sums *s)
          + s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1));
 }
 
-/* (0011/0001/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4 levels
- * of A, 4 of B and 2 of C. */
+/* (0011/0001/0123) estimates E(AB[a,b]² AB[a',b] A[a']), which is 0 if the effects are independent.
+ * Needs 4 levels of A, 4 of B and 2 of C. */
 FORMULA static double k_0011_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -1210,8 +1215,8 @@ FORMULA static double k_0011_0012_0123(const effect_sums *s)
          - 2 * s->s_0000_0001_0012 / (f1to2_A * f0to1_B * f0to1_C);
 }
 
-/* (0011/0101/0123) estimates δ₄(AB), which is 0 if the effects are independent. Needs 4 levels of A
- * and 4 of B. */
+/* (0011/0101/0123) estimates E(AB[a,b] AB[a,b'] AB[a',b] AB[a',b']), which is 0 if the effects are
+ * independent. Needs 4 levels of A and 4 of B. */
 FORMULA static double k_0011_0101_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
@@ -1229,8 +1234,8 @@ FORMULA static double k_0011_0101_0123(const effect_sums *s)
          + s->s_0000_0000_0123 / (f2to3_A * f2to3_B);
 }
 
-/* (0011/0102/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4 levels
- * of A and 4 of B. */
+/* (0011/0102/0123) estimates E(AB[a,b] A[a] AB[a',b] A[a']), which is 0 if the effects are
+ * independent. Needs 4 levels of A and 4 of B. */
 FORMULA static double k_0011_0102_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
@@ -1273,8 +1278,8 @@ FORMULA static double k_0011_0123_0123(const effect_sums *s)
          - 8 * s->s_0000_0001_0123 / (f2to3_A * f0to2_B);
 }
 
-/* (0012/0000/0012) estimates δ₄(ABC, B), which is 0 if the effects are independent. Needs 3 levels
- * of A, 3 of B and 2 of C. */
+/* (0012/0000/0012) estimates E(ABC[a,b,c]² B[b]²) - E(ABC[a,b,c]²) E(B[b]²), which is 0 if the
+ * effects are independent. Needs 3 levels of A, 3 of B and 2 of C. */
 FORMULA static double k_0012_0000_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -1290,8 +1295,8 @@ FORMULA static double k_0012_0000_0012(const effect_sums *s)
          - 2 * n_B * s->s_0001_0000_0012 / (f0to1_A * f1to2_B * (n_C - 1));
 }
 
-/* (0012/0000/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4 levels
- * of A, 4 of B and 2 of C. */
+/* (0012/0000/0123) estimates E(AB[a,b]² B[b]²) - E(AB[a,b]²) E(B[b]²) - 2 E(AB[a,b] AB[a,b'] B[b]
+ * B[b']), which is 0 if the effects are independent. Needs 4 levels of A, 4 of B and 2 of C. */
 FORMULA static double k_0012_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -1319,8 +1324,8 @@ FORMULA static double k_0012_0000_0123(const effect_sums *s)
          + 2 * n_B * s->s_0001_0000_0012 / (f0to1_A * f1to2_B * f0to1_C);
 }
 
-/* (0012/0001/0012) estimates δ₃(ABC, B) μ, which is 0 if the effects are independent. Needs 3
- * levels of A, 3 of B and 2 of C. */
+/* (0012/0001/0012) estimates E(ABC[a,b,c]² B[b]) μ, which is 0 if the effects are independent.
+ * Needs 3 levels of A, 3 of B and 2 of C. */
 FORMULA static double k_0012_0001_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -1341,8 +1346,8 @@ FORMULA static double k_0012_0001_0012(const effect_sums *s)
          + 2 * s->s_0001_0000_0012 / (f0to1_A * f1to2_B * (n_C - 1));
 }
 
-/* (0012/0001/0123) estimates δ₃(AB, B) μ, which is 0 if the effects are independent. Needs 4 levels
- * of A, 4 of B and 2 of C. */
+/* (0012/0001/0123) estimates E(AB[a,b]² B[b]) μ, which is 0 if the effects are independent. Needs 4
+ * levels of A, 4 of B and 2 of C. */
 FORMULA static double k_0012_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
@@ -1491,8 +1496,8 @@ FORMULA static double k_0012_0012_0123(const effect_sums *s)
          + 2 * s->s_0000_0012_0123 / (f1to3_A * (n_B - 1));
 }
 
-/* (0012/0100/0123) estimates δ₄(AB, A, B), which is 0 if the effects are independent. Needs 4
- * levels of A and 4 of B. */
+/* (0012/0100/0123) estimates E(AB[a,b] A[a] B[b]²), which is 0 if the effects are independent.
+ * Needs 4 levels of A and 4 of B. */
 FORMULA static double k_0012_0100_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
@@ -1513,8 +1518,8 @@ FORMULA static double k_0012_0100_0123(const effect_sums *s)
          + 2 * (n_B + 1) * s->s_0001_0000_0123 / (f1to2_A * f1to3_B);
 }
 
-/* (0012/0101/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4 levels
- * of A and 4 of B. */
+/* (0012/0101/0123) estimates E(AB[a,b] AB[a,b'] B[b] B[b']), which is 0 if the effects are
+ * independent. Needs 4 levels of A and 4 of B. */
 FORMULA static double k_0012_0101_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
@@ -1535,8 +1540,8 @@ FORMULA static double k_0012_0101_0123(const effect_sums *s)
          + 2 * (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123 / (f1to3_A * f0to3_B);
 }
 
-/* (0012/0102/0123) estimates δ₃(AB, A, B) μ, which is 0 if the effects are independent. Needs 4
- * levels of A and 4 of B. */
+/* (0012/0102/0123) estimates E(AB[a,b] A[a] B[b]) μ, which is 0 if the effects are independent.
+ * Needs 4 levels of A and 4 of B. */
 FORMULA static double k_0012_0102_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;

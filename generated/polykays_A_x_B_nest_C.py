@@ -475,8 +475,8 @@ def k_000_000_000(s):
 
 
 def k_000_000_001(s):
-    """(000/000/001) estimates δ₃(ABC, AB), which is 0 if the effects are independent. Needs 2
-    levels of A, 2 of B and 3 of C."""
+    """(000/000/001) estimates E(ABC[a,b,c]² AB[a,b]), which is 0 if the effects are independent.
+    Needs 2 levels of A, 2 of B and 3 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     return (
         s.s_000_000_001 / ((n_A - 1) * (n_B - 1) * (n_C - 1))
@@ -495,8 +495,8 @@ def k_000_000_012(s):
 
 
 def k_000_001_001(s):
-    """(000/001/001) estimates δ₃(ABC, A), which is 0 if the effects are independent. Needs 2 levels
-    of A, 2 of B and 2 of C."""
+    """(000/001/001) estimates E(ABC[a,b,c]² A[a]), which is 0 if the effects are independent. Needs
+    2 levels of A, 2 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     return (
         s.s_000_001_001 / ((n_A - 1) * n_B * (n_C - 1))
@@ -505,8 +505,8 @@ def k_000_001_001(s):
 
 
 def k_000_001_012(s):
-    """(000/001/012) estimates δ₃(AB, A), which is 0 if the effects are independent. Needs 3 levels
-    of A, 3 of B and 2 of C."""
+    """(000/001/012) estimates E(AB[a,b]² A[a]), which is 0 if the effects are independent. Needs 3
+    levels of A, 3 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     return (
         n_A * s.s_000_001_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
@@ -527,8 +527,8 @@ def k_000_012_012(s):
 
 
 def k_001_000_001(s):
-    """(001/000/001) estimates δ₃(ABC, B), which is 0 if the effects are independent. Needs 2 levels
-    of A, 2 of B and 2 of C."""
+    """(001/000/001) estimates E(ABC[a,b,c]² B[b]), which is 0 if the effects are independent. Needs
+    2 levels of A, 2 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     return (
         s.s_001_000_001 / (n_A * (n_B - 1) * (n_C - 1))
@@ -537,8 +537,8 @@ def k_001_000_001(s):
 
 
 def k_001_000_012(s):
-    """(001/000/012) estimates δ₃(AB, B), which is 0 if the effects are independent. Needs 3 levels
-    of A, 3 of B and 2 of C."""
+    """(001/000/012) estimates E(AB[a,b]² B[b]), which is 0 if the effects are independent. Needs 3
+    levels of A, 3 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     return (
         n_B * s.s_001_000_012 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
@@ -580,8 +580,8 @@ def k_001_001_012(s):
 
 
 def k_001_010_012(s):
-    """(001/010/012) estimates δ₃(AB, A, B), which is 0 if the effects are independent. Needs 3
-    levels of A and 3 of B."""
+    """(001/010/012) estimates E(AB[a,b] A[a] B[b]), which is 0 if the effects are independent.
+    Needs 3 levels of A and 3 of B."""
     n_A, n_B = s.n_A, s.n_B
     return (
         s.s_001_010_012 / ((n_A - 1) * (n_B - 1))
@@ -654,7 +654,8 @@ def k_012_012_012(s):
 
 
 def k_0000_0000_0000(s):
-    """(0000/0000/0000) estimates the fourth cumulant of ABC. Needs 4 levels of C."""
+    """(0000/0000/0000) estimates E(ABC[a,b,c]⁴) - 3 E(ABC[a,b,c]² ABC[a,b,c']²), which is the
+    fourth cumulant of ABC if the effects are independent. Needs 4 levels of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     return (
         n_C * (n_C + 1) * s.s_0000_0000_0000 / (n_A * n_B * (n_C - 1) * (n_C - 2) * (n_C - 3))
@@ -663,8 +664,8 @@ def k_0000_0000_0000(s):
 
 
 def k_0000_0000_0001(s):
-    """(0000/0000/0001) estimates δ₄(ABC, AB), which is 0 if the effects are independent. Needs 2
-    levels of A, 2 of B and 4 of C."""
+    """(0000/0000/0001) estimates E(ABC[a,b,c]³ AB[a,b]), which is 0 if the effects are independent.
+    Needs 2 levels of A, 2 of B and 4 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     return (
         3 * s.s_0000_0000_0011 / (n_A * n_B * n_C * (n_C - 2) * (n_C - 3))
@@ -674,8 +675,9 @@ def k_0000_0000_0001(s):
 
 
 def k_0000_0000_0011(s):
-    """(0000/0000/0011) estimates δ₄(ABC), which is 0 if the effects are independent. Needs 2 levels
-    of A, 2 of B and 4 of C."""
+    """(0000/0000/0011) estimates E(ABC[a,b,c]² ABC[a,b,c']²) - E(ABC[a,b,c]² ABC[a,b',c']²) -
+    E(ABC[a,b,c]² ABC[a',b,c']²) + E(ABC[a,b,c]²)², which is 0 if the effects are independent. Needs
+    2 levels of A, 2 of B and 4 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f0to1_A = n_A * (n_A - 1)
     f0to1_B = n_B * (n_B - 1)
@@ -691,7 +693,8 @@ def k_0000_0000_0011(s):
 
 
 def k_0000_0000_0012(s):
-    """(0000/0000/0012) estimates δ₄(ABC, AB), which is 0 if the effects are independent. Needs 3
+    """(0000/0000/0012) estimates E(ABC[a,b,c]² AB[a,b]²) - E(ABC[a,b,c]² AB[a,b']²) - E(ABC[a,b,c]²
+    AB[a',b]²) + E(ABC[a,b,c]²) E(AB[a,b]²), which is 0 if the effects are independent. Needs 3
     levels of A, 3 of B and 4 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
@@ -716,8 +719,9 @@ def k_0000_0000_0012(s):
 
 
 def k_0000_0000_0123(s):
-    """(0000/0000/0123) estimates the fourth cumulant of AB. Needs 4 levels of A, 4 of B and 4 of
-    C."""
+    """(0000/0000/0123) estimates E(AB[a,b]⁴) - 3 E(AB[a,b]² AB[a,b']²) - 3 E(AB[a,b]² AB[a',b]²) +
+    3 E(AB[a,b]²)² + 6 E(AB[a,b] AB[a,b'] AB[a',b] AB[a',b']), which is the fourth cumulant of AB if
+    the effects are independent. Needs 4 levels of A, 4 of B and 4 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3)
@@ -750,8 +754,8 @@ def k_0000_0000_0123(s):
 
 
 def k_0000_0001_0001(s):
-    """(0000/0001/0001) estimates δ₄(ABC, A), which is 0 if the effects are independent. Needs 2
-    levels of A, 2 of B and 3 of C."""
+    """(0000/0001/0001) estimates E(ABC[a,b,c]³ A[a]), which is 0 if the effects are independent.
+    Needs 2 levels of A, 2 of B and 3 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     return (
         n_C * s.s_0000_0001_0001 / ((n_A - 1) * n_B * (n_C - 1) * (n_C - 2))
@@ -760,8 +764,8 @@ def k_0000_0001_0001(s):
 
 
 def k_0000_0001_0012(s):
-    """(0000/0001/0012) estimates δ₄(ABC, AB, A), which is 0 if the effects are independent. Needs 3
-    levels of A, 3 of B and 3 of C."""
+    """(0000/0001/0012) estimates E(ABC[a,b,c]² AB[a,b] A[a]) - E(ABC[a,b,c]² AB[a',b] A[a']), which
+    is 0 if the effects are independent. Needs 3 levels of A, 3 of B and 3 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to2_B = (n_B - 1) * (n_B - 2)
@@ -780,8 +784,8 @@ def k_0000_0001_0012(s):
 
 
 def k_0000_0001_0123(s):
-    """(0000/0001/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4
-    levels of A, 4 of B and 3 of C."""
+    """(0000/0001/0123) estimates E(AB[a,b]³ A[a]) - 3 E(AB[a,b]² AB[a',b] A[a']), which is 0 if the
+    effects are independent. Needs 4 levels of A, 4 of B and 3 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3)
@@ -811,8 +815,8 @@ def k_0000_0001_0123(s):
 
 
 def k_0000_0011_0011(s):
-    """(0000/0011/0011) estimates δ₄(ABC), which is 0 if the effects are independent. Needs 2 levels
-    of A, 2 of B and 2 of C."""
+    """(0000/0011/0011) estimates E(ABC[a,b,c]² ABC[a,b',c']²) - E(ABC[a,b,c]²)², which is 0 if the
+    effects are independent. Needs 2 levels of A, 2 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     return (
         (s.s_0000_0011_0011 - s.s_0000_0000_0011) / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1)**2)
@@ -822,8 +826,8 @@ def k_0000_0011_0011(s):
 
 
 def k_0000_0011_0012(s):
-    """(0000/0011/0012) estimates δ₄(ABC, AB), which is 0 if the effects are independent. Needs 3
-    levels of A, 3 of B and 2 of C."""
+    """(0000/0011/0012) estimates E(ABC[a,b,c]² AB[a,b']²) - E(ABC[a,b,c]²) E(AB[a,b]²), which is 0
+    if the effects are independent. Needs 3 levels of A, 3 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to2_B = (n_B - 1) * (n_B - 2)
@@ -841,8 +845,9 @@ def k_0000_0011_0012(s):
 
 
 def k_0000_0011_0123(s):
-    """(0000/0011/0123) estimates δ₄(AB), which is 0 if the effects are independent. Needs 4 levels
-    of A, 4 of B and 2 of C."""
+    """(0000/0011/0123) estimates E(AB[a,b]² AB[a,b']²) - E(AB[a,b]²)² - 2 E(AB[a,b] AB[a,b']
+    AB[a',b] AB[a',b']), which is 0 if the effects are independent. Needs 4 levels of A, 4 of B and
+    2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3)
@@ -869,8 +874,8 @@ def k_0000_0011_0123(s):
 
 
 def k_0000_0012_0012(s):
-    """(0000/0012/0012) estimates δ₄(ABC, A), which is 0 if the effects are independent. Needs 3
-    levels of A, 3 of B and 2 of C."""
+    """(0000/0012/0012) estimates E(ABC[a,b,c]² A[a]²) - E(ABC[a,b,c]²) E(A[a]²), which is 0 if the
+    effects are independent. Needs 3 levels of A, 3 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f0to1_B = n_B * (n_B - 1)
@@ -886,8 +891,9 @@ def k_0000_0012_0012(s):
 
 
 def k_0000_0012_0123(s):
-    """(0000/0012/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4
-    levels of A, 4 of B and 2 of C."""
+    """(0000/0012/0123) estimates E(AB[a,b]² A[a]²) - E(AB[a,b]²) E(A[a]²) - 2 E(AB[a,b] A[a]
+    AB[a',b] A[a']), which is 0 if the effects are independent. Needs 4 levels of A, 4 of B and 2 of
+    C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3)
@@ -935,8 +941,8 @@ def k_0000_0123_0123(s):
 
 
 def k_0001_0000_0001(s):
-    """(0001/0000/0001) estimates δ₄(ABC, B), which is 0 if the effects are independent. Needs 2
-    levels of A, 2 of B and 3 of C."""
+    """(0001/0000/0001) estimates E(ABC[a,b,c]³ B[b]), which is 0 if the effects are independent.
+    Needs 2 levels of A, 2 of B and 3 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     return (
         n_C * s.s_0001_0000_0001 / (n_A * (n_B - 1) * (n_C - 1) * (n_C - 2))
@@ -945,8 +951,8 @@ def k_0001_0000_0001(s):
 
 
 def k_0001_0000_0012(s):
-    """(0001/0000/0012) estimates δ₄(ABC, AB, B), which is 0 if the effects are independent. Needs 3
-    levels of A, 3 of B and 3 of C."""
+    """(0001/0000/0012) estimates E(ABC[a,b,c]² AB[a,b] B[b]) - E(ABC[a,b,c]² AB[a,b'] B[b']), which
+    is 0 if the effects are independent. Needs 3 levels of A, 3 of B and 3 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to2_B = (n_B - 1) * (n_B - 2)
@@ -965,8 +971,8 @@ def k_0001_0000_0012(s):
 
 
 def k_0001_0000_0123(s):
-    """(0001/0000/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4
-    levels of A, 4 of B and 3 of C."""
+    """(0001/0000/0123) estimates E(AB[a,b]³ B[b]) - 3 E(AB[a,b]² AB[a,b'] B[b']), which is 0 if the
+    effects are independent. Needs 4 levels of A, 4 of B and 3 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3)
@@ -1007,8 +1013,8 @@ def k_0001_0001_0001(s):
 
 
 def k_0001_0001_0012(s):
-    """(0001/0001/0012) estimates δ₃(ABC, AB) μ, which is 0 if the effects are independent. Needs 3
-    levels of A, 3 of B and 3 of C."""
+    """(0001/0001/0012) estimates E(ABC[a,b,c]² AB[a,b]) μ, which is 0 if the effects are
+    independent. Needs 3 levels of A, 3 of B and 3 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to2_B = (n_B - 1) * (n_B - 2)
@@ -1076,8 +1082,8 @@ def k_0001_0001_0123(s):
 
 
 def k_0001_0010_0012(s):
-    """(0001/0010/0012) estimates δ₄(ABC, A, B), which is 0 if the effects are independent. Needs 3
-    levels of A, 3 of B and 2 of C."""
+    """(0001/0010/0012) estimates E(ABC[a,b,c]² A[a] B[b]), which is 0 if the effects are
+    independent. Needs 3 levels of A, 3 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to2_B = (n_B - 1) * (n_B - 2)
@@ -1097,8 +1103,8 @@ def k_0001_0010_0012(s):
 
 
 def k_0001_0010_0123(s):
-    """(0001/0010/0123) estimates δ₄(AB, A, B), which is 0 if the effects are independent. Needs 4
-    levels of A, 4 of B and 2 of C."""
+    """(0001/0010/0123) estimates E(AB[a,b]² A[a] B[b]), which is 0 if the effects are independent.
+    Needs 4 levels of A, 4 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3)
@@ -1132,8 +1138,8 @@ def k_0001_0010_0123(s):
 
 
 def k_0001_0011_0012(s):
-    """(0001/0011/0012) estimates δ₄(ABC, AB, B), which is 0 if the effects are independent. Needs 3
-    levels of A, 3 of B and 2 of C."""
+    """(0001/0011/0012) estimates E(ABC[a,b,c]² AB[a,b'] B[b']), which is 0 if the effects are
+    independent. Needs 3 levels of A, 3 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to2_B = (n_B - 1) * (n_B - 2)
@@ -1150,8 +1156,8 @@ def k_0001_0011_0012(s):
 
 
 def k_0001_0011_0123(s):
-    """(0001/0011/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4
-    levels of A, 4 of B and 2 of C."""
+    """(0001/0011/0123) estimates E(AB[a,b]² AB[a,b'] B[b']), which is 0 if the effects are
+    independent. Needs 4 levels of A, 4 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3)
@@ -1179,8 +1185,8 @@ def k_0001_0011_0123(s):
 
 
 def k_0001_0012_0012(s):
-    """(0001/0012/0012) estimates δ₃(ABC, A) μ, which is 0 if the effects are independent. Needs 3
-    levels of A, 3 of B and 2 of C."""
+    """(0001/0012/0012) estimates E(ABC[a,b,c]² A[a]) μ, which is 0 if the effects are independent.
+    Needs 3 levels of A, 3 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f0to2_A = n_A * (n_A - 1) * (n_A - 2)
@@ -1200,8 +1206,8 @@ def k_0001_0012_0012(s):
 
 
 def k_0001_0012_0123(s):
-    """(0001/0012/0123) estimates δ₃(AB, A) μ, which is 0 if the effects are independent. Needs 4
-    levels of A, 4 of B and 2 of C."""
+    """(0001/0012/0123) estimates E(AB[a,b]² A[a]) μ, which is 0 if the effects are independent.
+    Needs 4 levels of A, 4 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3)
@@ -1235,8 +1241,8 @@ def k_0001_0012_0123(s):
 
 
 def k_0001_0120_0123(s):
-    """(0001/0120/0123) estimates δ₄(AB, A, B), which is 0 if the effects are independent. Needs 4
-    levels of A and 4 of B."""
+    """(0001/0120/0123) estimates E(AB[a,b] A[a]² B[b]), which is 0 if the effects are independent.
+    Needs 4 levels of A and 4 of B."""
     n_A, n_B = s.n_A, s.n_B
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3)
@@ -1282,8 +1288,8 @@ def k_0001_0123_0123(s):
 
 
 def k_0011_0000_0011(s):
-    """(0011/0000/0011) estimates δ₄(ABC), which is 0 if the effects are independent. Needs 2 levels
-    of A, 2 of B and 2 of C."""
+    """(0011/0000/0011) estimates E(ABC[a,b,c]² ABC[a',b,c']²) - E(ABC[a,b,c]²)², which is 0 if the
+    effects are independent. Needs 2 levels of A, 2 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     return (
         (s.s_0011_0000_0011 - s.s_0000_0000_0011) / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1)**2)
@@ -1293,8 +1299,8 @@ def k_0011_0000_0011(s):
 
 
 def k_0011_0000_0012(s):
-    """(0011/0000/0012) estimates δ₄(ABC, AB), which is 0 if the effects are independent. Needs 3
-    levels of A, 3 of B and 2 of C."""
+    """(0011/0000/0012) estimates E(ABC[a,b,c]² AB[a',b]²) - E(ABC[a,b,c]²) E(AB[a,b]²), which is 0
+    if the effects are independent. Needs 3 levels of A, 3 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to2_B = (n_B - 1) * (n_B - 2)
@@ -1312,8 +1318,9 @@ def k_0011_0000_0012(s):
 
 
 def k_0011_0000_0123(s):
-    """(0011/0000/0123) estimates δ₄(AB), which is 0 if the effects are independent. Needs 4 levels
-    of A, 4 of B and 2 of C."""
+    """(0011/0000/0123) estimates E(AB[a,b]² AB[a',b]²) - E(AB[a,b]²)² - 2 E(AB[a,b] AB[a,b']
+    AB[a',b] AB[a',b']), which is 0 if the effects are independent. Needs 4 levels of A, 4 of B and
+    2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f2to3_A = (n_A - 2) * (n_A - 3)
@@ -1340,8 +1347,8 @@ def k_0011_0000_0123(s):
 
 
 def k_0011_0001_0012(s):
-    """(0011/0001/0012) estimates δ₄(ABC, AB, A), which is 0 if the effects are independent. Needs 3
-    levels of A, 3 of B and 2 of C."""
+    """(0011/0001/0012) estimates E(ABC[a,b,c]² AB[a',b] A[a']), which is 0 if the effects are
+    independent. Needs 3 levels of A, 3 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to2_B = (n_B - 1) * (n_B - 2)
@@ -1358,8 +1365,8 @@ def k_0011_0001_0012(s):
 
 
 def k_0011_0001_0123(s):
-    """(0011/0001/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4
-    levels of A, 4 of B and 2 of C."""
+    """(0011/0001/0123) estimates E(AB[a,b]² AB[a',b] A[a']), which is 0 if the effects are
+    independent. Needs 4 levels of A, 4 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f2to3_A = (n_A - 2) * (n_A - 3)
@@ -1491,8 +1498,8 @@ def k_0011_0012_0123(s):
 
 
 def k_0011_0101_0123(s):
-    """(0011/0101/0123) estimates δ₄(AB), which is 0 if the effects are independent. Needs 4 levels
-    of A and 4 of B."""
+    """(0011/0101/0123) estimates E(AB[a,b] AB[a,b'] AB[a',b] AB[a',b']), which is 0 if the effects
+    are independent. Needs 4 levels of A and 4 of B."""
     n_A, n_B = s.n_A, s.n_B
     f2to3_A = (n_A - 2) * (n_A - 3)
     f2to3_B = (n_B - 2) * (n_B - 3)
@@ -1509,8 +1516,8 @@ def k_0011_0101_0123(s):
 
 
 def k_0011_0102_0123(s):
-    """(0011/0102/0123) estimates δ₄(AB, A), which is 0 if the effects are independent. Needs 4
-    levels of A and 4 of B."""
+    """(0011/0102/0123) estimates E(AB[a,b] A[a] AB[a',b] A[a']), which is 0 if the effects are
+    independent. Needs 4 levels of A and 4 of B."""
     n_A, n_B = s.n_A, s.n_B
     f2to3_A = (n_A - 2) * (n_A - 3)
     f1to2_B = (n_B - 1) * (n_B - 2)
@@ -1555,8 +1562,8 @@ def k_0011_0123_0123(s):
 
 
 def k_0012_0000_0012(s):
-    """(0012/0000/0012) estimates δ₄(ABC, B), which is 0 if the effects are independent. Needs 3
-    levels of A, 3 of B and 2 of C."""
+    """(0012/0000/0012) estimates E(ABC[a,b,c]² B[b]²) - E(ABC[a,b,c]²) E(B[b]²), which is 0 if the
+    effects are independent. Needs 3 levels of A, 3 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_B = (n_B - 1) * (n_B - 2)
     f0to1_A = n_A * (n_A - 1)
@@ -1572,8 +1579,9 @@ def k_0012_0000_0012(s):
 
 
 def k_0012_0000_0123(s):
-    """(0012/0000/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4
-    levels of A, 4 of B and 2 of C."""
+    """(0012/0000/0123) estimates E(AB[a,b]² B[b]²) - E(AB[a,b]²) E(B[b]²) - 2 E(AB[a,b] AB[a,b']
+    B[b] B[b']), which is 0 if the effects are independent. Needs 4 levels of A, 4 of B and 2 of
+    C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3)
@@ -1600,8 +1608,8 @@ def k_0012_0000_0123(s):
 
 
 def k_0012_0001_0012(s):
-    """(0012/0001/0012) estimates δ₃(ABC, B) μ, which is 0 if the effects are independent. Needs 3
-    levels of A, 3 of B and 2 of C."""
+    """(0012/0001/0012) estimates E(ABC[a,b,c]² B[b]) μ, which is 0 if the effects are independent.
+    Needs 3 levels of A, 3 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_B = (n_B - 1) * (n_B - 2)
     f0to1_A = n_A * (n_A - 1)
@@ -1621,8 +1629,8 @@ def k_0012_0001_0012(s):
 
 
 def k_0012_0001_0123(s):
-    """(0012/0001/0123) estimates δ₃(AB, B) μ, which is 0 if the effects are independent. Needs 4
-    levels of A, 4 of B and 2 of C."""
+    """(0012/0001/0123) estimates E(AB[a,b]² B[b]) μ, which is 0 if the effects are independent.
+    Needs 4 levels of A, 4 of B and 2 of C."""
     n_A, n_B, n_C = s.n_A, s.n_B, s.n_C
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3)
@@ -1771,8 +1779,8 @@ def k_0012_0012_0123(s):
 
 
 def k_0012_0100_0123(s):
-    """(0012/0100/0123) estimates δ₄(AB, A, B), which is 0 if the effects are independent. Needs 4
-    levels of A and 4 of B."""
+    """(0012/0100/0123) estimates E(AB[a,b] A[a] B[b]²), which is 0 if the effects are independent.
+    Needs 4 levels of A and 4 of B."""
     n_A, n_B = s.n_A, s.n_B
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3)
@@ -1793,8 +1801,8 @@ def k_0012_0100_0123(s):
 
 
 def k_0012_0101_0123(s):
-    """(0012/0101/0123) estimates δ₄(AB, B), which is 0 if the effects are independent. Needs 4
-    levels of A and 4 of B."""
+    """(0012/0101/0123) estimates E(AB[a,b] AB[a,b'] B[b] B[b']), which is 0 if the effects are
+    independent. Needs 4 levels of A and 4 of B."""
     n_A, n_B = s.n_A, s.n_B
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3)
@@ -1816,8 +1824,8 @@ def k_0012_0101_0123(s):
 
 
 def k_0012_0102_0123(s):
-    """(0012/0102/0123) estimates δ₃(AB, A, B) μ, which is 0 if the effects are independent. Needs 4
-    levels of A and 4 of B."""
+    """(0012/0102/0123) estimates E(AB[a,b] A[a] B[b]) μ, which is 0 if the effects are independent.
+    Needs 4 levels of A and 4 of B."""
     n_A, n_B = s.n_A, s.n_B
     f1to2_A = (n_A - 1) * (n_A - 2)
     f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3)

@@ -1,15 +1,20 @@
 """What the commands that print formulas share."""
 
 import json
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import click
 
 from polykay_gen.cli.output import echo
 
-if TYPE_CHECKING:
-    from polykay_gen.language.formula import Formula
-    from polykay_gen.language.papers.basis_matrices import BasisMatrix
+
+class Printable(Protocol):
+    """A formula or a matrix. Its text is its `str`."""
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+    def latex(self) -> str: ...
+
 
 structure_option = click.option(
     "--structure", metavar="S", required=True, help='Such as "A x B / C".'
@@ -24,7 +29,7 @@ format_option = click.option(
 symbols_option = click.option("--symbols", metavar="a,b,r", help="Names for the level counts.")
 
 
-def print_formula(formula: "Formula | BasisMatrix", style: str) -> None:
+def print_formula(formula: Printable, style: str) -> None:
     if style == "json":
         click.echo(json.dumps(formula.to_dict(), indent=2))
     else:

@@ -1,10 +1,8 @@
 """The `list` command: keys, their number, and matrices."""
 
-from typing import Any
-
 import click
 
-from polykay_gen.cli.formulas import format_option, print_formula, symbols_option
+from polykay_gen.cli.formulas import Printable, format_option, print_formula, symbols_option
 from polykay_gen.errors import InputError
 
 
@@ -68,7 +66,7 @@ def list_keys(
                 "--crossed only counts keys. Leave out --structure, --matrix, --ordered and "
                 "--symbols."
             )
-        formula: Any = CrossedCount(crossed, degree, responses)
+        formula: Printable = CrossedCount(crossed, degree, responses)
         return print_formula(formula, style)
     if structure is None:
         raise click.UsageError("Missing option '--structure'. To count only, --crossed f will do.")

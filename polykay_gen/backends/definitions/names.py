@@ -10,7 +10,7 @@ import re
 from polykay_gen.errors import InputError
 from polykay_gen.plan.definitions import DefinitionRequest
 
-_IN_PYTHON = {*keyword.kwlist, *dir(builtins), "estimates", "isub", "np", "sys", "SimpleNamespace"}
+_IN_PYTHON = {*keyword.kwlist, *dir(builtins), "estimates", "np", "sys"}
 _IN_C_OR_R = """
     auto bool case catch char const default delete do double enum errno explicit export extern
     false friend function goto inline int long namespace new next operator private protected public
@@ -18,7 +18,7 @@ _IN_C_OR_R = """
     typedef typename union unsigned using virtual void volatile size_t stderr stdin stdout linux
     unix EOF FALSE FILE I INFINITY Inf NA NAN NULL NaN TRUE
 """
-_OUR_VARIABLES = "levels|needs|out|population|sums|wanted|work|[nN]_.*|part_[0-9]+"
+_OUR_VARIABLES = "levels|needs|out|population|self|sums|wanted|work|[nN]_.*|part_[0-9]+"
 
 
 def check_names(request: DefinitionRequest) -> None:

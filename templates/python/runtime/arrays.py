@@ -1,7 +1,5 @@
 """Read an array of NumPy, JAX, PyTorch or Dask, and take its effects in the same library."""
 
-from operator import isub
-
 import numpy as np
 
 
@@ -31,11 +29,13 @@ def _floats(y):
 
 def _effect(parts, centred=(), averaged=()):
     """What `_read` gave, averaged over some axes and centred along others. Axes are negative."""
-    for axis in centred:  # Subtracting the first level before any sum keeps the digits.
-        first = (..., slice(1), *[slice(None)] * (-1 - axis))
-        parts = [y - y[first] if axis == centred[0] else isub(y, 1 * y[first]) for y in parts]
+    first = [(..., slice(1), *[slice(None)] * (-1 - axis)) for axis in centred]
+    # Subtracting the first levels before any sum keeps the digits. It also makes a copy.
+    parts = [y - y[first[0]] if centred else y for y in parts]
+    for k, level in [(k, level) for k in range(len(parts)) for level in first[1:]]:
+        parts[k] -= 1 * parts[k][level]
     y = sum(parts[1:], parts[0])
     y = y.mean(axis=averaged) if averaged else y
-    for axis in centred:  # After the first subtraction y is a copy, and is changed in place.
+    for axis in centred:
         y -= y.mean(axis=axis + sum(other > axis for other in averaged), keepdims=True)
     return y
