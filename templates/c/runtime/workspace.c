@@ -1,9 +1,10 @@
 /* ---- Effects and contractions, each in memory of its own ----
  * After memory has run out, every function here does nothing, so a caller checks only once. */
 
-typedef struct block {
-    struct block *earlier;
-    double values[1];
+/* The head of a block. Its values follow it. */
+typedef union block {
+    union block *earlier;
+    double alignment;
 } block;
 
 typedef struct {
@@ -22,7 +23,7 @@ static double *zeros(workspace *w, size_t count)
         return NULL;
     added->earlier = w->latest;
     w->latest = added;
-    return added->values;
+    return (double *)(added + 1);
 }
 
 /* Free the blocks that came after this one. With NULL, free them all. */
