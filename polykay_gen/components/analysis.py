@@ -132,7 +132,7 @@ def analyse(table: Table, request: ModelRequest) -> Analysed:
     if moments and len(responses) > 1:
         matrices = summary.matrices(responses, [s.fit for s in solutions], moments.fit)
     listing = polykays.polykays(responses) if polykays and request.polykays else {}
-    shy = list(dict.fromkeys(n for s in solutions for n in notes.taken_as_normal(model, s)))
+    as_normal = list(dict.fromkeys(n for s in solutions for n in notes.taken_as_normal(model, s)))
 
     leaks = bool(doubts)
     misfits = {r.name: _misfit(model, choice, r, s) for r, s in zip(responses, solutions)}
@@ -153,7 +153,7 @@ def analyse(table: Table, request: ModelRequest) -> Analysed:
         *imbalance,
         *estimator.notes,
         *notes.design_notes(model, reml),
-        *notes.normality_note(shy),
+        *notes.normality_note(as_normal),
         *attributed(dict(zip(names, remarks))),
         *notes.matrix_notes(matrices),
     ]
@@ -179,7 +179,7 @@ def analyse(table: Table, request: ModelRequest) -> Analysed:
         covariates=tuple(column.name for column in model.covariates),
         means={response.name: mean_of(response) for response in responses},
         tests=tuple(test for pair in zip(responses, anova) for test in f_tests(model, *pair)),
-        taken_as_normal=tuple(shy),
+        taken_as_normal=tuple(as_normal),
         reml_criterion=solutions[0].criterion,
         fixed_effects=tuple(solutions[0].effects),
         group=None,

@@ -43,8 +43,10 @@ def advice(results: Sequence[Findings], which: str = "these intervals") -> str:
         f"Quote {which}. They assume randomly sampled levels, but not normal effects or equal "
         "spreads."
     )
-    if shy := list(dict.fromkeys(name for result in results for name in result.taken_as_normal)):
-        text += f" The exception is {listed(shy)}: with so few levels, effects are taken as normal."
+    if names := list(dict.fromkeys(name for result in results for name in result.taken_as_normal)):
+        text += (
+            f" The exception is {listed(names)}: with so few levels, effects are taken as normal."
+        )
     return text
 
 
@@ -242,7 +244,7 @@ def components_table(result: Findings, response: str) -> Table:
     if POLYKAYS in methods:
         caption += " SE is from polykays."
     if CUMULANTS in methods:
-        which = "One in brackets" if mixed else "SE"
+        which = "An SE in brackets" if mixed else "SE"
         caption += f" {which} is from fourth cumulants."
     header = ["component", "variance", *limit_headers(level), "SE", "share"]
     return Table("Components", header, "lrrrrr", rows, caption, totalled=True)
@@ -294,7 +296,9 @@ def _shapes(lines: Sequence[Component]) -> Table:
     shown = [c for c in lines if c.shape_method]
     caption = "Both are 0 if normal, and noisy with few levels."
     if any(c.shape_method == OBSERVED for c in shown):
-        caption += " Brackets mark those of the observed effects, which noise pulls towards 0."
+        caption += (
+            " Values in brackets are from the observed effects, and noise pulls them towards 0."
+        )
     if any(map(_has_impossible_shape, shown)):
         caption += (
             " A star marks noise: no distribution has an excess kurtosis below skewness² - 2."
@@ -322,7 +326,7 @@ def _shape(line: Component, value: float) -> str:
 
 
 def _matrices(result: Findings) -> Iterator[Table]:
-    """Lower triangles entry by entry, since a square of six numbers to a cell fits no page."""
+    """List the entries, because a matrix with six numbers in each cell would fit no page."""
     names = result.responses
     pairs = list(combinations_with_replacement(range(len(names)), 2))
 

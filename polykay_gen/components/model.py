@@ -31,7 +31,7 @@ class Model:
         self.dropped = [s for s in layout.given.strata if s not in kept]
         self.names = [layout.names[strata.index(term)] for term in self.terms]
         self.random = np.array([not all(factors[k].fixed for k in term) for term in self.terms])
-        # Without replicates, what the terms leave over stands in the finest stratum's place.
+        # Without replicates, the residual of the kept terms takes the place of the finest stratum.
         self.leftover = strata[-1] in self.dropped
         if self.leftover:
             self.names[-1], self.random[-1] = unused_name(RESIDUAL, layout.given.names), True
@@ -50,7 +50,7 @@ class Model:
 
     @cached_property
     def pooling(self) -> Floats:
-        """A row for each term. A stratum's sum of squares goes to the first term that holds it."""
+        """Which strata each term pools. A stratum goes to the first term that has its factors."""
         strata = self.layout.structure.strata
         holders = [next(t for t in self.terms if set(s) <= set(t)) for s in strata]
         return np.array([[holder == term for holder in holders] for term in self.terms], float)
@@ -95,7 +95,7 @@ class Model:
 def kept_terms(
     structure: Structure, terms: Sequence[Stratum] | None, drop: Sequence[str]
 ) -> list[Stratum]:
-    """The terms, or else all strata, without those named. A name's factors may be in any order."""
+    """The terms, or else all strata, without those named. Factors may be in any order."""
     offered = list(structure.strata if terms is None else terms)
     names = [structure.stratum_name(term) for term in offered]
     dropped = []

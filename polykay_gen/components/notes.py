@@ -88,7 +88,7 @@ def lost_replicates(model: Model, responses: int, rows_lost: int) -> list[str]:
 def component_notes(
     model: Model, lines: Sequence[Component], solution: Solution, reml: bool, leaks: bool
 ) -> Iterator[str]:
-    """On one response's components, the last of which is the total."""
+    """Notes on one response's components, the last of which is the total."""
     if solution.anova and not solution.anova.sums_of_squares.any():
         yield "The response is the same in every row, so every component is 0."
         return
@@ -147,8 +147,8 @@ def taken_as_normal(model: Model, solution: Solution) -> list[str]:
     if solution.uncertainty is None:
         return []
     squares, tails, _ = solution.uncertainty.pivots
-    shy = model.random & (squares.values > 0) & [not own.levels for own in tails]
-    return list(compress(model.names, shy))
+    too_few = model.random & (squares.values > 0) & [not own.levels for own in tails]
+    return list(compress(model.names, too_few))
 
 
 def boundary_note(names: Sequence[str]) -> list[str]:
@@ -160,8 +160,8 @@ def boundary_note(names: Sequence[str]) -> list[str]:
 
 def normality_note(names: Sequence[str]) -> list[str]:
     return bool(names) * [
-        f"Taken as normal in the distribution-free intervals: {listed(names)}. It takes "
-        f"{FEWEST_LEVELS} levels to show the tails."
+        f"Taken as normal in the distribution-free intervals: {listed(names)}. A term needs "
+        f"{FEWEST_LEVELS} levels to show its tails."
     ]
 
 

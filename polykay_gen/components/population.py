@@ -15,7 +15,7 @@ from polykay_gen.wording import quoted
 def describe_factors(
     layout: Layout, fixed: Sequence[str], population: Mapping[str, float]
 ) -> tuple[Factor, ...]:
-    """One for each axis, the replicates included. A population wholly sampled is fixed."""
+    """Describe each factor and the replicates. One whose whole population occurs is fixed."""
     names = layout.structure.names
     if not isinstance(population, Mapping):
         raise InputError(f"The population must map factors to sizes, as in {{{names[0]!r}: 100}}.")

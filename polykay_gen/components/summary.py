@@ -90,7 +90,7 @@ class Summary:
         values = {"lower": line.lower, "upper": line.upper, "sd_truncated": math.sqrt(variance)}
         if solution.uncertainty and draws is not None:
             lower, upper = limits(np.maximum(weights @ draws, 0), self._level)
-            # Method I's pivots are REML's, and an interval must hold the estimate beside it.
+            # Method I uses REML's pivots, so the interval may need widening to hold its estimate.
             values["lower_free"] = min(lower, max(line.estimate, 0))
             values["upper_free"] = max(upper, variance)
             squares = solution.uncertainty.pivots.squares

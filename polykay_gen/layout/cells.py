@@ -99,7 +99,7 @@ class Layout:
 
     @property
     def is_balanced(self) -> bool:
-        # Each row has a place of its own in an array of this shape, so only balance fills it.
+        # Each row has its own place in an array of this shape, which only a balanced table fills.
         return math.prod(self.shape) == self.rows
 
     @cached_property

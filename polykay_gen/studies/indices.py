@@ -18,7 +18,7 @@ from polykay_gen.layout.diagnosis import describe_imbalance, repeated_labels
 from polykay_gen.reading.table import Table
 from polykay_gen.wording import listed
 
-_ROUNDING = 1e-18  # a variance this far below the largest is what the readings' last bits leave
+_ROUNDING = 1e-18  # A variance this far below the largest is rounding error.
 
 
 class Index(NamedTuple):
@@ -57,7 +57,7 @@ class Fitted:
         if np.ptp(response.values) == 0:
             raise InputError(
                 f"Every value of {response.name} is the same, so there is no variation to "
-                "apportion. Check the column, or record more digits."
+                "analyse. Check the column, or record more digits."
             )
         if level > MAX_LEVEL:
             raise InputError(f"The level of an index can be at most {MAX_LEVEL}. Lower it.")

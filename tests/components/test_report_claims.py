@@ -120,3 +120,10 @@ def test_a_model_too_large_for_reml_gets_method_i_and_no_advice_to_quote(monkeyp
     assert result.mean_se**2 == pytest.approx(pd.DataFrame(result.components).estimate @ weights)
     with pytest.raises(InputError, match="crossed levels"):
         estimate(frame, "A + B", "y", method="reml")
+
+
+@pytest.mark.parametrize("method", ["anova", "reml"])
+def test_three_rows_get_estimates_and_no_claim_of_a_misfit(method):
+    frame = pd.DataFrame({"A": [0, 1, 1], "B": [0, 0, 1], "y": [1, 0, 0]})
+    result = estimate(frame, "A + B", "y", method=method)
+    assert result.components[0].estimate > 0 and "does not fit" not in words(result)

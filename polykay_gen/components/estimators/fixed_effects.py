@@ -59,7 +59,7 @@ class FixedPart:
             )
 
     def _indicators(self, term: Stratum) -> list[_Column]:
-        """Baselines come last, where they count only if a missing cell or margin needs them."""
+        """A column for each cell. Baselines come last, so they stay only if the rank needs them."""
         layout = self._model.layout
         rows, cells = layout.grouping(term).examples, layout.enclosing(self._factors, term)
         inner = layout.structure.innermost(term)
@@ -74,7 +74,7 @@ class FixedPart:
         ]
 
     def effects(self, slopes: Floats, covariance: Floats, offset: float) -> list[FixedEffect]:
-        """With the intercept where the covariates are 0. `offset` was taken from the response."""
+        """The intercept is for covariates of 0, and gets back the `offset` of the response."""
         change = np.eye(len(slopes))
         centres = [c.values.mean() + float(c.offset) for c in self._model.covariates]
         change[0, len(slopes) - len(centres) :] -= centres

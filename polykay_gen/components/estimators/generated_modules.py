@@ -1,4 +1,4 @@
-"""The generated module that a balanced table can afford."""
+"""Load the generated module for a balanced table: of degree 4 if that is affordable."""
 
 import math
 import os
@@ -34,7 +34,8 @@ def one_sample_module() -> Any:
 def degree_4_fits(layout: Layout) -> bool:
     """Three crossed factors with a ≤ b ≤ c levels need an array of (ab)² entries.
 
-    A system that lends more memory than it has would end the process, and raise no MemoryError.
+    This is checked in advance, because a system that overcommits memory ends the process
+    instead of raising MemoryError.
     """
     crossed = layout.given.innermost(tuple(range(len(layout.given))))
     levels = sorted(layout.shape[k] for k in crossed)

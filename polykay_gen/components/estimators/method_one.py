@@ -6,6 +6,7 @@ Cov(y'Qy, y'Ry) = 2 Σ_u Σ_w σ²_u σ²_w tr(Q V_u R V_w).
 """
 
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import combinations, combinations_with_replacement, compress
 
@@ -36,7 +37,7 @@ _ROUNDING = 1e-11
 
 
 class MethodOneEstimator:
-    """Strata of fixed factors alone get no estimate."""
+    """A term whose factors are all fixed gets no estimate. `reml` gives the intervals."""
 
     method = "Henderson's Method I"
     interval_method = "Satterthwaite"
@@ -80,9 +81,10 @@ class MethodOneEstimator:
         normal = unknown.copy()
         if self._fourth_order is not None:
             kept = np.repeat(self._random, len(pairs))
-            normal[np.ix_(kept, kept)] = _unbiased_covariance(
-                self._fourth_order, estimates[self._random], pairs
-            )
+            with suppress(np.linalg.LinAlgError):  # A few rows may allow no unbiased estimate.
+                normal[np.ix_(kept, kept)] = _unbiased_covariance(
+                    self._fourth_order, estimates[self._random], pairs
+                )
         return Fit(estimates.ravel(), unknown, normal)
 
     def anova(self, response: Response) -> Anova:
@@ -108,7 +110,7 @@ class MethodOneEstimator:
         return Solution(fit, self.anova(response), uncertainty, shapes, interval, too_negative)
 
     def variances_at(self, components: Floats) -> Floats | None:
-        """Of the random terms' estimates, for normal effects with these true components."""
+        """The variances of the estimates, for normal effects with these true components."""
         if self._fourth_order is None:
             return None
         return np.asarray(2 * np.einsum("iiuw,u,w->i", self._fourth_order, components, components))
@@ -203,7 +205,7 @@ def _signed_subsets(stratum: Stratum, optional: Collection[int]) -> Iterator[tup
 
 
 def _unbiased_covariance(traces: Floats, estimates: Floats, pairs: list[tuple[int, int]]) -> Floats:
-    """Findings the covariances without the bias of putting estimates in place of components.
+    """Estimate the covariances without the bias of putting estimates in place of components.
 
     Let θ hold the products of true components, and B the traces. Four responses pair up in three
     ways, and the product of estimates for pairing a has the mean θ_a + B(θ_b + θ_c). Solving

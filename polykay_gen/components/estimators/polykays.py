@@ -40,7 +40,7 @@ _ROUNDING = 1e-13
 
 
 class PolykayEstimator:
-    """A term that the model lacks is pooled into the first that holds it."""
+    """A stratum that the model leaves out is pooled into the first term that has its factors."""
 
     method = "polykays"
     interval_method = "modified large-sample"
@@ -72,7 +72,7 @@ class PolykayEstimator:
         return self._run(lambda module: self._fit(module, arrays), len(arrays))[0]
 
     def _run(self, work: Callable[[Any], T], responses: int = 1) -> T:
-        """On the module of degree 4 if memory allows, and else on that of degree 2."""
+        """Run `work` on the module of degree 4, or on that of degree 2 if memory is short."""
         if self._fits:
             with suppress(MemoryError):
                 return work(module_for(self._form, responses, MAX_POLYKAYS))
@@ -81,7 +81,7 @@ class PolykayEstimator:
         return work(module_for(self._form, responses, 0))
 
     def _fit(self, module: Any, arrays: Sequence[Floats]) -> tuple[Fit, Floats]:
-        """With the sums of squares."""
+        """The fit, and the sums of squares."""
         result = module.variance_components(*arrays, population=self._population)
         sums, normal = self._sums(result), result.normal_covariance
         try:
@@ -127,7 +127,7 @@ class PolykayEstimator:
         )
 
     def polykays(self, responses: Sequence[Response]) -> dict[str, float]:
-        """Every polykay. The common part goes back in only for those that depend on the mean."""
+        """Every polykay. The response's offset is added back only where the mean matters."""
         arrays = [self._layout.arrange(response.values) for response in responses]
         centred = self._run(lambda module: module.polykays(*arrays), len(arrays))
         moved = [y + float(response.offset) for y, response in zip(arrays, responses)]
@@ -139,7 +139,7 @@ class PolykayEstimator:
         return np.asarray(self._model.pooling @ (squares * self._all_df[:, None]))
 
     def _pooled_covariance(self, squares: Floats) -> Floats:
-        """Normal theory's, without bias. A row of `squares` is a Wishart matrix's triangle."""
+        """The unbiased covariance under normality. A row of `squares` is a Wishart triangle."""
         pairs = [(0, 0), (0, 1), (1, 1)][: squares.shape[1]]
         covariance = np.zeros((squares.size, squares.size))
         for s, (m, df) in enumerate(zip(squares, self.df)):
@@ -156,7 +156,8 @@ class PolykayEstimator:
     ) -> Floats:
         """Independent effects add κ₄/I to the variance of their own component, and to no other.
 
-        A term's observed effects hold the means of the finer terms', so those come off first.
+        A term's observed effects include means of the finer terms' effects, whose cumulants are
+        therefore subtracted first.
         """
         model, rows = self._model, self._layout.rows
         cells = np.array([math.prod(self._layout.shape[k] for k in term) for term in model.terms])
@@ -172,7 +173,7 @@ class PolykayEstimator:
         return fit.normal_covariance + _carried(model.restriction, added)
 
     def _effects(self, array: Floats, term: Stratum) -> Floats:
-        """Of the strata that a term pools. They are 0 where only rounding is left."""
+        """The summed effects of the strata that a term pools. Mere rounding error becomes 0."""
         pooled = self._model.pooling[self._model.terms.index(term)]
         total: Any = 0
         for stratum in compress(self._form.strata, pooled):
@@ -229,12 +230,12 @@ class PolykayEstimator:
 
 
 def _largest(values: Floats) -> float:
-    """In absolute value, without a copy of the array."""
+    """The largest absolute value, found without a copy of the array."""
     return float(max(values.max(), -values.min()))
 
 
 def _carried(weights: Floats, covariance: Floats) -> Floats:
-    """The covariance of weighted sums. An unknown entry spoils only the sums that use it."""
+    """The covariance of weighted sums. An unknown entry makes nan only of the sums that use it."""
     spoiled = abs(weights) @ np.isnan(covariance) @ abs(weights).T > 0
     return np.where(spoiled, np.nan, weights @ np.nan_to_num(covariance) @ weights.T)
 

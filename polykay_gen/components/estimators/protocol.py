@@ -1,4 +1,4 @@
-"""What an estimator of variance components offers, whether the table is balanced or not."""
+"""The protocol that every estimator of variance components follows, and what it returns."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -26,7 +26,7 @@ def misfit_tail(model: Model) -> float:
 
 
 class Shape(NamedTuple):
-    """Of a stratum's true effects by polykays, or else of its `OBSERVED` ones."""
+    """The shape of a stratum's true effects from polykays, or else that of its `OBSERVED` ones."""
 
     skewness: float = math.nan
     excess_kurtosis: float = math.nan
@@ -45,7 +45,7 @@ class Fit(NamedTuple):
     normal_covariance: Floats
 
     def combined(self, weights: Floats) -> tuple[float, float, float]:
-        """A weighted sum and its two variances. An entry of weight 0 cannot spoil them."""
+        """A weighted sum and its two variances. An entry of weight 0 is ignored, even if nan."""
         (used,) = weights.nonzero()
         value = float(weights[used] @ self.estimates[used])
         return (
@@ -58,7 +58,7 @@ class Fit(NamedTuple):
 def variance_of(weights: Floats, covariance: Floats) -> float:
     (used,) = weights.nonzero()
     terms = covariance[np.ix_(used, used)] * np.outer(weights[used], weights[used])
-    # What cancels is 0, and must not pass for a negative estimate.
+    # A sum that cancels to within rounding is 0, and must not look like a negative estimate.
     return 0.0 if abs(terms.sum()) < 1e-13 * abs(terms).sum() else float(terms.sum())
 
 
@@ -123,7 +123,7 @@ class MomentEstimator(Estimator, Protocol):
     def anova(self, response: Response) -> Anova: ...
 
     def fit(self, *responses: Floats) -> Fit:
-        """Of one response or of a pair."""
+        """The components of one response, or the variances and covariance of a pair."""
 
 
 def observed_shapes(uncertainty: Uncertainty | None, terms: int) -> list[Shape]:

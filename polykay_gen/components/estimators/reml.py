@@ -47,7 +47,7 @@ class RemlEstimator:
         return FixedPart(self._model)
 
     def fitted(self, response: Response) -> RemlFit:
-        """Of the random terms alone. Each response is fitted once, even if that fails."""
+        """The fit of the random terms. Each response is fitted only once, even if that fails."""
         if response.name not in self._fits:
             self._fits[response.name] = self._attempt(response)
         if isinstance(outcome := self._fits[response.name], InputError):
@@ -94,7 +94,7 @@ class RemlEstimator:
         return list(self._random[p < misfit_tail(self._model)].tolist())
 
     def uncertainty(self, response: Response, forms: Forms | None = None) -> Uncertainty:
-        """The covariance is REML's, or that of these forms. The intervals are the same for both."""
+        """The covariance is that of REML's estimates, or of `forms`. The pivots are the same."""
         model, reml = self._model, self.fitted(response)
         effects = FourthCumulants(reml.problem, reml.point)
         own = MeanSquares.implied_by(reml.variances, reml.covariance)

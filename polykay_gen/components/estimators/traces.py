@@ -36,7 +36,7 @@ class _Step(NamedTuple):
     factors: frozenset[int]
     codes: Codes
     weights: Floats
-    shared: Floats  # the weight that each cell lends to the link with the next step
+    shared: Floats  # each cell's weight in the link with the next step
 
 
 class Traces:

@@ -29,6 +29,7 @@ _CHANCE_WITHIN, _CHANCE_ACROSS = 2 / 3, 1.0  # standard errors of excess that ar
 _TOWARDS_SMALL, _TOWARDS_LARGE = 2.0, 8.0
 _CLEAR = 0.05  # the p below which an excess is clear
 _MOST_EXCESS = 1.0  # that of a chi-square on 2 df
+_ROUNDING = 1e-9
 
 
 class ObservedEffects(NamedTuple):
@@ -52,6 +53,7 @@ class Clusters(NamedTuple):
     on it, and `expected` is what independent effects would give. Both are 0 where the levels have
     no such influence. `correlation` is between the influences on two mean squares. `within` marks
     the terms whose effects each lie within one level, as opposed to the terms that cross them.
+    `centred` marks those of them whose effects are centred across these levels.
     """
 
     term: int
@@ -60,12 +62,22 @@ class Clusters(NamedTuple):
     expected: Floats
     correlation: Floats
     within: NDArray[np.bool_]
+    centred: NDArray[np.bool_]
 
     def clear_excess(self) -> Floats:
         """The excess where chance does not explain it, and else 0."""
         df = self.levels - 1
         ratio = np.divide(self.seen, self.expected, out=0 * self.seen, where=self.expected > 0)
         return np.where(chdtrc(df, df * ratio) < _CLEAR, self.seen - self.expected, 0)
+
+    def excess_for_errors(self) -> Floats:
+        """The clear excess, without the bias that centring causes.
+
+        Centring across n levels spreads each level's noise over the others, which leaves only
+        (n - 2)/(n - 1) of the differences between their variances.
+        """
+        left = max(((self.levels - 2) / (self.levels - 1)) ** 2, 0.5)
+        return self.clear_excess() / np.where(self.centred, left, 1)
 
     def allowances(self) -> Floats:
         """What an interval adds to the variances: a row for its lower side, and one for its upper.
@@ -124,11 +136,13 @@ def find_clusters(model: Model, effects: Sequence[ObservedEffects | None]) -> li
         if expected.any():
             products = influences @ influences.T * levels / (levels - 1)
             roots = np.sqrt(products.diagonal())
-            scales = np.outer(roots, roots)
-            correlation = np.divide(products, scales, out=0 * products, where=scales > 1e-24)
+            roots[roots < _ROUNDING] = np.inf
+            correlation = products / np.outer(roots, roots)
             seen = products.diagonal() * (expected > 0)
             within = np.array([set(terms[c]) < set(term) for term in terms])
-            found[c] = Clusters(c, levels, seen, expected, correlation, within)
+            innermost = layout.structure.innermost
+            centred = within & [set(innermost(terms[c])) <= set(innermost(t)) for t in terms]
+            found[c] = Clusters(c, levels, seen, expected, correlation, within, centred)
     return list(found.values())
 
 

@@ -12,7 +12,7 @@ from polykay_gen.layout.codes import Floats, indicator
 from polykay_gen.reading.table import Response
 
 MAX_COLUMNS = 500
-"""Of the terms other than the largest, for the tests that need least squares."""
+"""Tests by least squares take this many levels, not counting those of the largest term."""
 
 
 def f_tests(model: Model, response: Response, anova: Sequence[Source]) -> list[FTest]:
@@ -22,7 +22,7 @@ def f_tests(model: Model, response: Response, anova: Sequence[Source]) -> list[F
 
 
 def _from_expectations(anova: Sequence[Source]) -> Iterator[FTest]:
-    """Set a source against the one whose mean square it would share if its component were 0."""
+    """Compare each mean square with the one that matches its expectation if its component is 0."""
     by_expectation = {_terms(source, without=None): source for source in anova}
     for source in anova:
         error = by_expectation.get(_terms(source, without=source.name))
@@ -35,7 +35,7 @@ def _terms(source: Source, without: str | None) -> frozenset[tuple[str, float]]:
 
 
 def _by_least_squares(model: Model, response: Response) -> Iterator[FTest]:
-    """A term that no other holds, adjusted for all the rest, is set against the residual."""
+    """Test each term that is in no higher interaction against the residual, given all others."""
     terms, y = model.terms[:-1], response.values - response.values.mean()
 
     def source(name: str, df: int, squares: float) -> Source:
@@ -66,7 +66,7 @@ def _outermost(terms: Sequence[Stratum]) -> list[Stratum]:
 
 
 def _residuals(model: Model, terms: Sequence[Stratum], y: Floats) -> tuple[Floats, int] | None:
-    """Of least squares on the terms and covariates, with its rank. The largest term is absorbed."""
+    """The residuals and the rank of a least-squares fit. The largest term is absorbed first."""
     *others, largest = sorted(
         map(model.layout.grouping, _outermost(terms) or [()]), key=lambda cells: cells.cells
     )

@@ -43,9 +43,10 @@ class MeanSquares(NamedTuple):
 
     @classmethod
     def implied_by(cls, variances: Floats, covariance: Floats) -> "MeanSquares":
-        """Free each estimate of its regression on the finer ones, and match a chi-square to it.
+        """The mean squares that would give these estimates and this covariance matrix.
 
-        On a balanced table this gives back the analysis of variance.
+        Each estimate, less its regression on the finer ones, is matched to a chi-square. On a
+        balanced table this gives back the analysis of variance.
         """
         solver, left = np.eye(len(variances)), covariance.copy()
         for s in reversed(range(len(variances))):
@@ -93,18 +94,18 @@ class Tails(NamedTuple):
         return cls(count, third * math.sqrt(n * (n - 1)) / (n - 2), kurtosis)
 
     def chi_square_df(self, df: float) -> tuple[float, float]:
-        """ν towards small variances, and towards large ones.
+        """ν for the lower side of the pivot, and for its upper side.
 
-        A sample that missed the tail has both its variance and its kurtosis too low. Its skewness
-        still hints at the tail, and the upper limit leans on a heavy one while levels are few.
-        Both allowances fade as levels grow.
+        A sample that missed the tail has both its variance and its kurtosis too low. So skewness
+        counts as a sign of an unseen tail, and the upper limit assumes a heavy tail while levels
+        are few. Both allowances shrink as the number of levels grows.
         """
         if not (levels := self.levels):
             return df, df
         root = math.sqrt(levels)
         seen = self.kurtosis + _SKEW_WEIGHT / root * (self.skewness**2 - 3 / levels)
-        feared = levels * seen * (1 + _MISSED_TAIL / root) + _PRIOR_LEVELS * _PRIOR_KURTOSIS
-        low, high = max(seen, 0), max(feared / (levels + _PRIOR_LEVELS), 0)
+        assumed = levels * seen * (1 + _MISSED_TAIL / root) + _PRIOR_LEVELS * _PRIOR_KURTOSIS
+        low, high = max(seen, 0), max(assumed / (levels + _PRIOR_LEVELS), 0)
         high += _CLEAR_SKEW_WEIGHT / root * max(self.skewness**2 - 6 / levels, 0)
         # No sum of squares falls as near 0 as a chi-square on very few df does, so without this
         # floor one outlier would raise the upper limit a thousandfold and cover nothing more.
@@ -141,18 +142,18 @@ class Pivots(NamedTuple):
         independent = self._independent_variances()[0]
         added = np.zeros(solver.shape)
         for clusters in self.clusters:
-            added += clusters.covariance(clusters.clear_excess(), independent)
+            added += clusters.covariance(clusters.excess_for_errors(), independent)
         return np.asarray(solver @ (added * np.outer(values, values)) @ solver.T)
 
     def _independent_variances(self) -> Floats:
-        """Each mean square's relative variance: towards small variances, and towards large ones."""
+        """Each mean square's relative variance: a row for the lower side, and one for the upper."""
         df = self.squares.df
         tails = self.tails or [Tails()] * len(df)
         return np.reciprocal([own.chi_square_df(n) for own, n in zip(tails, df.tolist())]).T * 2
 
 
 def limits(draws: Floats, level: float) -> tuple[float, float]:
-    """Equal tails of one function's draws. nan past `MAX_LEVEL`, where the points are too few."""
+    """The equal-tailed interval of draws. Above `MAX_LEVEL` it is nan, for lack of draws."""
     if level > MAX_LEVEL or np.isnan(draws).any():
         return math.nan, math.nan
     tail = round((1 - level) / 2 * _POINTS - 0.5)

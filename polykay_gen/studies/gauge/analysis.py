@@ -110,7 +110,7 @@ def _design(table: Table, nested: bool) -> tuple[str, Table, Structure]:
 
 
 def _main_effects(table: Table, fitted: Fitted) -> list[FTest]:
-    """With holes, part and operator each adjusted for the other."""
+    """On an unbalanced table, the tests of part and of operator, each adjusted for the other."""
     model = fitted.model
     if model.layout.is_balanced:
         return []
@@ -149,7 +149,7 @@ def _source(name: str, weights: Floats, fitted: Fitted, tolerance: float) -> Sou
 
 
 def _categories(ratio: float) -> float:
-    """From the parts' SD over the gauge's. AIAG's factor is 1.41, rather than √2."""
+    """`ratio` is the parts' SD over the gauge's. AIAG's factor is 1.41, rather than √2."""
     return max(1, math.floor(1.41 * ratio)) if math.isfinite(ratio) else ratio
 
 

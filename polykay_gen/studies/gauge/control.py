@@ -20,7 +20,7 @@ class ControlChart(NamedTuple):
 
 
 def control_charts(cells: pd.DataFrame, sd: float) -> tuple[ControlChart, ControlChart]:
-    """From each cell's size, min, max and mean. `sd` serves only if no cell has a range."""
+    """`cells` has the size, min, max and mean. `sd` is used only if no cell has a range."""
     sizes, means = cells["size"].to_numpy(), cells["mean"].to_numpy()
     ranges = np.where(sizes > 1, cells["max"] - cells["min"], np.nan)
     d2, d3 = np.array([range_moments(size) for size in sizes.tolist()]).T

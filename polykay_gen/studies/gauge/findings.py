@@ -123,9 +123,9 @@ def grade(percent: float) -> str:
 
 
 def verdict(percent: Index, coarse: bool) -> str:
-    """A grade, if the whole distribution-free interval earns it.
+    """The grade that both limits of the recommended interval have, or else "inconclusive".
 
-    A gauge that is too `coarse` to show its error can only fail.
+    A gauge that is too `coarse` to show its error can fail, but cannot pass.
     """
     best, worst = grade(percent.lower_free), grade(percent.upper_free)
     return best if best == worst and (worst == "unacceptable" or not coarse) else "inconclusive"

@@ -55,7 +55,10 @@ class Decision:
         return [root(name, self._weights(error, plan)) for name, error in kinds]
 
     def cheapest(self, name: str, target: float, held: Mapping[str, int]) -> dict[str, int]:
-        """Over the facets not held. The higher coefficient wins a tie, or if no plan suffices."""
+        """The plan with the fewest observations that reaches the target. `held` sizes stay fixed.
+
+        Among equals, or if no plan reaches the target, the one with the highest coefficient wins.
+        """
         free = [facet for facet in self.sizes if facet not in held]
         variances, most = np.maximum(self._fitted.estimates, 0), 16
         while True:

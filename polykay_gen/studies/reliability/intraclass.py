@@ -47,7 +47,7 @@ def _against_error(fitted: Fitted, index: Index, target: int = 0) -> Index:
 def _agreement(fitted: Fitted, index: Index, target: int) -> Index:
     """On a balanced table, the limits on Satterthwaite's df that other packages print."""
     anova, r = fitted.result.anova, index.estimate
-    if not anova or not 0 < r < 1:  # Outside, the df can come near 0, and the pivots do better.
+    if not anova or not 0 < r < 1:  # Otherwise the df can be near 0, so pivots do better.
         return index
     b, j, e = (anova[s].mean_square for s in (target, 1 - target, 2))
     n, k, tail = anova[target].df + 1, anova[1 - target].df + 1, (1 - fitted.result.level) / 2

@@ -2,7 +2,7 @@
 
 With W their indicators and Σ their variances, V⁻¹ = A⁻¹ - A⁻¹W C W'A⁻¹, where
 C = (W'A⁻¹W + Σ⁻¹)⁻¹. Each term's effects are centred. The intercept absorbs the difference, and
-it removes the direction in which C would lose its digits.
+it removes the direction in which C would lose precision.
 """
 
 from collections.abc import Sequence

@@ -1,8 +1,8 @@
 """The likelihood of a model with few levels, by orthogonal transformations alone.
 
 One rotation splits the rows into X's part, a part that holds all that is left of the Z_s, and
-pure residual. Only the second needs a factor of V, and QR finds it without forming V. So the
-digits lost are half of those that separate the components.
+pure residual. Only the second needs a factor of V, and QR finds it without forming V. So if
+the components differ by a factor of 10ᵏ, only about k/2 digits are lost.
 """
 
 import numpy as np

@@ -29,7 +29,7 @@ class RemlFit:
     criterion: float
     """Minus twice the restricted log likelihood. It is -inf if the terms fit y exactly."""
     covariance: Floats
-    """Of the variances under normality, from the expected information."""
+    """The covariance of the variances under normality, from the expected information."""
     coefficients: Floats
     coefficient_covariance: Floats
     problem: Problem = field(repr=False)
@@ -41,6 +41,8 @@ class RemlFit:
         If the variance is 0, then y'PVPy is nearly a multiple of a chi-square. Other terms get 1.
         """
         point = self.point
+        if self.variances[-1] == 0:  # The terms fit exactly, so there is no noise to test against.
+            return np.ones(len(self.variances))
         df = point.traces**2 / point.expected.diagonal()
         p = chdtr(df, df * np.maximum(point.squares, 0) / point.traces)
         return np.append(np.where(self.variances[:-1] == 0, p[:-1], 1), 1)
@@ -96,7 +98,7 @@ def _search(problem: Problem, model: Likelihood) -> Point:
 
 
 def _may_have_several_optima(problem: Problem, point: Point) -> bool:
-    """They arise where levels are few and unequal, or little is left for the residual."""
+    """Several optima arise where levels are few and unequal, or little is left for the residual."""
     if not problem.terms or sum(problem.levels) > _FEW_LEVELS or problem.rows > _FEW_ROWS:
         return False
     uneven = any(sizes.max() >= 4 * sizes.min() for sizes in map(np.bincount, problem.terms))

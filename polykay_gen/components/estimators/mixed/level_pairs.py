@@ -1,7 +1,8 @@
-"""Sums over pairs of levels in a large model, where P itself is out of reach.
+"""Sums over pairs of levels in a large model, where P itself is too large to form.
 
-A level leans mostly on its relatives: the levels above and below it, and its siblings. Those
-products are known for the chain alone, and are then scaled to agree with P's exact traces.
+A level's score is correlated mostly with those of the levels that nest it, that it nests, and that
+share its parent. Those products are known for the chain of nested terms alone. They are then scaled
+to agree with P's exact traces.
 """
 
 from collections.abc import Sequence

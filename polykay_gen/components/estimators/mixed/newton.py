@@ -27,7 +27,7 @@ Likelihood = Callable[[Floats], Point]
 def minimise(
     model: Likelihood, start: Floats, cheap_steps: int, known: Point | None = None
 ) -> Point:
-    """The first `cheap_steps` use the average information, and spare the expected.
+    """The first `cheap_steps` use the average information, which costs less than the expected.
 
     A search that is heading for a `known` optimum stops there at once.
     """
@@ -73,7 +73,7 @@ def _descend(model: Likelihood, point: Point, step: Floats, lower: Floats, fall:
 
 
 def _exact_curvature(point: Point, free: NDArray[np.bool_], near: bool) -> Floats:
-    """Newton's where that is safe. Else Fisher's, which solves a balanced table in one step."""
+    """The Hessian where that is safe, or else Fisher's, which needs one step if balanced."""
     if near:
         hessian = np.where(np.outer(free, free), 2 * point.average - point.expected, 0)
         hessian += np.diag(point.expected.diagonal() * ~free)
@@ -86,7 +86,7 @@ def _exact_curvature(point: Point, free: NDArray[np.bool_], near: bool) -> Float
 
 
 def _average_curvature(point: Point, before: Point | None) -> Floats:
-    """Scaled to imitate Fisher's far from the optimum, and corrected by the last step near it."""
+    """The average information, scaled to imitate Fisher's and corrected by the last step."""
     squares = np.maximum(point.squares, 1e-12 * point.traces)
     ratios = np.sqrt(point.traces / squares)
     curvature: Floats = point.average * np.outer(ratios, ratios)

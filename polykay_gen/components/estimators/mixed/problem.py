@@ -1,4 +1,4 @@
-"""A model's data in a form that keeps their digits, and what its likelihood offers at a point."""
+"""A model's data, scaled to preserve precision, and the protocol of its likelihood at a point."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
@@ -17,7 +17,7 @@ _PROBES = 3
 
 
 class Levels(NamedTuple):
-    """What the levels of each term show, and how they lean on those of the other terms."""
+    """The scores of each term's levels, and their correlations with those of the other terms."""
 
     scores: list[Floats]
     """z'Py for each level z of each term."""
