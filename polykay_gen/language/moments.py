@@ -1,4 +1,4 @@
-"""Moments in cumulants and back, and so h-statistics in polykays."""
+"""Convert between moments and cumulants, and use that to write h-statistics in polykays."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -46,9 +46,9 @@ def conversion(
 ) -> tuple[Pattern, Kind, Kind, Combination]:
     """A joint ``moment`` or ``central`` moment in cumulants, or a ``cumulant`` in moments.
 
-    Return its pattern, its kind, the other kind, and the terms. In an infinite population a
-    symmetric mean is a product of moments and a polykay is one of cumulants, so this is one link
-    of Carney's chain.
+    Return its pattern, its kind, the kind that it is written in, and the terms. In an infinite
+    population, a symmetric mean is a product of moments and a polykay is a product of cumulants.
+    So this is Carney's change of basis between symmetric means and polykays.
     """
     central = central or function == "central"
     if (central and sum(orders) < 2) or len(orders) > len(RESPONSE_MARKS):

@@ -1,1 +1,1 @@
-"""Set partitions, structures, admissible patterns and their orbits. Integers only."""
+"""Set partitions, structures, admissible patterns and their orbits, in integer arithmetic."""

@@ -1,4 +1,8 @@
-"""The lexicographically least spelling of a pattern, over all orders of its positions."""
+"""Find a pattern's canonical spelling.
+
+Reordering the positions gives other spellings of the same statistic. Together they are an orbit.
+The canonical spelling is the least of them, in lexicographic order.
+"""
 
 from functools import cache, lru_cache
 from itertools import permutations
@@ -15,12 +19,12 @@ from polykay_gen.lattice.patterns import Pattern, restrict
 
 _Orders = frozenset[tuple[int, ...]]
 
-# Up to here the orders are so few that remembering what each row does to them is fastest.
+# Up to this degree there are few orders, so it is fastest to try them all and cache the results.
 _FEW_POSITIONS = 5
 
 
 def canonical(pattern: Pattern) -> Pattern:
-    """The representative of a pattern's orbit.
+    """The least spelling of the pattern.
 
     >>> canonical(("0112", "0101"))
     ('0012', '0101')
@@ -52,18 +56,18 @@ def _narrow(orders: _Orders, row: Row) -> tuple[Row, _Orders]:
 
 @cache
 def _shared(orders: _Orders) -> _Orders:
-    """One object for equal sets, so that the cache above compares them by identity."""
+    """Return one object for all equal sets, so that the cache of `_narrow` finds it quickly."""
     return orders
 
 
 @lru_cache(maxsize=1 << 18)
 def _sort_and_search(pattern: Pattern) -> Pattern:
-    # Sorting leaves an orbit only a few spellings, so the search is mostly answered from its cache.
+    # After sorting, an orbit has only a few spellings, so `_search` usually has the answer cached.
     return _search(_sorted_columns(pattern))
 
 
 def _rank(row: Row, symbol: str) -> tuple[int, str]:
-    """Marks come first, then blocks by descending size. Blocks of one size tie."""
+    """Marks come first, then blocks by descending size. Blocks of equal size rank equally."""
     return (-row.count(symbol), "") if symbol in SYMBOLS else (-len(row) - 1, symbol)
 
 
@@ -78,7 +82,7 @@ def _sorted_columns(pattern: Pattern) -> Pattern:
 
 @lru_cache(maxsize=1 << 18)
 def _search(pattern: Pattern) -> Pattern:
-    # A row of one block, a row of singletons and a repeated row prefer no order to another.
+    # A row of one block, a row of singletons and a repeated row do not affect which order is best.
     degree = len(pattern[0])
     indifferent = ("0" * degree, singletons(degree))
     deciding = tuple(row for row in dict.fromkeys(pattern) if row not in indifferent)
@@ -89,10 +93,11 @@ def _search(pattern: Pattern) -> Pattern:
 
 
 def _least(pattern: Pattern) -> Pattern:
-    """Fill the positions from the left, keeping every tie in the first two rows.
+    """Choose the positions from left to right. Keep all choices that tie in the first two rows.
 
-    Any start that keeps the first row least can be completed, so the second row may be chosen
-    greedily. Symmetric choices give equal spellings, and the set holds them once.
+    If the positions chosen so far keep the first row least, the rest can always be chosen to do
+    the same. So the second row can be minimised one position at a time. Symmetric choices give
+    equal spellings, which the set holds only once.
     """
     if len(pattern) == 1:
         return pattern

@@ -1,9 +1,9 @@
 """Walk an interval of the partition lattice, visiting symmetric partitions only once.
 
-Every change of basis sums over the partitions between a lower and an upper row. Blocks of the
-lower row that the pattern cannot tell apart are twins, and partitions that differ by an exchange
-of twins give the same statistic. So the walk is over partitions of a multiset, each with a count.
-For one factor these are integer partitions.
+Every change of basis sums over the partitions between a lower and an upper row. Two blocks of the
+lower row are called twins if exchanging them leaves the pattern unchanged. Partitions that differ
+only by an exchange of twins give the same statistic. So we visit the partitions of a multiset, and
+count how many set partitions each one stands for. For one factor these are integer partitions.
 """
 
 from collections.abc import Iterable, Iterator
@@ -17,11 +17,11 @@ from polykay_gen.lattice.patterns import Pattern, response_row
 
 _Counts = tuple[int, ...]
 
-# Up to here it is quicker to visit every partition than to look for twins.
+# Up to this degree it is quicker to visit every partition than to look for twins.
 _FEW_POSITIONS = 4
 
 PAIRED = {"L": "M", "R": "S"}
-"""For each side of a matching, the mark of a block on that side that must have a partner."""
+"""M replaces L, and S replaces R, to mark a block that must be matched with the other side."""
 
 
 class Step(NamedTuple):
@@ -35,8 +35,9 @@ class Step(NamedTuple):
 def interval(pattern: Pattern, lower: Row, upper: Row, sides: Row = "") -> Iterable[Step]:
     """The partitions from `lower` to `upper`, up to symmetries of the pattern.
 
-    Both bounds must be determined by the pattern. With `sides`, a row of L and R, only
-    matchings are visited: a block holds at most one block of `lower` from each side.
+    Both bounds must be determined by the pattern. `sides` marks each position as L or R, for the
+    left or right polykay of a product. If it is given, only matchings are visited: partitions in
+    which each block holds at most one block of `lower` from each side.
     """
     if len(lower) <= _FEW_POSITIONS:
         return _whole_interval(lower, upper, sides)
@@ -72,7 +73,7 @@ def _walk(pattern: Pattern, lower: Row, upper: Row, sides: Row) -> Iterator[Step
 
 
 def withdrawals(pattern: Pattern, row: Row) -> Iterator[tuple[Row, int]]:
-    """The row with any of its singletons marked ABSENT, and in how many symmetric ways."""
+    """Each way to mark some of the row's singletons as ABSENT, and how many are equal to it."""
     alone = {symbol: positions for symbol, positions in blocks(row).items() if len(positions) == 1}
     twins = _twins(pattern, alone) if len(row) > _FEW_POSITIONS else [[s] for s in alone]
     for taken in product(*(range(len(twin) + 1) for twin in twins)):
@@ -93,7 +94,7 @@ def _twins(pattern: Pattern, units: dict[str, list[int]]) -> list[list[str]]:
 
 
 def _as_seen_from(row: Row, positions: list[int]) -> Iterable[str]:
-    """The row at these positions, with blocks that lie wholly among them named locally."""
+    """The row at these positions. A block that lies wholly among them is named by its place."""
     part = [row[p] for p in positions]
     return (
         f"#{part.index(s)}" if s in SYMBOLS and part.count(s) == row.count(s) else s for s in part
@@ -102,7 +103,7 @@ def _as_seen_from(row: Row, positions: list[int]) -> Iterable[str]:
 
 @cache
 def _groupings(counts: _Counts, sides: str, offset: int) -> tuple[Step, ...]:
-    """Partitions of a multiset. Each row labels the items kind by kind, from SYMBOLS[offset]."""
+    """Partitions of a multiset. A row lists the items by kind, with labels from SYMBOLS[offset]."""
     steps = []
     for parts in _multiset_partitions(counts, counts, sides):
         row = "".join(
@@ -119,7 +120,7 @@ def _groupings(counts: _Counts, sides: str, offset: int) -> tuple[Step, ...]:
 
 
 def _multiset_partitions(left: _Counts, limit: _Counts, sides: str) -> Iterator[list[_Counts]]:
-    """Parts descend lexicographically, so each holds an item of the first kind that is left."""
+    """Parts are in descending order, so each takes an item of the first kind that remains."""
     if not any(left):
         yield []
     for part in _first_parts(left, sides):

@@ -12,7 +12,7 @@ _RESPONSE_SYMBOLS = SYMBOLS[: len(RESPONSE_MARKS)]
 _TO_MARKS = str.maketrans(_RESPONSE_SYMBOLS, RESPONSE_MARKS)
 _FROM_MARKS = str.maketrans(RESPONSE_MARKS, _RESPONSE_SYMBOLS)
 
-# With two rows the search for the least spelling is quick up to here.
+# With several rows, the search for the least spelling is quick up to this degree.
 MAX_DEGREE_OF_SEVERAL_ROWS = 16
 
 
@@ -25,7 +25,7 @@ def key_of(pattern: Pattern) -> str:
 
 
 def parse_key(structure: Structure, key: str) -> Pattern:
-    """The least spelling of a key in any spelling."""
+    """Read a key in any spelling, and return its canonical pattern."""
     return canonical(parse_spelling(structure, key))
 
 
@@ -91,7 +91,7 @@ def parse_subscripts(letter: str, text: str) -> tuple[int, ...] | None:
 
 
 def other_reading(key: str) -> str | None:
-    """A note on a key such as k15. Subscripts usually descend, so it may mean one number.
+    """A note for a key such as k15. Subscripts usually descend, so the user may mean k(15).
 
     >>> other_reading("k15"), other_reading("k22")
     ('k15 is k(5,1): each digit is a subscript. For one subscript write k(15).', None)
@@ -106,7 +106,7 @@ def other_reading(key: str) -> str | None:
 
 
 def _is_word(row: str) -> bool:
-    """Whether a row is more likely a name. Blocks get their letters in alphabetical order.
+    """Whether a row is probably a word. In a key, new letters appear in alphabetical order.
 
     >>> [_is_word(row) for row in ("mean", "h4", "aabb", "iijj", "0123456789ab")]
     [True, True, False, False, False]

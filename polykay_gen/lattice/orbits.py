@@ -30,8 +30,8 @@ def listed_keys(structure: Structure, degree: int, responses: int) -> list[str]:
 def orbits(structure: Structure, degree: int, responses: int = 1) -> list[Pattern]:
     """The least spelling of each orbit of this degree, in lexicographic order.
 
-    Rows are added from the outermost factor inwards, each to one representative of the rows so
-    far, and only below the rows that nest it.
+    Rows are added from the outermost factor inwards. After each row, only one spelling of each
+    orbit is kept. A new row must be finer than the rows of the factors that nest it.
     """
     order = structure.outer_first
     found: set[Pattern] = {()}

@@ -29,7 +29,7 @@ class _Token(NamedTuple):
 
 
 def parse_structure(text: str, known_names: Iterable[str] = ()) -> Structure:
-    """Parse a structure. Names with spaces or signs need quotes, unless among `known_names`.
+    """Parse a structure. A name with spaces or signs needs quotes, unless it is in `known_names`.
 
     >>> print(parse_structure("A B C(A B)"))
     A x B / C
@@ -44,7 +44,7 @@ def parse_structure(text: str, known_names: Iterable[str] = ()) -> Structure:
 def parse_model(
     text: str, known_names: Iterable[str] = ()
 ) -> tuple[Structure, tuple[Stratum, ...] | None]:
-    """Parse a structure in which + may join terms. With a +, also give the strata that it names.
+    """Parse a structure that may have +. If it does, also return the strata of its terms.
 
     >>> structure, terms = parse_model("(lot + device) / day")
     >>> print(structure, terms)
@@ -90,16 +90,16 @@ class _Parser:
 
     def _terms(self, expression: Expression, sign: _Token) -> tuple[Structure, tuple[Stratum, ...]]:
         if len(self.factors) > MAX_FACTORS_IN_TERMS:
-            cause = f"A model with {sign.kind} takes {MAX_FACTORS_IN_TERMS} factors."
+            cause = f"A model with {sign.kind} takes at most {MAX_FACTORS_IN_TERMS} factors."
             self._fail(sign.start, cause, "Leave some out.")
         structure, terms = structure_of(expression)
         if colon := self._first(":"):
-            # A lone a:b is more often meant as a x b than as one term.
+            # A user who writes only a:b usually means a x b, so suggest no --drop then.
             absent = [s for s in structure.strata if s not in terms] * (len(terms) > 1)
             drops = [f" --drop {shlex.quote(structure.stratum_name(s))}" for s in absent]
             self._fail(
                 colon.start,
-                "':' is not an operator: x and / bring in the interactions.",
+                "':' is not an operator: x and / already include the interactions.",
                 f'Write "{structure}"{"".join(drops)}. Put a name that holds signs in quotes.',
             )
         return structure, terms
@@ -163,7 +163,7 @@ class _Parser:
             token = self._name()
             if token.text not in self.factors:
                 self._declare(token)
-            self.factors[token.text] = token  # A sum may repeat it. An error points at the last.
+            self.factors[token.text] = token  # A sum may repeat it. Errors point at its last use.
             return token.text
         opening = self._next()
         if depth == MAX_BRACKETS:
@@ -171,7 +171,7 @@ class _Parser:
                 opening.start,
                 f"There are {self.text.count('('):,} opening brackets, and the limit is "
                 f"{MAX_BRACKETS} deep.",
-                "Remove those that group nothing.",
+                "Remove the brackets that are not needed.",
             )
         inner = self._expression(depth + 1)
         self._close(")", opening)
@@ -188,7 +188,7 @@ class _Parser:
         self._fail(
             token.start,
             "Expected x or / here.",
-            f"Put a name that holds spaces in quotes, and keep to one notation. {_EXAMPLES}",
+            f"Put a name that holds spaces in quotes, and use only one notation. {_EXAMPLES}",
         )
 
     def _list(self) -> None:
@@ -246,7 +246,7 @@ class _Parser:
                 self._fail(
                     parent.start,
                     f"The nesting has a cycle: {name} ends up nested in itself.",
-                    "Give in brackets only the factors that lie outside each factor.",
+                    "In the brackets after a factor, list only the factors that it is nested in.",
                 )
             if parent.text not in found:
                 found.add(parent.text)

@@ -1,8 +1,8 @@
 """Set partitions of positions, each written as a row of symbols such as ``0012``.
 
 Digits and small letters name blocks, and only their equality matters. Any other character is a
-mark with a meaning of its own, which relabelling leaves alone: ABSENT for a position that takes no
-part in the row, and a capital for a response or a side of a product.
+mark, which relabelling does not change. The mark ABSENT is for a position that takes no part in the
+row. A capital letter marks a response, or a side of a product.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -62,7 +62,7 @@ def blocks_within(fine: Row, coarse: Row) -> list[int]:
 
 
 def is_finer(fine: Row, coarse: Row) -> bool:
-    """Whether every block of `fine` lies in one of `coarse`; true of equal partitions."""
+    """Whether each block of `fine` lies within a block of `coarse`. Equal partitions count."""
     return len(set(zip(fine, coarse))) == len(set(fine))
 
 
@@ -83,7 +83,7 @@ def join(rows: tuple[Row, ...], degree: int) -> Row:
 
 
 def chain_mobius(count: int) -> int:
-    """μ from `count` blocks to their union."""
+    """The Möbius function from `count` blocks to the one block that is their union."""
     return factorial(count - 1) * (1 if count % 2 else -1)
 
 

@@ -1,4 +1,4 @@
-"""Patterns: one row for each factor, and after them any rows of marks, such as the responses."""
+"""A pattern has one row for each factor. Rows of marks, such as the responses, may follow."""
 
 from collections.abc import Iterable
 
@@ -73,7 +73,7 @@ def stratum_pattern(structure: Structure, stratum: Stratum, row: Row) -> Pattern
 
 
 def side_by_side(left: Pattern, right: Pattern) -> Pattern:
-    """The pattern of both, with no block in common."""
+    """Join two patterns into one, in which they share no block."""
     shift = degree_of(left)
     moved = str.maketrans(SYMBOLS[: len(SYMBOLS) - shift], SYMBOLS[shift:])
     return tuple(relabel(relabel(a) + relabel(b).translate(moved)) for a, b in zip(left, right))

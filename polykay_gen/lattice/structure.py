@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 Stratum = tuple[int, ...]
-"""Ascending factor numbers, which hold every factor that nests one of them."""
+"""Factor numbers in ascending order. With each factor, it has all the factors that nest it."""
 
 PLAIN_NAME = re.compile(r"\w[\w.\u0300-\u036f]*")
 
 
 @dataclass(frozen=True)
 class Structure:
-    """Factors in the order of the array's axes, and for each all the factors that nest it."""
+    """The factors, in the order of the array's axes. `nesting[k]` has all that nest factor k."""
 
     names: tuple[str, ...]
     nesting: tuple[frozenset[int], ...]
@@ -22,7 +22,7 @@ class Structure:
         return len(self.names)
 
     def __str__(self) -> str:
-        """A spelling that parses to this structure: with operators where they suffice."""
+        """Text that parses to this structure. It uses x and / if possible, or else a list."""
         return self._infix(tuple(range(len(self)))) or self._list_form()
 
     @cached_property
@@ -33,7 +33,7 @@ class Structure:
 
     @cached_property
     def outer_first(self) -> tuple[int, ...]:
-        """The factors, each after all that nest it."""
+        """The factors, ordered so that each comes after all those that nest it."""
         return tuple(sorted(range(len(self)), key=lambda k: len(self.nesting[k])))
 
     @property
@@ -47,7 +47,7 @@ class Structure:
 
     @cached_property
     def strata(self) -> tuple[Stratum, ...]:
-        """The lines of the analysis of variance: by size, then in the factors' order."""
+        """The lines of the analysis of variance, by number of factors and then by their order."""
         found: list[frozenset[int]] = [frozenset()]
         for k in self.outer_first:
             found += [stratum | {k} for stratum in found if self.nesting[k] <= stratum]

@@ -23,7 +23,8 @@ def factors_of(expression: Expression) -> list[str]:
 
 
 def terms_of(expression: Expression) -> set[Term]:
-    """
+    """Expand an expression into its terms. Each term is a set of factors.
+
     >>> sorted(map(sorted, terms_of(Operation("/", Operation("+", "a", "b"), "c"))))
     [['a'], ['a', 'b', 'c'], ['b']]
     """
@@ -39,7 +40,10 @@ def terms_of(expression: Expression) -> set[Term]:
 
 
 def structure_of(expression: Expression) -> tuple[Structure, tuple[Stratum, ...]]:
-    """The terms as strata. A factor is nested in those that it never comes without."""
+    """The structure that an expression implies, and its terms as strata.
+
+    B is nested in A if every term that has B also has A, and some term has A without B.
+    """
     names, terms = factors_of(expression), terms_of(expression)
     strata = {frozenset(map(names.index, term)) for term in terms}
     always = [frozenset.intersection(*(s for s in strata if k in s)) for k in range(len(names))]

@@ -1,4 +1,4 @@
-"""The papers' own working: Carney's for one key, and Dwyer and Tracy's for a product."""
+"""The steps that --derivation prints: Carney's for a key, Dwyer and Tracy's for a product."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ from polykay_gen.lattice.patterns import (
 from polykay_gen.lattice.structure import Structure
 
 MAX_INTERVAL = 203
-"""The most partitions that are listed for one factor: all those of six positions."""
+"""The most partitions that are listed for one factor. Six positions have this many."""
 
 
 class _Interval(NamedTuple):
@@ -34,7 +34,7 @@ class _Interval(NamedTuple):
 
 
 class KeyDerivation:
-    """Theorem 7.3 of Carney (1968), from unrestricted sums as far as this kind of statistic."""
+    """Theorem 7.3 of Carney (1968): the steps from unrestricted sums to the given basis."""
 
     def __init__(self, structure: Structure, pattern: Pattern, basis: Basis) -> None:
         self.structure, self.pattern, self.basis = structure, pattern, basis
@@ -160,14 +160,14 @@ def two_columns(left: Row, right: Row, gamma: Row) -> list[tuple[str, str]]:
 
 
 def _listed(lower: Row, upper: Row, upward: bool) -> _Interval:
-    """Every partition between two rows, with its Möbius coefficient from the key's own."""
+    """Every partition between two rows, with the Möbius function between it and the key's row."""
     size = prod(map(bell, blocks_within(lower, upper)))
     if size > MAX_INTERVAL:
         raise LimitError(
             f"There are {size:,} partitions from {lower} to {upper}, and a derivation lists at "
             f"most {MAX_INTERVAL}. Try a lower degree, or leave out --derivation."
         )
-    distinct = (response_row(range(len(lower))),)  # So that no two positions count as twins.
+    distinct = (response_row(range(len(lower))),)  # No twins, so every partition is listed.
     mobius = {
         relabel(step.row): step.mobius_from_lower if upward else step.mobius_to_upper
         for step in interval(distinct, lower, upper)
