@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: gallery test lint bench clean
+.PHONY: gallery test lint docs bench clean
 
 # The main job, a one-factor module, and a small bare module in each language.
 gallery: .venv/base
@@ -17,6 +17,11 @@ lint: .venv/dev
 	$(BIN)/ruff format --check --quiet
 	$(BIN)/mypy
 
+# The site is build/docs/index.html. A warning, such as a broken link, fails the build.
+docs: .venv/docs
+	rm -rf build/docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning docs build/docs
+
 bench: .venv/dev
 	$(BIN)/pip install --quiet --editable ".[bench]"
 	$(BIN)/python benchmarks/arrays.py docs/performance.png
@@ -29,7 +34,7 @@ bench: .venv/dev
 	$(BIN)/python benchmarks/designs.py
 
 clean:
-	rm -rf .venv .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .venv build .hypothesis .mypy_cache .pytest_cache .ruff_cache
 
 .venv/base: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -38,4 +43,8 @@ clean:
 
 .venv/dev: .venv/base
 	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@
+
+.venv/docs: .venv/base
+	$(BIN)/pip install --quiet --editable ".[docs]"
 	touch $@
