@@ -50,6 +50,16 @@ html_copy_source = html_show_copyright = html_show_sphinx = False
 _RELATIVE_LINK = re.compile(r"(?<=\]\()(?![a-z]+:)[^)#\s]+")
 
 
+def tidy_text(app: Sphinx, doctree: nodes.document) -> None:
+    """Drop the blank line that ends a doctest, and set a real dash before each description."""
+    for block in doctree.findall(nodes.literal_block):
+        block.rawsource = block.astext().rstrip()
+        block[:] = [nodes.Text(block.rawsource)]
+    for field in doctree.findall(nodes.field_body):
+        for text in list(field.findall(nodes.Text)):
+            text.parent.replace(text, nodes.Text(text.replace(" -- ", " – ")))
+
+
 def link_to_the_front_page(app: Sphinx, page: str, source: list[str]) -> None:
     """On the site, the README is the front page."""
     source[0] = source[0].replace("](../README.md", "](index.md")
@@ -100,6 +110,14 @@ def inherit_attributes(
             return
 
 
+def keep_colons(
+    app: Sphinx, what: str, name: str, value: Any, options: Any, lines: list[str]
+) -> None:
+    """Napoleon takes the words before a property's first colon as its type. Give an empty type."""
+    if what == "property" and lines:
+        lines[0] = f": {lines[0]}"
+
+
 def hide_constructor(app: Sphinx, what: str, *others: Any) -> tuple[str, None] | None:
     """Users receive results and never construct them."""
     return ("", None) if what == "class" else None
@@ -131,7 +149,9 @@ def setup(app: Sphinx) -> None:
     app.connect("include-read", move_the_readmes_links)
     app.connect("doctree-read", link_to_folders)
     app.connect("html-collect-pages", list_folders)
-    app.connect("autodoc-process-docstring", inherit_attributes, priority=400)  # Before napoleon.
+    app.connect("doctree-read", tidy_text)
+    for hook in inherit_attributes, keep_colons:
+        app.connect("autodoc-process-docstring", hook, priority=400)  # Before napoleon.
     app.connect("autodoc-process-signature", hide_constructor)
     app.connect("autodoc-skip-member", skip_tuple_fields)
     app.connect("missing-reference", link_to_class)
