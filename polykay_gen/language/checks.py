@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import reduce
 
-from polykay_gen.algebra.limits import MAX_WEIGHT, check_product
+from polykay_gen.algebra.limits import MAX_WEIGHT, check_key, check_product, estimated_terms
 from polykay_gen.errors import InputError, LimitError, by_degree
 from polykay_gen.language.parsing.tree import (
     AVERAGES,
@@ -26,13 +26,13 @@ from polykay_gen.language.setting import Setting
 from polykay_gen.lattice.counting import count_orbits
 from polykay_gen.lattice.keys import MAX_DEGREE_OF_SEVERAL_ROWS
 from polykay_gen.lattice.partitions import bell
-from polykay_gen.lattice.patterns import Pattern
+from polykay_gen.lattice.patterns import Pattern, degree_of, side_by_side
 from polykay_gen.lattice.structure import Structure
 
 MAX_TERMS = 20_000
 """When the expression is multiplied out, before like terms are collected."""
-MAX_POLYKAYS = {6: 10_000, 8: 4_000, MAX_WEIGHT: 1_000}
-"""How many polykays an expression with averages may reach, by its degree."""
+MAX_POLYKAYS = {2: 1_000, 6: 10_000, 8: 4_000, MAX_WEIGHT: 1_000}
+"""How many polykays an expression with averages, or a definition, may reach, by its degree."""
 MAX_COEFFICIENT_DEGREE = 100
 MAX_COEFFICIENT_TERMS = 200_000
 MAX_DIGITS = 300
@@ -61,10 +61,10 @@ class Summary:
 
 
 class Checker:
-    """`polynomial_only` refuses what only a definition may use, such as sqrt."""
+    """A definition may use ratios and functions such as sqrt, and must be small enough for code."""
 
-    def __init__(self, setting: Setting, polynomial_only: bool) -> None:
-        self._setting, self._polynomial_only = setting, polynomial_only
+    def __init__(self, setting: Setting, in_definition: bool) -> None:
+        self._setting, self._in_definition = setting, in_definition
         self._known: dict[Node, Summary] = {}
 
     def summary(self, node: Node, kind: Kind | None = None) -> Summary:
@@ -198,7 +198,7 @@ class Checker:
         return [self.summary(node) for node in nodes]
 
     def _not_polynomial(self, node: Node, summary: Summary) -> Summary:
-        if self._polynomial_only:
+        if not self._in_definition:
             node.place.fail(
                 "This makes the expression no polynomial, so it has no exact formula. `show` "
                 "divides only by numbers and level counts. --define also takes ratios, sqrt, log, "
@@ -212,6 +212,8 @@ class Checker:
             self._check_averages(summary)
         elif len(summary.patterns) > 1:
             check_product(structure, list(summary.patterns))
+        if summary.patterns and self._in_definition:
+            self._check_effect_sums(reduce(side_by_side, summary.patterns))
         if summary.terms > MAX_TERMS:
             raise LimitError(
                 f"Multiplied out, this may have more terms than the limit of {MAX_TERMS:,}. Try "
@@ -224,6 +226,16 @@ class Checker:
                 f"The coefficients here are past the limit of {MAX_DIGITS} digits, of degree "
                 f"{MAX_COEFFICIENT_DEGREE} in the level counts, or of {MAX_COEFFICIENT_TERMS:,} "
                 "terms. Try lower powers or fewer divisors."
+            )
+
+    def _check_effect_sums(self, pattern: Pattern) -> None:
+        structure = self._setting.structure
+        check_key(structure, pattern, on_effects=True)
+        terms = estimated_terms(structure, pattern, on_effects=True)
+        if len(pattern) > 1 and terms > (limit := by_degree(MAX_POLYKAYS, degree_of(pattern))):
+            raise LimitError(
+                f"This may need {terms:,} sums, and the limit for a definition of its degree is "
+                f"{limit:,}. Try a lower degree, or fewer factors or arrays."
             )
 
     def _check_averages(self, summary: Summary) -> None:

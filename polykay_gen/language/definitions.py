@@ -78,7 +78,7 @@ def written_definitions(define: Definitions) -> tuple[Written, ...]:
 
 def read_definitions(setting: Setting, written: Sequence[Written]) -> list[Definition]:
     """Every definition is parsed and checked before the first is expanded."""
-    checker, trees, notes = Checker(setting, polynomial_only=False), dict[str, Node](), {}
+    checker, trees, notes = Checker(setting, in_definition=True), dict[str, Node](), {}
     for name, text in written:
         parsed = parse_definition(setting, Source(f"{name} = {text}", len(name) + 3), trees)
         checker.summary(parsed.tree)

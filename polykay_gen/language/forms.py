@@ -35,7 +35,7 @@ def formula_of(
     derivation: bool = False,
     population_given: bool = False,
 ) -> Formula:
-    tree, checker = parsed.tree, Checker(setting, polynomial_only=True)
+    tree, checker = parsed.tree, Checker(setting, in_definition=False)
     alone = isinstance(tree, Standalone)
     if population_given and (alone or not checker.summary(tree).uses_population):
         raise InputError(
@@ -98,7 +98,9 @@ def _check_basis(setting: Setting, tree: Node, basis: str | None, is_parameter: 
 
 def _statistic(setting: Setting, tree: Node, quantity: Quantity, basis: str | None) -> _Written:
     sample, factors, notes = setting.sample, named_factors(tree), []
-    basis = basis or (factors[0].own_form if len(factors) == 1 else "polykays")
+    default = factors[0].own_form if len(factors) == 1 else "polykays"
+    # Only a component's bare name is printed in effects.
+    basis = basis or ("sums" if default == "effects" and tree is not factors[0] else default)
     if isinstance(tree, Call):
         notes.append("This is an unbiased estimate, computed from the sample.")
         if basis == "polykays" and not (setting.structure.is_crossed and setting.is_infinite):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from polykay_gen.algebra.factoring import factor
 from polykay_gen.algebra.polynomials import Combination, Polynomial
-from polykay_gen.errors import InputError, LimitError
+from polykay_gen.errors import InputError
 from polykay_gen.language.definitions import Definition, Part, Written, leaves_of, read_definitions
 from polykay_gen.language.setting import Setting
 from polykay_gen.lattice.patterns import Pattern
@@ -19,9 +19,6 @@ from polykay_gen.plan.request import check_factor_count
 from polykay_gen.plan.steps import Program
 from polykay_gen.plan.sums import Array, Sums
 from polykay_gen.progress import track
-
-MAX_TERMS = 20_000
-"""In all the formulas of one module."""
 
 
 @dataclass(frozen=True)
@@ -68,11 +65,6 @@ class DefinitionPlan:
         self.definitions = read_definitions(self.setting, request.written)
         self._parts = _parts_by_name(self.definitions)
         every = dict.fromkeys(part for own in self._parts.values() for part in own)
-        if (size := sum(len(part.terms.numerators) for part in every)) > MAX_TERMS:
-            raise LimitError(
-                f"These definitions have {size:,} terms, and the limit of one module is "
-                f"{MAX_TERMS:,}. Try a lower degree, or fewer definitions."
-            )
         self.formulas = {p: _terms(p.terms, len(structure)) for p in track(every, "Factoring")}
         self.needs = {name: self._needs(name, parts) for name, parts in self._parts.items()}
         """The least level counts: those at which no divisor is 0."""

@@ -68,6 +68,13 @@ def test_latex_tables_fit_a_page_and_a_column(tmp_path):
     compile_latex(tmp_path / "paper.tex")
 
 
+def test_too_large_a_definition_is_refused_before_any_is_derived(tmp_path, monkeypatch):
+    monkeypatch.setattr("polykay_gen.language.definitions.Evaluator", None)
+    defined = ["--define", "a = mu2", "--define", "b = var(A)", "--out", tmp_path]
+    result = run("--structure", "A x B x C x D x E", *defined)
+    assert result.exit_code == 2 and "the limit for a definition" in result.stderr
+
+
 def test_s2_gets_a_note(tmp_path):
     result = run("--structure", "A", "--define", "t = s2", "--out", tmp_path)
     assert "The sample variance is k2" in result.stderr and result.exit_code == 0

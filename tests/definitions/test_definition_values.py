@@ -108,7 +108,7 @@ def test_sizes_that_are_left_open(tmp_path):
     for size in (4, 12.5, np.inf, np.nan):
         with pytest.raises(ValueError, match="population of A must be a whole number from 5"):
             modules.python["between"](Y, N_A=size, N_B=6)
-        assert modules.in_c("between", Y, N_A=size, N_B=6)[0] == 4
+        assert modules.in_c("between", Y, N_A=size, N_B=6)[0] == 6
     too_small = modules.r_call("between", Y, N_A=4, N_B=6)
     assert "population of A" in modules.run_r(f"cat(try({too_small}, silent = TRUE))")
 
@@ -121,7 +121,7 @@ def test_each_function_asks_only_for_the_levels_and_sums_that_it_needs(tmp_path)
     assert modules.in_r("hsic", x, z) == pytest.approx([hsic])
     with pytest.raises(ValueError, match=r"at least 2 levels of B\. The data has 1"):
         modules.python["cka"](x, z)
-    assert modules.in_c("cka", x, z)[0] == modules.in_c("estimates", x, z)[0] == 2
+    assert modules.in_c("cka", x, z)[0] == modules.in_c("estimates", x, z)[0] == 5
     with pytest.raises(ValueError, match="A has 5 levels, but 4 in z"):
         modules.python["hsic"](Y, Z[:4])
     with pytest.raises(ValueError, match="needs an axis for each"):

@@ -14,7 +14,7 @@ from polykay_gen.backends.latex_reference import (
 from polykay_gen.backends.latex_rows import Row, TablePrinter
 from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import render
-from polykay_gen.errors import InputError, LimitError
+from polykay_gen.errors import InputError
 from polykay_gen.language.definitions import Definition, Part, leaves_of
 from polykay_gen.language.formula import Title
 from polykay_gen.language.parsing.tree import Constant, Node, Reference, with_leaves
@@ -23,7 +23,7 @@ from polykay_gen.language.printing.titles import as_latex
 from polykay_gen.lattice.patterns import degree_of, responses_of, stratum_of
 from polykay_gen.plan.definitions import DefinitionPlan
 
-_MAX_TERMS = 2_000
+_MAX_TERMS = 500
 
 
 def emit(plan: DefinitionPlan, name: str, command: str, options: Options) -> dict[str, str]:
@@ -33,13 +33,9 @@ def emit(plan: DefinitionPlan, name: str, command: str, options: Options) -> dic
             "LaTeX writes definitions in effects. For one in sums, run "
             '`polykay-gen show "estimator(...)" --in sums --format latex`.'
         )
-    if (size := sum(len(part.terms.numerators) for part in plan.formulas)) > _MAX_TERMS:
-        raise LimitError(
-            f"These definitions have {size:,} terms, and the limit for LaTeX is {_MAX_TERMS:,}. "
-            "Ask only for code, with --format python, c or r."
-        )
+    printed = [p.terms for p in plan.formulas if len(p.terms.numerators) <= _MAX_TERMS]
     printer = TablePrinter(structure, options.symbols, [array.name for array in setting.arrays])
-    numbers = numbered_sums(printer, [part.terms for part in plan.formulas])
+    numbers = numbered_sums(printer, printed)
     parts = [
         leaf
         for definition in plan.definitions
@@ -58,6 +54,8 @@ def emit(plan: DefinitionPlan, name: str, command: str, options: Options) -> dic
         return Constant(node.place, Title(text, text), setting.sample.constant(0))
 
     def written(terms: Combination) -> str:
+        if len(terms.numerators) > _MAX_TERMS:
+            return rf"\text{{({len(terms.numerators):,} terms, too many to print)}}"
         return formula(
             printer, "effects", terms, partial(named_sum, printer, numbers), in_squares=False
         )

@@ -37,6 +37,16 @@ def key_in_letters(source: Source, factors: int) -> str:
     return match[0] if match and is_spelled_as_key(match[0], factors) else ""
 
 
+def key_that_is_nothing_else(source: Source, factors: int) -> str:
+    """Digits with a suffix, such as ``11:01``, or letters in every row, such as ``a/a``.
+
+    `show` has no ratio of components, so the second is a key even if a factor is called a.
+    """
+    rows = rf"[a-z]+(?:/[a-z]+){{{factors - 1}}}" if factors > 1 else r"[0-9]+(?=\s*:)"
+    match = source.peek(rows + WORD_END + SUFFIX)
+    return match[0] if match and is_spelled_as_key(match[0], factors) else ""
+
+
 def key_like_a_fraction(source: Source, factors: int) -> str:
     """Such as ``10/01``, with no spaces."""
     match = source.peek(rf"[0-9]+(?:/[0-9a-z]+){{{factors - 1}}}{WORD_END}{SUFFIX}")

@@ -52,6 +52,9 @@ class Leaves:
         if word in self._definitions:
             source.take(_WORD)
             return Reference(place, word, self._definitions[word])
+        may_be_key = self._in_show and not in_average and word not in self._setting.symbols
+        if may_be_key and (text := keys.key_that_is_nothing_else(source, factors)):
+            return self._key(place, text)
         with self.pointing_at(place):
             if (stratum := self._stratum()) is not None:
                 return self.names.component(place, stratum, self._responses())
