@@ -1,5 +1,8 @@
 """Factor coefficients. A module has thousands, and they are made of far fewer distinct factors."""
 
+from functools import lru_cache
+from typing import Any
+
 from flint import fmpz_poly
 
 from polykay_gen.algebra.polynomials import Polynomial
@@ -52,10 +55,17 @@ def _factor_primitive(value: Polynomial) -> Factors:
 def _factor_in_one_variable(value: Polynomial, k: int) -> Factors:
     ring, weights = value.context(), [0] * (value.degrees()[k] + 1)
     for powers, weight in zip(value.monoms(), value.coeffs()):
-        weights[powers[k]] = weight
-    found = sorted(fmpz_poly(weights).factor()[1], key=lambda entry: entry[0].coeffs()[::-1])
+        weights[powers[k]] = int(weight)
     before, after = (0,) * k, (0,) * (ring.nvars() - 1 - k)
-    return tuple(
-        (ring.from_dict({(*before, i, *after): w for i, w in enumerate(own.coeffs())}), int(power))
-        for own, power in found
-    )
+    exponents = [(*before, i, *after) for i in range(len(weights))]
+    found = _factor_weights(tuple(weights))
+    if len(found) == 1 and found[0][1] == 1:
+        return ((value, 1),)
+    return tuple((ring.from_dict(dict(zip(exponents, own))), power) for own, power in found)
+
+
+@lru_cache(maxsize=_MAX_KNOWN)
+def _factor_weights(weights: tuple[int, ...]) -> list[tuple[list[Any], int]]:
+    """A polynomial in one variable, given as its weights, and so the same in every ring."""
+    found = [(own.coeffs(), int(power)) for own, power in fmpz_poly(list(weights)).factor()[1]]
+    return sorted(found, key=lambda entry: entry[0][::-1])

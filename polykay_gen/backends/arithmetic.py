@@ -106,8 +106,8 @@ class Arithmetic:
         ], shared
 
     def used(self, texts: Iterable[str]) -> list[str]:
-        words = set(re.findall(r"\b[nN]_\w+", " ".join(texts)))
-        return [name for name in self.counts if name in words]
+        text = " ".join(texts)
+        return [name for name in self.counts if re.search(rf"{name}\b(?<!\w{name})", text)]
 
     def power(self, base: str, power: int) -> str:
         if power > 1 and self._syntax.power:

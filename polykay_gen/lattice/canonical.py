@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from itertools import permutations
 
 from polykay_gen.lattice.partitions import (
+    ABSENT,
     SYMBOLS,
     Row,
     block_sizes,
@@ -36,8 +37,8 @@ def canonical(pattern: Pattern) -> Pattern:
             least, orders = _narrow(orders, row)
             rows.append(least)
         return tuple(rows)
-    if len(pattern) == 1 and pattern[0].isalnum():
-        return (from_sizes(block_sizes(pattern[0])),)
+    if len(pattern) == 1 and pattern[0].replace(ABSENT, "0").isalnum():
+        return (ABSENT * pattern[0].count(ABSENT) + from_sizes(block_sizes(pattern[0])),)
     return _sort_and_search(pattern)
 
 

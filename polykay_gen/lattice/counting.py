@@ -8,7 +8,7 @@ responses counts the orbits.
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from math import factorial, prod
 from typing import Any
 
@@ -33,6 +33,7 @@ _Series = list[Any]
 """The homogeneous parts of a power series in p_1, p_2, …, by degree."""
 
 
+@lru_cache(maxsize=256)
 def count_orbits(structure: Structure, degree: int, responses: int = 1) -> int:
     """The number of polykays of exactly this degree.
 

@@ -11,7 +11,7 @@ from flint import fmpz_mpoly_ctx
 
 from polykay_gen.algebra.polynomials import Combination, Polynomial, ring
 from polykay_gen.lattice.patterns import Pattern
-from polykay_gen.plan.coefficients import Divisor, Powers, in_lowest_terms
+from polykay_gen.plan.coefficients import Divisor, Powers, in_lowest_terms, root_of
 from polykay_gen.plan.steps import Linear, Program
 
 
@@ -35,11 +35,14 @@ class Composer:
     """
 
     def __init__(self, program: Program, sums: Mapping[int, Pattern]) -> None:
-        self._steps, self._sums, self._factors = program.steps, sums, program.factors
+        self._steps, self._sums = program.steps, sums
+        self._names = {1 + k: k for k in range(program.factors)}
         self._ring: Any = fmpz_mpoly_ctx.get(("x", 1 + program.factors), "lex")
         self._value = cache(self._compose)
         self._product, self._common = cache(self._multiply_out), cache(self._find_common)
         self._numerators, self._power = cache(self._by_sum), cache(self._ring.gen(0).__pow__)
+        self._roots = cache(_as_divisor)
+        self._factors: dict[str, Powers] = {}
         self._reduced: dict[tuple[str, Divisor], tuple[Powers, Divisor]] = {}
 
     def formula(self, number: int) -> Formula:
@@ -52,7 +55,7 @@ class Composer:
                 content, primitive = -content, -primitive
             identity = primitive.str(), divisor
             if identity not in self._reduced:
-                self._reduced[identity] = in_lowest_terms(self._in_counts(primitive), divisor)
+                self._reduced[identity] = self._reduce(primitive, divisor)
             alike.setdefault(self._reduced[identity], []).append((int(content), pattern))
         terms = []
         for (above, below), sums in alike.items():
@@ -63,7 +66,7 @@ class Composer:
 
     def combination(self, number: int) -> Combination:
         """The same formula, in the algebra's own form."""
-        target, names = ring(self._factors), {1 + k: k for k in range(self._factors)}
+        target, names = ring(len(self._names)), self._names
         numerators = {
             pattern: own.project_to_context(target, names)
             for pattern, own in self._numerators(number)
@@ -71,9 +74,20 @@ class Composer:
         divisor = self._product(self._value(number)[1])
         return Combination(numerators, divisor.project_to_context(target, names))
 
-    def _in_counts(self, value: Polynomial) -> Polynomial:
-        counts = fmpz_mpoly_ctx.get(("n", self._factors), "lex")
-        return value.project_to_context(counts, {1 + k: k for k in range(self._factors)})
+    def _reduce(self, numerator: Polynomial, divisor: Divisor) -> tuple[Powers, Divisor]:
+        """Cancel before factoring: what is left is smaller, and has often been seen before."""
+        denominator = self._product(divisor)
+        common = numerator.gcd(denominator)
+        above, below = self._factored(numerator / common), self._factored(denominator / common)
+        return above, self._roots(below)
+
+    def _factored(self, value: Polynomial) -> Powers:
+        text = value.str()
+        if text not in self._factors:
+            counts = fmpz_mpoly_ctx.get(("n", len(self._names)), "lex")
+            in_counts = value.project_to_context(counts, self._names)
+            self._factors[text] = in_lowest_terms(in_counts, ())[0]
+        return self._factors[text]
 
     def _compose(self, number: int) -> tuple[Polynomial, Divisor]:
         step = self._steps[number]
@@ -115,6 +129,10 @@ class Composer:
                 upper, lower = divmod(part, self._power(middle))
                 parts += [(lower, shift), (upper, shift + middle)]
         return sorted(found, key=itemgetter(0), reverse=True)
+
+
+def _as_divisor(factors: Powers) -> Divisor:
+    return tuple((root, power) for own, power in factors if (root := root_of(own)))
 
 
 def _content(weights: list[int]) -> int:
