@@ -6,6 +6,7 @@ they name is in the same module.
 """
 
 import ast
+import re
 import sys
 from collections.abc import Iterable
 from functools import cache
@@ -17,6 +18,9 @@ _PACKAGE = Path(__file__).parents[1]
 TEMPLATES = _PACKAGE / "templates"
 if not TEMPLATES.is_dir():
     TEMPLATES = _PACKAGE.parent / "templates"
+
+_HEAD = re.compile(r'""".*?"""\n(\n|(import|from) [^\n(]*(\([^)]*\))?\n)*', re.DOTALL)
+"""A Python file's docstring and imports."""
 
 
 class PythonRuntime(NamedTuple):
@@ -51,10 +55,9 @@ def _text(language: str, file: str) -> str:
 def _split(file: str) -> tuple[list[ast.stmt], str]:
     """A file's imports, and the code after them."""
     text = _text("python", file)
-    docstring, *statements = ast.parse(text).body
-    imports = [s for s in statements if isinstance(s, ast.Import | ast.ImportFrom)]
-    code = text.split("\n")[[docstring, *imports][-1].end_lineno :]
-    return list(imports), "\n".join(code).strip("\n")
+    head = _HEAD.match(text)
+    assert head, "A runtime file starts with a docstring."
+    return ast.parse(head[0]).body[1:], text[head.end() :].strip("\n")
 
 
 def _merged(statements: Iterable[ast.stmt]) -> str:

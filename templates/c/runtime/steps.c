@@ -21,7 +21,7 @@ typedef struct {
 
 #define CELL_FACTORS (FACTORS - HAS_CELLS)
 
-static void release(slot *s)
+static INLINED void release(slot *s)
 {
     if (s->array != &s->number)
         free(s->array);
@@ -77,7 +77,7 @@ static int close_run(run *r, int status)
     return status;
 }
 
-static double falling(size_t n, int length)
+static INLINED double falling(size_t n, int length)
 {
     double product = 1;
     for (int i = 0; i < length; i++)
@@ -132,6 +132,7 @@ static void schedule_steps(run *r)
     }
 }
 
+SELDOM
 static int run_effect(run *r, const double *y, const step *s, slot *own)
 {
     const size_t start = s->which * r->cells;
@@ -156,8 +157,7 @@ static int run_contraction(const contraction *c, const double *x, const double *
     return OK;
 }
 
-SELDOM
-static int run_step(run *r, const double *y, size_t i)
+static INLINED int run_step(run *r, const double *y, size_t i)
 {
     const step *s = PLAN + i;
     const operand *operands = OPERANDS + s->first;
@@ -168,6 +168,10 @@ static int run_step(run *r, const double *y, size_t i)
     case EFFECT:
         return run_effect(r, y, s, own);
     case SUM:
+        if (s->detail == 0) { /* the product of two numbers */
+            total = slots[operands[0].index].number * slots[operands[1].index].number;
+            break;
+        }
         if (!r->contractions[s->detail].size)
             read_subscripts(SUBSCRIPTS[s->detail], ALPHABET, r->levels,
                             r->contractions + s->detail);
@@ -191,7 +195,7 @@ static int run_step(run *r, const double *y, size_t i)
 }
 
 /* Put the wanted values of one data set in r->values. */
-SELDOM
+OFTEN
 static int run_steps(run *r, const double *y)
 {
     int status = OK;
