@@ -2827,29 +2827,29 @@ def _variance_components(responses, population, exact):
             "estimates, or --degree 4 for their standard errors too, and without --only."
         )
     data = _read(responses, exact)
-    recipe = _recipe(data.levels, _read_population(population, data.levels), bool(exact))
+    plan = _plan_components(data.levels, _read_population(population, data.levels), bool(exact))
     with np.errstate(over="ignore", invalid="ignore"):
-        return _components(data, recipe)
+        return _components(data, plan)
 
 
-def _components(data, recipe):
+def _components(data, plan):
     count = len(_COMPONENTS)
-    values = _evaluate(data, recipe.keys, tuple(square for *_, square in _COMPONENTS.values()))
-    sums = zip(values[len(recipe.keys) :], recipe.to_mean_square)
+    values = _evaluate(data, plan.keys, tuple(square for *_, square in _COMPONENTS.values()))
+    sums = zip(values[len(plan.keys) :], plan.to_mean_square)
     squares = np.stack([v * scale if scale else data.full(math.nan) for v, scale in sums], -1)
     free = None
-    if recipe.covariances is not None:
-        by_key = dict(zip(recipe.keys, values))
+    if plan.covariances is not None:
+        by_key = dict(zip(plan.keys, values))
         sigmas = data.full(math.nan, count, count)
-        for (i, j), terms in recipe.covariances.items():
+        for (i, j), terms in plan.covariances.items():
             sigmas[..., i, j] = sigmas[..., j, i] = _plain(_combine(terms, by_key, data))
-        free = _propagate(recipe.from_cap_sigmas, sigmas)
-    normal = _propagate(recipe.from_mean_squares, _normal_theory(squares, recipe.df, data))
-    estimates = _apply(recipe.from_mean_squares, squares)
-    return VarianceComponents(estimates, free, normal, squares, np.array(recipe.df))
+        free = _propagate(plan.from_cap_sigmas, sigmas)
+    normal = _propagate(plan.from_mean_squares, _normal_theory(squares, plan.df, data))
+    estimates = _apply(plan.from_mean_squares, squares)
+    return VarianceComponents(estimates, free, normal, squares, np.array(plan.df))
 
 
-class _Recipe(NamedTuple):
+class _ComponentPlan(NamedTuple):
     df: list
     to_mean_square: list
     from_mean_squares: np.ndarray
@@ -2859,7 +2859,7 @@ class _Recipe(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def _recipe(levels, population, exact):
+def _plan_components(levels, population, exact):
     """The weights, which depend only on the shape and the population.
 
     A cap sigma is a polykay of degree 2. In infinite populations it is a variance component.
@@ -2888,7 +2888,7 @@ def _recipe(levels, population, exact):
                 terms = _covariance_terms(a, b, levels, population)
                 covariances[i, j] = {key: number(weight) for key, weight in terms.items()}
     keys = tuple(sorted(set().union(*(covariances or {}).values())))
-    return _Recipe(df, to_mean_square, from_squares, from_sigmas, covariances, keys)
+    return _ComponentPlan(df, to_mean_square, from_squares, from_sigmas, covariances, keys)
 
 
 def _normal_theory(squares, df, data):
@@ -2949,7 +2949,10 @@ def _estimate_covariance(a, b, data, population):
 
 
 def _covariance_terms(a, b, levels, population):
-    """Polykays are inherited on the average, so this is the product at n less the product at N."""
+    """The product at the level counts, less the product at the population sizes.
+
+    This is the covariance because a polykay's mean over all samples is the population's polykay.
+    """
     sample, whole = (_product_terms(a, b, sizes) for sizes in (levels, population))
     return {key: sample[key] - whole[key] for key in sample if sample[key] != whole[key]}
 
@@ -3376,10 +3379,10 @@ class _Fractions:
 
 
 def _finite_part(key, s, levels, exact, k=0):
-    """A polykay, or with too few levels what it adds to a covariance that can be estimated.
+    """A polykay or, if it has too few levels, what it adds to a covariance that can be estimated.
 
-    Its formula then has a pole at the level count, and the poles cancel in the covariance. So that
-    is interpolated, exactly, from counts halfway between whole numbers, term by term.
+    Its formula then has a pole at the level count, and the poles cancel in the covariance. So each
+    term is interpolated from counts halfway between whole numbers, which is exact for their sum.
     """
     formula, needs = _POLYKAYS[key]
     if k == len(levels):
@@ -3423,7 +3426,7 @@ class _Cells:
     def __init__(self, data, monomials):
         self.origins, self.levels = data.origins, data.levels
         dtype = object if data.exact else float
-        # NumPy pays for each inner loop, so a batch varies fastest in memory.
+        # Each inner loop costs NumPy time, so a batch varies fastest in memory.
         order = "F" if len(data.batch) == 1 and data.batch[0] > 8 else "C"
         if not _HAS_CELLS:
             self.centres = [np.asarray(array, dtype, order) for array in data.arrays]
@@ -3437,7 +3440,7 @@ class _Cells:
         self.sums = dict(zip(monomials, sums))
 
     def effect(self, stratum, response=0):
-        """Subtract first levels before any sum, and divide last: on integers only that rounds."""
+        """First levels are subtracted before any sum. With integers, only the division rounds."""
         inner, levels = _innermost(stratum), self.levels
         axes = range(-len(levels) + _HAS_CELLS, 0)
         along = [axes[k] for k in inner]
@@ -3489,7 +3492,7 @@ def _reduce_cells(responses, monomials):
     height = max(1, _BLOCK // n)
     kernel = partial(_short_cells, dtype=dtype)
     if dtype is float and n >= 32:
-        kernel = _long_cell if n > _BLOCK else _middling_cells if n <= _PIECE else kernel
+        kernel = _long_cell if n > _BLOCK else _medium_cells if n <= _PIECE else kernel
     for top in range(0, count, height):
         rows = slice(top, top + height)
         for group, values in zip(results, kernel([y[rows] for y in responses], monomials)):
@@ -3500,7 +3503,7 @@ def _reduce_cells(responses, monomials):
 
 def _short_cells(responses, monomials, dtype):
     n = responses[0].shape[1]
-    # NumPy pays for each inner loop, so the long side of the block goes inside.
+    # Each inner loop costs NumPy time, so the long side of the block varies fastest.
     order = "F" if n < 32 else "C"
     deviations = [np.subtract(y, y[:, :1], dtype=dtype, order=order) for y in responses]
     totals = [np.einsum("ij->i", d) for d in deviations]
@@ -3510,8 +3513,8 @@ def _short_cells(responses, monomials, dtype):
     return [y[:, 0] for y in responses], totals, sums
 
 
-def _middling_cells(responses, monomials):
-    """The same by BLAS, and with no broadcasting, which NumPy pays for in each row."""
+def _medium_cells(responses, monomials):
+    """The same with BLAS, and without broadcasting, which costs NumPy time in each row."""
     n = responses[0].shape[1]
     ones, deviations, totals = np.ones(n), [], []
     for y in responses:

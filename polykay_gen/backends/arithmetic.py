@@ -214,7 +214,7 @@ def signed_lines(terms: Sequence[tuple[int, str]]) -> list[str]:
 
 
 def fold(text: str, indent: int, hang: int = 4) -> str:
-    """Indent an expression and break it before operators, in as few brackets as may be.
+    """Indent an expression, and break it before the operators that the fewest brackets enclose.
 
     >>> print(fold("- 2 * (" + " + ".join(["s_0000"] * 9) + ") / (n * (n - 1) * (n - 2))", 4))
         - 2 * (s_0000 + s_0000 + s_0000 + s_0000 + s_0000 + s_0000 + s_0000 + s_0000 + s_0000)

@@ -130,7 +130,7 @@ class Loops(Code):
         return [self._links(way, total) for way in total.ways]
 
     def stored(self) -> list[Array]:
-        """The arrays that loops add to. A product of arrays is only ever an expression."""
+        """The arrays that take memory. An elementwise product is computed where it is used."""
         linear = [a for a in self._linear() if a.axes]
         return [effect for effect in self.plan.sums.effects if effect.axes] + linear
 
@@ -163,7 +163,7 @@ class Loops(Code):
         return found
 
     def _links(self, way: Array, total: Array) -> list[Link]:
-        """Each costly contraction has an array of its own, as has a product that it reads."""
+        """Each costly contraction is stored in an array, and so is each product that it reads."""
         order = dict.fromkeys(a for link in way.chain for a in (*self._unstored(link), link))
         parts = {array: f"part_{place}" for place, array in enumerate(order, 1)}
         last_use = {operand: array for array in order for operand in array.operands}
@@ -196,7 +196,7 @@ class Loops(Code):
                 yield from (*self._unstored(operand), operand)
 
     def _find_stage(self, array: Array) -> int:
-        """How many sums of its own degree it waits for."""
+        """The length of the chain of sums of the same degree that must be taken first."""
         before = (o for o in array.operands if o.degree == array.degree and o.operands)
         return max((self._stage(operand) + 1 for operand in before), default=0)
 

@@ -11,7 +11,7 @@ from polykay_gen.plan.steps import CellSum
 
 
 class Code:
-    """A language's printer adds the text of the effect sums."""
+    """The base of each language's printer, which adds the text of the effect sums."""
 
     def __init__(self, plan: Plan, syntax: Syntax, tables: bool = False) -> None:
         """With `tables`, the module runs steps even if it is small enough for formulas."""
@@ -52,7 +52,7 @@ class Code:
             yield self.notation.effect(every, response), every, response
 
     def products(self, syntax: Syntax) -> dict[str, Any]:
-        """A Kronecker plan has the products of one factor's rows."""
+        """The table of products as text. A Kronecker plan has those of one factor's rows."""
         arithmetic = Arithmetic(["n_k"] if self.plan.kronecker else self.notation.counts, syntax)
         products, shared = arithmetic.products(self.plan.table)
         return {

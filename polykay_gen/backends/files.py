@@ -1,4 +1,4 @@
-"""Write a set of files, all or none, and never over one that is not ours."""
+"""Write a set of files, all or none, and never over a file that polykay-gen did not generate."""
 
 import os
 import shutil
@@ -38,7 +38,7 @@ def check_writable(paths: Iterable[Path], force: bool = False) -> None:
 
 
 def write_files(files: Mapping[Path, str | bytes], force: bool = False) -> list[Path]:
-    """Write every file beside its place, then move them in, so that a failure replaces none."""
+    """Write every file under a temporary name and then rename them, so a failure replaces none."""
     check_writable(files, force)
     staged = {}
     with ExitStack() as cleanup:

@@ -24,7 +24,7 @@ SUFFIXES = {
 """The back ends, each a module beside this one, and the files that they always write."""
 
 _MAX_NAME = 100
-# With `cc -I`, NAME.h would hide these: the standard's headers, and the usual ones behind them.
+# With `cc -I`, NAME.h would hide these: the standard headers, and some that they include.
 _C_HEADERS = """
     assert complex ctype errno fenv float inttypes iso646 limits locale math setjmp signal stdalign
     stdarg stdatomic stdbit stdbool stdckdint stddef stdint stdio stdlib stdnoreturn string tgmath
@@ -88,7 +88,7 @@ def structure_name(prefix: str, structure: Structure) -> str:
 
 
 def check_places(folder: Path, name: str, formats: Iterable[str], force: bool) -> None:
-    """Check the main files now, so that no long work ends in a refusal."""
+    """Check that the main files can be written, before the long work of making them."""
     paths = [folder / (name + suffix) for target in formats for suffix in SUFFIXES[target]]
     check_writable(paths, force)
 

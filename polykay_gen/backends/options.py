@@ -1,4 +1,4 @@
-"""How the files are written. What they hold is the request's business."""
+"""How the files are written. The request says what they hold."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class Options:
     """LaTeX's names for the level counts, one for each factor."""
 
     def arguments(self, target: str) -> list[str]:
-        """The options that bear on this format, as they are typed."""
+        """The options that apply to this format, as they are typed."""
         if target != "latex":
             return ["--bare"] * (self.bare and target in ("python", "c"))
         return (
@@ -28,11 +28,9 @@ class Options:
         )
 
     def check(self, formats: Collection[str]) -> None:
-        """An option that no format would heed is a mistake."""
-        if "latex" not in formats and (unheeded := self.arguments("latex")):
-            raise InputError(
-                f"{unheeded[0]} applies to LaTeX. Add --format latex, or leave it out."
-            )
+        """Refuse an option that applies to none of the chosen formats."""
+        if "latex" not in formats and (unused := self.arguments("latex")):
+            raise InputError(f"{unused[0]} applies to LaTeX. Add --format latex, or leave it out.")
         if self.bare and {"python", "c", "r"}.isdisjoint(formats):
             raise InputError(
                 "--bare applies to code. Add --format python, c or r, or leave it out."

@@ -40,7 +40,7 @@ def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str
 
 
 class _Python(Code):
-    """Sums use only operators and methods that every array library has, but for matrix products."""
+    """Except for matrix products, sums use only what every array library has."""
 
     def __init__(self, plan: Plan, bare: bool) -> None:
         super().__init__(plan, _SYNTAX._replace(short_divisors=bare))

@@ -1,4 +1,4 @@
-"""The Jinja environments, and the header that marks a file as ours."""
+"""The Jinja environments, and the header that marks a file as generated."""
 
 import importlib.util
 import os

@@ -47,7 +47,7 @@ def in_lowest_terms(numerator: Polynomial, divisor: Divisor) -> tuple[Powers, Di
 
 
 def bounded(value: Ratio) -> Bounded:
-    """A product's coefficient. Each factor above takes its degree's worth of those below.
+    """A product's coefficient, with each factor of degree d divided by d factors of the divisor.
 
     So (n + 1) / (n (n − 1)) becomes (1 + 2 / (n − 1)) / n.
     """

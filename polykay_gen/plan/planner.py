@@ -36,7 +36,7 @@ class Polykay(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """Tables hold `program` as it is. Formulas print `sums` and `formulas`, which come from it."""
+    """A module of tables holds `program`. One of formulas holds `sums` and `formulas` instead."""
 
     request: Request
     program: Program

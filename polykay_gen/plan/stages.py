@@ -34,7 +34,7 @@ class _Stage:
 
 
 def _schedule(structure: Structure, factors: Sequence[int], last: _Stage | None) -> _Stage | None:
-    """Stages for these factors, followed by `last`, with few rows half changed at any time.
+    """Stages for these factors, followed by `last`. Each row is merged soon after it is split.
 
     A factor's split must precede, and its merge follow, both stages of every factor that it nests.
     """
@@ -70,7 +70,7 @@ class Stages:
         return number
 
     def _k_statistic(self, degree: int) -> int:
-        """Its stages collapse to a product, which reaches far higher degrees."""
+        """A k-statistic has a direct formula, which can be derived at far higher degrees."""
         parts = tuple(
             self._program.add(
                 Linear(tuple(terms.values()), tuple(map(self._sums.step, terms)), 0, (length,))

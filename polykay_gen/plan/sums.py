@@ -56,7 +56,7 @@ class Array:
 
     @cached_property
     def is_costly(self) -> bool:
-        """Whether it comes of a matrix product, which may cost more than a pass over the data."""
+        """Whether it needs a matrix product, which may cost more than a pass over the data."""
         inherited = not self.is_product and any(operand.is_costly for operand in self.operands)
         return self.is_matrix_product or inherited
 
@@ -131,7 +131,7 @@ class Sums:
         self.uses = Counter(operand for array in self.arrays for operand in array.operands)
 
     def is_named(self, array: Array) -> bool:
-        """Whether to keep it. Any other is used once, is costly, or is only a product."""
+        """Whether to store an array. The others are used once, are costly, or are elementwise."""
         if array.pattern or isinstance(array.step, Effect):
             return True
         return not array.is_costly and not array.is_elementwise and self.uses[array] > 1

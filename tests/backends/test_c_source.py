@@ -9,6 +9,7 @@ from c_module import CModule
 from support import ROOT, STRICT_C, call, package, tool
 
 from polykay_gen import generate, load
+from polykay_gen.backends.runtime import paste
 from polykay_gen.plan import kronecker
 
 DRIVER = Path(__file__).with_name("driver.c")
@@ -55,6 +56,19 @@ def run_driver(source, sanitizers):
 
 def test_clean_under_sanitizers_threads_and_failing_allocations(source):
     run_driver(source, "address,undefined")
+
+
+def test_every_runtime_file_is_pasted_unchanged(tmp_path, monkeypatch):
+    monkeypatch.setattr(kronecker, "MIN_FACTORS", 3)
+    sources = [paste("c", "python_entry.c")]  # Only compiled=True adds this one.
+    for most, structure, degree in [(400, "A / B", 1), (400, "A / B", 2), (0, "A x B x C", 4)]:
+        monkeypatch.setattr("polykay_gen.plan.request.MAX_FORMULAS", most)
+        path = generate(structure, degree, formats="c", out=tmp_path)[1]
+        sources.append(path.read_text(encoding="utf-8"))
+    defined = generate("A", define={"v": "Var_i(y[i])"}, formats="c", out=tmp_path)[1]
+    sources.append(defined.read_text(encoding="utf-8"))
+    for path in ROOT.glob("templates/c/runtime/*.c"):
+        assert path.read_text(encoding="utf-8") in "\n".join([*sources, ""]), path.name
 
 
 def test_no_warning_and_no_mutable_global(source):

@@ -1,6 +1,6 @@
 /* ---- From the data to an effect ----
  * Arrays are row-major. A set of axes is a mask, in which bit k is axis k. The first levels are
- * subtracted before any sum, and division comes last, so that on integers only that rounds. */
+ * subtracted before any sum, and division comes last. With integers, only the division rounds. */
 
 typedef struct {
     int rank;
@@ -18,8 +18,8 @@ static INLINED size_t size_along(const effect_form *form, unsigned long axes, in
     return size;
 }
 
-/* Add one line along the last axis to the effect. With `less`, first subtract the line that lies
- * `back` places before it. */
+/* Add one line along the last axis to the effect. If `less` is set, first subtract the line that
+ * lies `back` places before it. */
 static INLINED void add_line(effect_form form, size_t length, const double *y, const double *rest,
                              int less, size_t back, double *restrict out)
 {

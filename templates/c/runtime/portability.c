@@ -20,7 +20,7 @@
 #endif
 
 /* GCC takes seconds to optimise a module fully, so only the innermost loops over the data get that.
- * SELDOM marks a function that takes little of the time,, and OFTEN one that takes more. A FORMULA
+ * SELDOM marks a function that takes little of the time, and OFTEN one that takes more. A FORMULA
  * has no loop, and runs as fast with the least optimisation. */
 #if defined(__GNUC__) && !defined(__clang__)
 #define SELDOM __attribute__((optimize("O1"), noinline))

@@ -25,7 +25,7 @@ def _reduce_cells(responses, monomials):
     height = max(1, _BLOCK // n)
     kernel = partial(_short_cells, dtype=dtype)
     if dtype is float and n >= 32:
-        kernel = _long_cell if n > _BLOCK else _middling_cells if n <= _PIECE else kernel
+        kernel = _long_cell if n > _BLOCK else _medium_cells if n <= _PIECE else kernel
     for top in range(0, count, height):
         rows = slice(top, top + height)
         for group, values in zip(results, kernel([y[rows] for y in responses], monomials)):
@@ -36,7 +36,7 @@ def _reduce_cells(responses, monomials):
 
 def _short_cells(responses, monomials, dtype):
     n = responses[0].shape[1]
-    # NumPy pays for each inner loop, so the long side of the block goes inside.
+    # Each inner loop costs NumPy time, so the long side of the block varies fastest.
     order = "F" if n < 32 else "C"
     deviations = [np.subtract(y, y[:, :1], dtype=dtype, order=order) for y in responses]
     totals = [np.einsum("ij->i", d) for d in deviations]
@@ -46,8 +46,8 @@ def _short_cells(responses, monomials, dtype):
     return [y[:, 0] for y in responses], totals, sums
 
 
-def _middling_cells(responses, monomials):
-    """The same by BLAS, and with no broadcasting, which NumPy pays for in each row."""
+def _medium_cells(responses, monomials):
+    """The same with BLAS, and without broadcasting, which costs NumPy time in each row."""
     n = responses[0].shape[1]
     ones, deviations, totals = np.ones(n), [], []
     for y in responses:

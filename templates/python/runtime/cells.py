@@ -19,7 +19,7 @@ class _Cells:
     def __init__(self, data, monomials):
         self.origins, self.levels = data.origins, data.levels
         dtype = object if data.exact else float
-        # NumPy pays for each inner loop, so a batch varies fastest in memory.
+        # Each inner loop costs NumPy time, so a batch varies fastest in memory.
         order = "F" if len(data.batch) == 1 and data.batch[0] > 8 else "C"
         if not _HAS_CELLS:
             self.centres = [np.asarray(array, dtype, order) for array in data.arrays]
@@ -33,7 +33,7 @@ class _Cells:
         self.sums = dict(zip(monomials, sums))
 
     def effect(self, stratum, response=0):
-        """Subtract first levels before any sum, and divide last: on integers only that rounds."""
+        """First levels are subtracted before any sum. With integers, only the division rounds."""
         inner, levels = _innermost(stratum), self.levels
         axes = range(-len(levels) + _HAS_CELLS, 0)
         along = [axes[k] for k in inner]

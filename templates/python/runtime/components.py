@@ -56,29 +56,29 @@ def _variance_components(responses, population, exact):
             "estimates, or --degree 4 for their standard errors too, and without --only."
         )
     data = _read(responses, exact)
-    recipe = _recipe(data.levels, _read_population(population, data.levels), bool(exact))
+    plan = _plan_components(data.levels, _read_population(population, data.levels), bool(exact))
     with np.errstate(over="ignore", invalid="ignore"):
-        return _components(data, recipe)
+        return _components(data, plan)
 
 
-def _components(data, recipe):
+def _components(data, plan):
     count = len(_COMPONENTS)
-    values = _evaluate(data, recipe.keys, tuple(square for *_, square in _COMPONENTS.values()))
-    sums = zip(values[len(recipe.keys) :], recipe.to_mean_square)
+    values = _evaluate(data, plan.keys, tuple(square for *_, square in _COMPONENTS.values()))
+    sums = zip(values[len(plan.keys) :], plan.to_mean_square)
     squares = np.stack([v * scale if scale else data.full(math.nan) for v, scale in sums], -1)
     free = None
-    if recipe.covariances is not None:
-        by_key = dict(zip(recipe.keys, values))
+    if plan.covariances is not None:
+        by_key = dict(zip(plan.keys, values))
         sigmas = data.full(math.nan, count, count)
-        for (i, j), terms in recipe.covariances.items():
+        for (i, j), terms in plan.covariances.items():
             sigmas[..., i, j] = sigmas[..., j, i] = _plain(_combine(terms, by_key, data))
-        free = _propagate(recipe.from_cap_sigmas, sigmas)
-    normal = _propagate(recipe.from_mean_squares, _normal_theory(squares, recipe.df, data))
-    estimates = _apply(recipe.from_mean_squares, squares)
-    return VarianceComponents(estimates, free, normal, squares, np.array(recipe.df))
+        free = _propagate(plan.from_cap_sigmas, sigmas)
+    normal = _propagate(plan.from_mean_squares, _normal_theory(squares, plan.df, data))
+    estimates = _apply(plan.from_mean_squares, squares)
+    return VarianceComponents(estimates, free, normal, squares, np.array(plan.df))
 
 
-class _Recipe(NamedTuple):
+class _ComponentPlan(NamedTuple):
     df: list
     to_mean_square: list
     from_mean_squares: np.ndarray
@@ -88,7 +88,7 @@ class _Recipe(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def _recipe(levels, population, exact):
+def _plan_components(levels, population, exact):
     """The weights, which depend only on the shape and the population.
 
     A cap sigma is a polykay of degree 2. In infinite populations it is a variance component.
@@ -117,7 +117,7 @@ def _recipe(levels, population, exact):
                 terms = _covariance_terms(a, b, levels, population)
                 covariances[i, j] = {key: number(weight) for key, weight in terms.items()}
     keys = tuple(sorted(set().union(*(covariances or {}).values())))
-    return _Recipe(df, to_mean_square, from_squares, from_sigmas, covariances, keys)
+    return _ComponentPlan(df, to_mean_square, from_squares, from_sigmas, covariances, keys)
 
 
 def _normal_theory(squares, df, data):

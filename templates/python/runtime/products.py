@@ -33,7 +33,10 @@ def _estimate_covariance(a, b, data, population):
 
 
 def _covariance_terms(a, b, levels, population):
-    """Polykays are inherited on the average, so this is the product at n less the product at N."""
+    """The product at the level counts, less the product at the population sizes.
+
+    This is the covariance because a polykay's mean over all samples is the population's polykay.
+    """
     sample, whole = (_product_terms(a, b, sizes) for sizes in (levels, population))
     return {key: sample[key] - whole[key] for key in sample if sample[key] != whole[key]}
 

@@ -38,10 +38,10 @@ class _Fractions:
 
 
 def _finite_part(key, s, levels, exact, k=0):
-    """A polykay, or with too few levels what it adds to a covariance that can be estimated.
+    """A polykay or, if it has too few levels, what it adds to a covariance that can be estimated.
 
-    Its formula then has a pole at the level count, and the poles cancel in the covariance. So that
-    is interpolated, exactly, from counts halfway between whole numbers, term by term.
+    Its formula then has a pole at the level count, and the poles cancel in the covariance. So each
+    term is interpolated from counts halfway between whole numbers, which is exact for their sum.
     """
     formula, needs = _POLYKAYS[key]
     if k == len(levels):
