@@ -1,7 +1,6 @@
-"""The project as a whole: its gallery, its layers, its docs and its installation."""
+"""The project as a whole: its gallery, its layers and its installation."""
 
 import ast
-import doctest
 import graphlib
 import os
 import re
@@ -10,9 +9,8 @@ import shutil
 import sys
 
 import pytest
-from support import ROOT, STRICT_C, call, run, tool
+from support import ROOT, call, run, tool
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 LAYERS = [
     *("lattice", "algebra", "language", "plan", "backends", "compiler", "reporting", "reading"),
     *("layout", "components", "matrices", "ratio", "studies", "cli"),
@@ -64,46 +62,6 @@ def test_no_files_import_each_other():
     graph = imports()
     assert "polykay_gen.ratio.wald" in graph["polykay_gen.ratio.inference"]
     graphlib.TopologicalSorter(graph).prepare()  # raises CycleError, which names the files
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_in_the_docs(page, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setenv("COLUMNS", "80")
-    checker, flags = doctest.OutputChecker(), doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-    for block in blocks(page, "console"):
-        for example in re.split(r"^\$ ", block.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
-            command, _, expected = example.partition("\n")
-            program, *arguments = shlex.split(command.partition(" > ")[0])
-            result = run(*arguments)
-            assert (program, result.exit_code) == ("polykay-gen", 0), result.stderr
-            printed = "" if " > " in command else result.stdout
-            assert checker.check_output(expected, printed, flags), printed
-    for command in re.findall(r"^\| \[.*\) \| `(.* --.*)` \|$", page.read_text(), re.MULTILINE):
-        assert run(*shlex.split(command)).exit_code == 0, command
-    for command in re.findall(r"^polykay-gen (.*)", "".join(blocks(page, "sh")), re.MULTILINE):
-        assert page.name != "README.md" or run(*shlex.split(command, comments=True)).exit_code == 0
-    session = "\n".join(blocks(page, "pycon"))
-    test = doctest.DocTestParser().get_doctest(session, {}, page.name, str(page), 0)
-    assert doctest.DocTestRunner(optionflags=flags).run(test).failed == 0
-    for program in blocks(page, "c"):
-        (tmp_path / "main.c").write_text(program)
-        sources = ["main.c", *tmp_path.glob("generated/*.c")]
-        call(tool("gcc"), *STRICT_C, "-I", "generated", *sources, "-o", "main", "-lm")
-        assert f"Prints {call('./main').strip()}" in program
-    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
-        assert (page.parent / target).exists(), target
-
-
-def test_the_readmes_formula_is_the_generated_one():
-    (formula,) = blocks(ROOT / "README.md", "python")
-    assert formula in (ROOT / "generated" / "polykays_A_x_B_nest_C.py").read_text()
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

@@ -11,6 +11,7 @@ from polykay_gen.language.printing.notation import (
     cumulant_name,
     highest_first,
     index_letters,
+    keyed,
     product_of_powers,
 )
 from polykay_gen.lattice.canonical import canonical
@@ -42,7 +43,10 @@ class Meanings:
         for part in self._defined:
             terms, is_whole = meaning_of(self._printer.structure, part, self)
             rest = [Signed(True, r"\cdots")] * (not is_whole)
-            rows.append(Row(self._names[part], right_side([*terms, *rest])))
+            key = keyed(self._printer, part, "population")
+            rows.append(
+                Row(self._names[part], rf"{key} \allowbreak= {right_side([*terms, *rest])}")
+            )
         return rows
 
     def value(self, response: int) -> str:

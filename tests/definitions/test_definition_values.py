@@ -5,6 +5,7 @@ from fractions import Fraction as F
 import numpy as np
 import pytest
 from definition_modules import LANGUAGES, Modules
+from dimensionality import participation_ratio
 from expression_oracle import value_of_sums
 from support import package
 
@@ -159,7 +160,7 @@ def test_the_participation_ratio_equals_its_package(variant, fixed):
     y = np.random.default_rng(0).exponential(size=(40, 6)) @ np.random.default_rng(1).random(
         (6, 25)
     )
-    peer = package("dimensionality").participation_ratio(y, return_all=True)[variant]
+    peer = participation_ratio(y, return_all=True)[variant]
     module = load("A x B", define=RATIO, fixed=list(fixed))
     assert module.pr(y) == pytest.approx(peer, rel=1e-9)
     assert module.pr(y + 1e6) == pytest.approx(peer, rel=1e-8)
