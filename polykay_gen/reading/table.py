@@ -25,10 +25,9 @@ from polykay_gen.reading.shapes.column_names import named_columns
 from polykay_gen.reading.shapes.headers import ColumnUsedTwice, Request, find_name
 from polykay_gen.reading.shapes.label_checks import check_spelling
 from polykay_gen.reading.shapes.records import Records
-from polykay_gen.reading.shapes.rows import named_rows
 from polykay_gen.reading.sources.detection import read_cells
 from polykay_gen.reading.sources.frames import ArrowTable
-from polykay_gen.reading.stages import Readings, read_readings
+from polykay_gen.reading.stages import read_records
 from polykay_gen.reading.values.labels import Labels, folded, grouped
 from polykay_gen.reading.values.numerals import Response
 from polykay_gen.wording import counted, listed, quoted
@@ -102,8 +101,7 @@ def read_table(
     by: str | Sequence[str] | None = None,
 ) -> Table:
     """Read some columns as labels and others as numbers, and group the rows by the columns `by`."""
-    request = _request(labels, responses, options, by)
-    return _from_cells(read_cells(data, request), request)
+    return _from_cells(_cells(data, labels, responses, options, by))
 
 
 def read_each_response(
@@ -117,16 +115,15 @@ def read_each_response(
 
     The source is read only once. With one response, its error is raised.
     """
-    request = _request(labels, responses, options, by)
-    cells = read_cells(data, request)
+    cells = _cells(data, labels, responses, options, by)
     header = cells.header
     if len(header.responses) < 2:
-        return {"".join(header.names[k] for k in header.responses): _from_cells(cells, request)}
+        return {"".join(header.names[k] for k in header.responses): _from_cells(cells)}
     tables: dict[str, Table | InputError] = {}
     for k in header.responses:
         alone = replace(cells, header=replace(header, responses=[k]))
         try:
-            tables[header.names[k]] = _from_cells(alone, request)
+            tables[header.names[k]] = _from_cells(alone)
         except InputError as error:
             tables[header.names[k]] = error
     return tables
@@ -148,73 +145,66 @@ def read_structured(
     return Structure(names, parse(names).nesting), table
 
 
-def _request(
+def _cells(
+    data: Data,
     labels: LabelNames,
     responses: Sequence[str],
     options: ReadOptions | None,
     by: str | Sequence[str] | None,
-) -> Request:
+) -> Cells:
     names = labels if callable(labels) else lambda _: labels
-    return Request(names, responses, [] if by is None else several(by), options or ReadOptions())
+    groups = [] if by is None else several(by)
+    return read_cells(data, Request(names, responses, groups, options or ReadOptions()))
 
 
-def _from_cells(cells: Cells, request: Request) -> Table:
+def _from_cells(cells: Cells) -> Table:
     notes, warnings = [*cells.notes, *cells.header.notes], list[str]()
-    readings = read_readings(cells, request, notes, warnings)
-    factors, by = request.split(cells.header)
-    columns = [readings.records.labels[k] for k in by]
-    for column in columns:
+    records = read_records(cells, notes, warnings)
+    by = [records.labels[k] for k in cells.header.by]
+    for column in by:
         check_spelling(column, notes, warnings)
-    table = _table(readings, factors, notes, warnings)
+    table = _table(records, notes, warnings)
     if not len(table):
         raise InputError(" ".join([f"No row of {cells.source} holds a reading.", *table.notes]))
     if not by:
         return table
-    groups = [(g, _table(readings.take(at), factors, notes, warnings)) for g, at in _split(columns)]
-    return replace(table, by=as_group([column.name for column in columns]), _groups=tuple(groups))
+    groups = [(group, _table(records.take(rows), notes, warnings)) for group, rows in _split(by)]
+    return replace(table, by=as_group([column.name for column in by]), _groups=tuple(groups))
 
 
-def _table(readings: Readings, factors: list[int], notes: list[str], warnings: list[str]) -> Table:
-    cells, absent = readings.records.cells, readings.absent
-    kept = readings.take(~absent)
-    labels = tuple(kept.records.labels[k] for k in factors)
-    names = [cells.header.names[k] for k in cells.header.responses]
-    notes = [*notes, *_missing(readings.records, absent)]
-    warnings = [*warnings, *_hidden(kept.records)]
+def _table(records: Records, notes: list[str], warnings: list[str]) -> Table:
+    header, absent = records.header, records.absent
+    kept = records.take(~absent)
+    labels = tuple(kept.labels[k] for k in header.factors)
+    notes = [*notes, *_missing(records, absent)]
+    warnings = [*warnings, *_hidden(kept)]
     for column in labels:
         check_spelling(column, notes, warnings)
     return Table(
         labels,
-        tuple(own.response(name) for name, own in zip(names, kept.numbers)),
-        cells.rows[kept.records.origin],
+        tuple(own.response(header.names[k]) for k, own in zip(header.responses, kept.numbers)),
+        records.cells.rows[kept.origin],
         int(absent.sum()),
         (*warnings, *notes),
         tuple(warnings),
-        incomplete=int(np.any([~np.isnan(n.values[absent]) for n in readings.numbers], 0).sum()),
+        incomplete=int(np.any([~np.isnan(n.values[absent]) for n in records.numbers], 0).sum()),
     )
 
 
 def _hidden(records: Records) -> Iterator[str]:
     """Warnings on readings that a user does not see in the sheet."""
     cells = records.cells
-    if cells.hidden_rows:
-        starts, stops = np.array(sorted((own.start, own.stop) for own in cells.hidden_rows)).T
-        rows = records.numbered(np.arange(len(records)))
-        hidden = rows[
-            np.searchsorted(starts, rows, "right") > np.searchsorted(stops, rows, "right")
-        ]
-        if len(hidden):
-            yield (
-                f"Counted {named_rows(hidden)}, which the sheet hides or filters out. To leave "
-                "rows out, delete them or pass --where."
-            )
-    if cells.hidden_columns and records.stacked is not None:
-        used = np.unique(records.stacked).tolist()
-        if columns := [k for k in used if any(k in own for own in cells.hidden_columns)]:
-            yield (
-                f"Counted {named_columns(cells.header, columns)}, which the sheet hides. To leave "
-                "columns out, choose the others with --columns."
-            )
+    if cells.hidden_rows and (rows := np.isin(records.origin, cells.hidden_rows)).any():
+        yield (
+            f"Counted {records.named(rows)}, which the sheet hides or filters out. To leave "
+            "rows out, delete them or pass --where."
+        )
+    stacked = () if records.stacked is None else records.stacked
+    if columns := [k for k in cells.hidden_columns if k in stacked]:
+        yield (
+            f"Counted {named_columns(cells.header, columns)}, which the sheet hides. To leave "
+            "columns out, choose the others with --columns."
+        )
 
 
 def _missing(records: Records, absent: NDArray[np.bool_]) -> list[str]:
@@ -223,7 +213,7 @@ def _missing(records: Records, absent: NDArray[np.bool_]) -> list[str]:
     rows = records.cells.rows[records.origin[absent]]
     if records.stacked is None:
         return [f"Left out {counted(count, 'row')} with a missing response: {listed(rows)}."]
-    names = [quoted(records.cells.header.names[k]) for k in records.stacked[absent][:6]]
+    names = [quoted(records.header.names[k]) for k in records.stacked[absent][:6]]
     cells = [f"row {row} of {name}" for row, name in zip(rows, names)]
     return [f"Left out {counted(count, 'missing reading')}: {listed(cells, total=count)}."]
 

@@ -21,7 +21,7 @@ class Cells:
     """There is an array for every column, but the text of one that is not used may be cut short.
 
     `rows` has the number by which a user knows each row. Only a text file has a `delimiter`, and
-    only a workbook has `lettered` columns and hidden rows or columns.
+    only a workbook has `lettered` columns and the positions of hidden rows or columns.
     """
 
     source: str
@@ -31,8 +31,8 @@ class Cells:
     notes: Sequence[str] = ()
     delimiter: str | None = None
     lettered: bool = False
-    hidden_rows: Sequence[range] = ()
-    hidden_columns: Sequence[range] = ()
+    hidden_rows: Sequence[int] = ()
+    hidden_columns: Sequence[int] = ()
 
     def place(self, row: int, column: int, text: str) -> str:
         """The start of a sentence about one cell."""

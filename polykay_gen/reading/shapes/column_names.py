@@ -16,21 +16,11 @@ from polykay_gen.reading.values.vocabulary import names_a_counter
 from polykay_gen.wording import counted, listed, quoted
 
 
-def own_heading(header: Header, column: int) -> str:
-    """The column's text in the lowest header row."""
-    return header.header_rows.levels[-1][column] or header.names[column]
-
-
-def asked_for(header: Header, column: int, patterns: list[str]) -> bool:
-    """Whether --columns names the column in full."""
-    spellings = folded(header.names[column]), folded(own_heading(header, column))
-    return any(folded(without_midnight(pattern)) in spellings for pattern in patterns)
-
-
-def matching_columns(header: Header, patterns: list[str], source: str) -> list[int]:
+def matching_columns(header: Header, source: str) -> list[int]:
     """The columns that match one of the patterns of --columns, or all if there are none."""
+    patterns = header.options.patterns
     chosen = set() if patterns else set(header.spread)
-    rows = [header.names, *header.header_rows.levels]
+    rows = [header.names, *header.levels]
     for pattern in patterns:
         # A bracket belongs to a unit, as in [mm]. It does not start a set of characters.
         glob = folded(without_midnight(pattern)).replace("[", "[[]")
@@ -44,36 +34,32 @@ def matching_columns(header: Header, patterns: list[str], source: str) -> list[i
     return sorted(chosen)
 
 
-def check_headings(
-    records: Records, patterns: list[str], notes: list[str], warnings: list[str]
-) -> None:
+def check_headings(records: Records, notes: list[str], warnings: list[str]) -> None:
     """Say which columns of a stacked table were read, and warn of those that look out of place."""
     assert records.stacked is not None
-    header, source = records.cells.header, records.cells.source
+    header, source = records.header, records.cells.source
     kept = np.flatnonzero(np.bincount(records.stacked)).tolist()
-    if bare := [k for k in kept if not all(levels[k] for levels in header.header_rows.levels)]:
+    if bare := [k for k in kept if not all(levels[k] for levels in header.levels)]:
         raise InputError(
             f"In {source}, {named_columns(header, bare)} has numbers but an empty header. Fill "
             "it in, choose the others with --columns, or give --wide a name for each header row."
         )
     across = listed(header.names[header.width : -1])
     notes.append(f"Read {named_columns(header, kept)} as the levels of {across}.")
-    warnings += _unlike_the_others(header, kept, patterns) + _joining_two_factors(header, kept)
+    warnings += _unlike_the_others(header, kept) + _joining_two_factors(header, kept)
 
 
-def _unlike_the_others(header: Header, kept: list[int], patterns: list[str]) -> list[str]:
+def _unlike_the_others(header: Header, kept: list[int]) -> list[str]:
     """A warning of a column such as Age among numbered raters, or ID among named ones."""
-    stems = {k: stem(own_heading(header, k)) for k in kept}
+    stems = {k: stem(header.heading(k)) for k in kept}
     usual, count = Counter(stems.values()).most_common(1)[0] if kept else (None, 0)
-    odd = [k for k in kept if usual is not None and count > 1 and stems[k] != usual]
-    if 2 * count <= len(kept):
-        odd = []
-    odd += [
-        k
-        for k in kept
-        if k not in odd and names_a_counter(header.names[k]) and len(header.names[k]) > 1
-    ]
-    odd = [k for k in odd if not asked_for(header, k, patterns)]
+    series = usual is not None and count > max(1, len(kept) / 2)
+
+    def is_odd(k: int) -> bool:
+        counter = names_a_counter(header.names[k]) and len(header.names[k]) > 1
+        return counter or (series and stems[k] != usual)
+
+    odd = [k for k in kept if is_odd(k) and not header.asked_for(k)]
     if not odd or len(odd) == len(kept):
         return []
     return [
@@ -88,7 +74,7 @@ def _joining_two_factors(header: Header, kept: list[int]) -> list[str]:
     pairs = {match.groups() for match in matches if match}
     names, numbers = ({pair[side] for pair in pairs} for side in (0, 1))
     crossed = len(kept) == len(pairs) == len(names) * len(numbers)
-    if len(header.header_rows.levels) > 1 or not crossed or min(len(names), len(numbers)) < 2:
+    if len(header.levels) > 1 or not crossed or min(len(names), len(numbers)) < 2:
         return []
     return [
         f"Each of {named_columns(header, kept)} was read as one level, but the headers seem to "
@@ -98,7 +84,7 @@ def _joining_two_factors(header: Header, kept: list[int]) -> list[str]:
 
 
 def doubtful_column(records: Records, column: int, content: str, others: list[int]) -> InputError:
-    header = records.cells.header
+    header = records.header
     return InputError(
         f"In {records.cells.source}, {named_columns(header, [column])} seems to hold {content}. "
         f"Leave it out with {choosing(header, others)}, or name it there too if it holds readings."
@@ -107,10 +93,10 @@ def doubtful_column(records: Records, column: int, content: str, others: list[in
 
 def choosing(header: Header, positions: list[int]) -> str:
     """The option that chooses just these columns."""
-    names = list(dict.fromkeys(own_heading(header, k) for k in positions))
+    names = list(dict.fromkeys(header.heading(k) for k in positions))
     stems = set(map(stem, names))
     if len(stems) == 1 and (shared := stems.pop()):
-        matched = [k for k in header.spread if own_heading(header, k).lower().startswith(shared)]
+        matched = [k for k in header.spread if header.heading(k).lower().startswith(shared)]
         names = [f"{shared}*"] if matched == positions else names
     return f"--columns {shlex.quote(','.join(names))}"
 

@@ -2,26 +2,15 @@
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from polykay_gen.errors import InputError
+from polykay_gen.reading.values.labels import folded
 from polykay_gen.reading.values.numerals import is_number
-from polykay_gen.wording import counted
+from polykay_gen.wording import counted, quoted
 
 Head: TypeAlias = Sequence[list[str]]
 """The first rows of a source, as text."""
-
-
-class HeaderRows(NamedTuple):
-    """`names` has each column's name, and `rows` the header's rows as the file has them.
-
-    The data start at row `end`, counted from 0. `levels` has each factor's level in each column.
-    """
-
-    names: list[str]
-    rows: list[list[str]]
-    end: int
-    levels: list[list[str]]
 
 
 def first_full_row(head: Head) -> int:
@@ -35,10 +24,11 @@ def first_full_row(head: Head) -> int:
 
 def read_header_rows(
     head: Head, row: int, named: list[int], across: list[str], source: str
-) -> HeaderRows:
-    """The header rows around the row in which the columns `named` have their names.
+) -> tuple[list[str], list[list[str]], int, list[list[str]]]:
+    """The `names`, `rows`, `end` and `levels` of a wide table's `Header`.
 
-    That row may be any of the header rows. It may also stand alone below them, as pandas writes it.
+    The columns `named` have their names in `row`, which may be any of the header rows. It may also
+    stand alone below them, as pandas writes it.
     """
     width = max(map(len, head[max(0, row - len(across)) : row + len(across) + 1]))
     rows = [[*cells, *[""] * width][:width] for cells in head]
@@ -70,7 +60,13 @@ def read_header_rows(
     heads = [name for name in names if name]
     if first and len(set(heads)) < len(heads) and sum(bool(rows[first - 1][k]) for k in others) > 1:
         raise _another_header_row(source)
-    return HeaderRows(names, rows[min(first, row) : end], end, levels)
+    for factor in across:
+        if folded(factor) in map(folded, names):
+            raise InputError(
+                f"There is already a column {quoted(factor)} in {source}. --wide names the "
+                "factor whose levels head the columns, so give another name, or leave it out."
+            )
+    return names, rows[min(first, row) : end], end, levels
 
 
 def counts_up(cells: Sequence[str]) -> bool:

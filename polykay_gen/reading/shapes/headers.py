@@ -1,20 +1,15 @@
 """Find the header, which is the row that names the requested columns. A title may be above it."""
 
 import difflib
-from collections.abc import Callable, Container, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from polykay_gen.errors import InputError
 from polykay_gen.reading.options import ReadOptions
-from polykay_gen.reading.shapes.header_rows import (
-    Head,
-    HeaderRows,
-    first_full_row,
-    read_header_rows,
-)
+from polykay_gen.reading.shapes.header_rows import Head, first_full_row, read_header_rows
 from polykay_gen.reading.shapes.missing_columns import explain_absence, require_header
-from polykay_gen.reading.values.labels import folded, label_text, trimmed
+from polykay_gen.reading.values.labels import folded, label_text, trimmed, without_midnight
 from polykay_gen.wording import listed, quoted
 
 SEARCHED_ROWS = 100
@@ -34,25 +29,37 @@ class Fit(NamedTuple):
 
 @dataclass(frozen=True)
 class Header:
-    """The positions of the columns that hold labels, responses and the values that --where tests.
+    """The names of the columns, and the positions of those that are used.
 
-    `names` starts with the file's columns. A wide table has its readings in the columns `spread`.
-    Stacking those adds columns after the file's: one for each header row, then one of readings.
-    `copies` maps each column that repeats a column of labels to the first of that name.
+    `rows` are the header's rows as the file has them, and the data start at row `end`, counted
+    from 0. `filters` are the columns that --where tests. `copies` maps each column that repeats a
+    column of labels to the first of that name.
+
+    A wide table has its readings in the columns `spread`, and `levels` has each header row's level
+    in each column. Stacking adds to the file's columns: one for each header row, then the readings.
     """
 
     names: list[str]
-    header_rows: HeaderRows
-    labels: list[int]
+    rows: list[list[str]]
+    end: int
+    levels: list[list[str]]
+    factors: list[int]
+    by: list[int]
     responses: list[int]
     filters: list[int]
-    spread: list[int] = field(default_factory=list)
-    notes: Sequence[str] = ()
-    copies: Mapping[int, int] = field(default_factory=dict)
+    copies: Mapping[int, int]
+    spread: list[int]
+    options: ReadOptions
+    notes: Sequence[str]
 
     @property
     def width(self) -> int:
-        return len(self.header_rows.names)
+        """The number of columns in the file."""
+        return len(self.rows[0])
+
+    @property
+    def labels(self) -> list[int]:
+        return self.factors + self.by
 
     @property
     def numbers(self) -> list[int]:
@@ -65,13 +72,22 @@ class Header:
         wanted = dict.fromkeys([*self.labels, *self.filters, *self.copies])
         return [k for k in wanted if k < self.width and k not in self.responses]
 
+    def heading(self, column: int) -> str:
+        """The text in the lowest header row of a wide table."""
+        return self.levels[-1][column] or self.names[column]
+
+    def asked_for(self, column: int) -> bool:
+        """Whether --columns names the column in full."""
+        spellings = folded(self.names[column]), folded(self.heading(column))
+        return any(folded(without_midnight(name)) in spellings for name in self.options.patterns)
+
 
 @dataclass(frozen=True)
 class Request:
     """The columns to read.
 
     `factors` gives the factors' names from a possible header, because the way in which a structure
-    splits into names can depend on the header. The columns `by` come last among the labels.
+    splits into names can depend on the header.
     """
 
     factors: Callable[[Sequence[str]], Sequence[str]]
@@ -81,11 +97,6 @@ class Request:
 
     def labels(self, header: Sequence[str]) -> list[str]:
         return [*self.factors([*header, *self.options.across]), *self.by]
-
-    def split(self, header: Header) -> tuple[list[int], list[int]]:
-        """The positions of the factors' columns, and those of the columns `by`."""
-        factors = len(header.labels) - len(self.by)
-        return header.labels[:factors], header.labels[factors:]
 
     def needed(self, header: Sequence[str]) -> list[str]:
         """The names that the header itself must have."""
@@ -135,49 +146,50 @@ class Request:
 
     def locate(self, head: Head, row: int, source: str) -> Header:
         """Find the requested columns, with this row as the header."""
-        if self.options.across:
-            return self._locate_wide(head, row, source)
-        names = head[row]
-        wanted = self.labels(names)
-        explain_absence(head, row, wanted, self.responses, self.options, source)
-        copies = _copies(wanted, names)
-        labels = _find_all(wanted, names, source, copies)
-        responses = _find_all(self.responses, names, source)
-        _require_distinct(wanted, labels, responses, names)
-        filters = _find_all([c.column for c in self.options.conditions], names, source, copies)
-        rows = HeaderRows(names, [names], row + 1, [])
-        return Header(names, rows, labels, responses, filters, copies=copies)
-
-    def _locate_wide(self, head: Head, row: int, source: str) -> Header:
-        across, notes = self.options.across, []
-        if len(self.responses) > 1:
+        across, wanted = self.options.across, self.labels(head[row])
+        if across and len(self.responses) > 1:
             raise InputError("A wide table holds one response. Give one name for it, or none.")
-        wanted, needed = self.labels(head[row]), self.needed(head[row])
-        lacking = [name for name in needed if folded(name) not in map(folded, head[row])]
-        if len(lacking) == 1 and head[row][:1] == [""] and any(r[0] for r in head[row:] if r):
-            notes.append(f"The first column has no header, and was read as {lacking[0]}.")
-            head = [*head[:row], [lacking[0], *head[row][1:]], *head[row + 1 :]]
-        explain_absence(head, row, wanted, [], self.options, source)
+        needed = self.needed(head[row]) if across else wanted
+        head, notes = _with_a_first_name(head, row, needed) if across else (head, [])
+        explain_absence(head, row, wanted, [] if across else self.responses, self.options, source)
         copies = _copies(needed, head[row])
-        named = [*_find_all(needed, head[row], source, copies), *copies]
-        if not named:
-            require_header(head, row, source)
-        rows = read_header_rows(head, row, named, across, source)
-        for factor in across:
-            if folded(factor) in map(folded, rows.names):
-                raise InputError(
-                    f"There is already a column {quoted(factor)} in {source}. --wide names the "
-                    "factor whose levels head the columns, so give another name, or leave it out."
-                )
-        names = [*rows.names, *across]
-        labels = _find_all(wanted, names, source, copies)
-        _require_distinct(wanted, labels, [], names)
-        names.append(str(self.responses[0]) if self.responses else "value")
-        filters = _find_all([c.column for c in self.options.conditions], names, source, copies)
-        spread = [k for k in range(len(rows.names)) if k not in [*labels, *filters, *copies]]
-        if not spread:
+
+        def find(these: Sequence[str], names: Sequence[str]) -> list[int]:
+            firsts = ["" if k in copies else name for k, name in enumerate(names)]
+            return [find_name(name, firsts, "column", source) for name in these]
+
+        if across:
+            named = [*find(needed, head[row]), *copies]
+            if not named:
+                require_header(head, row, source)
+            names, rows, end, levels = read_header_rows(head, row, named, across, source)
+            labels, responses = find(wanted, [*names, *across]), [len(names) + len(across)]
+            names = [*names, *across, str(self.responses[0]) if self.responses else "value"]
+        else:
+            names, rows, end, levels = head[row], [head[row]], row + 1, []
+            labels = find(wanted, names)
+            responses = [find_name(name, names, "column", source) for name in self.responses]
+        _require_distinct(wanted, labels, responses, names)
+        filters = find([condition.column for condition in self.options.conditions], names)
+        used = {*labels, *filters, *copies}
+        spread = [k for k in range(len(rows[0])) if across and k not in used]
+        if across and not spread:
             raise InputError(f"No column of {source} is left for readings. Leave out --wide.")
-        return Header(names, rows, labels, [len(names) - 1], filters, spread, notes, copies)
+        first_by = len(labels) - len(self.by)
+        return Header(
+            names,
+            rows,
+            end,
+            levels,
+            factors=labels[:first_by],
+            by=labels[first_by:],
+            responses=responses,
+            filters=filters,
+            copies=copies,
+            spread=spread,
+            options=self.options,
+            notes=notes,
+        )
 
 
 def header_cells(row: Sequence[object]) -> list[str]:
@@ -188,15 +200,14 @@ def header_cells(row: Sequence[object]) -> list[str]:
 def find_name(name: object, names: Sequence[str], noun: str, place: str) -> int:
     """The position of a name: spelled exactly so, or else differing in case or spacing."""
     text = trimmed(str(name))
-    for form in (trimmed, folded):
-        found = [k for k, other in enumerate(names) if other and form(other) == form(text)]
-        if len(found) == 1:
-            return found[0]
-        if found:
-            raise InputError(
-                f"There are {len(found)} {noun}s called {quoted(text)} in {place}: numbers "
-                f"{listed([k + 1 for k in found])}. Give them different names."
-            )
+    found = _positions(text, names)
+    if len(found) == 1:
+        return found[0]
+    if found:
+        raise InputError(
+            f"There are {len(found)} {noun}s called {quoted(text)} in {place}: numbers "
+            f"{listed([k + 1 for k in found])}. Give them different names."
+        )
     known = {folded(other): other for other in names if other}
     close = [key for key in known if key.startswith((f"{folded(text)}(", f"{folded(text)}["))]
     close += difflib.get_close_matches(folded(text), known, n=1)
@@ -207,21 +218,27 @@ def find_name(name: object, names: Sequence[str], noun: str, place: str) -> int:
     )
 
 
+def _positions(text: str, names: Sequence[str]) -> list[int]:
+    exact, alike = (
+        [k for k, name in enumerate(names) if name and form(name) == form(text)]
+        for form in (trimmed, folded)
+    )
+    return exact or alike
+
+
 def _copies(wanted: Sequence[str], names: Sequence[str]) -> dict[int, int]:
     """For each later column that has the name of a wanted one, the first column of that name."""
-    copies: dict[int, int] = {}
-    for name in map(str, wanted):
-        same = [k for k, other in enumerate(names) if other and other == trimmed(name)]
-        same = same or [k for k, other in enumerate(names) if folded(other) == folded(name) != ""]
-        copies |= dict.fromkeys(same[1:], min(same, default=0))
-    return copies
+    found = (_positions(str(name), names) for name in wanted)
+    return {copy: same[0] for same in found for copy in same[1:]}
 
 
-def _find_all(
-    wanted: Sequence[str], names: Sequence[str], source: str, copies: Container[int] = ()
-) -> list[int]:
-    firsts = ["" if k in copies else name for k, name in enumerate(names)]
-    return [find_name(name, firsts, "column", source) for name in wanted]
+def _with_a_first_name(head: Head, row: int, needed: list[str]) -> tuple[Head, list[str]]:
+    """If the first column has no header, give it the one name that is lacking, with a note."""
+    lacking = [name for name in needed if folded(name) not in map(folded, head[row])]
+    if len(lacking) != 1 or head[row][:1] != [""] or not any(r[0] for r in head[row:] if r):
+        return head, []
+    note = f"The first column has no header, and was read as {lacking[0]}."
+    return [*head[:row], [lacking[0], *head[row][1:]], *head[row + 1 :]], [note]
 
 
 def _require_distinct(

@@ -6,13 +6,11 @@ from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
 from polykay_gen.reading.options import leaving_out
 from polykay_gen.reading.shapes.cells import SHORT_TABLE
 from polykay_gen.reading.shapes.records import Records
-from polykay_gen.reading.shapes.rows import named_rows
 from polykay_gen.reading.values.labels import Labels, folded, grouped, read_labels
 from polykay_gen.reading.values.vocabulary import (
     DITTOS,
@@ -32,9 +30,10 @@ _SLIPS = re.compile(
 _PADDED_NUMBER = re.compile(r"^(?=[\d.,]*[.,]\d*0$|0\d)0*(\d+)(?:[.,](\d*?)0*)?$", re.MULTILINE)
 
 
-def require_labels(records: Records, position: int, rows: NDArray[np.bool_]) -> None:
-    """Each of these rows must have a label that is neither a ditto mark nor an error."""
+def require_labels(records: Records, position: int) -> None:
+    """Each row with readings must have a label that is neither a ditto mark nor an error."""
     column, source = records.labels[position], records.cells.source
+    rows = ~records.absent
     if marks := (DITTOS | ERRORS).intersection(column.levels):
         for row in np.flatnonzero(column.among(marks) & rows)[:1].tolist():
             text = column.text(row)
@@ -50,7 +49,7 @@ def require_labels(records: Records, position: int, rows: NDArray[np.bool_]) -> 
         below_a_label = (column.codes[: blank.argmax()] >= 0).any()
         raise InputError(
             f"Column '{column.name}' of {source} has no label in "
-            f"{named_rows(records.numbered(blank))}. "
+            f"{records.named(blank)}. "
             + (
                 f"If a label holds for the rows below it, pass --fill-down. Or give {remedy}"
                 if below_a_label
@@ -76,13 +75,13 @@ def without_copies(records: Records) -> Records:
     return replace(records, labels=labels)
 
 
-def mixed_units(records: Records, by: list[int]) -> list[str]:
-    """A warning if an unused column of units has several within one group of the columns `by`."""
-    header, cells = records.cells.header, records.cells.columns
+def mixed_units(records: Records) -> list[str]:
+    """A warning if an unused column of units has several within one group of --by."""
+    header, cells = records.header, records.cells.columns
     for k, name in enumerate(header.names[: header.width]):
         if folded(name) in UNIT_HEADERS and k not in header.labels:
             units = read_labels(name, cells[k]).take(records.origin)
-            groups = grouped((records.labels[j].codes for j in by), len(records))
+            groups = grouped(records.codes(header.by), len(records))
             groups, codes = groups[units.codes >= 0], units.codes[units.codes >= 0]
             mixed = len(set(zip(groups.tolist(), codes.tolist()))) > len(set(groups.tolist()))
             # Single letters more likely name experimental units.

@@ -13,8 +13,6 @@ from polykay_gen.reading.values.numerals import is_number
 from polykay_gen.reading.values.vocabulary import TRUTH_VALUES, names_a_counter, summary_word
 from polykay_gen.wording import listed, quoted
 
-_ADD_HEADER = "Add a first row that names each column."
-
 
 def explain_absence(
     head: Head,
@@ -74,7 +72,8 @@ def stem(header: str) -> str | None:
 
 def _no_header(head: Head, row: int, subject: str) -> str:
     cells = listed([quoted(cell) for cell in head[row] if cell], most=4)
-    return f"{subject} has no header: row {row + 1} holds {cells}. {_ADD_HEADER}"
+    remedy = "Add a first row that names each column."
+    return f"{subject} has no header: row {row + 1} holds {cells}. {remedy}"
 
 
 def _is_data(head: Head, row: int) -> bool:

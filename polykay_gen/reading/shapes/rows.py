@@ -9,7 +9,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
-from polykay_gen.reading.options import Condition
 from polykay_gen.reading.shapes.headers import header_cells
 from polykay_gen.reading.shapes.records import Records
 from polykay_gen.reading.values.labels import Labels, folded, read_labels, trimmed, without_midnight
@@ -18,23 +17,15 @@ from polykay_gen.reading.values.vocabulary import DITTOS, ERRORS, MISSING, TRUTH
 from polykay_gen.wording import counted, listed, quoted
 
 
-def named_rows(numbers: NDArray[np.generic]) -> str:
-    """
-    >>> named_rows(np.array([4])), named_rows(np.array([4, 7]))
-    ('row 4', 'rows 4 and 7')
-    """
-    return f"row{'s' * (len(numbers) != 1)} {listed(numbers)}"
-
-
 def without_headings(records: Records, notes: list[str]) -> Records:
     """Skip the header where it comes again, and a row of units below it."""
     headings = _repeated_headers(records)
     if headings.any():
-        notes.append(f"Skipped the repeated header in {named_rows(records.numbered(headings))}.")
+        notes.append(f"Skipped the repeated header in {records.named(headings)}.")
     below = [row for row in [0, *np.flatnonzero(headings) + 1] if row < len(records)]
     units = np.array([r for r in below if not headings[r] and _holds_units(records, r)], np.intp)
     if units.size:
-        notes.append(f"Skipped the units in {named_rows(records.numbered(units))}.")
+        notes.append(f"Skipped the units in {records.named(units)}.")
         _require_one_unit(records, units)
         headings[units] = True
     return records.take(~headings)
@@ -53,26 +44,16 @@ def _text(cell: object) -> str:
 
 
 def _repeated_headers(records: Records) -> NDArray[np.bool_]:
-    header = records.cells.header
+    """The rows that have each label column's name, and the header's text in place of readings."""
+    header = records.header
     found = np.zeros(len(records), bool)
-    repeats = [
-        column.among(own) if own else found
-        for k, column in records.labels.items()
-        for own in [_spellings(column, header.names[k])]
-    ]
-    if repeats:
-        suspects = np.logical_and.reduce(repeats)
-        if not records.readings:  # Factors A and B may well have levels A and B.
-            sure = len(repeats) > 1 or len(header.names[header.texts[0]]) > 1
-            return suspects if sure and all((own == suspects).all() for own in repeats) else found
-    else:
-        k, column = next(iter(records.readings.items()))
-        name = header.header_rows.rows[-1][k]
-        if column.dtype.kind not in "SO" or is_number(name) or not name:
-            return found
-        suspects = pd.Series(column, dtype=object).isin([name, name.encode()]).to_numpy()
+    repeats = [_own_name(column) for column in records.labels.values()]
+    suspects = np.logical_and.reduce(repeats) if repeats else _first_heading(records)
+    if not records.readings:  # Factors A and B may well have levels A and B.
+        sure = len(repeats) > 1 or len(header.names[header.texts[0]]) > 1
+        return suspects if sure and all((own == suspects).all() for own in repeats) else found
 
-    header_rows = [list(map(folded, names)) for names in header.header_rows.rows]
+    header_rows = [list(map(folded, names)) for names in header.rows]
     # A header of several rows comes again as a whole, around the row that has the names.
     own = next(
         (n for n, names in enumerate(header_rows) if all(names[k] for k in records.labels)), 0
@@ -92,8 +73,20 @@ def _repeated_headers(records: Records) -> NDArray[np.bool_]:
     return found
 
 
-def _spellings(column: Labels, name: str) -> set[str]:
-    return {name, name.lower(), name.upper(), name.title()}.intersection(column.levels)
+def _own_name(column: Labels) -> NDArray[np.bool_]:
+    """The rows whose label is the column's name."""
+    name = column.name
+    spellings = {name, name.lower(), name.upper(), name.title()}.intersection(column.levels)
+    return column.among(spellings) if spellings else np.zeros(len(column.codes), bool)
+
+
+def _first_heading(records: Records) -> NDArray[np.bool_]:
+    """The rows in which the first column of readings holds its own heading."""
+    k, column = next(iter(records.readings.items()))
+    name = records.header.rows[-1][k]
+    if column.dtype.kind not in "SO" or is_number(name) or not name:
+        return np.zeros(len(records), bool)
+    return pd.Series(column, dtype=object).isin([name, name.encode()]).to_numpy()
 
 
 def _holds_units(records: Records, row: int) -> bool:
@@ -113,7 +106,7 @@ def _holds_units(records: Records, row: int) -> bool:
 
 
 def _require_one_unit(records: Records, rows: NDArray[np.intp]) -> None:
-    header = records.cells.header
+    header = records.header
     units = defaultdict(set)
     for row in rows.tolist():
         texts = _texts(records, row)
@@ -123,7 +116,7 @@ def _require_one_unit(records: Records, rows: NDArray[np.intp]) -> None:
         if len(own := own - {""}) > 1:
             raise InputError(
                 f"{records.cells.source} gives {header.names[k]} in mixed units, "
-                f"{listed(list(map(quoted, sorted(own))))}, in {named_rows(records.numbered(rows))}"
+                f"{listed(list(map(quoted, sorted(own))))}, in {records.named(rows)}"
                 ". Give every value in the same unit."
             )
 
@@ -140,7 +133,7 @@ def filled_down(records: Records, notes: list[str]) -> Records:
     for k, column in records.labels.items():
         given = ~column.among(DITTOS | {""})
         # A column that only --where uses, and that starts blank, holds flags. Do not fill it.
-        if k not in records.cells.header.labels and not given[used][:1].all():
+        if k not in records.header.labels and not given[used][:1].all():
             continue
         above = np.maximum.accumulate(np.where(given, np.arange(len(given)), -1))
         gaps = used & ~given & (above >= 0)
@@ -152,11 +145,10 @@ def filled_down(records: Records, notes: list[str]) -> Records:
     return replace(records, labels=labels)
 
 
-def selected(
-    records: Records, conditions: list[Condition], notes: list[str], warnings: list[str]
-) -> Records:
+def selected(records: Records, notes: list[str], warnings: list[str]) -> Records:
     """The records that meet the conditions. Several values to keep in a column are alternatives."""
-    header, source = records.cells.header, records.cells.source
+    header, source = records.header, records.cells.source
+    conditions = header.options.conditions
     kept = np.ones(len(records), bool)
     allowed: dict[int, NDArray[np.bool_]] = {}
     for k, condition in zip(header.filters, conditions):

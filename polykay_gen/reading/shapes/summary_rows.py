@@ -7,9 +7,7 @@ import numpy as np
 
 from polykay_gen.reading.options import leaving_out
 from polykay_gen.reading.shapes.cells import SHORT_TABLE
-from polykay_gen.reading.shapes.headers import Request
 from polykay_gen.reading.shapes.records import Records
-from polykay_gen.reading.shapes.rows import named_rows
 from polykay_gen.reading.shapes.summary_rule import Sign, Verdict, judge
 from polykay_gen.reading.shapes.summary_values import Codes, Comparison, Floats, Mask
 from polykay_gen.reading.shapes.summary_words import NamedRows, find_named_rows
@@ -20,65 +18,61 @@ _FIRST_ROWS = 3000  # A long table is searched in full only if these show a summ
 _MANY_LEVELS = 7  # more than a scale of grades has
 
 
-def summary_rows(
-    records: Records, values: Floats | None, request: Request, warnings: list[str]
-) -> Mask:
-    """The records to leave out. `values` is None if the table has no response."""
-    named = find_named_rows(records, request)
-    judged: dict[Verdict, list[NamedRows]] = {verdict: [] for verdict in Verdict}
-    for own, verdict in zip(named, _verdicts(records, values, named) if named else []):
-        judged[verdict].append(own)
+def without_summary_rows(records: Records, warnings: list[str]) -> Records:
+    named = find_named_rows(records)
+    verdicts = _verdicts(records, named) if named else []
+    summaries = [own for own, verdict in zip(named, verdicts) if verdict is Verdict.SUMMARY]
+    doubtful = [own for own, verdict in zip(named, verdicts) if verdict is Verdict.DOUBTFUL]
 
-    left_out = _union(records, judged[Verdict.SUMMARY])
-    if left_out.any():
-        which, remedy = _described(records, left_out, judged[Verdict.SUMMARY])
+    left_out = _union(records, summaries)
+    if summaries:
+        which, remedy = _described(records, left_out, summaries)
         warnings.append(
             f"Left out {which}: a summary of other rows is not a reading. To leave them out "
             f"without this warning, pass {remedy}. To keep them, name every label that you want "
             "with --where COLUMN=LABEL."
         )
-    counted = ~left_out if values is None else ~left_out & ~np.isnan(values)
-    if doubtful := [own for own in judged[Verdict.DOUBTFUL] if (own.rows & counted).any()]:
+    counted = ~left_out & ~np.isnan(records.values) if records.numbers else ~left_out
+    if doubtful := [own for own in doubtful if (own.rows & counted).any()]:
         which, remedy = _described(records, _union(records, doubtful) & counted, doubtful)
         warnings.append(
             f"Counted {which}, as readings. If they summarise other rows, the results are wrong: "
             f"leave them out with {remedy}."
         )
-    elif values is not None:
-        warnings += _unnamed_summaries(records, values, np.flatnonzero(counted))
-    return left_out
+    elif records.numbers:
+        warnings += _unnamed_summaries(records, np.flatnonzero(counted))
+    return records.take(~left_out)
 
 
-def _verdicts(records: Records, values: Floats | None, named: list[NamedRows]) -> list[Verdict]:
+def _verdicts(records: Records, named: list[NamedRows]) -> list[Verdict]:
     """Rows stand apart if they lack a label, or if their word's column names a proven summary."""
-    signs = [Sign.NONE] * len(named) if values is None else _value_signs(records, values, named)
+    signs = _value_signs(records, named) if records.numbers else [Sign.NONE] * len(named)
     readings = ~_union(records, named)
     signs = [
         Sign.NONE if sign and _is_a_grade(records, own, readings) else sign
         for own, sign in zip(named, signs)
     ]
     proven = {own.column for own, sign in zip(named, signs) if sign is Sign.STRONG}
-    labels = [records.labels[k].codes for k in records.cells.header.labels]
-    unlabelled = np.any([np.zeros(len(records), bool), *(codes < 0 for codes in labels)], axis=0)
+    unlabelled = records.any_of(codes < 0 for codes in records.codes(records.header.labels))
     return [
         judge(own.sign, sign, apart=own.column in proven or bool(unlabelled[own.rows].all()))
         for own, sign in zip(named, signs)
     ]
 
 
-def _value_signs(records: Records, values: Floats, named: list[NamedRows]) -> list[Sign]:
+def _value_signs(records: Records, named: list[NamedRows]) -> list[Sign]:
     """For each kind of named rows, how strongly its values show a summary."""
     clear = [own for own in named if own.word.clear]
     if len(records) > SHORT_TABLE and all(own.rows[:_FIRST_ROWS].sum() >= 100 for own in clear):
         first = np.arange(_FIRST_ROWS)
         early = [own._replace(rows=own.rows[first]) for own in named]
-        if Sign.STRONG not in _value_signs(records.take(first), values[first], early):
+        if Sign.STRONG not in _value_signs(records.take(first), early):
             return [Sign.NONE] * len(named)
 
-    signs = _compared(records, values, named, ~_union(records, named))
+    signs = _compared(records, named, ~_union(records, named))
     if Sign.STRONG not in signs and 0 < len(clear) < len(named):
         # R may not be the range, but an operator whose readings are part of the means.
-        again = _compared(records, values, named, ~_union(records, clear))
+        again = _compared(records, named, ~_union(records, clear))
         signs = [new if own.word.clear else old for own, old, new in zip(named, signs, again)]
     # Beside a proven summary, any match is believed. Elsewhere, one matching value shows nothing.
     if any(own.word.clear and sign is Sign.STRONG for own, sign in zip(named, signs)):
@@ -89,14 +83,12 @@ def _value_signs(records: Records, values: Floats, named: list[NamedRows]) -> li
     ]
 
 
-def _compared(
-    records: Records, values: Floats, named: list[NamedRows], readings: Mask
-) -> list[Sign]:
+def _compared(records: Records, named: list[NamedRows], readings: Mask) -> list[Sign]:
     signs = [Sign.NONE] * len(named)
     for groups in _groupings(records, readings):
         for k, own in enumerate(named):
             if signs[k] is not Sign.STRONG:
-                sign, _ = Comparison(values, groups, own.rows, readings).weigh(own.word)
+                sign, _ = Comparison(records.values, groups, own.rows, readings).weigh(own.word)
                 signs[k] = max(signs[k], sign)
         if min(signs) is Sign.STRONG:
             break
@@ -107,7 +99,7 @@ def _groupings(records: Records, readings: Mask) -> Iterator[Codes]:
     """What a summary may cover: the rows just above it, or those that share some of its labels."""
     runs = np.cumsum(readings & ~np.append(True, readings[:-1]))
     yield grouped([runs] if records.stacked is None else [runs, records.stacked], len(records))
-    labels = [records.labels[k].codes for k in records.cells.header.labels]
+    labels = records.codes(records.header.labels)
     for number in {*range(max(0, len(labels) - 2), len(labels) + 1), 0, min(1, len(labels))}:
         for some in combinations(labels, number):
             yield grouped(some, len(records))
@@ -118,21 +110,21 @@ def _is_a_grade(records: Records, named: NamedRows, readings: Mask) -> bool:
 
     A middle grade is often near the mean of the others, but a summary comes after what it covers.
     """
-    if named.column not in records.cells.header.labels:
+    if named.column not in records.header.labels:
         return False
     few = len(np.unique(records.labels[named.column].codes[readings])) < _MANY_LEVELS
     return few and bool(readings[np.flatnonzero(named.rows)[-1] :].any())
 
 
 def _union(records: Records, named: list[NamedRows]) -> Mask:
-    return np.asarray(np.any([np.zeros(len(records), bool), *(own.rows for own in named)], axis=0))
+    return records.any_of(own.rows for own in named)
 
 
 def _described(records: Records, rows: Mask, named: list[NamedRows]) -> tuple[str, str]:
     """The rows with the words that name them, and the options that leave them out."""
     texts: dict[str, dict[str, None]] = {}
     for own in named:
-        name = records.cells.header.names[own.column]
+        name = records.header.names[own.column]
         texts.setdefault(name, {}).update(dict.fromkeys(own.texts))
     shown = {name: list(own)[:4] for name, own in texts.items()}
     words = [
@@ -142,12 +134,12 @@ def _described(records: Records, rows: Mask, named: list[NamedRows]) -> tuple[st
     options = " ".join(leaving_out(name, *own) for name, own in shown.items() if name)
     more = " and the like" * any(len(own) > 4 for own in texts.values())
     remedy = options + more if options else "--where, once that column has a name"
-    return f"{named_rows(records.numbered(rows))}, with {listed(words)}", remedy
+    return f"{records.named(rows)}, with {listed(words)}", remedy
 
 
-def _unnamed_summaries(records: Records, values: Floats, rows: Codes) -> list[str]:
+def _unnamed_summaries(records: Records, rows: Codes) -> list[str]:
     """Test the last rows of each cell, of the cells without one factor, and of the whole table."""
-    labels = [records.labels[k].codes for k in records.cells.header.labels]
+    values, labels = records.values, records.codes(records.header.labels)
     fewer = [labels[:k] + labels[k + 1 :] for k in range(len(labels))] if len(labels) > 1 else []
     for columns in [labels, *fewer, [] if records.stacked is None else [records.stacked]]:
         if len(rows) > _FIRST_ROWS:
@@ -158,7 +150,7 @@ def _unnamed_summaries(records: Records, values: Floats, rows: Codes) -> list[st
         if found := _last_rows(values, columns, rows):
             statistic, suspects = found
             return [
-                f"Counted {named_rows(records.numbered(suspects))} as readings, but "
+                f"Counted {records.named(suspects)} as readings, but "
                 f"{'each' if len(suspects) > 1 else 'it'} holds the {statistic} of rows above it. "
                 f"Summaries would make the results wrong: {_remedy(records, suspects)}."
             ]

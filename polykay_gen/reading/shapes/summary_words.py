@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from polykay_gen.reading.shapes.cells import SHORT_TABLE, Column
-from polykay_gen.reading.shapes.headers import Request
 from polykay_gen.reading.shapes.records import Records
 from polykay_gen.reading.shapes.summary_rule import Sign
 from polykay_gen.reading.shapes.summary_values import Mask
@@ -35,12 +34,12 @@ class NamedRows(NamedTuple):
         return Sign.STRONG if self.word.clear and self.word.alone else Sign.WEAK
 
 
-def find_named_rows(records: Records, request: Request) -> list[NamedRows]:
+def find_named_rows(records: Records) -> list[NamedRows]:
     """A word does not count if every row has it, --where asks for it, or --by groups by it."""
-    header, found = records.cells.header, []
+    header, found = records.header, []
     read = header.responses if records.stacked is None else pd.unique(records.stacked)
-    skipped = {*read, *request.split(header)[1], *header.copies}
-    wanted = {(folded(c.column), folded(c.value)) for c in request.options.conditions if c.equal}
+    skipped = {*read, *header.by, *header.copies}
+    wanted = {(folded(c.column), folded(c.value)) for c in header.options.conditions if c.equal}
     for k, cells in enumerate(records.cells.columns):
         rows = records.origin
         if k in records.labels:

@@ -10,52 +10,38 @@ from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
 from polykay_gen.reading.shapes.cells import Column
-from polykay_gen.reading.shapes.column_names import (
-    asked_for,
-    doubtful_column,
-    matching_columns,
-    named_columns,
-    own_heading,
-)
+from polykay_gen.reading.shapes.column_names import doubtful_column, matching_columns, named_columns
 from polykay_gen.reading.shapes.missing_columns import stem
 from polykay_gen.reading.shapes.records import Records
-from polykay_gen.reading.shapes.summary_columns import has_clear_word, summaries_by_name
+from polykay_gen.reading.shapes.summary_columns import has_clear_word, stand_apart
 from polykay_gen.reading.values.labels import read_labels, trimmed
 from polykay_gen.reading.values.numerals import is_binary, is_number, spelled
-from polykay_gen.reading.values.vocabulary import (
-    ERRORS,
-    MISSING,
-    TRUTH_VALUES,
-    names_a_counter,
-)
+from polykay_gen.reading.values.vocabulary import ERRORS, MISSING, TRUTH_VALUES, names_a_counter
 
 _SCREENED_ROWS = 300
 _NUMBERS, _TRUTHS = "numbers", "true or false"
 
 
-def choose_columns(
-    records: Records, patterns: list[str], notes: list[str], warnings: list[str]
-) -> Records:
+def choose_columns(records: Records, notes: list[str], warnings: list[str]) -> Records:
     """Keep the columns that match a pattern, hold numbers, and are not summaries or counters."""
-    header, source = records.cells.header, records.cells.source
-    matching = matching_columns(header, patterns, source)
-    optional = [k for k in matching if not asked_for(header, k, patterns)]
-    contents = dict.fromkeys(matching, _NUMBERS) | {
-        k: _content(records.readings[k]) for k in optional
+    header, source = records.header, records.cells.source
+    contents = {
+        k: _NUMBERS if header.asked_for(k) else _content(records.readings[k])
+        for k in matching_columns(header, source)
     }
-    worded = [k for k in optional if has_clear_word(header, k)]
-    others = [k for k in matching if k not in worded and contents[k] == _NUMBERS]
-    truths = [k for k in optional if k not in worded and contents[k] == _TRUTHS]
+    worded = [k for k in contents if has_clear_word(header, k)]
+    numbers = [k for k in contents if k not in worded and contents[k] == _NUMBERS]
+    truths = [k for k in contents if k not in worded and contents[k] == _TRUTHS]
     # Beside measurements, a column of true and false is a flag, such as "checked".
-    if truths and not _has_measurements(records, others, truths, optional):
+    if truths and not _has_measurements(records, numbers, truths):
         contents |= dict.fromkeys(truths, _NUMBERS)
-        others += truths
-    if summaries := summaries_by_name(header, worded, len(others)):
+        numbers += truths
+    if worded and stand_apart(header, worded, len(numbers)):
         warnings.append(
-            f"Left out {named_columns(header, summaries)}: a summary is not a reading. "
+            f"Left out {named_columns(header, worded)}: a summary is not a reading. "
             "To keep such a column, name it in full with --columns."
         )
-    contents = {k: content for k, content in contents.items() if k not in summaries}
+        contents = {k: content for k, content in contents.items() if k not in worded}
     for content in ("text", _TRUTHS, "nothing"):
         if names := [k for k in contents if contents[k] == content and header.names[k]]:
             notes.append(
@@ -64,7 +50,7 @@ def choose_columns(
     chosen = [k for k, content in contents.items() if content == _NUMBERS]
     if not chosen:
         raise InputError(f"No column of {source} holds readings. Check the table, and --wide.")
-    counters = _counters(records, chosen, optional)
+    counters = _counters(records, chosen)
     chosen = [k for k in chosen if k not in counters]
     for k, sure in counters.items():
         if not sure:
@@ -75,7 +61,7 @@ def choose_columns(
 
 def stack(records: Records) -> Records:
     """One record for each cell, row by row."""
-    header = records.cells.header
+    header = records.header
     positions, columns = np.array(list(records.readings)), list(records.readings.values())
     kinds = {column.dtype.kind for column in columns}
     large = any(c.dtype.kind in "iu" and (abs(c) >= 2**53).any() for c in columns)
@@ -85,7 +71,7 @@ def stack(records: Records) -> Records:
         k: replace(column, codes=np.repeat(column.codes, len(positions)))
         for k, column in records.labels.items()
     }
-    for k, levels in enumerate(header.header_rows.levels, header.width):
+    for k, levels in enumerate(header.levels, header.width):
         factor = read_labels(header.names[k], np.array(levels, object)[positions])
         labels[k] = replace(factor, codes=np.tile(factor.codes, len(records)))
     readings = {header.responses[0]: np.stack(columns, axis=1).ravel()}
@@ -110,29 +96,28 @@ def _content(cells: Column) -> str:
     return content
 
 
-def _has_measurements(
-    records: Records, numbers: list[int], truths: list[int], optional: list[int]
-) -> bool:
+def _has_measurements(records: Records, numbers: list[int], truths: list[int]) -> bool:
     """Whether the columns of numbers, rather than those of true and false, are the readings.
 
     They are unless they only count rows, or hold just 1 and 0 and are the fewer.
     """
-    counters = _counters(records, numbers + truths, optional)
+    counters = _counters(records, numbers + truths)
     columns = [records.readings[k] for k in numbers if k not in counters]
     texts = {spelled(cell) for column in columns for cell in column[:_SCREENED_ROWS].tolist()}
     binary = all(is_binary(text) or text.lower() in MISSING for text in texts)
     return not binary or len(columns) > len(truths)
 
 
-def _counters(records: Records, chosen: list[int], optional: list[int]) -> dict[int, bool]:
+def _counters(records: Records, chosen: list[int]) -> dict[int, bool]:
     """The columns that number rows or trials, and whether the header of each says so too."""
-    headings = {k: own_heading(records.cells.header, k) for k in chosen}
+    header = records.header
+    headings = {k: header.heading(k) for k in chosen}
     stems = Counter(map(stem, headings.values()))
     found = {}
     for k, heading in headings.items():
         likely = names_a_counter(heading) and bool(heading or not k)
         in_a_series = stem(heading) is not None and stems[stem(heading)] > 1
-        if k in optional and not in_a_series and _counts(records.readings[k], likely):
+        if not (header.asked_for(k) or in_a_series) and _counts(records.readings[k], likely):
             found[k] = likely
     if sum(not likely for likely in found.values()) > len(chosen) / 2:  # The readings are ranks.
         found = {k: likely for k, likely in found.items() if likely}

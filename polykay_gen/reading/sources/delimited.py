@@ -13,7 +13,7 @@ from polykay_gen.errors import InputError
 from polykay_gen.reading.shapes.cells import SHORT_TABLE, Cells, Column
 from polykay_gen.reading.shapes.headers import SEARCHED_ROWS, Fit, Header, Request, header_cells
 from polykay_gen.reading.sources.decoding import CODE_PAGES, decodings
-from polykay_gen.reading.sources.ragged_lines import Body, quotes_are_dittos, split_records
+from polykay_gen.reading.sources.ragged_lines import Body, split_records
 from polykay_gen.reading.values.vocabulary import UNIT_HEADERS, start_like_summaries
 
 _DELIMITERS = ",;\t| "
@@ -42,7 +42,7 @@ def read_text(content: bytes, source: str, request: Request) -> Cells:
     except InputError as error:
         error.args = (" ".join([str(error), *notes]),)
         raise
-    start = header.header_rows.end
+    start = header.end
     body = Body(text[split.ends[start - 1] :], split.delimiter, header, source)
     lines = body.text.count("\n") + (not body.text.endswith("\n"))
 
@@ -60,7 +60,7 @@ def read_text(content: bytes, source: str, request: Request) -> Cells:
 
 def _types(split: _Split, body: Body, long: bool) -> dict[int, Any]:
     """How much to read of each field. A long table's first and last rows show what is enough."""
-    header, first = body.header, split.head[body.header.header_rows.end :]
+    header, first = body.header, split.head[body.header.end :]
     types: dict[int, Any] = dict.fromkeys(range(max([header.width, *map(len, first)])), _NUMERAL)
     types |= dict.fromkeys(header.texts, object)
     last = [line.split(body.delimiter) for line in body.text[-2000:].split("\n")[1:]]
@@ -141,7 +141,7 @@ def _parse(body: Body, types: dict[int, Any]) -> list[Column]:
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
-            quoting=csv.QUOTE_NONE if quotes_are_dittos(body) else csv.QUOTE_MINIMAL,
+            quoting=csv.QUOTE_NONE if body.quotes_are_dittos() else csv.QUOTE_MINIMAL,
             low_memory=_IN_PIECES,
         )[1:]
     except pd.errors.ParserError as error:
@@ -150,7 +150,7 @@ def _parse(body: Body, types: dict[int, Any]) -> list[Column]:
             raise _too_wide(int(match[1]) - 2, body.header, body.source) from error
         match = re.search(r"starting at row (\d+)", str(error))
         raise InputError(
-            f"Row {body.header.header_rows.end + int(match[1])} of {body.source} opens a "
+            f"Row {body.header.end + int(match[1])} of {body.source} opens a "
             "quote that is never closed. Close it or remove it."
             if match
             else f"Cannot split {body.source} into columns. Save it as CSV or xlsx."
@@ -164,7 +164,7 @@ def _parse(body: Body, types: dict[int, Any]) -> list[Column]:
 
 def _too_wide(row: int, header: Header, source: str) -> InputError:
     return InputError(
-        f"Row {header.header_rows.end + row + 1} of {source} has more fields than the header's "
+        f"Row {header.end + row + 1} of {source} has more fields than the header's "
         f"{header.width}. Name every column, and put quotes around a value that holds the "
         "delimiter, such as a decimal comma."
     )

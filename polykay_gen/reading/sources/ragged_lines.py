@@ -40,6 +40,16 @@ class Body:
     header: Header
     source: str
 
+    def quotes_are_dittos(self) -> bool:
+        """Whether every quote is a field of its own, and its row is no wider than the header."""
+        if '"' not in self.text or self.delimiter == " ":
+            return False
+        ends = re.escape(self.delimiter) + r"\n"
+        if re.search(rf'"(?:(?<=[^{ends} ]")| *[^{ends} ])', self.text):
+            return False
+        lines = (line for line in self.text.split("\n") if '"' in line)
+        return all(line.count(self.delimiter) < self.header.width for line in lines)
+
     def check_quotes(self) -> None:
         """A quoted field may hold line ends, but not lines that are rows in their own right."""
         if not any(map(all, pairwise(map(self._is_row, self._lines_with_an_odd_quote())))):
@@ -47,7 +57,7 @@ class Body:
         lines, start = list(io.StringIO(self.text)), 0
         for row, (_, end) in enumerate(split_records(lines, self.delimiter)):
             if end - start > 1 and self._swallows(lines[start:end]):
-                first = self.header.header_rows.end + row + 1
+                first = self.header.end + row + 1
                 raise InputError(
                     f"A quote in row {first} of {self.source} runs on to row "
                     f"{first + end - start - 1}, and would make one cell of those rows. Remove "
@@ -97,7 +107,7 @@ class Body:
         else:
             counts = [n for n in range(1, width) if _may_slide(kinds, n, used)]
             suspects = suspects[np.isin(self._field_counts()[suspects], counts) if counts else []]
-        if not (short := (self.header.header_rows.end + suspects + 1).tolist()):
+        if not (short := (self.header.end + suspects + 1).tolist()):
             return []
         rows = f"Row{'s' * (len(short) > 1)} {listed(short)} of {self.source}"
         fault = (
@@ -123,17 +133,6 @@ class Body:
         content = np.frombuffer(self.text.encode(errors="replace"), np.uint8)
         marks = content[(content == ord("\n")) | (content == ord(self.delimiter))]
         return np.diff(np.flatnonzero(marks == ord("\n")), prepend=-1, append=len(marks))
-
-
-def quotes_are_dittos(body: Body) -> bool:
-    """Whether every quote is a field of its own, in rows that are then no wider than the header."""
-    if '"' not in body.text or body.delimiter == " ":
-        return False
-    ends = re.escape(body.delimiter) + r"\n"
-    if re.search(rf'"(?:(?<=[^{ends} ]")| *[^{ends} ])', body.text):
-        return False
-    lines = (line for line in body.text.split("\n") if '"' in line)
-    return all(line.count(body.delimiter) < body.header.width for line in lines)
 
 
 def _blank(column: Column) -> NDArray[np.bool_]:

@@ -55,7 +55,7 @@ def read_one_of(tables: Mapping[str, TypedTable], source: str, request: Request)
         # A column of readings keeps its numbers, even where they have labels such as 1 = poor.
         if k in cells.header.numbers:
             cells.columns[k] = _as_typed(cells.columns[k])
-        elif k in cells.header.texts or column.name in value_labels:
+        elif column.name in value_labels or (k in cells.header.texts and column.dtype.kind == "f"):
             cells.columns[k] = _labels(column, value_labels.get(column.name, {}))
     return replace(cells, notes=[f"Read the table {quoted(title)}."] * several)
 
@@ -74,7 +74,7 @@ def typed_cells(
     header = request.locate(head, row, source)
     for k in header.numbers:
         columns[k] = _numbers(series[k])
-    start = max(0, header.header_rows.end - depth)
+    start = max(0, header.end - depth)
     return Cells(source, header, [column[start:] for column in columns], rows[start:])
 
 
@@ -110,8 +110,6 @@ def _as_typed(numbers: Column) -> Column:
 
 def _labels(series: Series, value_labels: Mapping[Any, str]) -> Any:
     """Each value's label, or else the value. Many formats store the whole number 1 as 1.0."""
-    if series.dtype.kind != "f" and not value_labels:
-        return series.to_numpy() if isinstance(series.dtype, np.dtype) else series.array
     uses = Counter(value_labels.values())
 
     def label(value: Any) -> object:

@@ -24,7 +24,7 @@ _ODS_SIGNS = re.compile(rb"-spanned=|:formula=|:visibility=")
 
 
 class Details(NamedTuple):
-    """`values` replace calamine's. Hidden rows are numbered from 1, and hidden columns from 0."""
+    """`values` replace calamine's. Rows and columns are numbered from 0."""
 
     values: dict[Position, object]
     spans: list[Span]
@@ -79,7 +79,7 @@ def _add_from_xlsx(details: Details, archive: ZipFile, title: str) -> None:
             continue
         row, column = int(element.get("r", row + 2)) - 1, -1
         if hidden:
-            details.hidden_rows.append(range(row + 1, row + 2))
+            details.hidden_rows.append(range(row, row + 1))
         for cell in element:
             column = _column(cell.attrib["r"]) if "r" in cell.attrib else column + 1
             parts = {_local(part.tag): part.text or "" for part in cell}
@@ -116,8 +116,8 @@ def _add_from_ods(details: Details, xml: bytes, title: str) -> None:
         return
     tables = ElementTree.fromstring(xml).iterfind(".//{*}table")
     table = next(table for table in tables if _attributes(table).get("name") == title)
-    details.hidden_rows.extend(_hidden(table, "row", first=1))
-    details.hidden_columns.extend(_hidden(table, "column", first=0))
+    details.hidden_rows.extend(_hidden(table, "row"))
+    details.hidden_columns.extend(_hidden(table, "column"))
     row = 0
     for line in table.iterfind(".//{*}table-row"):
         column = 0
@@ -135,8 +135,9 @@ def _add_from_ods(details: Details, xml: bytes, title: str) -> None:
         row += int(_attributes(line).get("number-rows-repeated", 1))
 
 
-def _hidden(table: ElementTree.Element, kind: str, first: int) -> Iterator[range]:
+def _hidden(table: ElementTree.Element, kind: str) -> Iterator[range]:
     """The numbers of the hidden rows, or columns, of an ods sheet."""
+    first = 0
     for line in map(_attributes, table.iterfind(f".//{{*}}table-{kind}")):
         count = int(line.get(f"number-{kind}s-repeated", 1))
         if line.get("visibility", "visible") != "visible":

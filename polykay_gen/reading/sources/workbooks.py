@@ -60,7 +60,7 @@ def read_workbook(content: bytes, source: str, request: Request) -> Cells:
         grid = _grid(sheets[title].to_python(skip_empty_area=False), values, header.width)
     notes = [f"Read the sheet {quoted(title)}."] * (len(titles) > 1)
     notes += _fill_merged(grid, spans, header)
-    start = header.header_rows.end
+    start = header.end
     columns = [grid[start:, k] for k in range(header.width)]
     rows = np.arange(start, len(grid)) + 1
     header = _with_merged_levels(header, spans)
@@ -71,9 +71,14 @@ def read_workbook(content: bytes, source: str, request: Request) -> Cells:
         rows,
         notes,
         lettered=True,
-        hidden_rows=hidden_rows,
-        hidden_columns=hidden_columns,
+        hidden_rows=[k - start for k in _within(hidden_rows, start, len(grid))],
+        hidden_columns=_within(hidden_columns, 0, header.width),
     )
+
+
+def _within(ranges: list[range], start: int, stop: int) -> list[int]:
+    """A sheet may hide a million empty rows, so only those of the table are listed."""
+    return [k for own in ranges for k in range(max(own.start, start), min(own.stop, stop))]
 
 
 def _as_typed(cell: object) -> object:
@@ -104,7 +109,7 @@ def _fill_merged(grid: NDArray[Any], spans: list[Span], header: Header) -> list[
     used = (grid != "").any(axis=1) if spans else np.zeros(0, bool)
     # From the bottom up, so that no label which was filled in is taken for the start of a span.
     for (top, left), (bottom, right) in sorted(spans, reverse=True):
-        if not (header.header_rows.end <= top < len(grid) and left < header.width):
+        if not (header.end <= top < len(grid) and left < header.width):
             continue
         label, rows = grid[top, left], top + np.flatnonzero(used[top : bottom + 1])
         for k in (k for k in header.texts if left <= k <= right and label != ""):
@@ -123,13 +128,13 @@ def _fill_merged(grid: NDArray[Any], spans: list[Span], header: Header) -> list[
 
 def _with_merged_levels(header: Header, spans: list[Span]) -> Header:
     """Give a heading that is merged across several columns of readings to each of them."""
-    if len(header.header_rows.levels) != 1:
+    if len(header.levels) != 1:
         return header
-    names, levels = header.names.copy(), header.header_rows.levels[0].copy()
+    names, levels = header.names.copy(), header.levels[0].copy()
     for (top, left), (_, right) in spans:
-        if top == header.header_rows.end - 1 and left in header.spread:
+        if top == header.end - 1 and left in header.spread:
             for k in range(left + 1, min(right + 1, header.width)):
                 if header.names[k] not in ("", names[left]):
                     break
                 names[k], levels[k] = names[left], levels[left]
-    return replace(header, names=names, header_rows=header.header_rows._replace(levels=[levels]))
+    return replace(header, names=names, levels=[levels])
