@@ -207,3 +207,53 @@ def test_a_level_of_means_is_left_out_of_a_long_table():
     data = study(1200, [np.mean]).astype({"trial": str}).replace({"trial": {"3": "Mean"}})
     data = pd.concat([data[:1], data, data.assign(part=data.part + 1200)], ignore_index=True)
     assert read_table(data, ["part", "operator", "trial"], ["y"]).labels[2].levels == ("1", "2")
+
+
+def scores(raters=("Ann", "Bob", "Cy"), decimals=0):
+    """Two readings of four parts by each rater, as rows of part, rater, note and value."""
+    y = np.random.default_rng(1).normal(10, 2, (4, len(raters), 2)).round(decimals)
+    return [[f"p{p}", raters[r], "", y[p, r, t]] for p, r, t in np.ndindex(y.shape)]
+
+
+def warned_of(rows):
+    data = pd.DataFrame(rows, columns=["part", "rater", "note", "y"])
+    return " ".join(read_table(data, ["part", "rater"], ["y"]).warnings)
+
+
+@pytest.mark.parametrize(
+    "word, statistic",
+    [("Max", np.max), ("n", len), ("R", np.ptp), ("Overall", np.mean), ("All", np.sum)],
+)
+def test_one_last_row_with_an_ambiguous_word_is_named(word, statistic):
+    rows = scores()
+    footer = [word, "Ann", "", round(statistic([row[3] for row in rows]))]
+    assert f"--where 'part!={word}'" in warned_of([*rows, footer])
+    assert not warned_of([*rows, [word, "Ann", "", 12345]])
+
+
+def test_a_last_row_of_means_is_named_in_any_language():
+    rows = scores(decimals=1)
+    mean = round(np.mean([row[3] for row in rows]), 1)
+    assert "holds the mean" in warned_of([*rows, ["Среднее", "Ann", "", mean]])
+    assert not warned_of([*rows, ["p3", "Ann", "", mean]])
+
+
+@pytest.mark.parametrize("rater", ["Max", "S", "Total protein"])
+@pytest.mark.parametrize("word, statistic", [("n", len), ("Min", min)])
+def test_a_real_level_with_a_summary_word_hides_no_summary(rater, word, statistic):
+    readings, rows = scores(["Ann", rater], decimals=2), []
+    for first, second in zip(readings[::2], readings[1::2]):
+        rows += [first, second, [*first[:2], word, statistic([first[3], second[3]])]]
+    warned = warned_of(rows)
+    assert f"--where 'note!={word}'" in warned and "rater!=" not in warned
+
+
+def test_a_row_of_standard_errors_is_left_out(tmp_path):
+    table = read_lines(tmp_path, "g,y a,1.1 a,3.2 b,4.4 b,7 Mean,3.925 SEM,1.23")
+    assert readings(table) == CLEAN
+
+
+def test_a_column_of_overall_means_on_a_coarse_scale_gets_a_warning(tmp_path):
+    lines = "g,Ann,Bob,Overall a,3,3,3 b,4,4,4 c,2,3,3 d,5,5,5"
+    (warning,) = read_lines(tmp_path, lines, wide="rater").warnings
+    assert "'Overall'" in warning and "--columns Ann,Bob" in warning

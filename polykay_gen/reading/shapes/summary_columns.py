@@ -1,8 +1,8 @@
-"""Apply the summary rule to the columns of a wide table. A doubtful column is an error."""
+"""Apply the summary rule to the columns of a wide table."""
 
 import numpy as np
 
-from polykay_gen.reading.shapes.column_names import doubtful_column, named_columns
+from polykay_gen.reading.shapes.column_names import choosing, doubtful_column, named_columns
 from polykay_gen.reading.shapes.headers import Header
 from polykay_gen.reading.shapes.records import Records
 from polykay_gen.reading.shapes.summary_rule import Sign, Verdict, judge
@@ -39,12 +39,21 @@ def without_summary_columns(records: Records, warnings: list[str]) -> Records:
 
     found = _suspects(header, table, positions)
     found = {k: own for k, own in found.items() if not header.asked_for(k)}
+    others, summaries = [k for k in positions if k not in found], []
     for k, (verdict, statistic) in found.items():
-        content = f"the {statistic} of other columns"
-        if verdict is Verdict.DOUBTFUL:
-            raise doubtful_column(records, k, content, [j for j in positions if j not in found])
-        warnings.append(f"Left out {named_columns(header, [k])}, which holds {content}.")
-    return records.take(~np.isin(records.stacked, list(found)))
+        column, content = named_columns(header, [k]), f"the {statistic} of other columns"
+        word = summary_word(header.heading(k))
+        if verdict is Verdict.SUMMARY:
+            summaries.append(k)
+            warnings.append(f"Left out {column}, which holds {content}.")
+        elif word and len(word.statistics) > 1:  # On a coarse scale, All often matches by chance.
+            warnings.append(
+                f"Counted {column} as readings, but it may hold {content}. If it does, the "
+                f"results are wrong: leave it out with {choosing(header, others)}."
+            )
+        else:
+            raise doubtful_column(records, k, content, others)
+    return records.take(~np.isin(records.stacked, summaries))
 
 
 def _suspects(header: Header, table: Floats, columns: list[int]) -> dict[int, tuple[Verdict, str]]:

@@ -1,7 +1,7 @@
 """Apply the summary rule to rows. Doubtful rows are counted, with a warning."""
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 
@@ -12,10 +12,13 @@ from polykay_gen.reading.shapes.summary_rule import Sign, Verdict, judge
 from polykay_gen.reading.shapes.summary_values import Codes, Comparison, Floats, Mask
 from polykay_gen.reading.shapes.summary_words import NamedRows, find_named_rows
 from polykay_gen.reading.values.labels import grouped, read_labels
+from polykay_gen.reading.values.vocabulary import SummaryWord
 from polykay_gen.wording import listed, quoted
 
 _FIRST_ROWS = 3000  # A long table is searched in full only if these show a summary.
 _MANY_LEVELS = 7  # more than a scale of grades has
+# A label that only a last row has may be "mean" or "total" in a language that is not known here.
+_UNKNOWN_WORD = SummaryWord(("mean", "sum"), clear=True, alone=True)
 
 
 def without_summary_rows(records: Records, warnings: list[str]) -> Records:
@@ -46,12 +49,14 @@ def without_summary_rows(records: Records, warnings: list[str]) -> Records:
 
 def _verdicts(records: Records, named: list[NamedRows]) -> list[Verdict]:
     """Rows stand apart if they lack a label, or if their word's column names a proven summary."""
-    signs = _value_signs(records, named) if records.numbers else [Sign.NONE] * len(named)
     readings = ~_union(records, named)
     signs = [
-        Sign.NONE if sign and _is_a_grade(records, own, readings) else sign
-        for own, sign in zip(named, signs)
+        Sign.NONE if sign and _is_a_level(records, own, sign, readings) else sign
+        for own, sign in zip(named, _value_signs(records, named))
     ]
+    # Beside a proven summary with a clear word, any match is believed.
+    if any(own.word.clear and sign is Sign.STRONG for own, sign in zip(named, signs)):
+        signs = [Sign.STRONG if sign else sign for sign in signs]
     proven = {own.column for own, sign in zip(named, signs) if sign is Sign.STRONG}
     unlabelled = records.any_of(codes < 0 for codes in records.codes(records.header.labels))
     return [
@@ -62,37 +67,39 @@ def _verdicts(records: Records, named: list[NamedRows]) -> list[Verdict]:
 
 def _value_signs(records: Records, named: list[NamedRows]) -> list[Sign]:
     """For each kind of named rows, how strongly its values show a summary."""
+    signs = [Sign.NONE] * len(named)
     clear = [own for own in named if own.word.clear]
     if len(records) > SHORT_TABLE and all(own.rows[:_FIRST_ROWS].sum() >= 100 for own in clear):
         first = np.arange(_FIRST_ROWS)
         early = [own._replace(rows=own.rows[first]) for own in named]
         if Sign.STRONG not in _value_signs(records.take(first), early):
-            return [Sign.NONE] * len(named)
+            return signs
 
-    signs = _compared(records, named, ~_union(records, named))
-    if Sign.STRONG not in signs and 0 < len(clear) < len(named):
-        # R may not be the range, but an operator whose readings are part of the means.
-        again = _compared(records, named, ~_union(records, clear))
-        signs = [new if own.word.clear else old for own, old, new in zip(named, signs, again)]
-    # Beside a proven summary, any match is believed. Elsewhere, one matching value shows nothing.
-    if any(own.word.clear and sign is Sign.STRONG for own, sign in zip(named, signs)):
-        return [Sign.STRONG if sign else sign for sign in signs]
-    return [
-        Sign.NONE if sign is Sign.WEAK and own.rows.sum() == 1 else sign
-        for own, sign in zip(named, signs)
-    ]
-
-
-def _compared(records: Records, named: list[NamedRows], readings: Mask) -> list[Sign]:
-    signs = [Sign.NONE] * len(named)
-    for groups in _groupings(records, readings):
-        for k, own in enumerate(named):
-            if signs[k] is not Sign.STRONG:
-                sign, _ = Comparison(records.values, groups, own.rows, readings).weigh(own.word)
-                signs[k] = max(signs[k], sign)
-        if min(signs) is Sign.STRONG:
-            break
+    for readings in _possible_readings(records, named):
+        for groups in _groupings(records, readings):
+            for k, own in enumerate(named):
+                if signs[k] is not Sign.STRONG:
+                    sign, _ = Comparison(records.values, groups, own.rows, readings).weigh(own.word)
+                    signs[k] = max(signs[k], sign)
+            if min(signs) is Sign.STRONG:
+                return signs
     return signs
+
+
+def _possible_readings(records: Records, named: list[NamedRows]) -> Iterator[Mask]:
+    """Some named rows may be readings: R may not be the range, but an operator.
+
+    So the summaries are taken to be all of them, or only those with a clear word, with a clear word
+    and no other, or with their word in one column.
+    """
+    choices = [
+        tuple(True for _ in named),
+        tuple(own.word.clear for own in named),
+        tuple(own.sign is Sign.STRONG for own in named),
+        *(tuple(own.column == other.column for own in named) for other in named),
+    ]
+    for chosen in dict.fromkeys(choices) if len(named) > 1 else choices[:1]:
+        yield ~_union(records, list(compress(named, chosen)))
 
 
 def _groupings(records: Records, readings: Mask) -> Iterator[Codes]:
@@ -105,14 +112,18 @@ def _groupings(records: Records, readings: Mask) -> Iterator[Codes]:
             yield grouped(some, len(records))
 
 
-def _is_a_grade(records: Records, named: NamedRows, readings: Mask) -> bool:
-    """Whether the word is one of a factor's few levels, and others follow: Low, Average, High.
+def _is_a_level(records: Records, named: NamedRows, sign: Sign, readings: Mask) -> bool:
+    """Whether the word is likely to be a real level, though its values match.
 
-    A middle grade is often near the mean of the others, but a summary comes after what it covers.
+    A middle grade, as in Low, Average, High, is often near the mean of the others, but a summary
+    comes after what it covers. And in a list with one row for each name, Max may match by chance.
     """
     if named.column not in records.header.labels:
         return False
-    few = len(np.unique(records.labels[named.column].codes[readings])) < _MANY_LEVELS
+    column = records.labels[named.column]
+    if sign is Sign.WEAK and not named.word.clear and len(column.levels) == len(records):
+        return True
+    few = len(np.unique(column.codes[readings])) < _MANY_LEVELS
     return few and bool(readings[np.flatnonzero(named.rows)[-1] :].any())
 
 
@@ -139,15 +150,15 @@ def _described(records: Records, rows: Mask, named: list[NamedRows]) -> tuple[st
 
 def _unnamed_summaries(records: Records, rows: Codes) -> list[str]:
     """Test the last rows of each cell, of the cells without one factor, and of the whole table."""
-    values, labels = records.values, records.codes(records.header.labels)
+    labels = records.codes(records.header.labels)
     fewer = [labels[:k] + labels[k + 1 :] for k in range(len(labels))] if len(labels) > 1 else []
     for columns in [labels, *fewer, [] if records.stacked is None else [records.stacked]]:
         if len(rows) > _FIRST_ROWS:
-            if columns and not _last_rows(values, columns, rows[:_FIRST_ROWS]):
+            if columns and not _last_rows(records, columns, rows[:_FIRST_ROWS]):
                 continue
-            if not columns and not _may_end_in_a_summary(values[rows]):
+            if not columns and not _may_end_in_a_summary(records.values[rows]):
                 continue
-        if found := _last_rows(values, columns, rows):
+        if found := _last_rows(records, columns, rows):
             statistic, suspects = found
             return [
                 f"Counted {records.named(suspects)} as readings, but "
@@ -164,15 +175,17 @@ def _may_end_in_a_summary(values: Floats) -> bool:
         return bool(((distances < spread / 1000) | (distances > spread)).any())
 
 
-def _last_rows(values: Floats, columns: list[Codes], rows: Codes) -> tuple[str, Codes] | None:
+def _last_rows(records: Records, columns: list[Codes], rows: Codes) -> tuple[str, Codes] | None:
     """The statistic that one of the last three rows of each group holds, and those rows."""
-    groups = grouped([codes[rows] for codes in columns], len(rows))
+    values, groups = records.values[rows], grouped([codes[rows] for codes in columns], len(rows))
     order, ends = np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))
     following = np.empty(len(rows), np.intp)  # how many rows of its group follow each row
     following[order] = ends[groups[order]] - 1 - np.arange(len(rows))
 
     def statistic(place: int, first: int) -> str:
-        sign, name = Comparison(values[rows], groups, following == place, following > first).weigh()
+        suspects = following == place
+        word = _UNKNOWN_WORD if _has_its_own_label(records, rows[suspects]) else None
+        sign, name = Comparison(values, groups, suspects, following > first).weigh(word)
         return name if judge(Sign.NONE, sign) is Verdict.DOUBTFUL else ""
 
     for first in (2, 1, 0):
@@ -181,6 +194,15 @@ def _last_rows(values: Floats, columns: list[Codes], rows: Codes) -> tuple[str, 
             suspects = rows[np.isin(following, [first, *later])]
             return name + " or another summary" * bool(later), suspects
     return None
+
+
+def _has_its_own_label(records: Records, rows: Codes) -> bool:
+    """Whether this is one row, alone in its level of a factor whose levels have several rows."""
+    columns = [records.labels[k] for k in records.header.labels]
+    return len(rows) == 1 and any(
+        (column.codes == column.codes[rows]).sum() == 1 and 2 * len(column.levels) <= len(records)
+        for column in columns
+    )
 
 
 def _remedy(records: Records, suspects: Codes) -> str:

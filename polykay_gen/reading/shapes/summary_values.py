@@ -51,14 +51,16 @@ class Comparison:
         """
         if not self.possible:
             return Sign.NONE, ""
-        own = {word.statistic: _CHANCE_WITH_A_CLEAR_WORD if word.clear else _CHANCE} if word else {}
+        own = word.statistics if word else ()
         best = Sign.NONE, ""
         for statistic in dict.fromkeys([*own, *_USUAL]):
             with np.errstate(all="ignore"):
                 errors = abs(self.claimed - self._of(statistic)[self.own])
                 if (matches := self.paired & (errors <= self._tolerance)).mean() < _MOST:
                     continue
-                if self._log_chance(statistic, matches) < np.log(own.get(statistic, _CHANCE)):
+                clear = word and word.clear and statistic in own
+                chance = _CHANCE_WITH_A_CLEAR_WORD if clear else _CHANCE
+                if self._log_chance(statistic, matches) < np.log(chance):
                     return Sign.STRONG, statistic
             if statistic in own:
                 best = Sign.WEAK, statistic
@@ -91,6 +93,8 @@ class Comparison:
                 return np.bincount(self.groups, squares, self.size) / (self.counts - 1)
             case "standard deviation":
                 return np.sqrt(self._of("variance"))
+            case "standard error":
+                return np.sqrt(self._of("variance") / self.counts)
             case "coefficient of variation":
                 return 100 * self._of("standard deviation") / self._of("mean")
             case "range":

@@ -30,6 +30,7 @@ _WORDS = {
     "sum": ("total totals subtotal grandtotal sum summe somme 合計 合计", "gesamt overall all"),
     "range": ("range ranges spannweite étendue", "r rng"),
     "standard deviation": ("stdev stddev standarddeviation", "s sd std"),
+    "standard error": ("", "se sem stderr standarderror"),
     "variance": ("variance", "var"),
     "median": ("median", ""),
     "minimum": ("", "min minimum"),
@@ -38,9 +39,12 @@ _WORDS = {
     "coefficient of variation": ("", "cv rsd"),
 }
 _CLEAR, _AMBIGUOUS = (
-    {word: statistic for statistic, words in _WORDS.items() for word in words[k].split()}
-    for k in (0, 1)
+    [word for words in _WORDS.values() for word in words[k].split()] for k in (0, 1)
 )
+_STATISTICS = {
+    word: tuple(name for name, words in _WORDS.items() if word in " ".join(words).split())
+    for word in _CLEAR + _AMBIGUOUS
+}
 SUMMARY_SPELLINGS = [
     case(word) + end
     for word in [*_CLEAR, "grand total", "grand mean", "std dev"]
@@ -65,30 +69,30 @@ _UNIT = re.compile(
 
 
 class SummaryWord(NamedTuple):
-    """A word that names a statistic.
+    """A word that names a statistic, or several: Overall may be a mean or a sum.
 
     Mean is `clear`, while Max may be a name. The word is `alone` if its cell has no other.
     """
 
-    statistic: str
+    statistics: tuple[str, ...]
     clear: bool
     alone: bool
 
 
 def summary_word(text: str) -> SummaryWord | None:
     """
-    >>> summary_word("Std. dev.").statistic, summary_word("Part average").alone
-    ('standard deviation', False)
+    >>> summary_word("Std. dev.").statistics, summary_word("Part average").alone
+    (('standard deviation',), False)
     >>> summary_word("Max").clear, summary_word("Orange")
     (False, None)
     """
     words = re.findall(r"(?:[^\W_]|\u0304)+", text.casefold())
     if not 0 < len(words) <= 4:
         return None
-    if (whole := "".join(words)) in _CLEAR or whole in _AMBIGUOUS:
-        return SummaryWord(_CLEAR.get(whole) or _AMBIGUOUS[whole], whole in _CLEAR, alone=True)
+    if (whole := "".join(words)) in _STATISTICS:
+        return SummaryWord(_STATISTICS[whole], whole in _CLEAR, alone=True)
     word = next((word for word in (words[-1], words[0]) if word in _CLEAR), None)
-    return SummaryWord(_CLEAR[word], clear=True, alone=False) if word else None
+    return SummaryWord(_STATISTICS[word], clear=True, alone=False) if word else None
 
 
 def start_like_summaries(cells: NDArray[np.bytes_]) -> NDArray[np.bool_]:
