@@ -79,7 +79,8 @@ def test_large_integers_keep_their_digits(library):
     module, array = bare("A / B", 2).python, library[0]
     y = np.array([[1, 2, 6, 7, 9]]) + np.array([[10**9], [-(2**31)], [2**31 - 10]])
     assert module.k_00_00(module.EffectSums(array(y.astype(np.int32)))) == 11.5
-    assert module.k_00_00(module.EffectSums(y + 2**60)) == 11.5
+    for long in (y + 2**60, pd.DataFrame(y - 2**60)):
+        assert module.k_00_00(module.EffectSums(long)) == 11.5
 
 
 @pytest.mark.parametrize(("degree", "size"), [(8, 70_000), (6, 3_000_000)])
