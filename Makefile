@@ -3,11 +3,12 @@ BIN = .venv/bin
 
 .PHONY: gallery test lint docs bench clean
 
-# The main job, a one-factor module, and a small bare module in each language.
+# The main job, a one-factor module, and in each language a small bare module and a definition.
 gallery: .venv/base
 	$(BIN)/polykay-gen --structure "A x B / C" --degree 4
 	$(BIN)/polykay-gen --structure A --degree 4 --format python --format latex --format json
 	$(BIN)/polykay-gen --structure "A / B" --degree 2 --bare --name bare --format python --format c --format r
+	$(BIN)/polykay-gen --structure "stimulus x neuron" --name dimension --format python --format c --format r --define "pr = E_a(Var_i(y[i,a]))^2 / E_ab(Cov_i(y[i,a], y[i,b])^2)"
 
 test: .venv/dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4

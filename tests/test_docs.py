@@ -74,7 +74,7 @@ def test_examples(page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_quoted_code_is_in_the_gallery_and_links_lead_somewhere(page):
-    gallery = (ROOT / "generated" / "polykays_A_x_B_nest_C.py").read_text()
+    gallery = "".join(path.read_text() for path in ROOT.glob("generated/*.py"))
     assert all(code in gallery for code in blocks(page, "python"))
     for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
         assert (page.parent / target).exists(), target

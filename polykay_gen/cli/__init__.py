@@ -26,6 +26,7 @@ from polykay_gen.escaping import printable
 _EXAMPLES = """\b
 Examples:
   polykay-gen --structure "A x B / C" --degree 4
+  polykay-gen --structure A --define "square = Var_i(y[i])^2" --format r
   polykay-gen --structure "Operator x Part / rep" --degree 4 --format c
   polykay-gen --structure A --only "k(12,3)" --name high
   polykay-gen show --structure "A / B" "00/01 * 00/00"
@@ -86,7 +87,11 @@ def _fail(message: str) -> NoReturn:
 @click.version_option(__version__, prog_name="polykay-gen")
 @click.pass_context
 def main(context: click.Context, /, **options: Any) -> None:
-    """Derive a design's generalized polykays, and write them as Python, C, R and LaTeX."""
+    """Derive unbiased estimators for a design, and write them as Python, C, R and LaTeX.
+
+    --define writes the estimators that you ask for. --degree writes all the design's polykays,
+    which are unbiased estimators of products of cumulants.
+    """
     if context.invoked_subcommand:
         if any(context.get_parameter_source(o) is ParameterSource.COMMANDLINE for o in options):
             raise InputError(f"Put the options of `{context.invoked_subcommand}` after its name.")

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from polykay_gen.algebra.polynomials import Combination
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.language.checks import Checker
-from polykay_gen.language.evaluation import Evaluator
+from polykay_gen.language.evaluation import Evaluator, require_nonzero
 from polykay_gen.language.parsing.parser import parse_definition
 from polykay_gen.language.parsing.source import Source
 from polykay_gen.language.parsing.tree import Call, Chain, Kind, Node, Power, Reference, with_leaves
@@ -85,19 +86,24 @@ def read_definitions(setting: Setting, written: Sequence[Written]) -> list[Defin
         trees[name], notes[name] = parsed.tree, parsed.notes
     evaluator = Evaluator(setting, checker)
 
+    @cache
+    def estimator(node: Node) -> Combination:
+        if isinstance(node, Reference):
+            return estimator(node.target)
+        return setting.sample.in_effect_sums(evaluator.statistic(node), setting.lacking)
+
     def part(node: Node) -> Node | None:
         summary = checker.summary(node)
         if isinstance(node, Reference):
             return node
         if summary.is_polynomial:
-            terms = setting.sample.in_effect_sums(evaluator.statistic(node), setting.lacking)
-            return Part(node.place, node, summary.kind, terms)
+            return Part(node.place, node, summary.kind, estimator(node))
+        for divisor in _divisors(node):
+            if checker.summary(divisor).is_polynomial:
+                require_nonzero(divisor, estimator(divisor))
         if not isinstance(node, Chain):
             return None
         signs, operands = node.signs, node.operands
-        for divisor in (own for sign, own in zip(signs, operands) if sign == "/"):
-            if checker.summary(divisor).is_polynomial:
-                evaluator.require_nonzero(divisor)
         if (length := checker.polynomial_start(node)) > 1:
             start = Chain(node.place, signs[:length], operands[:length])
             signs, operands = "*+"[node.is_sum] + signs[length:], (start, *operands[length:])
@@ -124,6 +130,12 @@ def leaves_of(outline: Node) -> list[Part | Reference]:
     assert isinstance(outline, Call | Chain)
     inner = outline.arguments if isinstance(outline, Call) else outline.operands
     return [leaf for node in inner for leaf in leaves_of(node)]
+
+
+def _divisors(node: Node) -> list[Node]:
+    if isinstance(node, Chain):
+        return [operand for sign, operand in zip(node.signs, node.operands) if sign == "/"]
+    return [node.base] if isinstance(node, Power) and node.exponent < 0 else []
 
 
 def _name_and_text(definition: object) -> tuple[str, str]:

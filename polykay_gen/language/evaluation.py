@@ -40,10 +40,6 @@ class Evaluator:
         """The node itself, or for a parameter its unbiased estimator."""
         return _inherited(self.quantity(node), self._owner(node))
 
-    def require_nonzero(self, divisor: Node) -> None:
-        if not self.quantity(divisor).terms.numerators:
-            divisor.place.fail("This divisor is always 0. Divide by something else.")
-
     def _derive(self, node: Node) -> Quantity:
         setting, owner = self._setting, self._owner(node)
         match node:
@@ -117,8 +113,8 @@ class Evaluator:
         return quantity
 
     def _inverse(self, node: Node) -> Quantity:
-        self.require_nonzero(node)
         terms = self.quantity(node).terms
+        require_nonzero(node, terms)
         return Quantity(
             Combination({CONSTANT: terms.denominator}, terms.numerators[CONSTANT]), "averages"
         )
@@ -126,6 +122,11 @@ class Evaluator:
     def _owner(self, node: Node) -> Population:
         is_parameter = self._checker.summary(node).kind == "parameter"
         return self._setting.population if is_parameter else self._setting.sample
+
+
+def require_nonzero(divisor: Node, terms: Combination) -> None:
+    if not terms.numerators:
+        divisor.place.fail("This divisor is always 0. Divide by something else.")
 
 
 def _inherited(quantity: Quantity, owner: Population) -> Quantity:

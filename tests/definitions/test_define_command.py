@@ -93,6 +93,8 @@ BAD = [
     (["--define", "t = sqrt(mu2)", "--define", "u = var(t)"], "Only a polynomial"),
     (["--define", "t = mu / mean"], "estimator(...)"),
     (["--define", "t = mu / (mu - mu)"], "always 0"),
+    (["--define", "t = mu1^-1"], "always 0"),
+    (["--define", "t = 1 / Var_i(E_j(y[i,j]))", "--population", "A=1"], "always 0"),
     (["--define", "t = moment(4)"], "only alone in `show`"),
     (["--define", "t = A[0,1]"], "--data x --data z"),
     (["--define", "t = 0000/0123", "--population", "A=3"], "needs 4 levels of A"),
