@@ -97,10 +97,11 @@ def simulate(scenario: Scenario, lost: float, draws: int) -> pd.DataFrame:
 def simulate_all(scenarios: list[Scenario], draws: int, folder: Path | None) -> pd.DataFrame:
     parts = []
     for scenario, lost in product(scenarios, LOST):
-        key = crc32(f"{scenario.name} {scenario.design} {lost} {draws}".encode())
+        count = draws // 2 if scenario.name in SHAPES.keys() - {"normal"} else draws
+        key = crc32(f"{scenario.name} {scenario.design} {lost} {count}".encode())
         path = folder and folder / f"{key}.csv"
         parts.append(
-            pd.read_csv(path) if path and path.exists() else simulate(scenario, lost, draws)
+            pd.read_csv(path) if path and path.exists() else simulate(scenario, lost, count)
         )
         if path:
             parts[-1].to_csv(path, index=False)
@@ -192,7 +193,7 @@ def draw_plot(panels: dict[str, pd.DataFrame], path: str) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--draws", type=int, default=1000, help="tables for each figure")
+    parser.add_argument("--draws", type=int, default=1000, help="half for shapes other than normal")
     parser.add_argument("--save", type=Path, help="a folder for every quantity's figures")
     parser.add_argument("--plot")
     options = parser.parse_args()
