@@ -1,7 +1,7 @@
 """Do the intervals cover? python benchmarks/evidence.py [--draws N] [--save DIR] [--plot FILE]
 
 A seeded simulation of the tables in scenarios.py. It prints the tables of docs/evidence.md, and
-takes about 20 minutes of CPU time. With --save, a run that was stopped continues where it was.
+takes about 15 minutes of CPU time. With --save, a run that was stopped continues where it was.
 """
 
 import argparse
@@ -97,7 +97,7 @@ def simulate(scenario: Scenario, lost: float, draws: int) -> pd.DataFrame:
 def simulate_all(scenarios: list[Scenario], draws: int, folder: Path | None) -> pd.DataFrame:
     parts = []
     for scenario, lost in product(scenarios, LOST):
-        count = draws // 2 if scenario.name in SHAPES.keys() - {"normal"} else draws
+        count = draws // 4 if scenario.name in SHAPES.keys() - {"normal"} else draws
         key = crc32(f"{scenario.name} {scenario.design} {lost} {count}".encode())
         path = folder and folder / f"{key}.csv"
         parts.append(
@@ -193,7 +193,9 @@ def draw_plot(panels: dict[str, pd.DataFrame], path: str) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--draws", type=int, default=1000, help="half for shapes other than normal")
+    parser.add_argument(
+        "--draws", type=int, default=1000, help="a quarter of it for shapes other than normal"
+    )
     parser.add_argument("--save", type=Path, help="a folder for every quantity's figures")
     parser.add_argument("--plot")
     options = parser.parse_args()

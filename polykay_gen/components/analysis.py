@@ -20,6 +20,7 @@ from polykay_gen.errors import InputError, LimitError
 from polykay_gen.lattice.parser import parse_model
 from polykay_gen.lattice.structure import Stratum, Structure
 from polykay_gen.layout.cells import Layout
+from polykay_gen.layout.codes import Floats
 from polykay_gen.layout.diagnosis import check_structure, describe_imbalance, repeated_labels
 from polykay_gen.reading.table import (
     Data,
@@ -54,11 +55,12 @@ class ModelRequest(NamedTuple):
 
 
 class Analysed(NamedTuple):
-    """`pivots` are the first response's. They give an interval for any function of components."""
+    """The first response's pivots and their draws give any function of components an interval."""
 
     result: Estimate
     model: Model
     pivots: Pivots | None
+    draws: Floats | None
 
 
 def checked_level(level: object) -> float:
@@ -123,7 +125,8 @@ def analyse(table: Table, request: ModelRequest) -> Analysed:
     reml = estimator is not moments
     summary = Summary(model, request.level, non_negative=reml)
     names = [response.name for response in responses]
-    lines = [summary.components(*pair) for pair in zip(responses, solutions)]
+    draws = [s.uncertainty.pivots.draws() if s.uncertainty else None for s in solutions]
+    lines = list(map(summary.components, responses, solutions, draws))
     anova = [
         summary.anova(r, moments.anova(r) if moments and reml else solution.anova)
         for r, solution in zip(responses, solutions)
@@ -188,7 +191,7 @@ def analyse(table: Table, request: ModelRequest) -> Analysed:
         baselines=tuple(_baselines(model)) if reml else (),
     )
     uncertainty = solutions[0].uncertainty
-    return Analysed(result, model, uncertainty.pivots if uncertainty else None)
+    return Analysed(result, model, uncertainty.pivots if uncertainty else None, draws[0])
 
 
 def _misfit(model: Model, choice: Choice, response: Response, solution: Solution) -> list[str]:

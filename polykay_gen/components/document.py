@@ -66,7 +66,7 @@ def other_notes(notes: Sequence[str], result: Findings) -> list[str]:
     return [note for note in notes if not note.endswith(shown)]
 
 
-def means_table(title: str, heading: str, means: Mapping[str, Mean], level: float) -> Table:
+def _means_table(title: str, heading: str, means: Mapping[str, Mean], level: float) -> Table:
     rows = [
         [name, number(m.estimate, 6), number(m.lower, 6), number(m.upper, 6), number(m.se)]
         for name, m in means.items()
@@ -95,7 +95,7 @@ def comparison(by: str, results: Sequence[Findings]) -> Document:
         means = {str(result.group): _mean(result, response) for result in results}
         blocks += [
             Table(f"Groups compared: {response}", header, "lrlrrrr", rows, caption),
-            means_table(f"Means compared: {response}", by, means, first.level),
+            _means_table(f"Means compared: {response}", by, means, first.level),
         ]
     blocks.append(_chart(results, by))
     return Document(f"Variance components of {', '.join(first.responses)}", "", blocks)
@@ -123,6 +123,16 @@ def _mean(result: Findings, response: str) -> Mean:
     return next((mean for mean in result.mean_intervals if mean.response == response), absent)
 
 
+def _mean_prose(mean: Mean, level: float) -> Prose:
+    return Prose(
+        [
+            f"The mean of {mean.response} is {number(mean.estimate, 6)}, with the standard error "
+            f"{number(mean.se)} and the {percent(level)} interval {number(mean.lower, 6)} to "
+            f"{number(mean.upper, 6)}."
+        ]
+    )
+
+
 def _blocks(result: Findings) -> Iterator[Block]:
     for response in result.responses:
         suffix = f": {response}" if result.matrices else ""
@@ -133,6 +143,7 @@ def _blocks(result: Findings) -> Iterator[Block]:
         )
         yield first
         yield from spread_prose(result, response)
+        yield _mean_prose(_mean(result, response), result.level)
         yield from others
     if result.matrices:
         yield from _matrices(result)
@@ -152,7 +163,6 @@ def _blocks(result: Findings) -> Iterator[Block]:
 def _of_response(result: Findings, response: str) -> Iterator[Table]:
     lines = result.lines(response)
     yield components_table(result, response)
-    yield means_table("Mean", "", {response: _mean(result, response)}, result.level)
     yield _deviations(lines, result.level, result.means[response])
     yield _if_normal(lines, result)
     yield _shapes(lines)

@@ -1,7 +1,7 @@
 """What is fitted: some or all strata of a layout as terms, fixed factors and covariates."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ from polykay_gen.components.findings import Factor
 from polykay_gen.errors import InputError
 from polykay_gen.lattice.structure import Stratum, Structure
 from polykay_gen.layout.cells import RESIDUAL, Layout, unused_name
-from polykay_gen.layout.codes import Floats
+from polykay_gen.layout.codes import Codes, Floats
 from polykay_gen.reading.table import Response, find_name
 from polykay_gen.wording import listed, quoted
 
@@ -81,6 +81,15 @@ class Model:
                     sizes = (self.factors[k].population for k in finer if k not in term)
                     matrix[s, u] = 1 / math.prod(sizes)
         return matrix
+
+    def holders(self, term: int, outer: Collection[int]) -> Codes:
+        """For each effect of a term, the cell of a coarser stratum that holds it.
+
+        The last term's effects are in the order of the rows, and any other's in that of its cells.
+        """
+        if term == len(self) - 1:
+            return self.layout.grouping(outer).codes
+        return self.layout.enclosing(self.terms[term], outer)
 
     def _own_terms(self) -> list[tuple[int, Stratum]]:
         return list(enumerate(self.terms))[: len(self) - self.leftover]

@@ -48,10 +48,11 @@ class Summary:
             sources.append(Source(name, response.name, int(df), squares, mean, expectation))
         return sources
 
-    def components(self, response: Response, solution: Solution) -> list[Component]:
-        """The terms' components, then their total."""
+    def components(
+        self, response: Response, solution: Solution, draws: Floats | None
+    ) -> list[Component]:
+        """The terms' components, then their total. `draws` are those of the solution's pivots."""
         fit, uncertainty = solution.fit, solution.uncertainty
-        draws = uncertainty.pivots.draws() if uncertainty else None
         total, mean, lines = fit.combined(self.weights[-1])[0], mean_of(response), []
         for name, weights, random, counted, shape in zip(
             self.names,

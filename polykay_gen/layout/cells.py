@@ -27,7 +27,9 @@ class Grouping(NamedTuple):
 
     @classmethod
     def from_codes(cls, codes: Codes) -> "Grouping":
-        return cls(codes, np.bincount(codes), representatives(codes))
+        examples = representatives(codes)
+        single = len(examples) == len(codes)
+        return cls(codes, np.ones_like(codes) if single else np.bincount(codes), examples)
 
     @property
     def cells(self) -> int:
@@ -54,22 +56,23 @@ class Layout:
     def grouping(self, factors: Iterable[int]) -> Grouping:
         stratum = tuple(sorted(factors))
         if stratum not in self._groupings:
-            if stratum and stratum[-1] == len(self.given):  # Each replicate is a cell of its own.
-                rows = np.arange(self.rows)
-                self._groupings[stratum] = Grouping(rows, np.ones_like(rows), rows)
-            else:
-                self._groupings[stratum] = Grouping.from_codes(self._codes(stratum))
+            self._groupings[stratum] = self._group(stratum)
         return self._groupings[stratum]
 
-    def _codes(self, stratum: Stratum) -> Codes:
+    def _group(self, stratum: Stratum) -> Grouping:
         if not stratum:
-            return np.zeros(self.rows, np.intp)
+            return Grouping(np.zeros(self.rows, np.intp), np.array([self.rows]), np.array([0]))
+        if stratum[-1] == len(self.given):  # Each replicate is a cell of its own.
+            rows = np.arange(self.rows)
+            return Grouping(rows, np.ones_like(rows), rows)
         last = self.given.innermost(stratum)[-1]
+        column = self.labels[last]
         if len(stratum) == 1:
-            return renumber(self.labels[last].codes)
-        outer, column = self.grouping(set(stratum) - {last}), self.labels[last]
+            return Grouping.from_codes(renumber(column.codes))
+        keys = self.grouping(set(stratum) - {last}).codes * len(column.levels)
+        keys += column.codes
         # Sorted cells keep later passes in the cache.
-        return renumber(outer.codes * len(column.levels) + column.codes)
+        return Grouping.from_codes(renumber(keys))
 
     def closure(self, factor: int) -> frozenset[int]:
         """A factor with all that nest it: the stratum whose cells are its levels."""
@@ -117,11 +120,12 @@ class Layout:
     def by_cell(self, array: Floats, stratum: Stratum) -> Floats:
         """The entry for each cell of a stratum, from an array with the axes of `arrange`.
 
-        The axes of the factors outside the stratum have length 1.
+        The axes of the factors outside the stratum have length 1. For the finest stratum, the
+        entries are in the order of the rows.
         """
-        positions = self._positions[self.grouping(stratum).examples]
         if array.shape == self.shape:
-            return array.ravel()[positions]
+            return array.ravel()[self._positions]
+        positions = self._positions[self.grouping(stratum).examples]
         return np.asarray(np.broadcast_to(array, self.shape).flat[positions])
 
     def level_name(self, factor: int, row: int) -> str:

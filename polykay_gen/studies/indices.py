@@ -63,10 +63,10 @@ class Fitted:
             raise InputError(f"The level of an index can be at most {MAX_LEVEL}. Lower it.")
         self._table, self._level = table, level
         request = ModelRequest(structure, terms, level, method=FOR_INDICES)
-        self.result, self.model, pivots = analyse(table, request)
-        assert pivots is not None  # Only Method I can lack them.
+        self.result, self.model, pivots, draws = analyse(table, request)
+        assert pivots is not None and draws is not None  # Only Method I can lack them.
         self.estimates = np.array([c.estimate for c in self.result.components])
-        self._draws = Pivots(pivots.squares).draws(), pivots.draws()
+        self._draws = Pivots(pivots.squares).draws(), draws
         rounding = _ROUNDING * self.estimates.max()
         for values in (self.estimates, *self._draws):
             values[abs(values) < rounding] = 0

@@ -112,11 +112,6 @@ class RemlEstimator:
         observed = dict(zip(self._random.tolist(), effects.observed))
         if model.layout.replicated and not model.dropped and not model.covariates:
             observed[len(model) - 1] = self._within_cells(response)
-        elif residual := observed[len(model) - 1]:  # from the order of the rows to that of cells
-            rows = model.layout.grouping(model.terms[-1]).examples
-            assert residual.weights is not None
-            scores, weights = residual.scores[rows], residual.weights[rows]
-            observed[len(model) - 1] = residual._replace(scores=scores, weights=weights)
         return Uncertainty.of(model, pivots, covariance, list(map(observed.get, range(len(model)))))
 
     def _within_cells(self, response: Response) -> ObservedEffects | None:

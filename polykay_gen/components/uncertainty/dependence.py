@@ -17,9 +17,7 @@ from numpy.typing import NDArray
 from scipy.special import chdtrc, ndtri, stdtrit
 
 from polykay_gen.components.model import Model
-from polykay_gen.lattice.structure import Stratum
-from polykay_gen.layout.cells import Layout
-from polykay_gen.layout.codes import Floats
+from polykay_gen.layout.codes import Codes, Floats
 
 FEWEST_LEVELS = 6
 """Fewer levels than this show neither their tails nor a small difference in spread."""
@@ -33,7 +31,7 @@ _ROUNDING = 1e-9
 
 
 class ObservedEffects(NamedTuple):
-    """A term's effects as the table shows them, with an entry for each cell of the term.
+    """A term's effects as the table shows them, in the order of `Model.holders`.
 
     Under the model, a score has the mean 0 and a variance that is proportional to its weight.
     A score over its weight is in the unit of the readings. The sum of the squared scores has about
@@ -125,13 +123,13 @@ def find_clusters(model: Model, effects: Sequence[ObservedEffects | None]) -> li
             if s == c:
                 influences[s] = own.influences
             elif set(terms[c]) < set(terms[s]):
-                influences[s] = np.bincount(layout.enclosing(terms[s], terms[c]), own.influences)
+                influences[s] = np.bincount(model.holders(s, terms[c]), own.influences)
                 counted = sum(max(other.seen[s] - other.expected[s], 0) for other in finer)
                 expected[s] = own.variance + counted
         for s, t in _crossed_terms(model, c):
             if (main := effects[s]) and (interaction := effects[t]) and s in squares:
-                parts = _influences_of_cells(layout, terms[s], main, terms[t], interaction)
-                influences[s] = np.bincount(layout.enclosing(terms[t], terms[c]), parts)
+                parts = _influences_of_cells(main, interaction, model.holders(t, terms[s]))
+                influences[s] = np.bincount(model.holders(t, terms[c]), parts)
                 expected[s] = parts @ parts * levels / (levels - 1)
         if expected.any():
             products = influences @ influences.T * levels / (levels - 1)
@@ -173,15 +171,12 @@ def _crossed_terms(model: Model, c: int) -> Iterator[tuple[int, int]]:
             yield s, next(t for t, finer in enumerate(model.terms) if {*levels, *term} <= {*finer})
 
 
-def _influences_of_cells(
-    layout: Layout, term: Stratum, main: ObservedEffects, finer: Stratum, cells: ObservedEffects
-) -> Floats:
+def _influences_of_cells(main: ObservedEffects, cells: ObservedEffects, holders: Codes) -> Floats:
     """How each effect of an interaction moves the mean square of a main effect.
 
     If one rater stretches the scale, then that rater's interactions follow the subjects' effects.
     The variance between subjects then depends on which raters were drawn.
     """
-    holders = layout.enclosing(finer, term)
     slopes = 2 * main.scores / (main.scores @ main.scores)
     if main.weights is None or cells.weights is None:
         parts = (slopes * len(slopes) / len(holders))[holders]

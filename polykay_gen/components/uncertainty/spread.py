@@ -42,7 +42,7 @@ def unequal_spreads(
         cells = layout.grouping(levels)
         means = np.bincount(cells.codes, response.values) / cells.sizes
         for s in terms:
-            holders = layout.enclosing(model.terms[s], levels)
+            holders = model.holders(s, levels)
             p_differs, p_grows = tested[s].tests(holders, means)
             if (p := min(p_differs, p_grows)) < alpha:
                 ratios = tested[s].relative_deviations(holders)
@@ -112,7 +112,10 @@ class _Sizes:
     def tests(self, holders: Codes, means: Floats) -> tuple[float, float]:
         """The p of a difference between the levels, and that of a rise with their `means`."""
         holders = holders[self._shown]
-        counts = np.bincount(holders)
+        balanced = self._weights is None
+        counts = (
+            np.full(len(means), len(holders) // len(means)) if balanced else np.bincount(holders)
+        )
         (levels,) = counts.nonzero()
         sizes = np.bincount(holders, self._sizes)[levels] / counts[levels]
         between, n = float(counts[levels] @ sizes**2), len(levels)
