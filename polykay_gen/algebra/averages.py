@@ -14,6 +14,7 @@ from math import comb, prod
 from polykay_gen.algebra.effects import polykay_in_effect_sums
 from polykay_gen.algebra.polynomials import Combination, ring
 from polykay_gen.algebra.quantities import Population, Quantity, relabelled
+from polykay_gen.algebra.sampling import cumulant_of_moments
 from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.partitions import SYMBOLS, block_sizes, blocks, from_sizes, relabel
 from polykay_gen.lattice.patterns import CONSTANT, Pattern, with_row
@@ -42,10 +43,7 @@ def averaged(quantity: Quantity, factor: int, index: int) -> Quantity:
 def cumulant(
     population: Population, arguments: Sequence[Quantity], average: Callable[[Quantity], Quantity]
 ) -> Quantity:
-    """The joint cumulant under an average.
-
-    It is the moment of them all, less κ(B) E(the rest) for each proper subset B with the first.
-    """
+    """The joint cumulant of the arguments, under an average over some of their free indices."""
     distinct = [q for i, q in enumerate(arguments) if q not in arguments[:i]]
 
     @cache
@@ -53,18 +51,12 @@ def cumulant(
         factors = (q for q, count in zip(distinct, counts) for _ in range(count))
         return average(population.product_of(factors))
 
-    @cache
-    def joint(counts: tuple[int, ...]) -> Quantity:
-        first = next(i for i, count in enumerate(counts) if count)
-        others = [count - (i == first) for i, count in enumerate(counts)]
-        parts = [moment(counts)]
-        for rest in filter(any, product(*(range(count + 1) for count in others))):
-            subset = tuple(count - left for count, left in zip(counts, rest))
-            ways = prod(map(comb, others, rest))
-            parts.append(population.product(joint(subset), moment(rest)).times(-ways))
-        return population.sum(parts)
-
-    return joint(tuple(map(list(arguments).count, distinct)))
+    return cumulant_of_moments(
+        tuple(map(list(arguments).count, distinct)),
+        moment,
+        lambda left, right, weight: population.product(left, right).times(weight),
+        population.sum,
+    )
 
 
 def central_moment(structure: Structure, cell: Stratum, order: int, response: str) -> Quantity:

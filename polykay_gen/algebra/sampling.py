@@ -13,7 +13,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import product
-from typing import Literal
+from typing import Literal, TypeVar
 
 from polykay_gen.algebra.polynomials import Combination, Polynomial, ring, total, without_zeros
 from polykay_gen.algebra.products import multiply
@@ -34,15 +34,13 @@ MAX_FINITE_DEGREE = (12, 8)
 MAX_FINITE_TERMS = 20_000
 
 _Counts = tuple[int, ...]
+_Value = TypeVar("_Value")
 
 
 def joint_cumulant(
     structure: Structure, statistics: Sequence[Combination], population: Sequence[Size]
 ) -> Combination:
-    """The cumulant of combinations of polykays: the mean of one, the covariance of two, and so on.
-
-    It is the moment of them all, less κ(B) E(the rest) for each proper subset B with the first.
-    """
+    """The cumulant of combinations of polykays: the mean of one, the covariance of two, ..."""
     for statistic in statistics:
         _check_population(structure, statistic.numerators, population)
     distinct = [s for i, s in enumerate(statistics) if s not in statistics[:i]]
@@ -72,21 +70,40 @@ def joint_cumulant(
             multiplied(moment(rest), distinct[first], in_sample) if any(rest) else distinct[first]
         )
 
-    @cache
-    def cumulant(counts: _Counts) -> Combination:
-        first = next(i for i, count in enumerate(counts) if count)
-        others = [count - (i == first) for i, count in enumerate(counts)]
-        parts = [moment(counts)]
-        for rest in product(*(range(count + 1) for count in others)):
-            if any(rest):
-                subset = tuple(count - left for count, left in zip(counts, rest))
-                ways = math.prod(map(math.comb, others, rest))
-                parts.append(multiplied(cumulant(subset), moment(rest), in_population).times(-ways))
-        return total(parts).reduced()
-
     counts = tuple(map(list(statistics).count, distinct))
     if len(statistics) > 2:  # Each polykay of a lower moment is multiplied in the population.
         _check_population(structure, moment(counts).numerators, population)
+    return cumulant_of_moments(
+        counts,
+        moment,
+        lambda left, right, weight: multiplied(left, right, in_population).times(weight),
+        lambda parts: total(parts).reduced(),
+    )
+
+
+def cumulant_of_moments(
+    counts: _Counts,
+    moment: Callable[[_Counts], _Value],
+    times: Callable[[_Value, _Value, int], _Value],
+    add: Callable[[list[_Value]], _Value],
+) -> _Value:
+    """The joint cumulant of some variables, each repeated as often as `counts` says.
+
+    It is the moment of them all, less κ(B) E(the rest) for each proper subset B with the first.
+    `times` multiplies two values and a whole number.
+    """
+
+    @cache
+    def cumulant(counts: _Counts) -> _Value:
+        first = next(i for i, count in enumerate(counts) if count)
+        others = [count - (i == first) for i, count in enumerate(counts)]
+        parts = [moment(counts)]
+        for rest in filter(any, product(*(range(count + 1) for count in others))):
+            subset = tuple(count - left for count, left in zip(counts, rest))
+            ways = math.prod(map(math.comb, others, rest))
+            parts.append(times(cumulant(subset), moment(rest), -ways))
+        return add(parts)
+
     return cumulant(counts)
 
 
