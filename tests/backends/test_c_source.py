@@ -25,13 +25,15 @@ REQUESTS = {
 }
 
 
-@pytest.fixture(params=REQUESTS)
-def source(request, tmp_path, monkeypatch):
+@pytest.fixture(params=REQUESTS, scope="module")
+def source(request, tmp_path_factory):
     structure, degree, options = REQUESTS[request.param]
-    monkeypatch.setattr(kronecker, "MIN_FACTORS", 3)
-    if "tables" in request.param:
-        monkeypatch.setattr("polykay_gen.plan.request.MAX_FORMULAS", 0)
-    return generate(structure, degree, formats="c", out=tmp_path, name="m", **options)[1]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(kronecker, "MIN_FACTORS", 3)
+        if "tables" in request.param:
+            patch.setattr("polykay_gen.plan.request.MAX_FORMULAS", 0)
+        folder = tmp_path_factory.mktemp("source")
+        return generate(structure, degree, formats="c", out=folder, name="m", **options)[1]
 
 
 def run_driver(source, sanitizers):
