@@ -378,7 +378,18 @@ class Findings:
         return self.mean_intervals[0] if len(self.mean_intervals) == 1 else absent
 
     def lines(self, response: str) -> list[Component]:
-        """A response's components, then their total."""
+        """The components of one response, and then their total.
+
+        Parameters
+        ----------
+        response : str
+            The name of the response.
+
+        Returns
+        -------
+        list of Component
+            One for each term, with the total last.
+        """
         return [c for c in (*self.components, *self.totals) if c.response == response]
 
     @property

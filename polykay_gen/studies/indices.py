@@ -44,6 +44,10 @@ class Index(NamedTuple):
     upper_free: float
 
     def mapped(self, name: str, increasing: Callable[[float], float]) -> "Index":
+        """The index and its limits under an increasing function.
+
+        :meta private:
+        """
         return Index(name, *map(increasing, self[1:]))
 
 
