@@ -1,5 +1,6 @@
 """The root command's job: write a structure's polykays, or the estimators that a user defines."""
 
+import atexit
 import gc
 from collections.abc import Callable
 from typing import Any
@@ -72,7 +73,10 @@ def write_modules(**options: Any) -> None:
     from polykay_gen.compiler import generate
     from polykay_gen.lattice.keys import other_reading
 
-    gc.set_threshold(100_000)  # The algebra makes millions of objects, and almost no cycles.
+    # The algebra makes millions of objects and almost no cycles. So look for cycles seldom, and not
+    # at all when the process ends.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     options["population"] = population_sizes(options["population"])
     with warnings_on_stderr():
         paths = generate(**options)

@@ -103,7 +103,7 @@ static double work_of(size_t i, const size_t *levels)
 }
 
 /* Find the steps that the wanted ones need, and all else that depends on the shape alone. */
-SELDOM
+OFTEN
 static void schedule_steps(run *r)
 {
     for (size_t key = 0; key < LISTED_KEYS; key++)
@@ -119,7 +119,7 @@ static void schedule_steps(run *r)
         if (!own->last_use)
             continue;
         own->divisor = 1;
-        for (size_t l = 0; s->kind == LINEAR && l < sizeof *LENGTHS; l++)
+        for (size_t l = 0; s->kind == LINEAR && s->detail && l < sizeof *LENGTHS; l++)
             own->divisor *= falling(r->levels[s->which], LENGTHS[s->detail][l]);
         for (size_t o = 0; s->kind == CHEAPEST && o < s->count; o++)
             if (o == 0 || work_of(operands[o].index, r->levels) < work_of(own->choice, r->levels))
