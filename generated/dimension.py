@@ -127,13 +127,13 @@ def _level_counts(arrays, needs, sizes):
 
 def _read(y):
     """A list of float arrays that add up to y. Long integers take two, so that none is rounded."""
-    if hasattr(y, "iloc"):  # A pandas table may hold NA.
-        y = y.to_numpy(complex if np.iscomplexobj(y) else float, na_value=np.nan)
+    if hasattr(y, "iloc") and np.asarray(y).dtype == object:  # A pandas table may hold NA.
+        y = y.to_numpy(float, na_value=np.nan)
     elif hasattr(y, "to_numpy") or isinstance(y, np.generic) or not hasattr(y, "mean"):
         y = np.ma.asarray(y)
-    if "int" in str(y.dtype) and y.dtype.itemsize > 2:
-        return [_floats(y - (y & 4095)), _floats(y & 4095)]
-    return [_floats(y)]
+    long = "int" in str(y.dtype) and y.dtype.itemsize > 2
+    long = long and not (isinstance(y, np.ndarray) and np.all(abs(y) < 2**53))
+    return [_floats(y - (y & 4095)), _floats(y & 4095)] if long else [_floats(y)]
 
 
 def _floats(y):
