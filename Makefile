@@ -26,11 +26,11 @@ docs: .venv/docs
 bench: .venv/dev
 	$(BIN)/pip install --quiet --editable ".[bench]"
 	$(BIN)/python benchmarks/arrays.py docs/performance.png
-	$(BIN)/python benchmarks/release.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/definitions.py
 	$(BIN)/python benchmarks/out_of_core.py
 	$(BIN)/python benchmarks/generation.py
 	$(BIN)/python benchmarks/estimate.py
-	$(BIN)/python benchmarks/reml.py
+	$(BIN)/python benchmarks/reml.py speed
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/designs.py
 

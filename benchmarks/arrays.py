@@ -9,6 +9,7 @@ import statistics
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 
@@ -78,12 +79,12 @@ def main_job(folder: Path) -> Iterator[list[str]]:
         memory = extra_memory(language, y.shape)
         yield ["1000 x 200 x 50", language, f"{time / floor:.1f} floors, {memory:.2f} arrays extra"]
 
-    batch = RANDOM.normal(size=(10_000, 10, 3, 3))
+    batch = RANDOM.normal(size=(2_000, 10, 4, 4))
     agree(python, c, batch)
-    together, loop = medians(
-        lambda: python.polykays(batch), lambda: list(map(python.polykays, batch)), repeats=3
-    )
-    yield ["10,000 of 10 x 3 x 3", "Python", f"{loop / together:.0f} times a loop"]
+    for language, module in (("Python", python), ("C", c)):
+        calls = partial(module.polykays, batch), lambda m=module: list(map(m.polykays, batch))
+        together, alone = (seconds / len(batch) * 1e6 for seconds in medians(*calls, repeats=3))
+        yield ["10 x 4 x 4", language, f"{alone:.0f} µs alone, {together:.1f} µs in a batch"]
 
     if has_lme4():
         frame = simulated("A x B", (400, 50, 5))

@@ -64,7 +64,7 @@ def scaling(folder: Path) -> Iterator[list[str]]:
             path = folder / "table.csv"
             frame.to_csv(path, index=False)
             ours, floor = processes(
-                command(path, structure, method), [sys.executable, "-c", READ_ONLY, path], repeats=5
+                command(path, structure, method), [sys.executable, "-c", READ_ONLY, path], repeats=3
             )
             # With or without balance, the residual is the pooled variance within cells.
             cells = frame.groupby(["A", "B"]).y

@@ -1,6 +1,7 @@
 """Bare Python on a Dask array of 4 GB: python benchmarks/out_of_core.py
 
-All polykays of A x B / C to degree 4, on threads and then on a cluster of this machine's own.
+All polykays of A x B / C to degree 4, on threads. With the argument `cluster` it then runs on a
+cluster of this machine's own, which takes several minutes.
 """
 
 import resource
@@ -43,16 +44,17 @@ def run(module: str, scheduler: str) -> None:
     print(time.perf_counter() - start, peak_megabytes() + workers)
 
 
-def main() -> None:
+def main(cluster: bool) -> None:
     with tempfile.TemporaryDirectory() as folder:
         (module,) = polykay_gen.generate("A x B / C", 4, formats="python", out=folder, bare=True)
         rows = []
-        for scheduler in ("threads", "distributed"):
+        for scheduler in ["threads", *["distributed"] * cluster]:
             output = process([sys.executable, __file__, module, scheduler]).output
             seconds, megabytes = map(float, output.split())
             rows.append([scheduler, f"{seconds:.0f} s", f"{megabytes:,.0f} MB"])
-        first, second = (np.load(Path(folder, f"{row[0]}.npy")) for row in rows)
-        np.testing.assert_allclose(first, second, 1e-9, 1e-18)
+        first, *others = (np.load(Path(folder, f"{row[0]}.npy")) for row in rows)
+        for second in others:
+            np.testing.assert_allclose(first, second, 1e-9, 1e-18)
         # An exponential distribution's cumulants of orders 2, 3 and 4.
         values = dict(zip(runpy.run_path(str(module))["KEYS"], first))
         cumulants = [values["/".join(["0" * r] * 3)] for r in (2, 3, 4)]
@@ -61,4 +63,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    run(*sys.argv[1:]) if sys.argv[1:] else main()
+    run(*sys.argv[1:]) if len(sys.argv) == 3 else main(sys.argv[1:] == ["cluster"])

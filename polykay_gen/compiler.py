@@ -1,5 +1,7 @@
 """The compiler's stages in order: request, plan, source text, files."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -7,11 +9,10 @@ from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from polykay_gen.algebra.sampling import Size
 from polykay_gen.backends.building import build_library, find_compiler
-from polykay_gen.backends.definitions.code import emit_code
-from polykay_gen.backends.definitions.names import check_names
 from polykay_gen.backends.files import write_files
 from polykay_gen.backends.naming import (
     check_places,
@@ -23,14 +24,17 @@ from polykay_gen.backends.naming import (
 from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import command_line
 from polykay_gen.errors import InputError, warn
-from polykay_gen.language.definitions import Definitions, written_definitions
 from polykay_gen.language.printing.symbols import Symbols, checked_symbols
 from polykay_gen.language.setting import Texts, make_setting
 from polykay_gen.lattice.counting import count_orbits
 from polykay_gen.lattice.structure import Structure
-from polykay_gen.plan.definitions import DefinitionPlan, DefinitionRequest
 from polykay_gen.plan.planner import Plan, make_plan
 from polykay_gen.plan.request import Request, make_request, require_formulas
+
+# The expression compiler is imported only for definitions, so that `estimate` starts sooner.
+if TYPE_CHECKING:
+    from polykay_gen.language.definitions import Definitions
+    from polykay_gen.plan.definitions import DefinitionPlan, DefinitionRequest
 
 _MAX_QUICK_FORMULAS = 60
 
@@ -114,7 +118,7 @@ def generate(
         bool(bare), bool(fragments), basis, checked_symbols(request.structure, symbols)
     )
     options.check(formats)
-    if isinstance(request, DefinitionRequest):
+    if not isinstance(request, Request):
         if "json" in formats:
             raise InputError(
                 "Definitions are written as python, c, r and latex. For a formula as JSON, run "
@@ -200,7 +204,7 @@ def _request(
     population: Mapping[str, Size] | None,
     symbols: Symbols = None,
 ) -> Request | DefinitionRequest:
-    if not (written := written_definitions(define or ())):
+    if not define:
         if data or fixed or population:
             raise InputError(
                 "--data, --fixed and --population go with --define. A module of polykays takes "
@@ -212,7 +216,13 @@ def _request(
             "A module holds either definitions or polykays. With --define, leave out --degree, "
             "--only and --responses: a definition may name any key, and --data declares arrays."
         )
-    request = DefinitionRequest(make_setting(structure, data, fixed, population, symbols), written)
+
+    from polykay_gen.backends.definitions.names import check_names
+    from polykay_gen.language.definitions import written_definitions
+    from polykay_gen.plan.definitions import DefinitionRequest
+
+    setting = make_setting(structure, data, fixed, population, symbols)
+    request = DefinitionRequest(setting, written_definitions(define))
     check_names(request)
     return request
 
@@ -220,6 +230,9 @@ def _request(
 def _plan(request: Request | DefinitionRequest) -> Plan | DefinitionPlan:
     if isinstance(request, Request):
         return make_plan(request)
+
+    from polykay_gen.plan.definitions import DefinitionPlan
+
     plan = DefinitionPlan(request)
     for note in dict.fromkeys(note for own in plan.definitions for note in own.notes):
         warn(note)
@@ -229,7 +242,9 @@ def _plan(request: Request | DefinitionRequest) -> Plan | DefinitionPlan:
 def _emit(
     target: str, plan: Plan | DefinitionPlan, name: str, command: str, options: Options
 ) -> dict[str, str]:
-    if isinstance(plan, DefinitionPlan) and target != "latex":
+    if not isinstance(plan, Plan) and target != "latex":
+        from polykay_gen.backends.definitions.code import emit_code
+
         return emit_code(target, plan, name, command)
     package = "backends" if isinstance(plan, Plan) else "backends.definitions"
     emit: Callable[..., dict[str, str]] = import_module(f"polykay_gen.{package}.{target}").emit

@@ -6,13 +6,16 @@ import re
 import sys
 from collections.abc import Collection, Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from polykay_gen.backends.files import check_writable
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import ascii_word
 from polykay_gen.lattice.structure import Structure
-from polykay_gen.plan.definitions import DefinitionRequest
 from polykay_gen.plan.request import Request
+
+if TYPE_CHECKING:
+    from polykay_gen.plan.definitions import DefinitionRequest
 
 SUFFIXES = {
     "python": (".py",),
@@ -64,8 +67,8 @@ def checked_name(name: str, formats: Iterable[str] = ()) -> str:
     return name
 
 
-def default_name(request: Request | DefinitionRequest) -> str:
-    if isinstance(request, DefinitionRequest):
+def default_name(request: "Request | DefinitionRequest") -> str:
+    if not isinstance(request, Request):
         return structure_name("estimators", request.structure)
     joint = f"_joint{request.responses}" if request.responses > 1 else ""
     return structure_name("polykays", request.structure) + joint

@@ -59,6 +59,8 @@ def written_definitions(define: Definitions) -> tuple[Written, ...]:
             list(define) if isinstance(define, Iterable) and type(define) is not str else [define]
         )
         pairs = list(map(_name_and_text, texts))
+    if not pairs:
+        raise InputError("`define` holds no definition. Give one, such as {'square': 'mu2^2'}.")
     if len(pairs) > MAX_DEFINITIONS:
         raise LimitError(
             f"There are {len(pairs)} definitions, and the limit is {MAX_DEFINITIONS}. Put them in "
