@@ -24,6 +24,15 @@ def listed(items: Collection[object], most: int = 6, total: int | None = None) -
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def listed_names(names: Sequence[str]) -> str:
+    """A list in which a name with a comma is still seen to be one name.
+
+    >>> listed_names(["x, lot = 1", "y, lot = 1"]), listed_names(["x, lot = 1"])
+    ('(x, lot = 1) and (y, lot = 1)', 'x, lot = 1')
+    """
+    return listed([f"({name})" if ", " in name and len(names) > 1 else name for name in names])
+
+
 def quoted(text: object, most: int = 40) -> str:
     """A user's text in quotes, cut short if it is too long for a message."""
     whole = str(text).replace("\n", r"\n")
@@ -41,6 +50,6 @@ def attributed(remarks: Mapping[str, Sequence[str]]) -> list[str]:
         for remark in dict.fromkeys(own):
             concerned.setdefault(remark, []).append(name)
     return [
-        remark if len(names) == len(remarks) else f"{listed(names)}: {remark}"
+        remark if len(names) == len(remarks) else f"{listed_names(names)}: {remark}"
         for remark, names in concerned.items()
     ]

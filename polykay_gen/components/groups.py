@@ -13,9 +13,10 @@ import pandas as pd
 from polykay_gen.errors import InputError
 from polykay_gen.progress import track
 from polykay_gen.reading.table import Group, Table, as_group, several
-from polykay_gen.reporting.document import Block, Chart, Document, Prose
+from polykay_gen.reporting.document import Block, Chart, Document, Heading, Prose
+from polykay_gen.reporting.document import Table as Grid
 from polykay_gen.reporting.report import Analysis
-from polykay_gen.wording import attributed, listed
+from polykay_gen.wording import attributed, listed, listed_names
 
 Result = TypeVar("Result", bound=Analysis)
 
@@ -58,7 +59,7 @@ class Results(Analysis, Sequence[Result], Generic[Result]):
         self.failures = {key: own for key, own in outcomes.items() if isinstance(own, str)}
         named = dict(zip(self._names(), self._results))
         self.warnings = (
-            *(f"No result for {self._name(key)}: {why}" for key, why in self.failures.items()),
+            *self._failure_warnings(),
             *warnings,
             *attributed({name: result.warnings for name, result in named.items()}),
         )
@@ -93,7 +94,7 @@ class Results(Analysis, Sequence[Result], Generic[Result]):
         }
         results = cls(by, outcomes, each_response, warnings)
         if not results:
-            raise InputError(" ".join(results.warnings[: min(len(parts), _FAILURES_IN_AN_ERROR)]))
+            raise InputError(" ".join(results._failure_warnings()[:_FAILURES_IN_AN_ERROR]))
         return results
 
     @overload
@@ -146,14 +147,21 @@ class Results(Analysis, Sequence[Result], Generic[Result]):
         blocks: list[Block] = [*comparison.blocks]
         for name, result in zip(self._names(), self._results):
             own = result._document()
-            blocks.append(Prose([f"{name}. {own.subtitle}"]))
+            blocks += [Heading(name), Prose([own.subtitle])]
             for block in own.blocks:
-                if not isinstance(block, Prose | Chart):
+                if isinstance(block, Grid):
                     blocks.append(block._replace(title=f"{block.title} ({name})"))
-                elif isinstance(block, Prose) or len(self) <= self._most_charts:
+                elif not isinstance(block, Chart) or len(self) <= self._most_charts:
                     blocks.append(block)
         by = "" if self.by is None else f", by {listed(several(self.by))}"
         return Document(comparison.title + by, "", blocks, self.notes, self.warnings)
+
+    def _failure_warnings(self) -> list[str]:
+        """Each reason once, since a hundred groups may fail for the same one."""
+        concerned: dict[str, list[str]] = {}
+        for key, why in self.failures.items():
+            concerned.setdefault(why, []).append(self._name(key))
+        return [f"No result for {listed_names(names)}: {why}" for why, names in concerned.items()]
 
     def _keys(self) -> list[Group]:
         return [key for key in self._outcomes if key not in self.failures]

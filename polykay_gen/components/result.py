@@ -9,7 +9,7 @@ from polykay_gen.components.document import comparison, document
 from polykay_gen.components.findings import Findings
 from polykay_gen.components.frame import as_frame
 from polykay_gen.components.groups import Results
-from polykay_gen.reading.table import several
+from polykay_gen.reading.table import Group
 from polykay_gen.reporting.document import Document
 from polykay_gen.reporting.report import Analysis
 
@@ -48,5 +48,16 @@ class Estimates(Results[Estimate]):
     _most_charts = 0  # The chart of the comparison has a panel for each.
 
     def _comparison(self) -> Document:
-        joined = [replace(result, group=", ".join(several(result.group))) for result in self]
-        return comparison(", ".join(several(self.by)), joined)
+        joined = [replace(result, group=_as_text(result.group)) for result in self]
+        return comparison(_as_text(self.by), joined)
+
+
+def _as_text(group: Group | None) -> str:
+    """Several labels as one text, which no other group has.
+
+    >>> _as_text("Fe"), _as_text(("Fe", "1, 2"))
+    ('Fe', "(Fe, '1, 2')")
+    """
+    if not isinstance(group, tuple):
+        return str(group)
+    return f"({', '.join(repr(label) if ',' in label else label for label in group)})"

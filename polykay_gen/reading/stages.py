@@ -30,7 +30,7 @@ def read_records(cells: Cells, notes: list[str], warnings: list[str]) -> Records
         records = stack(records)
     if header.filters:
         records = selected(records, notes, warnings)
-    records = _without_empty_rows(_with_numbers(records, notes))
+    records = _without_empty_rows(_with_numbers(records, notes, warnings))
     if header.spread:
         records = without_summary_columns(records, warnings)
         check_headings(records, notes, warnings)
@@ -42,7 +42,7 @@ def read_records(cells: Cells, notes: list[str], warnings: list[str]) -> Records
     return records
 
 
-def _with_numbers(records: Records, notes: list[str]) -> Records:
+def _with_numbers(records: Records, notes: list[str], warnings: list[str]) -> Records:
     header, numbers = records.header, []
     for k in header.responses:
         reader = NumberReader(header.names[k], partial(records.place, k), records.cells.delimiter)
@@ -52,6 +52,7 @@ def _with_numbers(records: Records, notes: list[str]) -> Records:
             hint = " If that column holds no readings, choose those that do with --columns."
             raise InputError(f"{error}{hint if header.spread else ''}") from None
         notes += reader.notes
+        warnings += reader.warnings
     return replace(records, readings={}, numbers=tuple(numbers))
 
 

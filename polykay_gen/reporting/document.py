@@ -22,6 +22,12 @@ class Table(NamedTuple):
     totalled: bool = False
 
 
+class Heading(NamedTuple):
+    """The start of one analysis among several."""
+
+    text: str
+
+
 class Prose(NamedTuple):
     """Sentences that belong together, each on a line of its own."""
 
@@ -35,7 +41,7 @@ class Chart(NamedTuple):
     draw: Callable[[], "Figure"]
 
 
-Block: TypeAlias = Table | Prose | Chart
+Block: TypeAlias = Table | Heading | Prose | Chart
 
 
 class Document(NamedTuple):

@@ -7,7 +7,7 @@ from html import escape
 from polykay_gen.backends.rendering import render
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import printable
-from polykay_gen.reporting.document import Block, Chart, Document, Prose, Table
+from polykay_gen.reporting.document import Block, Chart, Document, Heading, Prose, Table
 from polykay_gen.reporting.figures import figure_bytes
 
 
@@ -24,12 +24,15 @@ def as_fragment(document: Document) -> str:
 
 
 def _body(document: Document, blocks: Sequence[Block], top: int) -> str:
-    heading = f"h{top + 1}"
+    heading = table_heading = f"h{top + 1}"
     parts = [_tag(f"h{top}", document.title), _tag("p", document.subtitle)]
     parts += [_tag("p", f"Warning: {text}", ' class="warning"') for text in document.warnings]
     for block in blocks:
         if isinstance(block, Table):
-            parts += ["<section>", _tag(heading, block.title), _table(block), "</section>"]
+            parts += ["<section>", _tag(table_heading, block.title), _table(block), "</section>"]
+        elif isinstance(block, Heading):
+            parts += ["<hr>", _tag(heading, block.text)]
+            table_heading = f"h{top + 2}"
         elif isinstance(block, Prose):
             parts.append(f"<p>{'<br>'.join(map(_text, block.lines))}</p>")
         else:

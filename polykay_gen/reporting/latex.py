@@ -4,7 +4,7 @@ import re
 
 from polykay_gen.backends.rendering import render
 from polykay_gen.escaping import latex_text, printable
-from polykay_gen.reporting.document import Chart, Document, Prose, Table
+from polykay_gen.reporting.document import Chart, Document, Heading, Prose, Table
 from polykay_gen.reporting.numbers import ABSENT
 
 _LINE = 92  # digits that fit across the page, each half an em
@@ -18,13 +18,15 @@ def as_latex(document: Document) -> str:
         title=_words(document.title),
         subtitle=_words(document.subtitle),
         warnings=list(map(_words, document.warnings)),
-        blocks=[
-            {"lines": list(map(_words, block.lines))} if isinstance(block, Prose) else _table(block)
-            for block in document.blocks
-            if not isinstance(block, Chart)
-        ],
+        blocks=[_block(block) for block in document.blocks if not isinstance(block, Chart)],
         notes=list(map(_words, document.closing_notes)),
     )
+
+
+def _block(block: Heading | Prose | Table) -> dict[str, object]:
+    if isinstance(block, Heading):
+        return {"heading": _words(block.text)}
+    return {"lines": list(map(_words, block.lines))} if isinstance(block, Prose) else _table(block)
 
 
 def _table(section: Table) -> dict[str, object]:

@@ -5,7 +5,7 @@ import textwrap
 from itertools import zip_longest
 
 from polykay_gen.escaping import printable
-from polykay_gen.reporting.document import Document, Prose, Table
+from polykay_gen.reporting.document import Document, Heading, Prose, Table
 
 WIDTH = 80
 
@@ -16,6 +16,8 @@ def as_text(document: Document) -> str:
     for block in document.blocks:
         if isinstance(block, Table):
             parts.append(_table(block))
+        elif isinstance(block, Heading):
+            parts.append(f"{_filled(block.text)}\n{'=' * min(len(block.text), WIDTH)}")
         elif isinstance(block, Prose):
             parts.append(_prose(block))
     if notes := document.closing_notes:

@@ -18,8 +18,9 @@ def comparison_chart(label: str, indices: Sequence[Index], level: float) -> Char
     """Each index is named after its study, and `label` says what they all measure."""
 
     def draw() -> "Figure":
+        # Without rounding, an index of 0 may be labelled 1.71e-16.
         lines = [
-            Line(i.name, i.estimate, (i.lower_free, i.upper_free), (i.lower, i.upper))
+            Line(i.name, round(i.estimate, 12), (i.lower_free, i.upper_free), (i.lower, i.upper))
             for i in indices[:_MAX_LINES]
         ]
         figure = new_figure(7, 1.4 + 0.5 * len(lines))

@@ -82,7 +82,7 @@ def test_one_failure_does_not_lose_the_rest(study):
 def test_one_tolerance_for_several_responses_gets_a_warning():
     results = STUDIES["gauge"](CHARACTERISTICS, response=["width", "height"], tolerance=5)
     assert "One tolerance was used for width and height" in results.warnings[0]
-    assert f"{results[0].sources[0].percent_tolerance:.2f}" in repr(results).partition("width. ")[0]
+    assert f"{results[0].sources[0].percent_tolerance:.2f}" in repr(results).partition("=====")[0]
 
 
 def test_the_frame_has_a_column_for_each_column_of_groups():
@@ -100,3 +100,29 @@ def test_the_comparison_has_every_medium(study, tmp_path):
     assert "&lt;w&gt;" in results._repr_html_() and "<w>" not in results._repr_html_()
     (tmp_path / "report.tex").write_text(results.to_latex(), encoding="utf-8")
     compile_latex(tmp_path / "report.tex")
+
+
+@every_study
+def test_each_study_has_a_heading_in_every_medium(study):
+    results = study(CHARACTERISTICS, response=["width", "height"])
+    assert "\n\nheight\n======\n\n" in repr(results)
+    assert "<hr>\n<h4>height</h4>" in results._repr_html_()
+    assert r"\subsection*{height}" in results.to_latex()
+
+
+def test_groups_that_fail_for_one_reason_share_a_warning():
+    frame = pd.read_csv(GROUPINGS)
+    lone = frame[:8].assign(level=[*"abcdefgh"], analyte="Zn")
+    results = estimate(pd.concat([frame, lone]), "day", "y", by=["analyte", "level"])
+    (warning,) = [text for text in results.warnings if text.startswith("No result")]
+    assert len(results.failures) == 8 and "and 2 more: " in warning
+    assert "(analyte = Zn, level = a), (analyte = Zn, level = b)" in warning
+
+
+def test_groups_whose_labels_join_to_one_text_stay_apart():
+    frame = pd.read_csv(GROUPINGS)[:4]
+    frame = pd.concat([frame.assign(a="1, 2", b="3"), frame.assign(a="1", b="2, 3")])
+    results = estimate(frame, "day", "y", by=["a", "b"])
+    means = repr(results).partition("Means compared")[2].partition("=====")[0]
+    assert "(1, '2, 3')" in means and "('1, 2', 3)" in means
+    assert results.plot().axes[0].get_xlabel() == "variance of y, (a, b) = (1, '2, 3')"

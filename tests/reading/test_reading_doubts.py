@@ -249,3 +249,8 @@ def test_the_command_line_prints_a_warning_only_in_the_report():
     with warnings.catch_warnings(action="error"):
         result = run("estimate", CASES / "hidden_rows.xlsx", "--structure", "g", "--response", "y")
     assert (result.output.count("Counted rows 8"), result.stderr) == (1, "")
+
+
+def test_another_number_among_true_and_false_gets_a_warning(tmp_path):
+    (warning,) = read_lines(tmp_path, "g,y a,TRUE b,-99 c,FALSE d,1").warnings
+    assert "Row 3" in warning and "'-99'" in warning

@@ -260,3 +260,37 @@ def test_the_limit_holds_for_workbooks_and_for_sequences_in_r(r_folder, tmp_path
 def test_an_option_that_a_format_has_no_use_for_is_named(folder):
     notes = read(folder / "table.parquet", "lot", delimiter=";").notes
     assert "--delimiter does not apply" in notes[0]
+
+
+def test_tables_of_an_r_list_that_share_a_name_need_a_choice(tmp_path):
+    script = "d = data.frame(g = 1:2, y = 3:4); saveRDS(list(a = d, a = d + 1, d + 2), 'list.rds')"
+    call(tool("Rscript"), "-e", script, cwd=tmp_path)
+    with pytest.raises(InputError, match=r"'\[\[1\]\]', '\[\[2\]\]' and '\[\[3\]\]'"):
+        read(tmp_path / "list.rds")
+    assert readings(read(tmp_path / "list.rds", sheet="[[2]]")) == [("2", 4), ("3", 5)]
+
+
+def test_json_records_may_stand_under_their_row_numbers(tmp_path):
+    pd.DataFrame({"g": [*"ab"], "y": [1, 2]}).to_json(tmp_path / "t.json", orient="index")
+    assert readings(read(tmp_path / "t.json")) == [("a", 1), ("b", 2)]
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [("[[1, 2], [3, 4]]", "no table"), ('[{"g": 1, "y.a": 5, "y": {"a": 2}}]', "two fields")],
+)
+def test_json_without_a_name_for_each_column_is_refused(text, message, tmp_path):
+    (path := tmp_path / "t.json").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read(path)
+
+
+def test_labels_that_are_stored_as_bytes_are_text(tmp_path):
+    pd.DataFrame({"g": [b"a", "é".encode()], "y": [1, 2]}).to_parquet(tmp_path / "t.parquet")
+    assert read(tmp_path / "t.parquet").labels[0].levels == ("a", "é")
+
+
+def test_a_zip_archive_is_not_called_a_damaged_workbook(tmp_path):
+    TABLE.to_csv(tmp_path / "t.csv.zip")
+    with pytest.raises(InputError, match=r"zip archive.*Unpack"):
+        read(tmp_path / "t.csv.zip")

@@ -71,4 +71,7 @@ def _values(column: Any) -> Any:
         return pd.arrays.ArrowExtensionArray(column.cast("large_string"))  # no Python strings
     if types.is_dictionary(kind) or types.is_timestamp(kind):
         return column.to_pandas()
-    return pd.Series(column.to_pylist(), dtype=object)
+    cells = column.to_pylist()
+    if types.is_binary(kind) or types.is_large_binary(kind):  # Some programs store text so.
+        cells = [None if cell is None else cell.decode(errors="backslashreplace") for cell in cells]
+    return pd.Series(cells, dtype=object)

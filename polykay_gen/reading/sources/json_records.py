@@ -24,7 +24,7 @@ def is_json(content: bytes) -> bool:
     start = content[:1000].translate(None, _MARKS_AND_PADDING)
     # A comment or a code fence at the top is not JSON, but the JSON parser gives the best message.
     start = re.sub(rb"\A(\s*(//|#|```).*\n)+", b"", start)
-    return bool(re.match(rb'\s*(\[\s*)?\{\s*["}]|\s*\[\s*\]\s*$', start))
+    return bool(re.match(rb'\s*((\[\s*)?\{\s*["}]|\[\s*\]\s*$|\[\s*\[\s*["\d-])', start))
 
 
 def read(content: bytes, source: str, encoding: str | None) -> dict[str, TypedTable]:
@@ -66,7 +66,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _table(value: Any) -> TypedTable | None:
     """The table in a list of records, or in an object that holds columns as pandas writes them."""
     if isinstance(value, list) and value and all(isinstance(row, dict) for row in value):
-        records = [dict(_fields(row)) if dict in map(type, row.values()) else row for row in value]
+        records = [_flat(row) if dict in map(type, row.values()) else row for row in value]
         names = dict.fromkeys(name for record in records for name in record)
         return TypedTable([_column(name, [r.get(name) for r in records]) for name in names])
     if not isinstance(value, dict) or not value:
@@ -76,6 +76,8 @@ def _table(value: Any) -> TypedTable | None:
         return TypedTable([_column(name, list(cells)) for name, cells in columns])
     members = list(value.values())
     if all(isinstance(m, dict) and m.keys() == members[0].keys() for m in members):
+        if all(map(str.isdecimal, value)) and not any(map(str.isdecimal, members[0])):
+            return _table(members)  # records under their row numbers
         value = {name: [member[row] for row in members[0]] for name, member in value.items()}
     if all(_is_column(cells) and len(cells) == len(members[0]) for cells in value.values()):
         return TypedTable([_column(name, cells) for name, cells in value.items()])
@@ -86,16 +88,18 @@ def _is_column(cells: Any) -> bool:
     return isinstance(cells, list) and not any(isinstance(cell, dict | list) for cell in cells)
 
 
-def _fields(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _flat(record: dict[str, Any]) -> dict[str, Any]:
     """
-    >>> dict(_fields({"task": 1, "scores": {"f1": 0.5}}))
+    >>> _flat({"task": 1, "scores": {"f1": 0.5}})
     {'task': 1, 'scores.f1': 0.5}
     """
+    fields = []
     for name, value in record.items():
         if isinstance(value, dict):
-            yield from _fields(value, f"{prefix}{name}.")
+            fields += [(f"{name}.{inner}", own) for inner, own in _flat(value).items()]
         else:
-            yield prefix + name, value
+            fields.append((name, value))
+    return _object(fields)
 
 
 def _column(name: str, cells: list[Any]) -> Series:

@@ -1,5 +1,6 @@
 """R's rds and RData files, through rdata, which parses them without R and so runs no code."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -13,7 +14,7 @@ _VECTORS = ("LGL", "INT", "REAL", "STR")
 
 
 def read(content: bytes) -> dict[str, TypedTable]:
-    """Every data frame or matrix with column names, also those in a named list."""
+    """Every data frame or matrix with column names, also those in a list."""
     from rdata import parser
 
     sequences = dict(parser.DEFAULT_ALTREP_MAP)
@@ -48,8 +49,12 @@ class _Converter:
         if "data.frame" in self.vector(own.get("class")):
             yield name, self.table(own["row.names"], list(zip(names, node.value)))
         elif node.info.type.name == "VEC" and "class" not in own:
-            for member, value in zip(names, node.value):
-                yield from self.tables(f"{name}${member}" if name else member, value)
+            uses = Counter(names)
+            for k, value in enumerate(node.value):
+                if len(names) and names[k] and uses[names[k]] == 1:
+                    yield from self.tables(f"{name}${names[k]}" if name else names[k], value)
+                else:
+                    yield from self.tables(f"{name}[[{k + 1}]]", value)
         elif node.info.type.name in _VECTORS and len(self.vector(own.get("dim"))) == 2:
             rows, columns = own["dimnames"].value if "dimnames" in own else (None, None)
             if len(names := self.vector(columns)):

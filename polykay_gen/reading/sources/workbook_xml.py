@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeAlias
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
+from polykay_gen.errors import InputError
 from polykay_gen.reading.sources.failures import check_expansion
 from polykay_gen.reading.values.vocabulary import UNCOMPUTED
 
@@ -32,11 +33,16 @@ class Details(NamedTuple):
     hidden_columns: list[range]
 
 
-def check_archive(content: bytes) -> None:
+def check_archive(content: bytes, source: str) -> None:
     """xlsx and ods files are zip archives, to which the limit on expansion applies."""
     if content.startswith(b"PK"):
         with ZipFile(io.BytesIO(content)) as archive:
             check_expansion(sum(member.file_size for member in archive.infolist()))
+            if not any(name.startswith(("xl/", "content.xml")) for name in archive.namelist()):
+                raise InputError(
+                    f"{source} is a zip archive, but not an xlsx or ods workbook. Unpack the "
+                    "table, or compress it with gzip."
+                )
 
 
 def read_details(content: bytes, title: str) -> Details:

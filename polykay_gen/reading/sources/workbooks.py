@@ -31,7 +31,7 @@ def read_workbook(content: bytes, source: str, request: Request) -> Cells:
         return [header_cells(list(map(_as_typed, row))) for row in rows] or [[]]
 
     with failing_clearly(source, _KIND):
-        check_archive(content)
+        check_archive(content, source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         pages = [page for page in book.sheets_metadata if page.typ == SheetTypeEnum.WorkSheet]
         titles = [page.name for page in pages]

@@ -61,11 +61,12 @@ class Numbers(NamedTuple):
 
 
 class NumberReader:
-    """`place` starts a sentence about a row's cell. `notes` tell how the numbers were read."""
+    """`place` starts a sentence about a row's cell. `notes` and `warnings` are on the reading."""
 
     def __init__(self, name: str, place: Callable[[int, str], str], delimiter: str | None) -> None:
         self.name, self.place, self.delimiter = name, place, delimiter
         self.notes: list[str] = []
+        self.warnings: list[str] = []
 
     def read(self, column: NDArray[Any], decimal: str | None) -> Numbers:
         if column.dtype.kind == "b":
@@ -138,6 +139,11 @@ class NumberReader:
         if counts[others].sum() >= counts[list(truths)].sum():
             return texts
         self._note_truth_values()
+        if others:
+            self.warnings.append(
+                f"{self._place(others[0])}, among true and false. It was counted as a number. If "
+                "it is a code for a missing value, leave the cell empty."
+            )
         return texts | truths
 
     def _note_truth_values(self) -> None:
