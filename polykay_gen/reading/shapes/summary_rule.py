@@ -1,7 +1,7 @@
 """The one rule that tells a summary, such as a row of means or a column of totals, from readings.
 
 A row or a column can show three signs: its name, its values, and standing apart from the readings.
-`summary_rows` and `summary_columns` collect the signs, and act on the verdict.
+`summary_rows`, `unnamed_summaries` and `summary_columns` collect the signs, and act on the verdict.
 """
 
 from enum import Enum, IntEnum, auto

@@ -15,6 +15,9 @@ Mask = NDArray[np.bool_]
 Codes = NDArray[np.intp]
 Floats = NDArray[np.float64]
 
+FIRST_ROWS = 3000
+"""A long table is compared in full only if this many of its first rows show a summary."""
+
 _USUAL = ("mean", "sum", "range", "standard deviation")
 
 _MOST = 0.8  # Not all need match: a reading may have been corrected after its mean was typed.
