@@ -131,10 +131,9 @@ def _floats(y):
 def _effect(parts, centred=(), averaged=()):
     """What `_read` gave, averaged over some axes and centred along others. Axes are negative."""
     first = [(..., slice(1), *[slice(None)] * (-1 - axis)) for axis in centred]
-    # Subtracting the first levels before any sum keeps the digits. It also makes a copy.
-    parts = [y - y[first[0]] if centred else y for y in parts]
+    parts = [y - y[first[0]] if centred else y for y in parts]  # A copy, to change in place.
     for k, level in [(k, level) for k in range(len(parts)) for level in first[1:]]:
-        parts[k] -= 1 * parts[k][level]
+        parts[k] -= 1 * parts[k][level]  # Taking off first levels before any sum keeps the digits.
     y = sum(parts[1:], parts[0])
     y = y.mean(axis=averaged) if averaged else y
     for axis in centred:

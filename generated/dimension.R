@@ -73,8 +73,8 @@ dimension_estimates <- function(y) {
   sums <- new.env()
   sums$n_stimulus <- n_stimulus <- levels[1]
   sums$n_neuron <- n_neuron <- levels[2]
-  SN <- .effect(y, keep = c(1, 2), centre = c(1, 2))  # SN[s,n]: y centred along s and n
   S <- .effect(y, keep = 1, centre = 1)  # S[s]: y averaged over n, centred along s
+  SN <- .effect(y, keep = c(1, 2), centre = c(1, 2))  # SN[s,n]: y centred along s and n
   SN2_by_sn <- SN * SN  # SN[s,n]^2, for each s, n
   SN2_by_s <- .contract("sn,sn->s", SN, SN)  # sum_n SN[s,n]^2, for each s
   S2_by_s <- S * S  # S[s]^2, for each s

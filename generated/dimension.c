@@ -675,8 +675,8 @@ static int find_sums(const double *y_data, const size_t *levels, int wanted, con
     effect_sums *s)
 {
     workspace w = {"sS nN", levels, NULL, 0};
-    const double *e_SN = NULL; /* SN[s,n]: y centred along s and n */
     const double *e_S = NULL; /* S[s]: y averaged over n, centred along s */
+    const double *e_SN = NULL; /* SN[s,n]: y centred along s and n */
     const double *e_SN2_by_sn = NULL; /* SN[s,n]², for each s, n */
     const double *e_SN2_by_s = NULL; /* Σ_n SN[s,n]², for each s */
     const double *e_S2_by_s = NULL; /* S[s]², for each s */
@@ -694,8 +694,8 @@ static int find_sums(const double *y_data, const size_t *levels, int wanted, con
     if (n_stimulus * n_neuron >= (double)(SIZE_MAX / 16))
         return DIMENSION_BAD_LEVELS;
 
-    e_SN = effect(&w, y_data, "sn", "sn", "sn");
     e_S = effect(&w, y_data, "sn", "s", "s");
+    e_SN = effect(&w, y_data, "sn", "sn", "sn");
     e_SN2_by_sn = contract(&w, "sn,sn->sn", e_SN, e_SN);
     e_SN2_by_s = contract(&w, "sn,sn->s", e_SN, e_SN);
     e_S2_by_s = contract(&w, "s,s->s", e_S, e_S);

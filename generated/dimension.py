@@ -20,15 +20,13 @@ def pr(y):
     """pr = E_a(Var_i(y[i,a]))^2 / E_ab(Cov_i(y[i,a], y[i,b])^2)
 
     Each polynomial part is estimated without bias, but the whole is not unbiased. Needs 4 levels of
-    stimulus and 2 levels of neuron.
-    """
+    stimulus and 2 levels of neuron."""
     return _formula_pr(_Sums(y, 'pr'))
 
 
 def estimates(y):
     """Every definition, as {name: value}, from one set of sums."""
-    s = _Sums(y, 'estimates')
-    return {'pr': _formula_pr(s)}
+    return {'pr': _formula_pr(_Sums(y, 'estimates'))}
 
 
 def _formula_pr(s):
@@ -73,17 +71,16 @@ class _Sums:
     def __init__(self, y, wanted):
         y = _read(y)
         n_stimulus, n_neuron = self.n_stimulus, self.n_neuron = _count(y, wanted)
-        SN = _effect(y, centred=(-2, -1))  # SN[s,n]: y centred along s and n
         S = _effect(y, centred=(-2,), averaged=(-1,))  # S[s]: y averaged over n, centred along s
-        SN2_by_sn = SN * SN  # SN[s,n]², for each s, n
+        SN = _effect(y, centred=(-2, -1))  # SN[s,n]: y centred along s and n
         SN2_by_s = _einsum("sn,sn->s", SN, SN)  # Σ_n SN[s,n]², for each s
         S2_by_s = S * S  # S[s]², for each s
         SN2_by_n = _einsum("sn,sn->n", SN, SN)  # Σ_s SN[s,n]², for each n
         S_SN_by_n = _einsum("sn,s->n", SN, S)  # Σ_s S[s] SN[s,n], for each n
-        SN3_by_s = _einsum("sn,sn->s", SN, SN2_by_sn)  # Σ_n SN[s,n]³, for each s
-        self.s_00_00 = _einsum("sn,sn->", SN, SN)  # Σ_sn SN[s,n]²
-        self.s_00_01 = (S * S).sum(axis=-1)  # Σ_s S[s]²
-        self.s_0000_0000 = _einsum("sn,sn->", SN2_by_sn, SN2_by_sn)  # Σ_sn SN[s,n]⁴
+        SN3_by_s = _einsum("sn,sn,sn->s", SN, SN, SN)  # Σ_n SN[s,n]³, for each s
+        self.s_00_00 = SN2_by_s.sum(axis=-1)  # Σ_sn SN[s,n]²
+        self.s_00_01 = S2_by_s.sum(axis=-1)  # Σ_s S[s]²
+        self.s_0000_0000 = _sum_of_squares(SN, SN)  # Σ_sn SN[s,n]⁴
         self.s_0000_0001 = (S * SN3_by_s).sum(axis=-1)  # Σ_sn S[s] SN[s,n]³
         self.s_0000_0011 = (SN2_by_s * SN2_by_s).sum(axis=-1)  # Σ_s (Σ_n SN[s,n]²)²
         self.s_0000_0012 = (SN2_by_s * S2_by_s).sum(axis=-1)  # Σ_sn S[s]² SN[s,n]²
@@ -117,10 +114,9 @@ def _level_counts(arrays, needs, sizes):
             if levels.setdefault(factor, n) != n:
                 raise ValueError(f"{factor} has {levels[factor]} levels, but {n} in {name}.")
     for factor, least in needs.items():
-        n, size = levels[factor], sizes.get(factor, levels[factor])
-        if n < least:
+        if (n := levels[factor]) < least:
             raise ValueError(f"This needs at least {least} levels of {factor}. The data has {n}.")
-        if size < n or size % 1 != 0:
+        if sizes.get(factor, n) < n or sizes.get(factor, n) % 1 != 0:
             raise ValueError(f"The population of {factor} must be a whole number from {n} up.")
     return [float(levels[factor]) for factor in needs]
 
@@ -152,10 +148,9 @@ def _floats(y):
 def _effect(parts, centred=(), averaged=()):
     """What `_read` gave, averaged over some axes and centred along others. Axes are negative."""
     first = [(..., slice(1), *[slice(None)] * (-1 - axis)) for axis in centred]
-    # Subtracting the first levels before any sum keeps the digits. It also makes a copy.
-    parts = [y - y[first[0]] if centred else y for y in parts]
+    parts = [y - y[first[0]] if centred else y for y in parts]  # A copy, to change in place.
     for k, level in [(k, level) for k in range(len(parts)) for level in first[1:]]:
-        parts[k] -= 1 * parts[k][level]
+        parts[k] -= 1 * parts[k][level]  # Taking off first levels before any sum keeps the digits.
     y = sum(parts[1:], parts[0])
     y = y.mean(axis=averaged) if averaged else y
     for axis in centred:
@@ -172,7 +167,14 @@ def _library(array):
 
 def _einsum(subscripts, *arrays):
     """A contraction after any batch axes. NumPy's `optimize` helps only a matrix product."""
-    library, (*inputs, _) = _library(arrays[0]), subscripts.replace("->", ",").split(",")
+    library, inputs = _library(arrays[0]), subscripts.partition("-")[0].split(",")
     matrices = library is np and max(map(len, inputs)) < len(set("".join(inputs)))
     subscripts = "..." + subscripts.replace(",", ",...").replace(">", ">...")
     return library.einsum(subscripts, *arrays, **({"optimize": True} if matrices else {}))
+
+
+def _sum_of_squares(x, z):
+    """Σ (x z)² over the last two axes. NumPy takes it in blocks of rows that fit the cache."""
+    rows = 1 + 2**15 // x.shape[-1] if isinstance(x, np.ndarray) else x.shape[-2]
+    blocks = ((..., slice(top, top + rows), slice(None)) for top in range(0, x.shape[-2], rows))
+    return sum(_einsum("ab,ab->", part, part) for part in (x[at] * z[at] for at in blocks))

@@ -127,7 +127,12 @@ class Checker:
     def _average(self, node: Average, outer: Kind | None) -> Summary:
         kind = AVERAGES[node.function]
         if outer not in (None, kind):
-            node.place.fail(_inside_average(outer))
+            node.place.fail(
+                "An average over the sample and one over the population cannot hold each other. "
+                "For an unbiased estimate, use E throughout: write E_j in place of mean_j, and "
+                "n_F * E_j in place of sum_j, where j runs over a fixed factor F. Only an average "
+                "with no outer index can go in estimator(...) or E(...)."
+            )
         factors = self._polynomials(node.arguments, kind) * (2 if node.function == "Var" else 1)
         whole = _product(factors)
         terms = whole.terms * min(bell(len(factors)), 2 ** (len(factors) + 1))
@@ -200,7 +205,7 @@ class Checker:
     def _not_polynomial(self, node: Node, summary: Summary) -> Summary:
         if not self._in_definition:
             node.place.fail(
-                "This makes the expression no polynomial, so it has no exact formula. `show` "
+                "This is not a polynomial in the data, so it has no exact formula. `show` "
                 "divides only by numbers and level counts. --define also takes ratios, sqrt, log, "
                 "exp and abs."
             )
@@ -265,14 +270,8 @@ def _has_few_polykays(structure: Structure, degree: int, arrays: int, limit: int
 
 def _inside_average(kind: Kind | None) -> str:
     if kind == "statistic":
-        return (
-            "This is a parameter of the population, inside an average over the sample. Put it in "
-            "estimator(...), or use mean_i for both averages."
-        )
-    return (
-        "This is a statistic of the sample, inside an average over the population. Put it in "
-        "E(...), or use E_i for both averages."
-    )
+        return "This is a parameter, inside an average over the sample. Put it in estimator(...)."
+    return "This is a statistic, inside an average over the population. Put it in E(...)."
 
 
 def _inverse(summary: Summary) -> Summary:

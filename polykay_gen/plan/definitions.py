@@ -90,7 +90,7 @@ class DefinitionPlan:
             for array in _with_operands(sums):
                 users.setdefault(array, []).append(name)
         groups: dict[tuple[str, ...], list[Array]] = {}
-        for array in sorted(self.sums.arrays, key=lambda a: (not a.axes, a.is_costly, a.degree)):
+        for array in sorted(self.sums.arrays, key=_order):
             if array in users and (array.pattern or not array.is_costly):
                 groups.setdefault(tuple(users[array]), []).append(array)
         return dict(sorted(groups.items(), key=lambda group: -len(group[0])))
@@ -118,6 +118,11 @@ def _parts_by_name(definitions: Sequence[Definition]) -> dict[str, list[Part]]:
         )
         parts[definition.name] = list(dict.fromkeys(part for some in own for part in some))
     return parts
+
+
+def _order(array: Array) -> tuple[bool, bool, int, int]:
+    """Small effects come first, so that the large ones can reuse their scratch memory."""
+    return not array.axes, array.is_costly, array.degree, len(array.axes) * (not array.operands)
 
 
 def _patterns(parts: Iterable[Part]) -> list[Pattern]:

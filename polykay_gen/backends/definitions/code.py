@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from polykay_gen.backends.arithmetic import Syntax, fold
 from polykay_gen.backends.definitions.formulas import Body, Formulas, Spelling
+from polykay_gen.backends.definitions.fusion import fused
 from polykay_gen.backends.definitions.steps import (
     Contract,
     Product,
@@ -33,7 +34,7 @@ class Function(NamedTuple):
 
 
 def emit_code(target: str, plan: DefinitionPlan, name: str, command: str) -> dict[str, str]:
-    context = _context(plan, *_spelling(target, name))
+    context = _context(plan, *_spelling(target, name), fuse=target == "python")
     return {
         name + end: render(f"{target}/definitions{end}.j2", **context, name=name, command=command)
         for end in SUFFIXES[target]
@@ -52,7 +53,9 @@ def _spelling(target: str, name: str) -> tuple[Syntax, Spelling]:
     return Syntax(power="^", member="s$"), Spelling(f".{name}_formula_{{}}(s)", "{}^{}", functions)
 
 
-def _context(plan: DefinitionPlan, syntax: Syntax, spelling: Spelling) -> dict[str, Any]:
+def _context(
+    plan: DefinitionPlan, syntax: Syntax, spelling: Spelling, fuse: bool
+) -> dict[str, Any]:
     setting, structure = plan.setting, plan.setting.structure
     notation = Notation(structure, len(setting.arrays), setting.arrays)
     sizes = ["N" + count[1:] for count in notation.counts]
@@ -62,6 +65,7 @@ def _context(plan: DefinitionPlan, syntax: Syntax, spelling: Spelling) -> dict[s
     }
     formulas = Formulas(plan, [*notation.counts, *sizes], sums, syntax, spelling)
     groups = grouped_steps(plan, notation, formulas)
+    groups = fused(groups) if fuse else groups
     steps = [step for own in groups.values() for step in own]
     if taken := {step.name for step in steps} & {array.name for array in setting.arrays}:
         raise InputError(

@@ -16,6 +16,8 @@ class Scope:
         self._bound: dict[str, Index] = {}
         self._level: dict[int, int] = {}
         """How deep each index is bound. Indices that are taken jointly have one level."""
+        self._hidden: set[str] = set()
+        """The letters that are bound outside a moment over all samples."""
         self.in_average = False
 
     @contextmanager
@@ -38,14 +40,20 @@ class Scope:
     @contextmanager
     def closed(self) -> Iterator[None]:
         """A moment over all samples takes a whole statistic, which has no free index."""
-        outer, self._bound = self._bound, {}
+        outer, hidden = self._bound, self._hidden
+        self._bound, self._hidden = {}, {*hidden, *outer}
         yield
-        self._bound = outer
+        self._bound, self._hidden = outer, hidden
 
     def use(self, array: Array, letters: Sequence[tuple[Place, str]]) -> tuple[Index, ...]:
         """The indices of one value, each of which now belongs to its axis's factor."""
         names, indices = self._structure.names, {}
         for k, (place, letter) in zip(array.factors, letters):
+            if letter not in self._bound and letter in self._hidden:
+                place.fail(
+                    f"The average over {letter} is outside estimator, E, var, cov or cum, which "
+                    f"take no outer index. Move the average over {letter} inside."
+                )
             if letter not in self._bound:
                 place.fail(
                     f"No average around this place runs over {letter}. Put the value inside one, "

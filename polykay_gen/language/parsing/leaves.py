@@ -10,7 +10,7 @@ from polykay_gen.language.parsing import keys
 from polykay_gen.language.parsing.keys import WORD_END
 from polykay_gen.language.parsing.names import Names
 from polykay_gen.language.parsing.source import Place, Source
-from polykay_gen.language.parsing.tree import Node, Reference
+from polykay_gen.language.parsing.tree import AVERAGES, SAMPLING, Node, Reference
 from polykay_gen.language.setting import Setting
 from polykay_gen.lattice.structure import Stratum
 from polykay_gen.wording import listed, quoted
@@ -90,10 +90,11 @@ class Leaves:
         word, arrays = match[0], [array.name for array in self._setting.arrays]
         if word in arrays:
             remedy = f"An array needs its indices, inside an average, as in E_i({word}[i]^2)."
+        elif word.partition("_")[0] in (*AVERAGES, *SAMPLING) and source.peek(r"\w+\s*[\[{]"):
+            remedy = "An average takes an index and round brackets, as in E_i(y[i]^2)."
         elif source.peek(r"\w+\s*\[\s*[^\W\d]"):
-            remedy = (
-                f'The data is {listed(arrays)}. Declare another array with --data "{word[:40]}".'
-            )
+            every = " ".join(f"--data {name[:40]}" for name in [*arrays[:4], word])
+            remedy = f"The data is {listed(arrays)}. To add an array, declare them all: {every}."
         elif word[0].isdigit():
             remedy = "A number has one decimal point, and 40 digits on each side at most."
         elif word == "n":

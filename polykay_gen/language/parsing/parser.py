@@ -45,6 +45,16 @@ MAX_ARGUMENTS = 20
 _NUMBER = r"(?:[0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40})(?:[eE][-+]?[0-9]{1,2})?(?![0-9.])"
 _ARITY = {"cov": 2, "Cov": 2, "cum": 0, "Cum": 0}
 """The number of arguments where it is not 1. Here 0 means any number."""
+_REWRITES = {
+    **dict.fromkeys(["sd", "std"], "sqrt(Var_i(f)) in a definition"),
+    **dict.fromkeys(["cor", "corr"], "Cov_i(f, g) / sqrt(Var_i(f) * Var_i(g)) in a definition"),
+    **dict.fromkeys(
+        ["tr", "trace"],
+        "a trace as an average over a fixed factor F, times its count: the trace of the covariance "
+        "matrix is n_F * E_a(Var_i(y[i,a]))",
+    ),
+    "ln": "log",
+}
 
 
 class Parsed(NamedTuple):
@@ -184,6 +194,8 @@ class _Parser:
             return Call(place, word, self._arguments(place, word))
         if word in STANDALONE:
             return self._standalone(place, word)
+        if function.lower() in _REWRITES:
+            place.fail(f"{word} is no function here. Write {_REWRITES[function.lower()]}.")
         if function.capitalize() in AVERAGES or function.lower() in AVERAGES:
             meant = function.capitalize() if function.capitalize() in AVERAGES else function.lower()
             place.fail(

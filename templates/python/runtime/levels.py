@@ -11,9 +11,8 @@ def _level_counts(arrays, needs, sizes):
             if levels.setdefault(factor, n) != n:
                 raise ValueError(f"{factor} has {levels[factor]} levels, but {n} in {name}.")
     for factor, least in needs.items():
-        n, size = levels[factor], sizes.get(factor, levels[factor])
-        if n < least:
+        if (n := levels[factor]) < least:
             raise ValueError(f"This needs at least {least} levels of {factor}. The data has {n}.")
-        if size < n or size % 1 != 0:
+        if sizes.get(factor, n) < n or sizes.get(factor, n) % 1 != 0:
             raise ValueError(f"The population of {factor} must be a whole number from {n} up.")
     return [float(levels[factor]) for factor in needs]
