@@ -11,7 +11,7 @@ gallery: .venv/base
 	$(BIN)/polykay-gen --structure "stimulus x neuron" --name dimension --format python --format c --format r --define "pr = E_a(Var_i(y[i,a]))^2 / E_ab(Cov_i(y[i,a], y[i,b])^2)"
 
 test: .venv/dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/dev
 	$(BIN)/ruff check

@@ -44,9 +44,7 @@ def advice(results: Sequence[Findings], which: str = "these intervals") -> str:
         "spreads."
     )
     if names := list(dict.fromkeys(name for result in results for name in result.taken_as_normal)):
-        text += (
-            f" The exception is {listed(names)}: with so few levels, effects are taken as normal."
-        )
+        text += f" Only the effects of {listed(names)} are taken as normal, for lack of levels."
     return text
 
 

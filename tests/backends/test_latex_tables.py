@@ -1,6 +1,7 @@
 """The LaTeX document and its fragments: what their formulas say, and how they set."""
 
 import re
+import shlex
 from fractions import Fraction
 
 import numpy as np
@@ -138,3 +139,13 @@ def test_the_paper_in_the_docs(tmp_path, monkeypatch):
     compile_latex(tmp_path / "paper.tex")
     assert len(paper.splitlines()) == 10
     assert "Table 2 gives" in call(tool("pdftotext"), "paper.pdf", "-")
+
+
+def test_the_displayed_formula_in_the_docs_fits_a_column(tmp_path):
+    page = (ROOT / "docs" / "latex.md").read_text()
+    lines = re.findall(r"```latex\n(.*?)```", page, re.DOTALL)[1]
+    command = re.search(r"\$ polykay-gen (show .*) > (.*)", page)
+    (tmp_path / command[2]).write_text(run(*shlex.split(command[1])).stdout)
+    start = r"\documentclass[twocolumn]{article}\usepackage{amsmath}\begin{document}"
+    (tmp_path / "paper.tex").write_text(f"{start}\n{lines}\\end{{document}}")
+    compile_latex(tmp_path / "paper.tex")

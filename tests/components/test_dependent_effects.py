@@ -93,7 +93,8 @@ def test_a_gauge_study_names_its_noisy_operator(drop):
     assert found.noisiest_ratio == pytest.approx(ratio**0.5)
     text = words(study)
     assert text.count("largest for B 1") == 1 and text.index("largest") < text.index("Sources")
-    assert "The exception is B: with so few levels" in text
+    assert "Only the effects of B are taken as normal" in text
+    assert "3 levels say little about how noisy others may be" in text
 
 
 @pytest.mark.parametrize(

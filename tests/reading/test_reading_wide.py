@@ -121,6 +121,12 @@ def test_a_fault_is_named(lines, options, message, tmp_path):
         read_lines(tmp_path, lines, **{"wide": "h", **options})
 
 
+def test_the_first_word_of_a_header_is_not_taken_for_its_name(tmp_path):
+    (tmp_path / "t.csv").write_text("Subject ID,Ms Ann,Mr Bob\na,1,2\nb,4,3\n")
+    with pytest.raises(InputError, match=r"There is no column 'subject'.*'Subject ID'"):
+        read_raters(tmp_path / "t.csv")
+
+
 def test_a_mistyped_name_in_a_long_table_is_not_taken_for_a_wide_one(tmp_path):
     for labels, response in ("operator", "widht"), ("opertor", ""):
         with pytest.raises(InputError, match=r"Did you mean[^-]*$"):

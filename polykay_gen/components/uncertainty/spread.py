@@ -59,7 +59,13 @@ def unequal_spreads(
                     float(ratios[ends[1]]),
                     grows_with_mean=p_grows < 0.01,
                 )
-                yield found._replace(description=_description(found, response))
+                text = _description(found, response)
+                if cells.cells < FEWEST_LEVELS and not model.factors[k].fixed:
+                    text += (
+                        f" Those {cells.cells} levels say little about how noisy others may be, so "
+                        "the recommended intervals are wide."
+                    )
+                yield found._replace(description=text)
                 break
 
 

@@ -116,8 +116,11 @@ def _find_header(text: str, request: Request) -> _Split | None:
         head = [header_cells(fields) for fields, _ in records]
         fit, row = request.search(head)
         # Spaces split a title into many cells, and commas split decimals.
-        if delimiter == " " and best and best.fit.cells > 1 and fit.complete <= best.fit.complete:
-            continue
+        if delimiter == " " and best and best.fit.cells > 1:
+            # They also split a name, such as "Essay ID", into a word that may be asked for.
+            splits_names = _is_even(best.head, best.row) and not _is_even(head, row)
+            if fit.complete <= best.fit.complete or (splits_names and best.row == row):
+                continue
         if delimiter == "," and not fit.found and 2 * split_otherwise > len(lines):
             fit = fit._replace(cells=1)
         if fit.cells and (best is None or fit > best.fit):
@@ -125,6 +128,11 @@ def _find_header(text: str, request: Request) -> _Split | None:
         if best and best.fit.complete and best.fit.cells > 1 and not request.options.across:
             break
     return best
+
+
+def _is_even(head: list[list[str]], row: int) -> bool:
+    """Whether the header and the row below it have equally many cells."""
+    return len(set(map(len, head[row : row + 2]))) == 1
 
 
 def _parse(body: Body, types: dict[int, Any]) -> list[Column]:

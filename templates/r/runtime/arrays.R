@@ -1,7 +1,12 @@
 # Data as an array of doubles, with one dimension for each factor. With one factor, it may also be
 # a matrix or a data frame of one column.
 .array <- function(x, factors, name = "y") {
-  if (is.data.frame(x)) x <- as.matrix(x)
+  if (is.data.frame(x)) {
+    for (column in names(Filter(function(v) !is.numeric(v) && !is.logical(v), x))) {
+      stop(name, " must hold real numbers. Leave out its column ", column, ".", call. = FALSE)
+    }
+    x <- as.matrix(x)
+  }
   if (!is.numeric(x) && !is.logical(x)) stop(name, " must hold real numbers.", call. = FALSE)
   shape <- if (is.null(dim(x))) length(x) else unname(dim(x))
   if (factors == 1 && all(shape[-1] == 1)) shape <- shape[1]
