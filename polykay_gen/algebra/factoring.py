@@ -5,12 +5,11 @@ from typing import Any
 
 from flint import fmpz_poly
 
-from polykay_gen.algebra.polynomials import Polynomial
+from polykay_gen.algebra.polynomials import Hashed, Polynomial
 
 Factors = tuple[tuple[Polynomial, int], ...]
 
 _MAX_KNOWN = 1 << 16
-_known: dict[tuple[object, str], Factors] = {}
 
 
 def factor(value: Polynomial) -> tuple[int, Factors]:
@@ -26,19 +25,14 @@ def factor(value: Polynomial) -> tuple[int, Factors]:
     content, primitive = value.primitive()
     if primitive.leading_coefficient() < 0:
         content, primitive = -content, -primitive
-    identity = value.context(), primitive.str()
-    factors = _known.get(identity)
-    if factors is None:
-        if len(_known) > _MAX_KNOWN:
-            _known.clear()
-        factors = _known[identity] = _factor_primitive(primitive)
-    return int(content), factors
+    return int(content), _factor_primitive(Hashed(primitive))
 
 
-def _factor_primitive(value: Polynomial) -> Factors:
+@lru_cache(maxsize=_MAX_KNOWN)
+def _factor_primitive(primitive: Hashed) -> Factors:
     """FLINT is many times faster in one variable, so the part in each variable is taken apart."""
-    degrees = value.degrees()
-    used = [k for k, degree in enumerate(degrees) if degree]
+    value = primitive.value
+    used = [k for k, degree in enumerate(value.degrees()) if degree]
     if value.total_degree() <= 1:
         return ((value, 1),) if used else ()
     if len(used) == 1:

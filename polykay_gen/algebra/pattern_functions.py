@@ -5,7 +5,7 @@ In (α)(β) = Σ c_γ (γ), the positions of γ are those of α followed by thos
 
 from collections import Counter
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 from math import prod
 from typing import NamedTuple
@@ -109,6 +109,7 @@ def _in_polykay(structure: Structure, mean: Pattern, polykay: Pattern) -> int:
     )
 
 
+@lru_cache(maxsize=1 << 16)
 def links_of(parts: Row, row: Row, split: int) -> Links | None:
     """What is left of one factor's pattern after Rules 3 and 4, or None if its function is 0.
 
@@ -160,6 +161,7 @@ def candidate_rows(
             yield relabel(paired.row), pieces.ways * paired.ways
 
 
+@lru_cache(maxsize=1 << 16)
 def _marked_for_pairing(parts: Row, pieces: Row, sides: Row) -> Row:
     """The sides, with proper pieces marked as needing a partner. Empty if there are too few."""
     marks = "".join(

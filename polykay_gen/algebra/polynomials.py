@@ -15,6 +15,28 @@ Polynomial: TypeAlias = Any
 """A FLINT `fmpz_mpoly`. With f factors, variable k is n_k and variable f + k is N_k."""
 
 
+class Hashed:
+    """A polynomial as a key of a cache. FLINT's have no hash, and their text is slow to write.
+
+    >>> n, m = ring(1).gens()
+    >>> len({Hashed(n - 1), Hashed(m - 1), Hashed(-1 + n), Hashed(ring(2).gen(0) - 1)})
+    3
+    """
+
+    __slots__ = ("_hash", "value")
+
+    def __init__(self, value: Polynomial) -> None:
+        self.value, self._hash = value, hash((value.total_degree(), *value.coeffs()))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Hashed) or self.value.context() is not other.value.context():
+            return False
+        return bool(self.value == other.value)
+
+
 @cache
 def ring(factors: int) -> Any:
     return fmpz_mpoly_ctx.get(("n", 2 * factors), "degrevlex")
@@ -66,8 +88,8 @@ class Ratio:
         return hash(self.identity)
 
     @cached_property
-    def identity(self) -> tuple[str, str]:
-        return str(self.numerator), str(self.denominator)
+    def identity(self) -> tuple[Hashed, Hashed]:
+        return Hashed(self.numerator), Hashed(self.denominator)
 
 
 def ratio(numerator: Polynomial, denominator: Polynomial) -> Ratio:

@@ -69,6 +69,7 @@ class Arithmetic:
     def __init__(self, counts: Sequence[str], syntax: Syntax) -> None:
         self.counts, self._syntax = counts, syntax
         self._polynomial, self._by_factor = cache(self._expanded), cache(self._divisors)
+        self._monomial = cache(lambda powers: self.product(dict(zip(counts, powers))))
         self._falling: dict[str, str] = {}
         """The name of each falling factorial: f0to2_A is n_A (n_A - 1) (n_A - 2)."""
 
@@ -159,9 +160,7 @@ class Arithmetic:
         used = {k for _, powers in monomials for k, power in enumerate(powers) if power}
         if len(used) == 1 and len(monomials) > _HORNER_FROM:
             return self._horner(monomials, self.counts[min(used)])
-        return self._added(
-            [(w, self._times(w, self.product(dict(zip(self.counts, p))))) for w, p in monomials]
-        )
+        return self._added([(w, self._times(w, self._monomial(powers))) for w, powers in monomials])
 
     def _horner(self, monomials: Monomials, n: str) -> str:
         (weight, powers), *rest = monomials

@@ -7,8 +7,8 @@ count how many set partitions each one stands for. For one factor these are inte
 """
 
 from collections.abc import Iterable, Iterator
-from functools import cache
-from itertools import product
+from functools import cache, lru_cache
+from itertools import product, repeat
 from math import comb, factorial, prod
 from typing import NamedTuple
 
@@ -88,15 +88,16 @@ def _twins(pattern: Pattern, units: dict[str, list[int]]) -> list[list[str]]:
         return [list(units)]
     groups: dict[object, list[str]] = {}
     for symbol, positions in units.items():
-        columns = zip(*(_as_seen_from(row, positions) for row in pattern))
+        columns = zip(*map(_as_seen_from, pattern, repeat(tuple(positions))))
         groups.setdefault(tuple(sorted(columns)), []).append(symbol)
     return list(groups.values())
 
 
-def _as_seen_from(row: Row, positions: list[int]) -> Iterable[str]:
+@lru_cache(maxsize=1 << 16)
+def _as_seen_from(row: Row, positions: tuple[int, ...]) -> tuple[str, ...]:
     """The row at these positions. A block that lies wholly among them is named by its place."""
     part = [row[p] for p in positions]
-    return (
+    return tuple(
         f"#{part.index(s)}" if s in SYMBOLS and part.count(s) == row.count(s) else s for s in part
     )
 

@@ -3,12 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
-
-from flint import fmpz_mpoly
+from typing import NamedTuple
 
 from polykay_gen.algebra.factoring import factor
-from polykay_gen.algebra.polynomials import Polynomial, Ratio
+from polykay_gen.algebra.polynomials import Hashed, Polynomial, Ratio
 
 Monomials = tuple[tuple[int, tuple[int, ...]], ...]
 """A polynomial: each term's weight, and its power of each level count."""
@@ -35,7 +33,7 @@ def in_lowest_terms(numerator: Polynomial, divisor: Divisor) -> tuple[Powers, Di
     """Factor a numerator, leave out its content, and cancel what the divisor shares with it."""
     above, below = [], dict(divisor)
     for own, power in factor(numerator)[1]:
-        monomials, root, order = _described(own)
+        monomials, root, order = _described(Hashed(own))
         if root in below:
             shared = min(power, below[root])
             below[root] -= shared
@@ -53,7 +51,7 @@ def bounded(value: Ratio) -> Bounded:
     """
     roots = []
     for own, power in factor(value.denominator)[1]:
-        root = _described(own).root
+        root = _described(Hashed(own)).root
         assert root, "Divisors are falling factorials."
         roots += [root] * power
     roots.sort()
@@ -97,14 +95,9 @@ class _Factor(NamedTuple):
     order: tuple[object, ...]
 
 
-def _described(value: Polynomial) -> _Factor:
-    return _describe(value.context(), value.str())
-
-
 @lru_cache(maxsize=1 << 16)
-def _describe(ring: Any, text: str) -> _Factor:
-    """Polynomials cannot be hashed, so the cache holds their text."""
-    value = fmpz_mpoly(text, ring)
+def _described(polynomial: Hashed) -> _Factor:
+    value = polynomial.value
     monomials = tuple(
         (int(weight), tuple(map(int, powers)))
         for powers, weight in zip(value.monoms(), value.coeffs())

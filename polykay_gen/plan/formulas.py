@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpz_mpoly_ctx
 
-from polykay_gen.algebra.polynomials import Combination, Polynomial, ring
+from polykay_gen.algebra.polynomials import Combination, Hashed, Polynomial, ring
 from polykay_gen.lattice.patterns import Pattern
 from polykay_gen.plan.coefficients import Divisor, Powers, in_lowest_terms, root_of
 from polykay_gen.plan.steps import Linear, Program
@@ -41,9 +41,8 @@ class Composer:
         self._value = cache(self._compose)
         self._product, self._common = cache(self._multiply_out), cache(self._find_common)
         self._numerators, self._power = cache(self._by_sum), cache(self._ring.gen(0).__pow__)
+        self._reduced, self._factored = cache(self._reduce), cache(self._factor)
         self._roots = cache(_as_divisor)
-        self._factors: dict[str, Powers] = {}
-        self._reduced: dict[tuple[str, Divisor], tuple[Powers, Divisor]] = {}
 
     def formula(self, number: int) -> Formula:
         """Sums whose coefficients differ only by a number share a term."""
@@ -53,10 +52,8 @@ class Composer:
             content, primitive = numerator.primitive()
             if primitive.leading_coefficient() < 0:
                 content, primitive = -content, -primitive
-            identity = primitive.str(), divisor
-            if identity not in self._reduced:
-                self._reduced[identity] = self._reduce(primitive, divisor)
-            alike.setdefault(self._reduced[identity], []).append((int(content), pattern))
+            coefficient = self._reduced(Hashed(primitive), divisor)
+            alike.setdefault(coefficient, []).append((int(content), pattern))
         terms = []
         for (above, below), sums in alike.items():
             scale = _content([weight for weight, _ in sums])
@@ -74,20 +71,16 @@ class Composer:
         divisor = self._product(self._value(number)[1])
         return Combination(numerators, divisor.project_to_context(target, names))
 
-    def _reduce(self, numerator: Polynomial, divisor: Divisor) -> tuple[Powers, Divisor]:
+    def _reduce(self, numerator: Hashed, divisor: Divisor) -> tuple[Powers, Divisor]:
         """Cancel before factoring: what is left is smaller, and has often been seen before."""
         denominator = self._product(divisor)
-        common = numerator.gcd(denominator)
-        above, below = self._factored(numerator / common), self._factored(denominator / common)
-        return above, self._roots(below)
+        common = numerator.value.gcd(denominator)
+        above, below = Hashed(numerator.value / common), Hashed(denominator / common)
+        return self._factored(above), self._roots(self._factored(below))
 
-    def _factored(self, value: Polynomial) -> Powers:
-        text = value.str()
-        if text not in self._factors:
-            counts = fmpz_mpoly_ctx.get(("n", len(self._names)), "lex")
-            in_counts = value.project_to_context(counts, self._names)
-            self._factors[text] = in_lowest_terms(in_counts, ())[0]
-        return self._factors[text]
+    def _factor(self, polynomial: Hashed) -> Powers:
+        counts = fmpz_mpoly_ctx.get(("n", len(self._names)), "lex")
+        return in_lowest_terms(polynomial.value.project_to_context(counts, self._names), ())[0]
 
     def _compose(self, number: int) -> tuple[Polynomial, Divisor]:
         step = self._steps[number]

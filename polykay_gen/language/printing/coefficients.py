@@ -12,7 +12,7 @@ from itertools import count, takewhile
 from typing import Literal, NamedTuple
 
 from polykay_gen.algebra.factoring import factor as factors_of
-from polykay_gen.algebra.polynomials import Polynomial, Ratio
+from polykay_gen.algebra.polynomials import Hashed, Polynomial, Ratio
 from polykay_gen.escaping import identifiers, latex_text
 from polykay_gen.language.printing.symbols import latex_symbol, sympy_symbol
 from polykay_gen.lattice.structure import Stratum, Structure
@@ -67,7 +67,7 @@ class Printer:
         self._differences = {f"({n} - {size})": f"({size} - {n})" for n, size in pairs}
         self.used_falling = False
         self._times = "*" if style == "sympy" else " "
-        self._factored: dict[str, tuple[int, list[str]]] = {}
+        self._factored: dict[Hashed, tuple[int, list[str]]] = {}
 
     def term(self, value: Ratio, symbol: str = "") -> Signed:
         """The coefficient times the symbol."""
@@ -139,7 +139,7 @@ class Printer:
 
     def _factors(self, value: Polynomial) -> tuple[int, list[str]]:
         """The content, and the other factors."""
-        identity = str(value)
+        identity = Hashed(value)
         if identity not in self._factored:
             content, found = factors_of(value)
             powers = {}
