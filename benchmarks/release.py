@@ -1,8 +1,10 @@
 """Generated code beside an earlier version's: python benchmarks/release.py REVISION [PART ...]
 
 REVISION is anything that git knows, such as a tag. The parts are `running` (under a minute),
-`building` (several minutes) and `largest` (as long again). The default is all of them. Times are
-processor times, and the best of several turns. A floor is one numpy.sum of the same array.
+`building` (several minutes) and `largest` (as long again). The default is all of them. Each time
+is the best of several turns. A whole process is timed by its processor time. A call is timed by the
+clock on the wall, because idle BLAS threads would add to the next call's processor time. A floor is
+one numpy.sum of the same array.
 """
 
 import argparse
@@ -14,7 +16,6 @@ import subprocess
 import sys
 import tarfile
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -86,7 +87,7 @@ def built(old: Version, new: Version, structure: str, degree: int, repeats: int)
 
 
 def building(old: Version, new: Version) -> Iterator[list[str]]:
-    for request in [(*MAIN, 5), ("A x B x C", 4, 2), ("A", 12, 1), ("A x B", 6, 1)]:
+    for request in [(*MAIN, 5), ("A x B x C", 4, 3), ("A", 12, 2), ("A x B", 6, 3)]:
         yield built(old, new, *request)
 
 
@@ -115,7 +116,7 @@ def small(old: Version, new: Version, compiled: Callable) -> Iterator[list[str]]
         calls = [partial(function, batch if count > 1 else batch[0]) for function in pair]
         if count == 1:  # One call is too short for the clock.
             calls, count = [lambda f=f: [f() for _ in range(20)] for f in calls], 20
-        before, now = least_times(*calls, repeats=60, clock=time.process_time)
+        before, now = least_times(*calls, repeats=60)
         times = (f"{seconds / count * 1e6:,.1f} µs" for seconds in (before, now))
         yield [work, *times, faster(before, now)]
 
@@ -123,7 +124,7 @@ def small(old: Version, new: Version, compiled: Callable) -> Iterator[list[str]]
 def large(old: Version, new: Version, compiled: Callable) -> Iterator[list[str]]:
     y = RANDOM.normal(size=(1000, 200, 50))
     calls = [partial(f, y) for f in (old.c, new.c, old.python, new.python, compiled)]
-    floor, *times = least_times(y.sum, *calls, repeats=40, clock=time.process_time)
+    floor, *times = least_times(y.sum, *calls, repeats=40)
     floors = [f"{seconds / floor:.1f} floors" for seconds in times]
     yield ["C, 1000 x 200 x 50", *floors[:2], faster(*times[:2])]
     yield ["Python, 1000 x 200 x 50", *floors[2:4], faster(*times[2:4])]
@@ -131,7 +132,7 @@ def large(old: Version, new: Version, compiled: Callable) -> Iterator[list[str]]
     for axis, factor in enumerate("AB"):
         y = RANDOM.normal(size=(*np.roll((40_000, 20), axis), 25))
         calls = partial(old.c, y), partial(new.c, y)
-        times = least_times(*calls, repeats=15, clock=time.process_time)
+        times = least_times(*calls, repeats=15)
         work = f"C, 2·10⁷ values with 40,000 levels of {factor}"
         yield [work, *(f"{seconds * 1e3:.0f} ms" for seconds in times), faster(*times)]
 
