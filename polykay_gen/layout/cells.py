@@ -148,5 +148,9 @@ class Layout:
 
     @cached_property
     def _positions(self) -> Codes:
-        places = tuple(map(self.places, range(len(self.shape))))
-        return np.asarray(np.ravel_multi_index(places, self.shape))
+        # This is np.ravel_multi_index without its check of each row, which takes most of its time.
+        positions = self.places(0).copy()
+        for k, count in enumerate(self.shape[1:], 1):
+            positions *= count
+            positions += self.places(k)
+        return positions

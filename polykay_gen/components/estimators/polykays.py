@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import reduce
 from itertools import compress, product
 from typing import Any, TypeVar
 
@@ -69,7 +70,11 @@ class PolykayEstimator:
 
     def fit(self, *responses: Floats) -> Fit:
         arrays = list(map(self._layout.arrange, responses))
-        return self._run(lambda module: self._fit(module, arrays), len(arrays))[0]
+        result = self._run(
+            lambda module: module.variance_components(*arrays, population=self._population),
+            len(arrays),
+        )
+        return self._fit(result)[0]
 
     def _run(self, work: Callable[[Any], T], responses: int = 1) -> T:
         """Run `work` on the module of degree 4, or on that of degree 2 if memory is short."""
@@ -80,9 +85,8 @@ class PolykayEstimator:
         self.notes.append("The polykays of degree 4 do not fit in memory, so none was used.")
         return work(module_for(self._form, responses, 0))
 
-    def _fit(self, module: Any, arrays: Sequence[Floats]) -> tuple[Fit, Floats]:
-        """The fit, and the sums of squares."""
-        result = module.variance_components(*arrays, population=self._population)
+    def _fit(self, result: Any) -> tuple[Fit, Floats]:
+        """The fit and the sums of squares, from a module's `VarianceComponents`."""
         sums, normal = self._sums(result), result.normal_covariance
         try:
             covariance = result.covariance
@@ -100,9 +104,9 @@ class PolykayEstimator:
 
     def solve(self, response: Response) -> Solution:
         array = self._layout.arrange(response.values)
-        fit, sums = self._run(lambda module: self._fit(module, [array]))
+        result, polykays = self._run(lambda module: self._components_and_cumulants(module, array))
+        fit, sums = self._fit(result)
         squares = MeanSquares(sums / self.df, self.df, self._solver)
-        polykays = self._run(lambda module: self._polykays_for_shapes(module, array))
         tails, shapes, observed = [], [], []
         for term, df in zip(self._model.terms, self.df.tolist()):
             effects = self._effects(array, term)
@@ -175,20 +179,25 @@ class PolykayEstimator:
     def _effects(self, array: Floats, term: Stratum) -> Floats:
         """The summed effects of the strata that a term pools. Mere rounding error becomes 0."""
         pooled = self._model.pooling[self._model.terms.index(term)]
-        total: Any = 0
+        parts = []
         for stratum in compress(self._form.strata, pooled):
             outside = tuple(k for k in range(array.ndim) if k not in stratum)
-            effects = array.mean(outside, keepdims=True) if outside else array
+            effects = array.mean(outside, keepdims=True) if outside else array.copy()
             for axis in self._form.innermost(stratum):
-                effects = effects - effects.mean(axis, keepdims=True)
-            total = total + effects
+                effects -= effects.mean(axis, keepdims=True)
+            parts.append(effects)
+        total = reduce(np.add, parts)
         return np.asarray(total if _largest(total) > _ROUNDING * _largest(array) else 0 * total)
 
-    def _polykays_for_shapes(self, module: Any, array: Floats) -> dict[str, float]:
-        """They take a second pass over the table, which is skipped if no term can use them."""
-        keys = {self._cumulant(term, 4) for term in self._model.terms}.intersection(module.KEYS)
-        usable = (np.greater_equal(array.shape, module.needs(key)).all() for key in keys)
-        return module.polykays(array) if not self._model.dropped and any(usable) else {}
+    def _components_and_cumulants(self, module: Any, array: Floats) -> Any:
+        """The components, and the polykays that give each term's shape, in one pass over the table.
+
+        The module keeps this function private, so that its public interface stays small.
+        """
+        terms = () if self._model.dropped else self._model.terms
+        keys = {self._cumulant(term, r) for term in terms for r in (2, 3, 4)}
+        offered = tuple(sorted(keys.intersection(module.KEYS)))
+        return module._components_and_polykays([array], self._population, False, offered)
 
     def _shape(self, polykays: dict[str, float], term: Stratum) -> Shape | None:
         k2, k3, k4 = (polykays.get(self._cumulant(term, r), math.nan) for r in (2, 3, 4))

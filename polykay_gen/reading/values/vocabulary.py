@@ -86,6 +86,8 @@ def summary_word(text: str) -> SummaryWord | None:
     >>> summary_word("Max").clear, summary_word("Orange")
     (False, None)
     """
+    if text.isalnum() and not text.isalpha():  # Most labels are one word with a digit, as P12 is.
+        return None
     words = re.findall(r"(?:[^\W_]|\u0304)+", text.casefold())
     if not 0 < len(words) <= 4:
         return None

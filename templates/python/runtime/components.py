@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .cells import _innermost
-from .evaluating import _evaluate
+from .evaluating import _estimable_keys, _evaluate
 from .keys import _suffices
 from .module import _COMPONENTS, _DEGREE, _PRODUCTS, _RESPONSES
 from .products import _WHY_NO_PRODUCTS, _combine, _covariance_needs, _covariance_terms
@@ -50,6 +50,11 @@ class VarianceComponents:
 
 
 def _variance_components(responses, population, exact):
+    return _components_and_polykays(responses, population, exact, ())[0]
+
+
+def _components_and_polykays(responses, population, exact, keys):
+    """The components, and those of these polykays that can be estimated, from one set of sums."""
     if not _COMPONENTS:
         raise ValueError(
             "This module lacks variance components. Generate it with --degree 2 for the "
@@ -57,18 +62,20 @@ def _variance_components(responses, population, exact):
         )
     data = _read(responses, exact)
     plan = _plan_components(data.levels, _read_population(population, data.levels), bool(exact))
+    wanted = _estimable_keys(keys, data.levels)
+    keys = (*plan.keys, *(key for key in wanted if key not in plan.keys))
+    values = _evaluate(data, keys, tuple(square for *_, square in _COMPONENTS.values()))
+    by_key = dict(zip(keys, values))
     with np.errstate(over="ignore", invalid="ignore"):
-        return _components(data, plan)
+        components = _components(data, plan, by_key, values[len(keys) :])
+    return components, {key: by_key[key] for key in wanted}
 
 
-def _components(data, plan):
-    count = len(_COMPONENTS)
-    values = _evaluate(data, plan.keys, tuple(square for *_, square in _COMPONENTS.values()))
-    sums = zip(values[len(plan.keys) :], plan.to_mean_square)
+def _components(data, plan, by_key, sums_of_squares):
+    count, sums = len(_COMPONENTS), zip(sums_of_squares, plan.to_mean_square)
     squares = np.stack([v * scale if scale else data.full(math.nan) for v, scale in sums], -1)
     free = None
     if plan.covariances is not None:
-        by_key = dict(zip(plan.keys, values))
         sigmas = data.full(math.nan, count, count)
         for (i, j), terms in plan.covariances.items():
             sigmas[..., i, j] = sigmas[..., j, i] = _plain(_combine(terms, by_key, data))
