@@ -259,7 +259,11 @@ WIDE static void reduce_four_cells(const double *y, size_t c, size_t cells, size
 {
     const size_t ahead = (c + 8) * n + 512 < cells * n ? 4 * n + 512 : 0;
     doubles less_first[RESPONSES][SHORT_CELL][VECTORS], mean[RESPONSES][VECTORS];
-    doubles lanes[CELL_SUMS][VECTORS] = {{{0}}};
+    doubles lanes[CELL_SUMS][VECTORS];
+    const doubles zero = {0};
+    for (int m = 0; m < CELL_SUMS; m++) /* GCC makes slower code of an initialiser. */
+        for (size_t l = 0; l < VECTORS; l++)
+            lanes[m][l] = zero;
     for (size_t r = 0; r < RESPONSES; r++) {
         const double *values = y + (r * cells + c) * n;
         doubles first[VECTORS], total[VECTORS] = {{0}};
@@ -460,6 +464,14 @@ HELPER int take_effect(const double *y, const double *totals, size_t n, int rank
 
 /* ---- What the loops of the sums call ---- */
 
+/* Set every sum to 0. If GCC knew the size, it would use an instruction that is slow to start on
+ * some processors, in place of the library's memset. */
+HELPER INLINED void clear(effect_sums *sums)
+{
+    const volatile size_t bytes = sizeof *sums;
+    memset(sums, 0, bytes);
+}
+
 /* Add every sum in `from` to the same one in `to`, and start `from` again at 0. */
 HELPER NOT_INLINED void carry(effect_sums *from, effect_sums *to)
 {
@@ -470,7 +482,7 @@ HELPER NOT_INLINED void carry(effect_sums *from, effect_sums *to)
         total += piece;
         memcpy((char *)to + at, &total, sizeof total);
     }
-    memset(from, 0, sizeof *from);
+    clear(from);
 }
 
 /* A loop of i from 0 to n that adds to `sums`. After about every TERMS_IN_PIECE terms the sums are
@@ -566,8 +578,8 @@ static int find_sums(const double *data, const size_t *levels, effect_sums *sums
     effect_sums carried;
     if (!memory)
         return NO_MEMORY;
-    memset(sums, 0, sizeof *sums);
-    memset(work.carried = &carried, 0, sizeof carried);
+    clear(sums);
+    clear(work.carried = &carried);
     work.levels = levels;
     work.e_A = next, next += n_A;
     work.AB2_by_a = next, next += n_A;

@@ -1,5 +1,13 @@
 /* ---- What the loops of the sums call ---- */
 
+/* Set every sum to 0. If GCC knew the size, it would use an instruction that is slow to start on
+ * some processors, in place of the library's memset. */
+HELPER INLINED void clear(effect_sums *sums)
+{
+    const volatile size_t bytes = sizeof *sums;
+    memset(sums, 0, bytes);
+}
+
 /* Add every sum in `from` to the same one in `to`, and start `from` again at 0. */
 HELPER NOT_INLINED void carry(effect_sums *from, effect_sums *to)
 {
@@ -10,7 +18,7 @@ HELPER NOT_INLINED void carry(effect_sums *from, effect_sums *to)
         total += piece;
         memcpy((char *)to + at, &total, sizeof total);
     }
-    memset(from, 0, sizeof *from);
+    clear(from);
 }
 
 /* A loop of i from 0 to n that adds to `sums`. After about every TERMS_IN_PIECE terms the sums are

@@ -16,7 +16,11 @@ WIDE static void reduce_four_cells(const double *y, size_t c, size_t cells, size
 {
     const size_t ahead = (c + 8) * n + 512 < cells * n ? 4 * n + 512 : 0;
     doubles less_first[RESPONSES][SHORT_CELL][VECTORS], mean[RESPONSES][VECTORS];
-    doubles lanes[CELL_SUMS][VECTORS] = {{{0}}};
+    doubles lanes[CELL_SUMS][VECTORS];
+    const doubles zero = {0};
+    for (int m = 0; m < CELL_SUMS; m++) /* GCC makes slower code of an initialiser. */
+        for (size_t l = 0; l < VECTORS; l++)
+            lanes[m][l] = zero;
     for (size_t r = 0; r < RESPONSES; r++) {
         const double *values = y + (r * cells + c) * n;
         doubles first[VECTORS], total[VECTORS] = {{0}};
