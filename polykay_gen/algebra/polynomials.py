@@ -99,19 +99,23 @@ def ratio(numerator: Polynomial, denominator: Polynomial) -> Ratio:
     return Ratio(numerator / common, denominator / common)
 
 
+Key: TypeAlias = tuple[Any, ...]
+"""A pattern, or a sum of `einsums`. The empty one stands for the number 1."""
+
+
 @dataclass(frozen=True)
 class Combination:
-    """A linear combination of patterns. One denominator keeps gcds out of the inner loops."""
+    """A linear combination of keys. One denominator keeps gcds out of the inner loops."""
 
-    numerators: Mapping[Pattern, Polynomial]
+    numerators: Mapping[Key, Polynomial]
     denominator: Polynomial
 
     @staticmethod
-    def of(structure: Structure, weights: Mapping[Pattern, int]) -> "Combination":
+    def of(structure: Structure, weights: Mapping[Key, int]) -> "Combination":
         one = ring(len(structure)).constant(1)
         return Combination({pattern: one * weight for pattern, weight in weights.items()}, one)
 
-    def coefficients(self) -> dict[Pattern, Ratio]:
+    def coefficients(self) -> dict[Key, Ratio]:
         return {p: ratio(self.numerators[p], self.denominator) for p in sorted(self.numerators)}
 
     def times(self, numerator: Polynomial, denominator: Polynomial = 1) -> "Combination":
@@ -131,7 +135,7 @@ class Combination:
 def total(parts: Iterable[Combination]) -> Combination:
     parts = list(parts)
     denominator = lcm(part.denominator for part in parts)
-    terms: Counter[Pattern] = Counter()
+    terms: Counter[Key] = Counter()
     for part in parts:
         scale = denominator / part.denominator
         for pattern, numerator in part.numerators.items():
@@ -139,5 +143,5 @@ def total(parts: Iterable[Combination]) -> Combination:
     return Combination(without_zeros(terms), denominator)
 
 
-def without_zeros(terms: Mapping[Pattern, Polynomial]) -> dict[Pattern, Polynomial]:
+def without_zeros(terms: Mapping[Key, Polynomial]) -> dict[Key, Polynomial]:
     return {pattern: value for pattern, value in terms.items() if value != 0}

@@ -8,8 +8,10 @@ from functools import reduce
 
 from polykay_gen.algebra.limits import MAX_WEIGHT, check_key, check_product, estimated_terms
 from polykay_gen.errors import InputError, LimitError, by_degree
+from polykay_gen.language.high_powers import MAX_ORDINARY_EXPONENT, is_high_power
 from polykay_gen.language.parsing.tree import (
     AVERAGES,
+    ERRORS,
     NONLINEAR,
     Average,
     Call,
@@ -36,6 +38,10 @@ MAX_POLYKAYS = {2: 1_000, 6: 10_000, 8: 4_000, MAX_WEIGHT: 1_000}
 MAX_COEFFICIENT_DEGREE = 100
 MAX_COEFFICIENT_TERMS = 200_000
 MAX_DIGITS = 300
+MAX_PAIR_SLOTS = 16
+"""In one term, the indices of a factor that some array has on two axes."""
+MAX_FINITE_WORK = 30_000_000
+"""The polykays of a formula, times the terms of a coefficient in the n and the open N."""
 
 
 @dataclass(frozen=True)
@@ -58,13 +64,25 @@ class Summary:
     above: tuple[int, float] = (0, 0)
     """The degree and the digits of the coefficients' numerators."""
     below: tuple[int, float] = (0, 0)
+    has_values: bool = False
+    """Whether it holds a value such as y[i], and not only keys and named statistics."""
+
+    @property
+    def has_data(self) -> bool:
+        return bool(self.kind or self.has_values)
 
 
 class Checker:
-    """A definition may use ratios and functions such as sqrt, and must be small enough for code."""
+    """A definition may use ratios and functions such as sqrt, and must be small enough for code.
 
-    def __init__(self, setting: Setting, in_definition: bool) -> None:
+    For the shortest form, averages are not held to the number of polykays that they may reach.
+    """
+
+    def __init__(self, setting: Setting, in_definition: bool, shortest: bool = False) -> None:
         self._setting, self._in_definition = setting, in_definition
+        self._shortest = shortest or in_definition
+        self.may_be_large = setting.has_pairs
+        """Whether only deriving the shortest form can tell that it is within the limits."""
         self._known: dict[Node, Summary] = {}
 
     def summary(self, node: Node, kind: Kind | None = None) -> Summary:
@@ -83,8 +101,8 @@ class Checker:
     def polynomial_start(self, chain: Chain) -> int:
         """How many of the first operands make a polynomial together."""
         for number, (sign, operand) in enumerate(zip(chain.signs, chain.operands)):
-            own = self.summary(operand)
-            if not own.is_polynomial or (sign == "/" and own.kind):
+            summary = self.summary(operand)
+            if not summary.is_polynomial or (sign == "/" and summary.has_data):
                 return number
         return len(chain.operands)
 
@@ -109,12 +127,18 @@ class Checker:
                     patterns=(node.pattern,) if node.pattern else None,
                     uses_population=node.uses_population or node.kind == "parameter",
                 )
-            case Value(array=array):
+            case Value(array=array, indices=indices):
                 factors = self._setting.arrays[array].factors
-                positions = tuple(int(k in factors) for k in range(len(self._setting.structure)))
-                return Summary(kind, True, 1, 1, frozenset({array}), positions, None)
+                return Summary(
+                    None if all(index.is_free for index in indices) else kind,
+                    degree=1,
+                    arrays=frozenset({array}),
+                    positions=tuple(map(factors.count, range(len(self._setting.structure)))),
+                    patterns=None,
+                    has_values=True,
+                )
             case Reference(target=target):
-                return self.summary(target)
+                return self.summary(target, kind)
             case Average():
                 return self._average(node, kind)
             case Call():
@@ -133,14 +157,26 @@ class Checker:
                 "n_F * E_j in place of sum_j, where j runs over a fixed factor F. Only an average "
                 "with no outer index can go in estimator(...) or E(...)."
             )
+        for index in node.indices if node.function == "sum" else ():
+            if index.factor in self._setting.unequal:
+                node.place.fail(
+                    f"A sum over {self._setting.structure.names[index.factor]} would weigh the "
+                    "groups by their sizes, which are unequal. Use mean or E, under which each "
+                    "group counts equally."
+                )
         factors = self._polynomials(node.arguments, kind) * (2 if node.function == "Var" else 1)
         whole = _product(factors)
         terms = whole.terms * min(bell(len(factors)), 2 ** (len(factors) + 1))
         return replace(whole, kind=kind, terms=terms, uses_population=kind == "parameter")
 
     def _call(self, node: Call, kind: Kind | None) -> Summary:
-        if node.function in NONLINEAR:
+        if node.function in (*NONLINEAR, *ERRORS):
             return self._not_polynomial(node, self.summary(node.arguments[0], kind))
+        if self._setting.unequal:
+            node.place.fail(
+                f"{node.function}(...) is derived only for equal groups. For an error bar, use "
+                "se(...), lower(...) and upper(...)."
+            )
         arguments = self._polynomials(node.arguments, None)
         if node.function == "estimator":
             if arguments[0].kind == "statistic":
@@ -153,7 +189,16 @@ class Checker:
         return replace(whole, kind="parameter", uses_population=True)
 
     def _power(self, node: Power, base: Summary, exponent: int) -> Summary:
-        if not base.is_polynomial or (exponent < 0 and base.kind):
+        if self._shortest and is_high_power(self._setting, node):
+            return replace(base, terms=1)
+        if abs(exponent) > MAX_ORDINARY_EXPONENT:
+            node.place.fail(
+                f"This exponent is past the limit of {MAX_ORDINARY_EXPONENT}. Only a definition "
+                "may go higher, with one average over an infinite population, as in "
+                "E_i(E_j(y[i,j])^100).",
+                LimitError,
+            )
+        if not base.is_polynomial or (exponent < 0 and base.has_data):
             return self._not_polynomial(node, base)
         base, exponent = (_inverse(base), -exponent) if exponent < 0 else (base, exponent)
         whole = self._multiplied([base] * exponent or [Summary()])
@@ -162,15 +207,16 @@ class Checker:
             kind=base.kind,
             terms=math.comb(base.terms + exponent - 1, exponent),
             uses_population=base.uses_population,
+            has_values=base.has_values,
         )
 
     def _chain(self, node: Chain, kind: Kind | None) -> Summary:
         parts = [self.summary(operand, kind) for operand in node.operands]
-        kinds = [(own.kind, operand) for own, operand in zip(parts, node.operands) if own.kind]
-        for own, operand in kinds:
-            if own != kinds[0][0]:
+        kinds = [(part.kind, operand) for part, operand in zip(parts, node.operands) if part.kind]
+        for other, operand in kinds:
+            if other != kinds[0][0]:
                 operand.place.fail(
-                    f"This is a {own}, and it is combined with a {kinds[0][0]}. A statistic is "
+                    f"This is a {other}, and it is combined with a {kinds[0][0]}. A statistic is "
                     "computed from the sample, and a parameter belongs to the population. Put "
                     "the parameter in estimator(...), or the statistic in E(...)."
                 )
@@ -180,6 +226,7 @@ class Checker:
         whole = replace(whole, kind=kinds[0][0] if kinds else None)
         if length == len(parts):
             return whole
+        whole = replace(whole, has_values=any(part.has_values for part in parts))
         return self._not_polynomial(node.operands[length], whole)
 
     def _multiplied(self, factors: Sequence[Summary]) -> Summary:
@@ -197,8 +244,8 @@ class Checker:
             if not self.summary(node, kind).is_polynomial:
                 node.place.fail(
                     "Only a polynomial in the data has an exact average or moment. Divide by data, "
-                    "and use sqrt, log, exp and abs, only outside averages, E, var, cov, cum and "
-                    "estimator. To average log(y), take logarithms of the data first."
+                    "and use sqrt, log, exp, abs and se, only outside averages, E, var, cov, cum "
+                    "and estimator. To average log(y), take logarithms of the data first."
                 )
         return [self.summary(node) for node in nodes]
 
@@ -207,7 +254,7 @@ class Checker:
             node.place.fail(
                 "This is not a polynomial in the data, so it has no exact formula. `show` "
                 "divides only by numbers and level counts. --define also takes ratios, sqrt, log, "
-                "exp and abs."
+                "exp, abs, se, lower and upper."
             )
         return replace(summary, is_polynomial=False)
 
@@ -251,14 +298,32 @@ class Checker:
             raise LimitError(
                 f"This has degree {degree} in the data, and the limit is {highest}. Lower it."
             )
-        limit = by_degree(MAX_POLYKAYS, degree)
-        if math.prod(map(bell, summary.positions)) > limit and not _has_few_polykays(
+        for k in {array.pair_factor for array in self._setting.arrays}:
+            if k is not None and summary.positions[k] > MAX_PAIR_SLOTS:
+                raise LimitError(
+                    f"A term of this has {summary.positions[k]} index slots of "
+                    f"{structure.names[k]}, two for each pair value, and the limit is "
+                    f"{MAX_PAIR_SLOTS}. Try a lower degree."
+                )
+        limit, patterns = by_degree(MAX_POLYKAYS, degree), math.prod(map(bell, summary.positions))
+        if patterns > limit and not _has_few_polykays(
             structure, degree, len(summary.arrays), limit
         ):
-            raise LimitError(
-                f"This has degree {degree} in the data, and may need more polykays than the limit "
-                f"of {limit:,}. Try a lower degree, or fewer factors or arrays."
-            )
+            self.may_be_large = True
+            if not (self._shortest and summary.has_values):
+                raise LimitError(
+                    f"This has degree {degree} in the data, and may need more polykays than the "
+                    f"limit of {limit:,}. Try a lower degree, or fewer factors or arrays."
+                )
+        elif self._shortest and summary.kind == "parameter" and "finite" in self._setting.sizes:
+            used = [size for size, n in zip(self._setting.sizes, summary.positions) if n]
+            variables = len(used) + used.count("finite")
+            if patterns / math.factorial(degree) * degree**variables > MAX_FINITE_WORK:
+                raise LimitError(
+                    f"This has degree {degree} in the data, and with so many open population "
+                    "sizes its coefficients are past the limit. Give the sizes as numbers, as in "
+                    f"--population {structure.names[self._setting.sizes.index('finite')]}=100."
+                )
 
 
 def _has_few_polykays(structure: Structure, degree: int, arrays: int, limit: int) -> bool:
@@ -294,11 +359,12 @@ def _product(factors: Sequence[Summary]) -> Summary:
         counts=frozenset().union(*(factor.counts for factor in factors)),
         above=_plus(*(factor.above for factor in factors)),
         below=_plus(*(factor.below for factor in factors)),
+        has_values=any(factor.has_values for factor in factors),
     )
 
 
 def _sum(left: Summary, right: Summary) -> Summary:
-    whole, larger = _product([left, right]), max(left, right, key=lambda own: own.degree)
+    whole, larger = _product([left, right]), max(left, right, key=lambda side: side.degree)
     crossed = _plus(left.above, right.below), _plus(right.above, left.below)
     return replace(
         whole,

@@ -1,33 +1,35 @@
 """Definitions, such as ``pr = top / bottom``: each one's polynomial parts and their estimators."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import NamedTuple
 
+from polykay_gen.algebra.einsums.sources import MeanProduct
+from polykay_gen.algebra.einsums.sums import Index, sources_of
 from polykay_gen.algebra.polynomials import Combination
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.language.checks import Checker
-from polykay_gen.language.evaluation import Evaluator, require_nonzero
-from polykay_gen.language.parsing.parser import parse_definition
-from polykay_gen.language.parsing.source import Source
-from polykay_gen.language.parsing.tree import Call, Chain, Kind, Node, Power, Reference, with_leaves
-from polykay_gen.language.setting import NAME, Setting
+from polykay_gen.language.evaluation import require_nonzero
+from polykay_gen.language.expansion import Expander, index_of, indices_in
+from polykay_gen.language.parsing.tree import (
+    ERRORS,
+    Call,
+    Chain,
+    Kind,
+    Named,
+    Node,
+    Power,
+    Reference,
+    descendants,
+)
+from polykay_gen.language.setting import Setting
+from polykay_gen.language.written import Written, declare
 from polykay_gen.progress import track
-from polykay_gen.wording import quoted
-
-Definitions = Mapping[str, str] | str | Iterable[str]
-"""Expressions by name, or texts of the form ``NAME = EXPR``."""
-
-MAX_DEFINITIONS = 100
 
 
-class Written(NamedTuple):
-    """A definition as the user gave it."""
-
-    name: str
-    text: str
+class NoStandardError(InputError):
+    """The jackknife does not apply to a definition, which may itself be sound."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,114 +39,155 @@ class Part(Node):
     tree: Node
     kind: Kind | None
     terms: Combination
-    """In effect sums: the statistic itself, or the unbiased estimator of the parameter."""
+    """In sums: the statistic itself, or the unbiased estimator of the parameter."""
+    without_a_level: Callable[[int], Combination]
+    """The same for a sample that lacks one level of a factor."""
+    factors: frozenset[int]
+    """Those of its data."""
+
+
+@dataclass(frozen=True, eq=False)
+class Jackknife(Call):
+    """A call of se, lower or upper."""
+
+    left_out: tuple[int, ...]
+    """The factors whose levels are left out in turn."""
+    corrected: tuple[int, ...]
+    """Those among them whose variance shrinks by 1 − n/N."""
 
 
 class Definition(NamedTuple):
-    name: str
-    text: str
+    written: Written
+    indices: tuple[Index, ...]
+    """The free ones, in the order of the result's axes."""
     tree: Node
     kind: Kind | None
     is_polynomial: bool
     outline: Node
-    """The tree with a Part in place of each largest polynomial part, unless that is one name."""
+    """The tree with a Part in place of each largest polynomial part. Names keep their nodes."""
     notes: tuple[str, ...]
 
+    @property
+    def name(self) -> str:
+        return self.written.name
 
-def written_definitions(define: Definitions) -> tuple[Written, ...]:
-    if isinstance(define, Mapping):
-        pairs = list(define.items())
-    else:
-        texts = (
-            list(define) if isinstance(define, Iterable) and type(define) is not str else [define]
-        )
-        pairs = list(map(_name_and_text, texts))
-    if not pairs:
-        raise InputError("`define` holds no definition. Give one, such as {'square': 'mu2^2'}.")
-    if len(pairs) > MAX_DEFINITIONS:
-        raise LimitError(
-            f"There are {len(pairs)} definitions, and the limit is {MAX_DEFINITIONS}. Put them in "
-            "several modules."
-        )
-    for number, (name, text) in enumerate(pairs):
-        if not isinstance(name, str) or not re.fullmatch(NAME, name):
-            raise InputError(
-                f"{quoted(name)} cannot name a function in Python, C and R. Use up to 40 ASCII "
-                "letters, digits and underscores, and start with a letter."
-            )
-        if not isinstance(text, str):
-            raise InputError(f"The definition of {name} must be text, such as 'mu4 - mu2^2'.")
-        if name in dict(pairs[:number]):
-            raise InputError(f"{name} is defined twice. Give each definition its own name.")
-    return tuple(Written(name, text.strip()) for name, text in pairs)
+    @property
+    def parts(self) -> list[Part]:
+        """With those of the definitions that it names."""
+        return parts_of(self.outline)
 
 
 def read_definitions(setting: Setting, written: Sequence[Written]) -> list[Definition]:
-    """Every definition is parsed and checked before the first is expanded."""
-    checker, trees, notes = Checker(setting, in_definition=True), dict[str, Node](), {}
-    for name, text in written:
-        parsed = parse_definition(setting, Source(f"{name} = {text}", len(name) + 3), trees)
-        checker.summary(parsed.tree)
-        trees[name], notes[name] = parsed.tree, parsed.notes
-    evaluator = Evaluator(setting, checker)
-
-    @cache
-    def estimator(node: Node) -> Combination:
-        if isinstance(node, Reference):
-            return estimator(node.target)
-        return setting.sample.in_effect_sums(evaluator.statistic(node), setting.lacking)
-
-    def part(node: Node) -> Node | None:
-        summary = checker.summary(node)
-        if isinstance(node, Reference):
-            return node
-        if summary.is_polynomial:
-            return Part(node.place, node, summary.kind, estimator(node))
-        for divisor in _divisors(node):
-            if checker.summary(divisor).is_polynomial:
-                require_nonzero(divisor, estimator(divisor))
-        if not isinstance(node, Chain):
-            return None
-        signs, operands = node.signs, node.operands
-        if (length := checker.polynomial_start(node)) > 1:
-            start = Chain(node.place, signs[:length], operands[:length])
-            signs, operands = "*+"[node.is_sum] + signs[length:], (start, *operands[length:])
-        return Chain(node.place, signs, tuple(with_leaves(own, part) for own in operands))
-
-    definitions = []
-    for name, text in track(written, "Deriving"):
-        tree, summary = trees[name], checker.summary(trees[name])
-        one_line, outline = " ".join(text.split()), with_leaves(tree, part)
-        definitions.append(
-            Definition(
-                name, one_line, tree, summary.kind, summary.is_polynomial, outline, notes[name]
+    """Every definition is parsed and checked before the first is expanded. Lets are left out."""
+    declared, checker = declare(setting, written), Checker(setting, in_definition=True)
+    wanted = [entry for entry in written if not entry.is_let]
+    try:
+        for entry in wanted:
+            checker.summary(declared[entry.name].parsed.tree)
+            _check_free_indices(setting, declared[entry.name].parsed.tree)
+        outliner, definitions = _Outliner(setting, checker), []
+        for entry in track(wanted, "Deriving"):
+            tree, notes, _, indices = declared[entry.name].parsed
+            summary, free = checker.summary(tree), tuple(map(index_of, indices))
+            outline = outliner.outline(tree)
+            definitions.append(
+                Definition(entry, free, tree, summary.kind, summary.is_polynomial, outline, notes)
             )
-        )
+    except RecursionError:
+        raise LimitError("Too many names stand inside one another. Use fewer steps.") from None
     return definitions
 
 
-def leaves_of(outline: Node) -> list[Part | Reference]:
-    """From left to right."""
-    if isinstance(outline, Part | Reference):
-        return [outline]
-    if isinstance(outline, Power):
-        return leaves_of(outline.base)
-    assert isinstance(outline, Call | Chain)
-    inner = outline.arguments if isinstance(outline, Call) else outline.operands
-    return [leaf for node in inner for leaf in leaves_of(node)]
+def parts_of(outline: Node) -> list[Part]:
+    return [node for node in descendants(outline) if isinstance(node, Part)]
 
 
-def _divisors(node: Node) -> list[Node]:
-    if isinstance(node, Chain):
-        return [operand for sign, operand in zip(node.signs, node.operands) if sign == "/"]
-    return [node.base] if isinstance(node, Power) and node.exponent < 0 else []
+class _Outliner:
+    def __init__(self, setting: Setting, checker: Checker) -> None:
+        self._setting, self._checker = setting, checker
+        self._expander = Expander(setting, checker)
+        self.outline = cache(self._outline)
+
+    def _outline(self, node: Node) -> Node:
+        summary = self._checker.summary(node)
+        if isinstance(node, Reference) and not (node.is_let and summary.is_polynomial):
+            return replace(node, target=self.outline(node.target))
+        if summary.is_polynomial:
+            factors = frozenset(k for r in summary.arrays for k in self._setting.arrays[r].factors)
+            terms, without = self._expander.in_sums(node), partial(self._expander.in_sums, node)
+            return Part(node.place, node, summary.kind, terms, cache(without), factors)
+        if isinstance(node, Power):
+            return replace(node, base=self._operand("/" if node.exponent < 0 else "*", node.base))
+        if isinstance(node, Call):
+            argument = self.outline(node.arguments[0])
+            if node.function in ERRORS:
+                return self._jackknife(node, argument)
+            return replace(node, arguments=(argument,))
+        assert isinstance(node, Chain)
+        signs, operands = node.signs, node.operands
+        if (length := self._checker.polynomial_start(node)) > 1:
+            start = Chain(node.place, signs[:length], operands[:length])
+            signs, operands = "*+"[node.is_sum] + signs[length:], (start, *operands[length:])
+        return Chain(node.place, signs, tuple(map(self._operand, signs, operands)))
+
+    def _operand(self, sign: str, node: Node) -> Node:
+        outline = self.outline(node)
+        if sign == "/" and self._checker.summary(node).is_polynomial:
+            require_nonzero(node, parts_of(outline)[0].terms)
+        return outline
+
+    def _jackknife(self, node: Call, argument: Node) -> Jackknife:
+        setting, structure = self._setting, self._setting.structure
+        if any(isinstance(inner, Jackknife) for inner in descendants(argument)):
+            node.place.fail(
+                f"{node.function} cannot hold se, lower or upper. Apply it to the estimate itself.",
+                NoStandardError,
+            )
+        parts = parts_of(argument)
+        free = {index.factor for index in indices_in(node.arguments) if index.is_free}
+        used = {k for part in parts for k in part.factors}
+        sampled = {k for k in used - free if setting.sizes[k] != "fixed"}
+        left_out = sorted(k for k in sampled if not structure.nesting[k])
+        for k in sorted(sampled - set(left_out)):
+            if structure.nesting[k].isdisjoint(left_out):
+                remedy = "For a polynomial T, write sqrt(var(T))."
+                if setting.unequal:
+                    remedy = "With unequal groups, no error is available."
+                node.place.fail(
+                    f"The jackknife leaves out whole groups, and {structure.names[k]} is nested "
+                    f"only in factors that are fixed or have a free index. {remedy}",
+                    NoStandardError,
+                )
+        if not left_out:
+            node.place.fail(
+                "The jackknife has no factor to leave out, because each one here is fixed or has a "
+                "free index. So the estimate has no sampling error.",
+                NoStandardError,
+            )
+        for source in (source for part in parts for source in sources_of(part.terms)):
+            if isinstance(source, MeanProduct) and source.factor in left_out:
+                node.place.fail(
+                    f"The jackknife cannot leave a level of {structure.names[source.factor]} out "
+                    "of a high power. Average that power over groups, or try a lower one.",
+                    NoStandardError,
+                )
+        finite = [k for k in left_out if setting.sizes[k] != float("inf")]
+        corrected = tuple(k for k in finite if sampled.isdisjoint(structure.nested[k]))
+        return Jackknife(node.place, node.function, (argument,), tuple(left_out), corrected)
 
 
-def _name_and_text(definition: object) -> tuple[str, str]:
-    if not isinstance(definition, str) or "=" not in definition:
-        raise InputError(
-            f"Cannot read the definition {quoted(definition)}. Give a name, an = and an "
-            'expression, as in --define "spread = Var_i(y[i])^2".'
-        )
-    name, _, text = definition.partition("=")
-    return name.strip(), text
+def _check_free_indices(setting: Setting, tree: Node) -> None:
+    """A result belongs to the levels of its free indices, so those cannot also be a sample."""
+    indices = indices_in([tree])
+    bound = {index.factor for index in indices if not index.is_free}
+    for node in descendants(tree):
+        if isinstance(node, Named):
+            bound.update(*(setting.arrays[r].factors for r in node.responses))
+    for index in indices:
+        if index.is_free and index.factor in bound and setting.sizes[index.factor] != "fixed":
+            name = setting.structure.names[index.factor]
+            tree.place.fail(
+                f"{name} has the free index {index.letter}, and is also averaged over. If its "
+                f"levels are all that there are, add --fixed {name}. To name only a part of "
+                "another expression, use --let."
+            )

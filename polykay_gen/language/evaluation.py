@@ -59,14 +59,14 @@ class Evaluator:
             case Call():
                 return self._sampling_cumulant(node)
             case Power(base=base, exponent=exponent):
-                factor = self._inverse(base) if exponent < 0 else self.quantity(base)
+                factor = self.inverse(base) if exponent < 0 else self.quantity(base)
                 return owner.product_of([factor] * abs(exponent))
         assert isinstance(node, Chain)
         return self._chain(node)
 
     def _chain(self, node: Chain) -> Quantity:
         owner, entries = self._owner(node), zip(node.signs, node.operands)
-        parts = [self._inverse(own) if sign == "/" else self.quantity(own) for sign, own in entries]
+        parts = [self.inverse(own) if sign == "/" else self.quantity(own) for sign, own in entries]
         if not node.is_sum:
             return owner.product_of(parts)
         if any(part.basis == "averages" and not part.is_constant for part in parts):
@@ -112,7 +112,7 @@ class Evaluator:
                 node.place.fail(str(error), type(error))
         return quantity
 
-    def _inverse(self, node: Node) -> Quantity:
+    def inverse(self, node: Node) -> Quantity:
         terms = self.quantity(node).terms
         require_nonzero(node, terms)
         return Quantity(

@@ -9,6 +9,7 @@ from functools import cached_property
 from numbers import Integral
 from typing import NamedTuple
 
+from polykay_gen.algebra.einsums.sources import Effect
 from polykay_gen.algebra.polynomials import Combination
 from polykay_gen.algebra.quantities import Population
 from polykay_gen.algebra.sampling import Size
@@ -32,6 +33,11 @@ class Array(NamedTuple):
     factors: tuple[int, ...]
     """In the order of its axes."""
 
+    @property
+    def pair_factor(self) -> int | None:
+        """The factor that is on two of its axes, if one is."""
+        return next((k for k in self.factors if self.factors.count(k) > 1), None)
+
 
 @dataclass(frozen=True)
 class Setting:
@@ -41,6 +47,21 @@ class Setting:
     symbols: tuple[str, ...] = ()
     declared: bool = False
     """Whether the user named the arrays. If not, a key's suffix may name any response."""
+    symmetric: tuple[str, ...] = ()
+    """The pair arrays that equal their transposes."""
+    unequal: tuple[int, ...] = ()
+    """The nested factors whose number of levels differs between parents."""
+
+    @cached_property
+    def sources(self) -> list[Effect]:
+        return [
+            Effect(array.factors, number, symmetric=array.name in self.symmetric)
+            for number, array in enumerate(self.arrays)
+        ]
+
+    @property
+    def has_pairs(self) -> bool:
+        return any(array.pair_factor is not None for array in self.arrays)
 
     @cached_property
     def sample(self) -> Population:
@@ -93,6 +114,8 @@ def make_setting(
     fixed: Texts = (),
     population: Mapping[str, Size] | None = None,
     symbols: Symbols = None,
+    symmetric: Texts = (),
+    unequal: Texts = (),
 ) -> Setting:
     if not isinstance(structure, Structure):
         structure = parse_structure(structure)
@@ -100,8 +123,43 @@ def make_setting(
     sizes = _sizes(structure, _texts(fixed, "fixed", "['B']"), population or {})
     arrays = _arrays(structure, declarations or ["y"])
     return Setting(
-        structure, arrays, sizes, checked_symbols(structure, symbols), bool(declarations)
+        structure,
+        arrays,
+        sizes,
+        checked_symbols(structure, symbols),
+        bool(declarations),
+        _symmetric(structure, arrays, _texts(symmetric, "symmetric", "['k']")),
+        _unequal(structure, arrays, _texts(unequal, "unequal", "['trial']")),
     )
+
+
+def _symmetric(structure: Structure, arrays: Iterable[Array], names: list[str]) -> tuple[str, ...]:
+    pairs = [array.name for array in arrays if array.pair_factor is not None]
+    for name in names:
+        if name not in pairs:
+            factor = structure.names[0]
+            raise InputError(
+                f"--symmetric takes an array that has one factor on two axes, and {quoted(name)} "
+                f'is none. Declare one, as in --data "k[{factor},{factor}]" --symmetric k.'
+            )
+    return tuple(name for name in pairs if name in names)
+
+
+def _unequal(structure: Structure, arrays: Iterable[Array], names: list[str]) -> tuple[int, ...]:
+    factors = sorted({_factor_number(structure, name) for name in names})
+    for k in factors:
+        name = structure.names[k]
+        if not structure.nesting[k]:
+            raise InputError(
+                f"--unequal takes a nested factor, and nothing nests {name}. Name the factor whose "
+                'number of levels differs between groups, such as trial in "task / trial".'
+            )
+        for array in (array for array in arrays if array.pair_factor == k):
+            raise InputError(
+                f"{array.name} has {name} on two axes, so {name} cannot be unequal. Call the "
+                "function once for each size of group."
+            )
+    return tuple(factors)
 
 
 def _texts(given: Texts, keyword: str, example: str) -> list[str]:
@@ -167,9 +225,19 @@ def _array(structure: Structure, text: str) -> Array:
         _factor_number(structure, word[1:-1].replace("``", "`") if word[0] == "`" else word)
         for word in words
     )
-    if not factors or len(set(factors)) < len(factors):
-        raise InputError(f"{quoted(text)} must list each of the array's factors once.")
+    if not factors or len(set(factors)) < len(factors) - 1:
+        raise InputError(
+            f"{quoted(text)} must list each of the array's factors once. One of them may stand "
+            "twice, for a value of each pair of its levels."
+        )
+    twice = Array(name, factors).pair_factor
     for k in factors:
+        if twice is not None and twice in structure.nesting[k]:
+            raise InputError(
+                f"{name} has {structure.names[twice]} twice, so it cannot tell in which of the two "
+                f"{structure.names[k]} is nested. Average over {structure.names[k]} first, or "
+                "cross the two factors."
+            )
         if missing := sorted(structure.nesting[k] - set(factors)):
             inner, outer = structure.names[k], structure.names[missing[0]]
             raise InputError(

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from polykay_gen.algebra.factoring import factor
-from polykay_gen.algebra.polynomials import Hashed, Polynomial, Ratio
+from polykay_gen.algebra.polynomials import Hashed, Key, Polynomial, Ratio
 
 Monomials = tuple[tuple[int, tuple[int, ...]], ...]
 """A polynomial: each term's weight, and its power of each level count."""
@@ -19,6 +19,18 @@ Divisor = tuple[tuple[tuple[int, int], int], ...]
 
 Fractions = tuple[tuple[int, Divisor], ...]
 """A sum of whole numbers over divisors."""
+
+
+class Term(NamedTuple):
+    """(scale × above) / (divisor × beside) × (Σ weight × product of sums) / below."""
+
+    scale: int
+    above: Powers
+    sums: tuple[tuple[int, Key], ...]
+    below: Divisor
+    divisor: int = 1
+    beside: Powers = ()
+    """The divisors that are no level count less a number, such as N − 1."""
 
 
 class Bounded(NamedTuple):

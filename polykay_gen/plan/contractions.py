@@ -1,178 +1,125 @@
-"""Effect sums as contractions of two arrays at a time, with shared intermediates."""
+"""A sum of a product of arrays, as contractions of two at a time with shared intermediates."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import combinations, permutations
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
+from itertools import combinations, permutations, product
 
-from polykay_gen.lattice.canonical import canonical
-from polykay_gen.lattice.keys import key_of
-from polykay_gen.lattice.partitions import blocks, join
-from polykay_gen.lattice.patterns import Pattern, degree_of, responses_of, restrict, stratum_of
 from polykay_gen.lattice.structure import Structure
-from polykay_gen.plan.steps import CellSum, Cheapest, Contraction, Effect, Program
+from polykay_gen.plan.graph import Contraction, Graph, Index, Node, Read, numbered
 
-_Index = tuple[int, str]
-"""A factor, and a block of its row."""
-
-_Path = tuple[tuple[int, ...], ...]
-"""opt_einsum's form: each entry takes arrays from a list, and their result goes on its end."""
+_Spelling = tuple[tuple[tuple[int, tuple[Index, ...]], ...], tuple[Index, ...]]
+"""Each operand's number and indices, and the result's indices."""
 
 
-class _Array(NamedTuple):
-    step: int
-    indices: tuple[_Index, ...]
-
-
-class EffectSums:
+class Contractions:
     """`stepwise` sums a margin one index at a time, for code that adds in plain loops.
 
-    Its running sums are then shorter, and so keep more digits. Without `by_cells` there is no
-    CellSum, and the innermost effects are arrays like the others.
+    Its running sums are then shorter, and so keep more digits.
     """
 
     def __init__(
-        self, structure: Structure, program: Program, stepwise: bool, by_cells: bool = True
+        self, structure: Structure, graph: Graph, stepwise: bool, by_symmetry: bool = False
     ) -> None:
-        self._structure, self._program, self._stepwise = structure, program, stepwise
-        self._by_cells = by_cells and structure.has_cells
-        self._known: dict[Pattern, int] = {}
-        self.patterns: dict[int, Pattern] = {}
-        """The effect sum that each step yields, where it yields one."""
+        """With `by_symmetry`, a matrix that equals its transpose is read in either order."""
+        self.graph, self._structure = graph, structure
+        self._stepwise, self._by_symmetry = stepwise, by_symmetry
+        self.symmetric: dict[Node, tuple[int, ...]] = {}
+        """For each symmetric array, the two axes that may be swapped."""
 
-    def step(self, pattern: Pattern) -> int:
-        """The step that yields [pattern]°, for a pattern in its least spelling."""
-        if pattern not in self._known:
-            number = self._known[pattern] = self._derive(pattern)
-            self.patterns[number] = pattern
-            self._program.notes.setdefault(number, f"[{key_of(pattern)}]")
-        return self._known[pattern]
-
-    def _derive(self, pattern: Pattern) -> int:
-        linked = blocks(join(pattern[: len(self._structure)], degree_of(pattern)))
-        if len(linked) > 1:
-            last = linked.popitem()[1]
-            others = sorted(p for positions in linked.values() for p in positions)
-            parts = (self.step(canonical(restrict(pattern, part))) for part in (others, last))
-            return self._program.add(Contraction(",->", tuple(sorted(parts))))
-        arrays = self._simplified(list(self._arrays(pattern)))
-        results = sorted({self._follow(path, arrays) for path in _paths(arrays)})
-        return results[0] if len(results) == 1 else self._program.add(Cheapest(tuple(results)))
-
-    def _arrays(self, pattern: Pattern) -> Iterator[_Array]:
-        structure, add = self._structure, self._program.add
-        responses = responses_of(structure, pattern)
-        for positions in blocks(pattern[len(structure) - 1]).values():
-            if self._by_cells and len(positions) > 1:
-                cell = tuple((k, pattern[k][positions[0]]) for k in range(len(structure) - 1))
-                yield _Array(add(CellSum(tuple(sorted(responses[p] for p in positions)))), cell)
-                continue
-            for p in positions:
-                stratum = stratum_of(structure, pattern, p)
-                indices = tuple((k, pattern[k][p]) for k in stratum)
-                yield _Array(add(Effect(stratum, responses[p])), indices)
-
-    def _simplified(self, arrays: list[_Array]) -> list[_Array]:
+    def simplified(self, reads: list[Read], free: Collection[Index] = ()) -> list[Read]:
         """Take the steps that are right for every shape: those that enlarge no array."""
-        for _ in range(len(arrays)):
-            if len(_kept(arrays, (0,))) < len(arrays[0].indices):
-                arrays = self._contract(arrays, (0,))
+        for _ in range(len(reads)):
+            if len(kept_by(reads, (0,), free)) < len(reads[0].at):
+                reads = self.contract(reads, (0,), free)
             else:
-                arrays = [*arrays[1:], arrays[0]]
+                reads = [*reads[1:], reads[0]]
         while True:
             options = [
-                (len(union), len(_kept(arrays, pair)), sorted(arrays[i].step for i in pair), pair)
-                for pair in combinations(range(len(arrays)), 2)
-                for union in [_indices(arrays, pair)]
-                if len(union) == max(len(arrays[i].indices) for i in pair)
+                self.rank(reads, pair, free)
+                for pair in combinations(range(len(reads)), 2)
+                if len(indices_of(reads, pair)) == max(len(reads[i].at) for i in pair)
             ]
             if not options:
-                return arrays
-            arrays = self._contract(arrays, min(options)[-1])
+                return reads
+            reads = self.contract(reads, min(options)[-1], free)
 
-    def _follow(self, path: _Path, arrays: list[_Array]) -> int:
-        for chosen in path:
-            arrays = self._contract(arrays, chosen)
-        return arrays[0].step
+    def rank(
+        self, reads: Sequence[Read], pair: tuple[int, ...], free: Collection[Index]
+    ) -> tuple[int, int, list[int], tuple[int, ...]]:
+        """Small contractions come first, and among equal ones those of the earliest arrays."""
+        numbers = sorted([self.graph.numbers[reads[i].node] for i in pair])
+        return len(indices_of(reads, pair)), len(kept_by(reads, pair, free)), numbers, pair
 
-    def _contract(self, arrays: list[_Array], chosen: Sequence[int]) -> list[_Array]:
-        kept, union = _kept(arrays, chosen), _indices(arrays, chosen)
-        is_margin = kept and any(len(arrays[i].indices) == len(union) for i in chosen)
+    def contract(
+        self, reads: list[Read], chosen: Sequence[int], free: Collection[Index] = ()
+    ) -> list[Read]:
+        """The list without the chosen arrays, and with their contraction on its end."""
+        kept, union = kept_by(reads, chosen, free), indices_of(reads, chosen)
+        is_margin = kept and any(len(reads[i].at) == len(union) for i in chosen)
         partly = self._stepwise and is_margin and len(union - kept) > 1
         if partly:
-            inner = self._structure.innermost(tuple({k for k, _ in union - kept}))
+            inner = self._structure.innermost(tuple({index[0] for index in union - kept}))
             kept = union - {min(index for index in union - kept if index[0] in inner)}
-        operands, subscripts, indices = min(
-            self._spelling(order, kept) for order in permutations(arrays[i] for i in chosen)
-        )
-        result = _Array(self._program.add(Contraction(subscripts, operands)), indices)
-        arrays = [array for i, array in enumerate(arrays) if i not in chosen] + [result]
-        return self._contract(arrays, (len(arrays) - 1,)) if partly else arrays
+        result = self._node([reads[i] for i in chosen], kept)
+        reads = [read for i, read in enumerate(reads) if i not in chosen] + [result]
+        return self.contract(reads, (len(reads) - 1,), free) if partly else reads
+
+    def summed(self, reads: Sequence[Read], free: Collection[Index]) -> Read:
+        """For arrays of which one has every index."""
+        (result,) = self.simplified(list(reads), free)
+        return result
+
+    def _node(self, operands: list[Read], kept: set[Index]) -> Read:
+        options = [
+            (*self._spelling(order, kept), order)
+            for chosen in product(*map(self._transposes, operands))
+            for order in permutations(chosen)
+        ]
+        (inputs, axes), indices, order = min(options, key=lambda option: option[:2])
+        reads = tuple([Read(read.node, at) for read, (_, at) in zip(order, inputs)])
+        if self._by_symmetry and not axes and (margin := self._margin(reads)):
+            return self._node([margin.whole], set())
+        node = self.graph.add(Contraction(axes, reads))
+        for spelling, other, _ in options if self._by_symmetry else ():
+            swapped = tuple(axis for axis in range(len(axes)) if other[axis] != indices[axis])
+            if spelling == (inputs, axes) and len(swapped) == 2:
+                self.symmetric[node] = swapped
+        return Read(node, indices)
+
+    def _margin(self, reads: tuple[Read, ...]) -> Node | None:
+        """A total is the sum of any margin of the same product that the graph has already."""
+        indices = sorted(indices_of(reads, range(len(reads))))
+        margins = (self.graph.find(Contraction((index,), reads)) for index in indices)
+        return next(filter(None, margins), None) if len(indices) > 1 else None
+
+    def _transposes(self, read: Read) -> list[Read]:
+        if read.node not in self.symmetric:
+            return [read]
+        first, second = self.symmetric[read.node]
+        at = list(read.at)
+        at[first], at[second] = at[second], at[first]
+        return [read, Read(read.node, tuple(at))]
 
     def _spelling(
-        self, operands: Sequence[_Array], kept: set[_Index]
-    ) -> tuple[tuple[int, ...], str, tuple[_Index, ...]]:
-        """Indices are named in order of appearance, so that equal contractions look equal."""
-        letters: dict[_Index, str] = {}
-        copies: Counter[int] = Counter()
-        for index in dict.fromkeys(index for array in operands for index in array.indices):
-            letters[index] = self._program.letter(index[0], copies[index[0]])
-            copies[index[0]] += 1
-        result = tuple(sorted((index for index in letters if index in kept), key=lambda i: i[0]))
-        inputs = ",".join("".join(map(letters.__getitem__, array.indices)) for array in operands)
-        subscripts = f"{inputs}->{''.join(map(letters.__getitem__, result))}"
-        return tuple(array.step for array in operands), subscripts, result
+        self, operands: Sequence[Read], kept: set[Index]
+    ) -> tuple[_Spelling, tuple[Index, ...]]:
+        names = numbered([index for read in operands for index in read.indices])
+        result = tuple(sorted([index for index in names if index in kept], key=lambda i: i[0]))
+        inputs = tuple(
+            [
+                (self.graph.numbers[read.node], tuple([names[index] for index in read.indices]))
+                for read in operands
+            ]
+        )
+        return (inputs, tuple([names[index] for index in result])), result
 
 
-def _indices(arrays: Sequence[_Array], chosen: Sequence[int]) -> set[_Index]:
-    return {index for i in chosen for index in arrays[i].indices}
+def indices_of(reads: Sequence[Read], chosen: Collection[int]) -> set[Index]:
+    return {index for i in chosen for index in reads[i].at}  # type: ignore[misc]
 
 
-def _kept(arrays: Sequence[_Array], chosen: Sequence[int]) -> set[_Index]:
-    others = [i for i in range(len(arrays)) if i not in chosen]
-    return _indices(arrays, chosen) & _indices(arrays, others)
-
-
-def _paths(arrays: list[_Array]) -> list[_Path]:
-    """Orders of contraction, each of which may be the cheapest for some shape."""
-    if len(arrays) == 1:
-        return [()]
-    candidates: list[_Path]
-    if len(arrays) == 3:
-        candidates = [(pair, (0, 1)) for pair in combinations(range(3), 2)]
-    elif len(arrays) == 4:
-        candidates = [((0, partner), (0, 1), (0, 1)) for partner in (1, 2, 3)]
-    else:
-        candidates = list(dict.fromkeys(_searched_paths(arrays)))
-    works = {path: _work(arrays, path) for path in candidates}
-    for path in reversed(candidates):
-        if any(other != path and _never_more(works[other], works[path]) for other in works):
-            del works[path]
-    return list(works)
-
-
-def _searched_paths(arrays: list[_Array]) -> Iterator[_Path]:
-    """The best order when all factors have equally many levels, and when each has far more."""
-    import opt_einsum
-
-    indices = sorted(_indices(arrays, range(len(arrays))))
-    names = {index: opt_einsum.get_symbol(number) for number, index in enumerate(indices)}
-    subscripts = ",".join("".join(map(names.__getitem__, array.indices)) for array in arrays) + "->"
-    for large in (None, *sorted({k for k, _ in indices})):
-        shapes = [tuple(10**6 if k == large else 4 for k, _ in array.indices) for array in arrays]
-        path, _ = opt_einsum.contract_path(subscripts, *shapes, shapes=True, optimize="dp")
-        yield tuple(map(tuple, path))
-
-
-def _work(arrays: list[_Array], path: _Path) -> list[Counter[int]]:
-    """For each contraction on the path, the power of each level count in its number of terms."""
-    powers = []
-    for chosen in path:
-        powers.append(Counter(k for k, _ in _indices(arrays, chosen)))
-        result = _Array(-1, tuple(_kept(arrays, chosen)))
-        arrays = [array for i, array in enumerate(arrays) if i not in chosen] + [result]
-    return powers
-
-
-def _never_more(work: list[Counter[int]], other: list[Counter[int]]) -> bool:
-    return all(any(power <= bound for bound in other) for power in work)
+def kept_by(
+    reads: Sequence[Read], chosen: Collection[int], free: Collection[Index] = ()
+) -> set[Index]:
+    """The indices of the chosen arrays that are still needed after their contraction."""
+    others = [i for i in range(len(reads)) if i not in chosen]
+    return indices_of(reads, chosen) & indices_of(reads, others).union(free)

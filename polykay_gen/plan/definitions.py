@@ -1,34 +1,46 @@
-"""The plan of a module of definitions: their formulas, and only the sums that those use."""
+"""The plan of a module of definitions: their formulas, and a graph that computes them."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from polykay_gen.algebra.factoring import factor
-from polykay_gen.algebra.polynomials import Combination, Polynomial
-from polykay_gen.errors import InputError
-from polykay_gen.language.definitions import Definition, Part, Written, leaves_of, read_definitions
+from polykay_gen.algebra.einsums.sources import Effect, GroupSize, MeanProduct
+from polykay_gen.algebra.einsums.sums import sources_of
+from polykay_gen.algebra.polynomials import Combination
+from polykay_gen.errors import InputError, warn
+from polykay_gen.language.definitions import Definition, Jackknife, parts_of, read_definitions
+from polykay_gen.language.expansion import indices_in
+from polykay_gen.language.parsing.tree import descendants
+from polykay_gen.language.printing.sums import Symbols
 from polykay_gen.language.setting import Setting
-from polykay_gen.lattice.patterns import Pattern
+from polykay_gen.language.written import Written
 from polykay_gen.lattice.structure import Structure
-from polykay_gen.plan.coefficients import Divisor, Powers, in_lowest_terms, root_of
-from polykay_gen.plan.contractions import EffectSums
+from polykay_gen.plan.formulas import terms_of
+from polykay_gen.plan.graph import Input, Node
+from polykay_gen.plan.lowering.builder import Builder, Label
+from polykay_gen.plan.lowering.outlines import Outlines
 from polykay_gen.plan.request import check_factor_count
-from polykay_gen.plan.steps import Program
-from polykay_gen.plan.sums import Array, Sums
-from polykay_gen.progress import track
+
+DEFAULT_LEVEL = 0.95
 
 
 @dataclass(frozen=True)
 class DefinitionRequest:
     setting: Setting
     written: tuple[Written, ...]
+    level: float = DEFAULT_LEVEL
+
+    kind = "definitions"
 
     @property
     def structure(self) -> Structure:
         return self.setting.structure
+
+    @property
+    def name_parts(self) -> tuple[str, str]:
+        return "estimators", ""
 
     @property
     def arguments(self) -> list[str]:
@@ -36,127 +48,90 @@ class DefinitionRequest:
         arguments = ["--structure", str(setting.structure)]
         for array in setting.arrays if setting.declared else ():
             arguments += ["--data", setting.declaration(array)]
-        for name, size in zip(setting.structure.names, setting.sizes):
-            if size != math.inf:
-                arguments += (
-                    ["--fixed", name] if size == "fixed" else ["--population", f"{name}={size}"]
-                )
-        for name, text in self.written:
-            arguments += ["--define", f"{name} = {' '.join(text.split())}"]
+        for name in setting.symmetric:
+            arguments += ["--symmetric", name]
+        for k, (name, size) in enumerate(zip(setting.structure.names, setting.sizes)):
+            if size == "fixed":
+                arguments += ["--fixed", name]
+            elif size != math.inf:
+                arguments += ["--population", f"{name}={size}"]
+            if k in setting.unequal:
+                arguments += ["--unequal", name]
+        if self.level != DEFAULT_LEVEL:
+            arguments += ["--level", repr(self.level)]
+        for entry in self.written:
+            arguments += ["--let" if entry.is_let else "--define", str(entry)]
         return arguments
 
 
-class Term(NamedTuple):
-    """(scale × above) / (divisor × beside) × (Σ weight × effect sum) / below."""
-
-    scale: int
-    above: Powers
-    divisor: int
-    beside: Powers
-    """The divisors that are no level count less a number, such as N − 1."""
-    sums: tuple[tuple[int, Pattern], ...]
-    below: Divisor
+class Program(NamedTuple):
+    inputs: list[Input]
+    results: dict[str, Node]
+    labels: dict[Node, Label]
 
 
 class DefinitionPlan:
     def __init__(self, request: DefinitionRequest) -> None:
-        self.setting, structure = request.setting, request.setting.structure
-        check_factor_count(structure)
+        self.request, self.setting = request, request.setting
+        check_factor_count(request.structure)
         self.definitions = read_definitions(self.setting, request.written)
-        self._parts = _parts_by_name(self.definitions)
-        every = dict.fromkeys(part for own in self._parts.values() for part in own)
-        self.formulas = {p: _terms(p.terms, len(structure)) for p in track(every, "Factoring")}
-        self.needs = {name: self._needs(name, parts) for name, parts in self._parts.items()}
-        """The least level counts: those at which no divisor is 0."""
+        self.needs = {definition.name: self._needs(definition) for definition in self.definitions}
+        """The least level counts. For an unequal factor, they hold in each group."""
+        for note in dict.fromkeys(note for d in self.definitions for note in d.notes):
+            warn(note)
+
+    def symbols(self) -> Symbols:
+        """New for each file, so that none depends on which others are written."""
+        indices = indices_in([definition.tree for definition in self.definitions])
+        letters = [(i.factor, i.letter) for i in sorted(indices, key=lambda i: (not i.is_free, i.number))]
+        formulas = [part.terms for definition in self.definitions for part in definition.parts]
+        names = [definition.name for definition in self.definitions]
+        return Symbols(self.setting, letters, formulas, taken=names)
+
+    def program(self, symbols: Symbols, has_loops: bool) -> Program:
+        builder = Builder(symbols, has_loops)
+        outlines, results = Outlines(builder, self.definitions, self.request.level), {}
+        for definition in self.definitions:
+            used = {k for part in definition.parts for k in part.factors}
+            least = {k: self.needs[definition.name][k] for k in self.setting.unequal if k in used}
+            results[definition.name] = outlines.result(definition, least)
+        return Program(outlines.inputs, results, builder.labels)
 
     @cached_property
-    def sums(self) -> Sums:
+    def numbers(self) -> list[Definition]:
+        """The definitions that are single numbers."""
+        return [definition for definition in self.definitions if not definition.indices]
+
+    def _needs(self, definition: Definition) -> tuple[int, ...]:
         structure = self.setting.structure
-        program = Program(len(structure))
-        sums = EffectSums(structure, program, stepwise=False, by_cells=False)
-        for pattern in track(_patterns(self.formulas), "Planning"):
-            sums.step(pattern)
-        return Sums(program, sums.patterns)
-
-    @cached_property
-    def groups(self) -> dict[tuple[str, ...], list[Array]]:
-        """The arrays and sums, by the definitions that use them, in an order in which they can run.
-
-        The steps of a costly sum are left to that sum.
-        """
-        users: dict[Array, list[str]] = {}
-        for name, parts in self._parts.items():
-            sums = (total for pattern in _patterns(parts) for total in self.sums.factors[pattern])
-            for array in _with_operands(sums):
-                users.setdefault(array, []).append(name)
-        groups: dict[tuple[str, ...], list[Array]] = {}
-        for array in sorted(self.sums.arrays, key=_order):
-            if array in users and (array.pattern or not array.is_costly):
-                groups.setdefault(tuple(users[array]), []).append(array)
-        return dict(sorted(groups.items(), key=lambda group: -len(group[0])))
-
-    def _needs(self, name: str, parts: Iterable[Part]) -> tuple[int, ...]:
-        structure = self.setting.structure
-        roots = [root for part in parts for term in self.formulas[part] for root, _ in term.below]
-        needs = [max([0, *(j for own, j in roots if own == k)]) + 1 for k in range(len(structure))]
+        needs = [1] * len(structure)
+        for part in definition.parts:
+            for k, least in self._least_levels(part.terms):
+                needs[k] = max(needs[k], least)
+        for node in descendants(definition.outline):
+            for k in node.left_out if isinstance(node, Jackknife) else ():
+                found = (self._least_levels(part.terms) for part in parts_of(node))
+                most = max((n for levels in found for j, n in levels if j == k), default=1)
+                needs[k] = max(needs[k], most + 1)
         for label, size, least in zip(structure.names, self.setting.sizes, needs):
             if not isinstance(size, str) and size < least:
                 raise InputError(
-                    f"{name} needs {least} levels of {label}, and its population has {size}. Give "
-                    "a larger population."
+                    f"{definition.name} needs {least} levels of {label}, and its population has "
+                    f"{size}. Give a larger population."
                 )
         return tuple(needs)
 
-
-def _parts_by_name(definitions: Sequence[Definition]) -> dict[str, list[Part]]:
-    """With the parts of the definitions that each one names."""
-    parts: dict[str, list[Part]] = {}
-    for definition in definitions:
-        own = (
-            [leaf] if isinstance(leaf, Part) else parts[leaf.name]
-            for leaf in leaves_of(definition.outline)
-        )
-        parts[definition.name] = list(dict.fromkeys(part for some in own for part in some))
-    return parts
-
-
-def _order(array: Array) -> tuple[bool, bool, int, int]:
-    """Small effects come first, so that the large ones can reuse their scratch memory."""
-    return not array.axes, array.is_costly, array.degree, len(array.axes) * (not array.operands)
-
-
-def _patterns(parts: Iterable[Part]) -> list[Pattern]:
-    return sorted({pattern for part in parts for pattern in part.terms.numerators if pattern})
-
-
-def _with_operands(arrays: Iterable[Array]) -> set[Array]:
-    found, waiting = set(), list(arrays)
-    while waiting:
-        if (array := waiting.pop()) not in found:
-            found.add(array)
-            waiting += array.operands
-    return found
-
-
-def _terms(combination: Combination, factors: int) -> list[Term]:
-    """Sums whose coefficients differ only by a whole number share a term."""
-    alike: dict[tuple[Powers, int, Powers, Divisor], list[tuple[int, Pattern]]] = {}
-    for pattern, value in reversed(combination.coefficients().items()):
-        (weight, above), (divisor, under) = map(_factored, (value.numerator, value.denominator))
-        roots = {own: root for own, _ in under if (root := root_of(own)) and root[0] < factors}
-        roots = {own: root for own, root in roots.items() if root[1] >= 0}
-        beside = tuple(entry for entry in under if entry[0] not in roots)
-        below = tuple(sorted((roots[own], power) for own, power in under if own in roots))
-        signed = weight * divisor // abs(divisor)
-        alike.setdefault((above, abs(divisor), beside, below), []).append((signed, pattern))
-    terms = []
-    for (above, divisor, beside, below), sums in alike.items():
-        scale = math.gcd(*(weight for weight, _ in sums)) * (1 if sums[0][0] > 0 else -1)
-        shares = tuple((weight // scale, pattern) for weight, pattern in sums)
-        terms.append(Term(scale, above, divisor, beside, shares, below))
-    first = [term for term in terms if term.scale > 0][:1]
-    return [*first, *(term for term in terms if term not in first)]
-
-
-def _factored(value: Polynomial) -> tuple[int, Powers]:
-    return factor(value)[0], in_lowest_terms(value, ())[0]
+    def _least_levels(self, terms: Combination) -> Iterator[tuple[int, int]]:
+        """Factors, each with a level count at which some divisor is no longer 0."""
+        for term in terms_of(terms, len(self.setting.structure)):
+            yield from ((k, shift + 1) for (k, shift), _ in term.below)
+        for source in sources_of(terms):
+            match source:
+                case GroupSize(factor=k, shift=shift, power=-1):
+                    yield k, shift + 1
+                case MeanProduct(factor=k, power=power):
+                    yield k, power
+                case Effect(hollow=True, part=part, array=array):
+                    pair = self.setting.arrays[array].pair_factor
+                    assert pair is not None
+                    yield pair, 3 if part in ("row", "column", "residual") else 2

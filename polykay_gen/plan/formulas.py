@@ -1,30 +1,36 @@
-"""Each polykay as a formula in effect sums and level counts: its stages, composed exactly."""
+"""Formulas in sums and level counts. A polykay's is its stages, composed exactly."""
 
 from collections import Counter
 from collections.abc import Mapping
 from functools import cache, reduce
 from math import gcd
 from operator import itemgetter, mul, or_
-from typing import Any, NamedTuple
+from typing import Any
 
 from flint import fmpz_mpoly_ctx
 
-from polykay_gen.algebra.polynomials import Combination, Hashed, Polynomial, ring
+from polykay_gen.algebra.factoring import factor
+from polykay_gen.algebra.polynomials import Combination, Hashed, Key, Polynomial, ring
 from polykay_gen.lattice.patterns import Pattern
-from polykay_gen.plan.coefficients import Divisor, Powers, in_lowest_terms, root_of
+from polykay_gen.plan.coefficients import Divisor, Powers, Term, in_lowest_terms, root_of
 from polykay_gen.plan.steps import Linear, Program
 
 
-class Term(NamedTuple):
-    """scale × above × (Σ weight × effect sum) / below."""
-
-    scale: int
-    above: Powers
-    sums: tuple[tuple[int, Pattern], ...]
-    below: Divisor
-
-
 Formula = list[Term]
+
+
+def terms_of(combination: Combination, factors: int) -> Formula:
+    """Sums whose coefficients differ only by a whole number share a term."""
+    alike: dict[Term, list[tuple[int, Key]]] = {}
+    for key, value in reversed(combination.coefficients().items()):
+        (weight, above), (divisor, under) = map(_factored, (value.numerator, value.denominator))
+        roots = {p: root for p, _ in under if (root := root_of(p)) and root[0] < factors}
+        roots = {p: root for p, root in roots.items() if root[1] >= 0}
+        beside = tuple(entry for entry in under if entry[0] not in roots)
+        below = tuple(sorted((roots[p], power) for p, power in under if p in roots))
+        shape = Term(1, above, (), below, abs(divisor), beside)
+        alike.setdefault(shape, []).append((weight * divisor // abs(divisor), key))
+    return _grouped(alike)
 
 
 class Composer:
@@ -47,19 +53,14 @@ class Composer:
     def formula(self, number: int) -> Formula:
         """Sums whose coefficients differ only by a number share a term."""
         divisor = self._value(number)[1]
-        alike: dict[tuple[Powers, Divisor], list[tuple[int, Pattern]]] = {}
+        alike: dict[tuple[Powers, Divisor], list[tuple[int, Key]]] = {}
         for pattern, numerator in self._numerators(number):
             content, primitive = numerator.primitive()
             if primitive.leading_coefficient() < 0:
                 content, primitive = -content, -primitive
             coefficient = self._reduced(Hashed(primitive), divisor)
             alike.setdefault(coefficient, []).append((int(content), pattern))
-        terms = []
-        for (above, below), sums in alike.items():
-            scale = _content([weight for weight, _ in sums])
-            terms.append(Term(scale, above, tuple((w // scale, p) for w, p in sums), below))
-        first = next((term for term in terms if term.scale > 0), terms[0])
-        return [first, *(term for term in terms if term is not first)]
+        return _grouped({Term(1, above, (), below): sums for (above, below), sums in alike.items()})
 
     def combination(self, number: int) -> Combination:
         """The same formula, in the algebra's own form."""
@@ -128,6 +129,16 @@ def _as_divisor(factors: Powers) -> Divisor:
     return tuple((root, power) for own, power in factors if (root := root_of(own)))
 
 
-def _content(weights: list[int]) -> int:
-    """The common factor that leaves the first weight positive."""
-    return gcd(*weights) * (1 if weights[0] > 0 else -1)
+def _factored(value: Polynomial) -> tuple[int, Powers]:
+    return factor(value)[0], in_lowest_terms(value, ())[0]
+
+
+def _grouped(alike: Mapping[Term, list[tuple[int, Key]]]) -> Formula:
+    """Each term takes the common factor of its weights. A positive one comes first."""
+    terms = []
+    for shape, sums in alike.items():
+        scale = gcd(*(weight for weight, _ in sums)) * (1 if sums[0][0] > 0 else -1)
+        shares = tuple([(weight // scale, key) for weight, key in sums])
+        terms.append(Term(scale, shape.above, shares, shape.below, shape.divisor, shape.beside))
+    first = next((place for place, term in enumerate(terms) if term.scale > 0), 0)
+    return terms[first : first + 1] + terms[:first] + terms[first + 1 :]

@@ -13,7 +13,6 @@ from polykay_gen.lattice.orbits import orbits
 from polykay_gen.lattice.partitions import integer_partitions
 from polykay_gen.lattice.patterns import Pattern, levels_needed, side_by_side
 from polykay_gen.plan import kronecker
-from polykay_gen.plan.contractions import EffectSums
 from polykay_gen.plan.formulas import Composer, Formula
 from polykay_gen.plan.multiplication import (
     MultiplicationTable,
@@ -24,7 +23,7 @@ from polykay_gen.plan.multiplication import (
 from polykay_gen.plan.request import Request
 from polykay_gen.plan.stages import Stages
 from polykay_gen.plan.steps import Program
-from polykay_gen.plan.sums import Sums
+from polykay_gen.plan.sums import EffectSums, Sums
 from polykay_gen.progress import track
 
 
@@ -48,15 +47,15 @@ class Plan:
     components: dict[Component, int]
     """For each component, the step of its stratum's sum of squared effects."""
     h_statistics: dict[str, dict[str, int]]
-    sum_steps: dict[int, Pattern]
+    effect_sums: EffectSums
 
     @cached_property
     def sums(self) -> Sums:
-        return Sums(self.program, self.sum_steps)
+        return Sums(self.effect_sums)
 
     @cached_property
     def composer(self) -> Composer:
-        return Composer(self.program, self.sum_steps)
+        return Composer(self.program, self.effect_sums.patterns)
 
     @cached_property
     def formulas(self) -> dict[str, Formula]:
@@ -114,7 +113,7 @@ def make_plan(request: Request) -> Plan:
     elif whole and request.with_products:
         table = table_of_keys(structure, pairs_within(patterns, degree))
     h_statistics = _h_statistics(request) if whole and responses == 1 else {}
-    return Plan(request, program, polykays, tables, table, squares, h_statistics, sums.patterns)
+    return Plan(request, program, polykays, tables, table, squares, h_statistics, sums)
 
 
 def _h_statistics(request: Request) -> dict[str, dict[str, int]]:

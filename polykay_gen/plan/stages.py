@@ -14,8 +14,8 @@ from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.partitions import ABSENT
 from polykay_gen.lattice.patterns import Pattern, falling_lengths
 from polykay_gen.lattice.structure import Structure
-from polykay_gen.plan.contractions import EffectSums
 from polykay_gen.plan.steps import Linear, Program
+from polykay_gen.plan.sums import EffectSums
 
 _Multiple = tuple[int, int]
 """A weight and a step. The weight is 0 for a value that vanishes on effects."""

@@ -1,43 +1,32 @@
-"""The steps of a plan. Each yields one array or number, from the data or from earlier steps."""
+"""The rows of the tables that a large module runs. Each yields one array or number."""
 
 from dataclasses import dataclass, field
 from string import ascii_letters, ascii_lowercase
 
 from polykay_gen.errors import LimitError
 from polykay_gen.lattice.structure import Stratum
+from polykay_gen.plan import graph
 
 
 @dataclass(frozen=True)
 class Effect:
-    """A stratum's effect, with one axis for each of its factors. The empty stratum is the mean."""
-
     stratum: Stratum
     response: int
 
 
 @dataclass(frozen=True)
 class CellSum:
-    """In each cell, the sum of a product of these responses' deviations from the cell's mean.
-
-    It stands for the effects of a last factor that all the others nest, which are as large as the
-    data and so are never stored.
-    """
-
     responses: tuple[int, ...]
 
 
 @dataclass(frozen=True)
 class Contraction:
-    """A sum over one array, or over the product of two, in einsum's notation."""
-
     subscripts: str
     operands: tuple[int, ...]
 
 
 @dataclass(frozen=True)
 class Cheapest:
-    """Equal numbers, reached by different contractions. Only the cheapest for the shape is run."""
-
     operands: tuple[int, ...]
 
 
@@ -56,6 +45,7 @@ class Linear:
 
 
 Step = Effect | CellSum | Contraction | Cheapest | Linear
+"""All but a Linear stand for the graph's node of the same name."""
 
 
 @dataclass
@@ -69,6 +59,7 @@ class Program:
 
     def __post_init__(self) -> None:
         self._numbers: dict[Step, int] = {}
+        self._of_node: dict[graph.Node, int] = {}
         self.letters = [letter + letter.upper() for letter in ascii_lowercase[: self.factors]]
         """For each factor, the letters of its indices in subscripts."""
 
@@ -78,7 +69,24 @@ class Program:
             self.steps.append(step)
         return number
 
-    def letter(self, factor: int, copy: int) -> str:
+    def add_node(self, node: graph.Node) -> int:
+        if node not in self._of_node:
+            self._of_node[node] = self.add(self._step(node))
+        return self._of_node[node]
+
+    def _step(self, node: graph.Node) -> Step:
+        match node:
+            case graph.Effect(axes=axes, response=response):
+                return Effect(tuple(k for k, _ in axes), response)
+            case graph.CellSum(responses=responses):
+                return CellSum(responses)
+        operands = tuple([self.add_node(read.node) for read in node.reads])
+        if isinstance(node, graph.Cheapest):
+            return Cheapest(operands)
+        return Contraction(graph.subscripts(node.reads, node.axes, self._letter), operands)
+
+    def _letter(self, index: graph.Index) -> str:
+        factor, copy = index
         while copy >= len(self.letters[factor]):
             spare = [letter for letter in ascii_letters if letter not in "".join(self.letters)]
             if not spare:

@@ -1,146 +1,129 @@
-"""The effect sums as a graph of arrays, for back ends that write each contraction out."""
+"""The effect sums of keys, as nodes of the graph."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterator
+from functools import cache
 
-from polykay_gen.lattice.patterns import Pattern, degree_of
-from polykay_gen.lattice.structure import Stratum
-from polykay_gen.plan.steps import CellSum, Cheapest, Contraction, Effect, Linear, Program
+from polykay_gen.lattice.canonical import canonical
+from polykay_gen.lattice.keys import key_of
+from polykay_gen.lattice.partitions import blocks, join
+from polykay_gen.lattice.patterns import Pattern, degree_of, responses_of, restrict, stratum_of
+from polykay_gen.lattice.structure import Stratum, Structure
+from polykay_gen.plan import orders
+from polykay_gen.plan.contractions import Contractions
+from polykay_gen.plan.graph import (
+    CellSum,
+    Cheapest,
+    Contraction,
+    Effect,
+    Graph,
+    Input,
+    Node,
+    Read,
+    axes_of,
+)
+from polykay_gen.plan.steps import Program
 
-Index = tuple[int, int]
-"""A factor, and which of its indices this is: 0 for a, 1 for a'."""
 
+class EffectSums:
+    def __init__(self, structure: Structure, program: Program, stepwise: bool) -> None:
+        self._structure, self._program, self.graph = structure, program, Graph()
+        self._contractions = Contractions(structure, self.graph, stepwise)
+        self._effect = cache(self._new_effect)
+        self.nodes: dict[Pattern, Node] = {}
+        self.patterns: dict[int, Pattern] = {}
+        """The effect sum that each of the program's steps yields, where it yields one."""
 
-@dataclass(frozen=True, eq=False)
-class Array:
-    """One step's value. With no axes it is a number."""
+    def step(self, pattern: Pattern) -> int:
+        """The step that yields [pattern]°, for a pattern in its least spelling."""
+        if pattern not in self.nodes:
+            self.nodes[pattern] = self._derive(pattern)
+            number = self._program.add_node(self.nodes[pattern])
+            self.patterns[number] = pattern
+            self._program.notes.setdefault(number, f"[{key_of(pattern)}]")
+        return self._program.add_node(self.nodes[pattern])
 
-    step: Effect | CellSum | Contraction | Cheapest
-    axes: tuple[Index, ...]
-    degree: int
-    pattern: Pattern | None
-    """Which effect sum it is, if any."""
-    operands: tuple["Array", ...] = ()
-    inputs: tuple[tuple[Index, ...], ...] = ()
-    """In a contraction, the indices of each operand."""
+    def _derive(self, pattern: Pattern) -> Node:
+        linked = blocks(join(pattern[: len(self._structure)], degree_of(pattern)))
+        if len(linked) == 1:
+            reads = self._contractions.simplified(list(self._reads(pattern)))
+            return orders.alone(self._contractions, reads)
+        last = linked.popitem()[1]
+        others = sorted(p for positions in linked.values() for p in positions)
+        parts = sorted((canonical(restrict(pattern, p)) for p in (others, last)), key=self.step)
+        return self.graph.add(Contraction((), tuple(self.nodes[part].whole for part in parts)))
 
-    @cached_property
-    def indices(self) -> list[Index]:
-        return sorted({index for indices in self.inputs for index in indices})
+    def _reads(self, pattern: Pattern) -> Iterator[Read]:
+        structure, responses = self._structure, responses_of(self._structure, pattern)
+        cell = range(len(structure) - 1)
+        for positions in blocks(pattern[len(structure) - 1]).values():
+            if structure.has_cells and len(positions) > 1:
+                node = CellSum(axes_of(cell), tuple(sorted(responses[p] for p in positions)))
+                at = tuple([(k, ord(pattern[k][positions[0]])) for k in cell])
+                yield Read(self.graph.add(node), at)
+                continue
+            for p in positions:
+                stratum = stratum_of(structure, pattern, p)
+                at = tuple([(k, ord(pattern[k][p])) for k in stratum])
+                yield Read(self._effect(stratum, responses[p]), at)
 
-    @property
-    def source(self) -> tuple[Stratum, int]:
-        """An effect's stratum and response."""
-        assert isinstance(self.step, Effect)
-        return self.step.stratum, self.step.response
-
-    @property
-    def summed(self) -> list[Index]:
-        return [index for index in self.indices if index not in self.axes]
-
-    @property
-    def is_product(self) -> bool:
-        """Whether it is a product of smaller effect sums."""
-        return self.inputs == ((), ())
-
-    @property
-    def is_elementwise(self) -> bool:
-        return bool(self.inputs and self.axes and not self.summed)
-
-    @property
-    def is_matrix_product(self) -> bool:
-        """Whether each operand has an index that the other lacks."""
-        return bool(self.inputs) and all(len(own) < len(self.indices) for own in self.inputs)
-
-    @cached_property
-    def is_costly(self) -> bool:
-        """Whether it needs a matrix product, which may cost more than a pass over the data."""
-        inherited = not self.is_product and any(operand.is_costly for operand in self.operands)
-        return self.is_matrix_product or inherited
-
-    @property
-    def factors(self) -> Counter["Array"]:
-        """The effect sums that it is a product of."""
-        if self.is_product:
-            return self.operands[0].factors + self.operands[1].factors
-        return Counter([self])
-
-    @property
-    def ways(self) -> tuple["Array", ...]:
-        """Equal contractions, of which the one with the least work for a shape should run."""
-        return self.operands if isinstance(self.step, Cheapest) else (self,)
-
-    @property
-    def chain(self) -> list["Array"]:
-        """The costly contractions that lead to this one, in order, and then itself."""
-        before = (a for operand in self.operands if operand.is_costly for a in operand.chain)
-        return [*dict.fromkeys(before), self]
-
-    @property
-    def work(self) -> list[Counter[int]]:
-        """About how many terms the chain has: a sum of products of powers of level counts."""
-        sizes = dict.fromkeys(tuple(k for k, _ in array.indices) for array in self.chain)
-        powers = list(map(Counter, sizes))
-        return [size for size in powers if not any(size < other for other in powers)]
+    def _new_effect(self, stratum: Stratum, response: int) -> Node:
+        data = self.graph.add(Input(axes_of(range(len(self._structure))), response))
+        centred = tuple((k,) for k in self._structure.innermost(stratum))
+        return self.graph.add(Effect(axes_of(stratum), data, centred))
 
 
 class Sums:
-    """A costly contraction belongs to the sum that needs it, and is not kept after that."""
+    """What a module of formulas names and keeps. A costly sum's intermediates are its own."""
 
-    def __init__(self, program: Program, patterns: Mapping[int, Pattern]) -> None:
-        index_of = {
-            letter: (k, copy)
-            for k, letters in enumerate(program.letters)
-            for copy, letter in enumerate(letters)
-        }
-        made: dict[int, Array] = {}
-        for number, step in enumerate(program.steps):
-            pattern = patterns.get(number)
-            match step:
-                case Linear():
-                    continue
-                case Effect(stratum):
-                    array = Array(step, tuple((k, 0) for k in stratum), 1, pattern)
-                case CellSum(responses):
-                    cell = tuple((k, 0) for k in range(program.factors - 1))
-                    array = Array(step, cell, len(responses), pattern)
-                case Cheapest(numbers):
-                    ways = tuple(made[n] for n in numbers)
-                    array = Array(step, (), ways[0].degree, pattern, ways)
-                case Contraction(subscripts, numbers):
-                    *inputs, axes = (
-                        tuple(index_of[letter] for letter in part)
-                        for part in subscripts.replace("->", ",").split(",")
-                    )
-                    operands = tuple(made[n] for n in numbers)
-                    degree = sum(operand.degree for operand in operands)
-                    array = Array(step, axes, degree, pattern, operands, tuple(inputs))
-            made[number] = array
-        self.arrays = list(made.values())
+    def __init__(self, effect_sums: EffectSums) -> None:
+        self.arrays = [node for node in effect_sums.graph.numbers if not isinstance(node, Input)]
         """Each comes after its operands."""
-        found = {array.pattern: array for array in self.arrays if array.pattern}
-        self.factors = {pattern: array.factors for pattern, array in found.items()}
+        found = effect_sums.nodes
+        self.patterns = {node: pattern for pattern, node in found.items()}
+        self.degrees: dict[Node, int] = {}
+        for node in self.arrays:
+            self.degrees[node] = self._degree(node)
+        self.factors = {pattern: _factors(node) for pattern, node in found.items()}
         """Each effect sum as a product of those in `sums`."""
         order = sorted(found, key=lambda pattern: (degree_of(pattern), pattern))
-        self.sums = [found[pattern] for pattern in order if not found[pattern].is_product]
-        self.costly = [array for array in self.sums if array.is_costly]
-        self.effects = sorted(self._of(Effect), key=lambda array: (len(array.axes), array.axes))
-        self.cell_sums = sorted(self._of(CellSum), key=lambda array: array.degree)
-        self.uses = Counter(operand for array in self.arrays for operand in array.operands)
+        self.sums = [found[pattern] for pattern in order if not _is_product(found[pattern])]
+        self.costly = [node for node in self.sums if node.is_costly]
+        effects = (node for node in self.arrays if isinstance(node, Effect))
+        self.effects = sorted(effects, key=lambda node: (len(node.axes), node.axes))
+        cell_sums = (node for node in self.arrays if isinstance(node, CellSum))
+        self.cell_sums = sorted(cell_sums, key=self.degrees.__getitem__)
+        self._uses = Counter(read.node for node in self.arrays for read in node.reads)
 
-    def is_named(self, array: Array) -> bool:
+    def is_named(self, node: Node) -> bool:
         """Whether to store an array. The others are used once, are costly, or are elementwise."""
-        if array.pattern or isinstance(array.step, Effect):
+        if node in self.patterns or isinstance(node, Effect):
             return True
-        return not array.is_costly and not array.is_elementwise and self.uses[array] > 1
+        return not node.is_costly and not node.is_elementwise and self._uses[node] > 1
 
-    def named(self) -> list[Array]:
+    def named(self) -> list[Node]:
         """The arrays to keep, each after its operands, and then the sums. Effects are left out."""
-        shared = (array for array in self.arrays if array.axes and self.is_named(array))
-        found = [*sorted(shared, key=lambda array: array.degree), *self.sums]
-        return [array for array in found if not isinstance(array.step, Effect)]
+        shared = (node for node in self.arrays if node.axes and self.is_named(node))
+        found = [*sorted(shared, key=self.degrees.__getitem__), *self.sums]
+        return [node for node in found if not isinstance(node, Effect)]
 
-    def _of(self, kind: type) -> Iterator[Array]:
-        return (array for array in self.arrays if isinstance(array.step, kind))
+    def _degree(self, node: Node) -> int:
+        match node:
+            case Effect():
+                return 1
+            case CellSum(responses=responses):
+                return len(responses)
+            case Cheapest(ways=ways):
+                return self.degrees[ways[0]]
+        return sum(self.degrees[read.node] for read in node.reads)
+
+
+def _is_product(node: Node) -> bool:
+    """Whether it is a product of smaller effect sums."""
+    return isinstance(node, Contraction) and not node.indices
+
+
+def _factors(node: Node) -> Counter[Node]:
+    if _is_product(node):
+        return _factors(node.reads[0].node) + _factors(node.reads[1].node)
+    return Counter([node])

@@ -38,17 +38,51 @@ class Scope:
                 )
 
     @contextmanager
+    def free(self, place: Place, letters: str) -> Iterator[tuple[Index, ...]]:
+        """The indices on the left of a definition or a --let."""
+        indices = tuple(Index(letter, next(self._numbers), is_free=True) for letter in letters)
+        self._level |= {index.number: 0 for index in indices}
+        self._bound = dict(zip(letters, indices))
+        yield indices
+        for place_among, index in enumerate(indices):
+            if index.factor < 0:
+                place.fail(
+                    f"No value on the right has the index {index.letter}. Use it, as in "
+                    f"y[{index.letter}], or leave it out on the left."
+                )
+            index.copy = sum(other.factor == index.factor for other in indices[:place_among])
+
+    def for_name(self, letters: str, indices: Sequence[Index]) -> "Scope":
+        """The scope of a name's own text, where its letters stand for these indices."""
+        scope = Scope(self._structure)
+        scope._numbers, scope._level = self._numbers, self._level
+        scope._bound = dict(zip(letters, indices))
+        return scope
+
+    @contextmanager
     def closed(self) -> Iterator[None]:
-        """A moment over all samples takes a whole statistic, which has no free index."""
+        """A moment over all samples takes a whole statistic, which no outer average runs over."""
         outer, hidden = self._bound, self._hidden
-        self._bound, self._hidden = {}, {*hidden, *outer}
+        self._bound = {letter: index for letter, index in outer.items() if index.is_free}
+        self._hidden = {*hidden, *outer}
         yield
         self._bound, self._hidden = outer, hidden
 
     def use(self, array: Array, letters: Sequence[tuple[Place, str]]) -> tuple[Index, ...]:
-        """The indices of one value, each of which now belongs to its axis's factor."""
-        names, indices = self._structure.names, {}
-        for k, (place, letter) in zip(array.factors, letters):
+        """The indices of one value. Each nested one has its parents among them."""
+        indices = self.find(array.factors, letters)
+        by_factor = dict(zip(array.factors, indices))
+        for index, (place, _) in zip(indices, letters):
+            parents = {j: by_factor[j] for j in self._structure.nesting[index.factor]}
+            self._check_nesting(place, index, parents)
+        return indices
+
+    def find(
+        self, factors: Sequence[int], letters: Sequence[tuple[Place, str]]
+    ) -> tuple[Index, ...]:
+        """The indices of these letters, each of which now belongs to its axis's factor."""
+        names, indices = self._structure.names, []
+        for k, (place, letter) in zip(factors, letters):
             if letter not in self._bound and letter in self._hidden:
                 place.fail(
                     f"The average over {letter} is outside estimator, E, var, cov or cum, which "
@@ -59,18 +93,14 @@ class Scope:
                     f"No average around this place runs over {letter}. Put the value inside one, "
                     f"such as E_{letter}(...), Var_{letter}(...) or mean_{letter}(...)."
                 )
-            index = indices[k] = self._bound[letter]
+            indices.append(index := self._bound[letter])
             if index.factor not in (-1, k):
                 place.fail(
                     f"{letter} runs over {names[index.factor]} in this average, and here it stands "
                     f"for a level of {names[k]}. Use another letter for {names[k]}."
                 )
             index.factor = k
-        for k, (place, _) in zip(array.factors, letters):
-            self._check_nesting(
-                place, indices[k], {j: indices[j] for j in self._structure.nesting[k]}
-            )
-        return tuple(indices.values())
+        return tuple(indices)
 
     def _check_nesting(self, place: Place, index: Index, parents: dict[int, Index]) -> None:
         names = self._structure.names
@@ -82,6 +112,11 @@ class Scope:
                     f"{nested}, so {index.letter} runs within one level of {names[j]}. It cannot "
                     f"stand under both {index.parents[j].letter} and {parent.letter}. Use another "
                     "index under each."
+                )
+            if index.is_free and not parent.is_free:
+                place.fail(
+                    f"{nested}, so {index.letter} can be free only together with {parent.letter}. "
+                    "Put both on the left, or average over both."
                 )
             if self._level[parent.number] > self._level[index.number]:
                 place.fail(

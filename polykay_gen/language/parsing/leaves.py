@@ -1,7 +1,7 @@
 """Read a key or a name. A defined name comes first, then a factor's, and then a reserved word."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
@@ -10,12 +10,12 @@ from polykay_gen.language.parsing import keys
 from polykay_gen.language.parsing.keys import WORD_END
 from polykay_gen.language.parsing.names import Names
 from polykay_gen.language.parsing.source import Place, Source
-from polykay_gen.language.parsing.tree import AVERAGES, SAMPLING, Node, Reference
+from polykay_gen.language.parsing.tree import AVERAGES, SAMPLING, Node
 from polykay_gen.language.setting import Setting
 from polykay_gen.lattice.structure import Stratum
 from polykay_gen.wording import listed, quoted
 
-_WORD = rf"[^\W\d]\w*{WORD_END}(?!\s*\()"
+WORD = rf"[^\W\d]\w*{WORD_END}(?!\s*\()"
 _QUOTED = "`((?:[^`]|``)*)`"
 _CLOSING = {"<": ">", "[": "]", "|": "|"}
 _H_STATISTIC = rf"h(?:[0-9]+{WORD_END}|\([0-9, ]+\))(?:\s*\[[^\]]*\])?"
@@ -23,17 +23,18 @@ _MANY_FACTORS = 8
 
 
 class Leaves:
-    """`definitions` is None in `show`, which has none and takes more spellings of keys."""
+    """`show` takes more spellings of keys. `definitions` has the names that are defined."""
 
     def __init__(
         self,
         setting: Setting,
         source: Source,
-        definitions: Mapping[str, Node] | None,
+        definitions: Collection[str],
+        in_show: bool,
         fractions_as_keys: bool,
     ) -> None:
         self._setting, self._structure, self._source = setting, setting.structure, source
-        self._in_show, self._definitions = definitions is None, definitions or {}
+        self._in_show, self._definitions = in_show, definitions
         self._fractions_as_keys = fractions_as_keys
         self.names = Names(setting, any_response=self._in_show and not setting.declared)
         self.warnings: list[str] = []
@@ -48,10 +49,7 @@ class Leaves:
 
     def leaf(self, in_average: bool) -> Node | None:
         source, place, factors = self._source, self._source.place, len(self._structure)
-        word = match[0] if (match := source.peek(_WORD)) else ""
-        if word in self._definitions:
-            source.take(_WORD)
-            return Reference(place, word, self._definitions[word])
+        word = match[0] if (match := source.peek(WORD)) else ""
         may_be_key = self._in_show and not in_average and word not in self._setting.symbols
         if may_be_key and (text := keys.key_that_is_nothing_else(source, factors)):
             return self._key(place, text)
@@ -61,7 +59,7 @@ class Leaves:
             if leaf := self._function_of_names(place):
                 return leaf
             if word and (leaf := self.names.word(place, word)):
-                source.take(_WORD)
+                source.take(WORD)
                 return leaf
             text = self._bracketed_key() or keys.subscripted_key(source)
         if match := source.peek(_H_STATISTIC):
@@ -72,9 +70,10 @@ class Leaves:
                 text = keys.key_in_letters(source, factors)
             if not text and self._fractions_as_keys:
                 text = keys.key_like_a_fraction(source, factors)
-                self.warnings += [
-                    f"{text} is read as a key. For a fraction, put spaces around the /."
-                ] * bool(text)
+                if text:
+                    self.warnings.append(
+                        f"{text} is read as a key. For a fraction, put spaces around the /."
+                    )
         return self._key(place, text) if text else None
 
     def refuse(self) -> NoReturn:
@@ -102,13 +101,12 @@ class Leaves:
         else:
             strata = structure.strata if len(structure) < _MANY_FACTORS else [(0,)]
             components = ", ".join(map(structure.stratum_name, strata[:8]))[:200]
-            defined = f" So far you have defined {listed(self._definitions)}."
             remedy = (
                 f"The components are {components}{', ...' if len(structure) > 3 else '.'} Other "
                 "names are such as mean, m4, h4, mu, mu4 and kappa4, and a key starts with 0."
-                + defined
-                * bool(self._definitions)
             )
+            if self._definitions:
+                remedy += f" So far you have defined {listed(self._definitions)}."
         source.place.fail(f"Cannot read {quoted(word)}. {remedy}")
 
     @contextmanager

@@ -133,6 +133,11 @@ class Names:
         for k, name in enumerate(identifiers(structure.names)):
             alone = len(structure) == 1
             if word in (f"n_{name}", "n" * alone, *self._setting.symbols[k : k + 1]):
+                if k in self._setting.unequal:
+                    raise InputError(
+                        f"{word} differs between groups, because {name} is unequal. For a mean "
+                        "within each group, use an average such as E_j(...)."
+                    )
                 variable, size = k, ring(len(structure)).gen(k)
             elif word in (f"N_{name}", "N" * alone):
                 if sizes[k] == math.inf:
@@ -164,6 +169,7 @@ class Names:
         self, place: Place, title: Title, kind: Kind, degree: int, derive: Callable[[], Quantity]
     ) -> Named:
         self.record_suffix(False)
+        self._check_balanced(title, [0])
         return Named(place, title, kind, degree, frozenset({0}), derive, terms=degree)
 
     def _linear(
@@ -177,6 +183,7 @@ class Names:
         numerators = {self._with_responses(p): c for p, c in statistic.terms.numerators.items()}
         quantity = Quantity(Combination(numerators, statistic.terms.denominator), statistic.basis)
         first = next(iter(numerators))
+        self._check_balanced(statistic.title, responses_of(self._structure, first))
         return Named(
             place,
             statistic.title,
@@ -189,6 +196,22 @@ class Names:
             own_form,
             uses_population,
         )
+
+    def _check_balanced(self, title: Title, responses: Sequence[int]) -> None:
+        """Keys and named statistics need one value in each cell of a balanced table."""
+        for array in (a for r, a in enumerate(self._setting.arrays) if r in responses):
+            if array.pair_factor is not None and len(self._setting.arrays) > max(responses):
+                raise InputError(
+                    f"{title.text} is not defined for {array.name}, which has a factor on two "
+                    "axes. Write what you mean in indices, such as E_ij(k[i,j]) for the mean, or "
+                    "Var_i(E_j(k[i,j])) for the variance of rows."
+                )
+        if self._setting.unequal:
+            raise InputError(
+                f"{title.text} is defined only for equal groups. Write what you mean in indices, "
+                "such as E_ij(y[i,j]) for the mean, or Var_i(E_j(y[i,j])) for the variance between "
+                "groups."
+            )
 
     def _with_responses(self, pattern: Pattern) -> Pattern:
         """The pattern has a row of responses exactly when there are several arrays."""

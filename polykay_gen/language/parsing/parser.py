@@ -3,14 +3,14 @@
     sum      = [+ | -] product {(+ | -) product}
     product  = power {(* | /) power}
     power    = [-] primary [^ whole number]
-    primary  = ( sum ) | number | key | name | array[indices] | function(sum, ...)
+    primary  = ( sum ) | number | key | name | name[indices] | function(sum, ...)
 
 A factor's name may hold spaces and signs, and a key may hold a slash. So there is no separate list
 of tokens: each rule reads its own characters.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from fractions import Fraction
 from typing import NamedTuple, NoReturn
@@ -18,10 +18,11 @@ from typing import NamedTuple, NoReturn
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.language.formula import Title
 from polykay_gen.language.parsing.indices import Scope
-from polykay_gen.language.parsing.leaves import Leaves
+from polykay_gen.language.parsing.leaves import WORD, Leaves
 from polykay_gen.language.parsing.source import Place, Source
 from polykay_gen.language.parsing.tree import (
     AVERAGES,
+    ERRORS,
     NONLINEAR,
     SAMPLING,
     STANDALONE,
@@ -29,17 +30,20 @@ from polykay_gen.language.parsing.tree import (
     Call,
     Chain,
     Constant,
+    Index,
     Node,
     Power,
+    Reference,
     Standalone,
     Value,
     named_factors,
 )
-from polykay_gen.language.setting import Setting
+from polykay_gen.language.setting import Array, Setting
 from polykay_gen.wording import counted, listed, quoted
 
 MAX_DEPTH = 40
-MAX_EXPONENT = 99
+MAX_EXPONENT = 1_000
+MAX_SUBSTITUTIONS = 5_000
 MAX_ARGUMENTS = 20
 
 _NUMBER = r"(?:[0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40})(?:[eE][-+]?[0-9]{1,2})?(?![0-9.])"
@@ -63,20 +67,37 @@ class Parsed(NamedTuple):
     """What a reader of the result should know."""
     warnings: tuple[str, ...]
     """Where the text could also mean something else."""
+    indices: tuple[Index, ...] = ()
+    """The free ones, in the order of the result's axes."""
 
 
-def parse_expression(setting: Setting, text: str) -> Parsed:
+class Declared(NamedTuple):
+    """A definition or a --let, which later ones may name."""
+
+    start: Place
+    """Where its expression starts."""
+    parsed: Parsed
+    is_let: bool
+
+
+def parse_expression(setting: Setting, text: str, lets: Mapping[str, Declared] = {}) -> Parsed:
     """An expression of `show`, which also takes the other spellings of keys."""
     if re.search("[0-9]/[0-9a-z]", text) and len(setting.structure) > 1:
         with suppress(InputError):
-            parsed = _Parser(setting, Source(text), None, fractions_as_keys=True).parse()
+            parser = _Parser(setting, Source(text), lets, in_show=True, fractions_as_keys=True)
+            parsed = parser.parse()
             if not parsed.warnings or named_factors(parsed.tree):
                 return parsed
-    return _Parser(setting, Source(text), None).parse()
+    return _Parser(setting, Source(text), lets, in_show=True).parse()
 
 
-def parse_definition(setting: Setting, source: Source, earlier: Mapping[str, Node]) -> Parsed:
-    return _Parser(setting, source, earlier).parse()
+def parse_definition(
+    setting: Setting, source: Source, letters: str, earlier: Mapping[str, Declared]
+) -> Parsed:
+    """`letters` are the free indices."""
+    parser = _Parser(setting, source, earlier)
+    with parser.scope.free(Place(source.text, 0), letters) as indices:
+        return parser.parse()._replace(indices=indices)
 
 
 class _Parser:
@@ -84,13 +105,16 @@ class _Parser:
         self,
         setting: Setting,
         source: Source,
-        definitions: Mapping[str, Node] | None,
+        declared: Mapping[str, Declared],
+        in_show: bool = False,
         fractions_as_keys: bool = False,
     ) -> None:
         self._setting, self._source, self._depth = setting, source, 0
-        self._in_show, self._start = definitions is None, source.position
-        self._scope = Scope(setting.structure)
-        self._leaves = Leaves(setting, source, definitions, fractions_as_keys)
+        self._in_show, self._start = in_show, source.position
+        self._declared = declared
+        self._substituted: dict[tuple[str, tuple[Index, ...]], Node] = {}
+        self.scope = Scope(setting.structure)
+        self._leaves = Leaves(setting, source, declared, in_show, fractions_as_keys)
 
     def parse(self) -> Parsed:
         source = self._source
@@ -103,7 +127,8 @@ class _Parser:
         return Parsed(tree, tuple(notes), tuple(dict.fromkeys(self._leaves.warnings)))
 
     def _argument(self, may_be_key: bool) -> Node:
-        if may_be_key and self._in_show and not self._scope.in_average:
+        is_name = (word := self._source.peek(WORD)) and word[0] in self._declared
+        if may_be_key and self._in_show and not self.scope.in_average and not is_name:
             return self._leaves.lone_key() or self._sum()
         return self._sum()
 
@@ -140,12 +165,12 @@ class _Parser:
                 "3/2 as sqrt(k2)^3."
             )
         if len(digits := match[1] or match[2]) > 9 or abs(int(digits)) > MAX_EXPONENT:
-            place.fail(f"This exponent is past the limit of {MAX_EXPONENT}.", LimitError)
+            place.fail(f"This exponent is past the limit of {MAX_EXPONENT:,}.", LimitError)
         return int(digits)
 
     def _primary(self) -> Node:
         source, place = self._source, self._source.place
-        if leaf := self._value() or self._leaves.leaf(self._scope.in_average):
+        if leaf := self._value() or self._reference() or self._leaves.leaf(self.scope.in_average):
             return leaf
         if source.next == "(":
             with self._brackets():
@@ -164,33 +189,74 @@ class _Parser:
         for number, array in enumerate(self._setting.arrays):
             if not source.take(rf"{array.name}\s*\[(?!\s*[0-9])"):
                 continue
-            example = f"{array.name}[{','.join('ijklmpqrtuvw'[: len(array.factors)])}]"
-            letters: list[tuple[Place, str]] = []
-            while not letters or source.take(","):
-                start = source.place
-                if not (letter := source.take(r"[^\W\d_](?!\w)")):
-                    start.fail(f"An index is one letter, as in {example}.")
-                letters.append((start, letter[0]))
-            if len(letters) != len(array.factors) or not source.take(r"\]"):
-                place.fail(
-                    f"{self._setting.declaration(array)[:200]} takes one index for each factor, "
-                    f"between square brackets, as in {example}."
-                )
+            letters = self._letters(place, array.name, array.factors)
             with self._leaves.pointing_at(place):
                 self._leaves.names.record_suffix(False)
-            return Value(place, number, array.name, self._scope.use(array, letters))
+            return Value(place, number, array.name, self.scope.use(array, letters))
         return None
+
+    def _reference(self) -> Reference | None:
+        source, place = self._source, self._source.place
+        word = source.peek(WORD)
+        if not word or (name := word[0]) not in self._declared:
+            return None
+        source.take(WORD)
+        _, parsed, is_let = self._declared[name]
+        if not parsed.indices:
+            if source.peek(r"\[\s*[^\W\d]"):
+                source.place.fail(f"{name} is a single number. Leave out its indices.")
+            return Reference(place, name, parsed.tree, (), is_let)
+        factors = [index.factor for index in parsed.indices]
+        if not source.take(r"\["):
+            example = ",".join(index.letter for index in parsed.indices)
+            place.fail(f"{name} has indices. Give them, as in {name}[{example}].")
+        indices = self.scope.find(factors, self._letters(place, name, factors))
+        return Reference(place, name, self._substitute(place, name, indices), indices, is_let)
+
+    def _substitute(self, place: Place, name: str, indices: tuple[Index, ...]) -> Node:
+        """Read a name's text again, so that its bound indices are new."""
+        if (name, indices) not in self._substituted:
+            if len(self._substituted) >= MAX_SUBSTITUTIONS or self._depth >= MAX_DEPTH:
+                place.fail(
+                    f"Names with indices stand inside one another past the limit of {MAX_DEPTH} "
+                    f"deep, or {MAX_SUBSTITUTIONS:,} times. Use fewer steps.",
+                    LimitError,
+                )
+            start, parsed, _ = self._declared[name]
+            earlier = dict(list(self._declared.items())[: list(self._declared).index(name)])
+            parser = _Parser(self._setting, Source(*start), earlier)
+            parser._substituted, parser._depth = self._substituted, self._depth + 1
+            parser.scope = self.scope.for_name("".join(i.letter for i in parsed.indices), indices)
+            self._substituted[name, indices] = parser.parse().tree
+        return self._substituted[name, indices]
+
+    def _letters(self, place: Place, name: str, factors: Sequence[int]) -> list[tuple[Place, str]]:
+        """The indices after an opening square bracket, one for each of these factors."""
+        source, example = self._source, f"{name}[{','.join('ijklmpqrtuvw'[: len(factors)])}]"
+        letters: list[tuple[Place, str]] = []
+        while not letters or source.take(","):
+            start = source.place
+            if not (letter := source.take(r"[^\W\d_](?!\w)")):
+                start.fail(f"An index is one letter, as in {example}.")
+            letters.append((start, letter[0]))
+        if len(letters) != len(factors) or not source.take(r"\]"):
+            declaration = self._setting.declaration(Array(name, tuple(factors)))
+            place.fail(
+                f"{declaration[:200]} takes one index for each factor, between square brackets, "
+                f"as in {example}."
+            )
+        return letters
 
     def _call(self, place: Place, word: str) -> Node:
         function, _, letters = word.partition("_")
         if function in AVERAGES and letters.isalpha():
             jointly = function in ("Var", "Cov", "Cum")
-            with self._scope.binding(place, letters, jointly) as indices:
+            with self.scope.binding(place, letters, jointly) as indices:
                 return Average(place, function, indices, self._arguments(place, function))
         if word in (*SAMPLING, "estimator"):
-            with self._scope.closed():
+            with self.scope.closed():
                 return Call(place, word, self._arguments(place, word))
-        if word in NONLINEAR:
+        if word in (*NONLINEAR, *ERRORS):
             return Call(place, word, self._arguments(place, word))
         if word in STANDALONE:
             return self._standalone(place, word)
@@ -203,7 +269,7 @@ class _Parser:
                 f"its capitals matter, as in {meant}_{letters or 'i'}(...)."
             )
         averages = ", ".join(f"{name}_i" for name in AVERAGES)
-        others = listed([*SAMPLING, "estimator", "MS", "sigma2", "kappa4", "K", *NONLINEAR], 20)
+        others = listed([*SAMPLING, "estimator", "MS", "sigma2", "kappa4", "K", *NONLINEAR, *ERRORS], 20)
         place.fail(
             f"{quoted(word)} is no function. To multiply, write * before the bracket. The "
             f"functions are {averages}, {others}."

@@ -23,6 +23,8 @@ AVERAGES: dict[str, Kind] = {
 SAMPLING = ("E", "var", "cov", "cum")
 """The moments of a statistic, over all samples."""
 NONLINEAR = ("sqrt", "log", "exp", "abs")
+ERRORS = ("se", "lower", "upper")
+"""The jackknife's standard error, and the limits of its interval."""
 STANDALONE = ("moment", "central", "cumulant", "pattern")
 
 
@@ -67,6 +69,10 @@ class Index:
     factor: int = -1
     parents: "dict[int, Index] | None" = None
     """The indices of the factors that nest its own."""
+    is_free: bool = False
+    """Whether it is an index of the result, which no average binds."""
+    copy: int = 0
+    """How many free indices of its factor come before a free one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +93,7 @@ class Average(Node):
 
 @dataclass(frozen=True, eq=False)
 class Call(Node):
-    """A function among SAMPLING and NONLINEAR, or ``estimator``."""
+    """A function among SAMPLING, NONLINEAR and ERRORS, or ``estimator``."""
 
     function: str
     arguments: tuple[Node, ...]
@@ -103,10 +109,12 @@ class Standalone(Node):
 
 @dataclass(frozen=True, eq=False)
 class Reference(Node):
-    """The name of an earlier definition."""
+    """The name of an earlier definition or of a --let, and what it stands for at these indices."""
 
     name: str
     target: Node
+    indices: tuple[Index, ...] = ()
+    is_let: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +146,26 @@ def with_leaves(node: Node, leaf: Callable[[Node], Node | None]) -> Node:
         return replace(node, arguments=tuple(with_leaves(own, leaf) for own in node.arguments))
     assert isinstance(node, Chain)
     return replace(node, operands=tuple(with_leaves(own, leaf) for own in node.operands))
+
+
+def children(node: Node) -> tuple[Node, ...]:
+    match node:
+        case Average(arguments=inner) | Call(arguments=inner) | Chain(operands=inner):
+            return inner
+        case Power(base=only) | Reference(target=only):
+            return (only,)
+    return ()
+
+
+def descendants(*roots: Node) -> list[Node]:
+    """Each node once, from the left, and before those that it holds."""
+    found: dict[Node, None] = {}
+    waiting = list(roots[::-1])
+    while waiting:
+        if (node := waiting.pop()) not in found:
+            found[node] = None
+            waiting += children(node)[::-1]
+    return list(found)
 
 
 def named_factors(node: Node) -> list[Named]:

@@ -38,9 +38,9 @@ def as_text(node: Node, tightest: int = _SUM) -> str:
     match node:
         case Constant(title=own) | Named(title=own):
             return own.text
-        case Reference(name=name):
+        case Reference(name=name, indices=()):
             return name
-        case Value(name=name, indices=indices):
+        case Value(name=name, indices=indices) | Reference(name=name, indices=indices):
             return f"{name}[{','.join(index.letter for index in indices)}]"
         case Average(function=function, indices=indices, arguments=arguments):
             letters = "".join(index.letter for index in indices)
@@ -61,9 +61,9 @@ def as_latex(node: Node, tightest: int = _SUM) -> str:
     match node:
         case Constant(title=own) | Named(title=own):
             return own.latex
-        case Reference(name=name):
+        case Reference(name=name, indices=()):
             return latex_name(name)
-        case Value(name=name, indices=indices):
+        case Value(name=name, indices=indices) | Reference(name=name, indices=indices):
             return f"{latex_name(name)}_{{{_subscript(indices)}}}"
         case Average(function=function, indices=indices, arguments=arguments):
             operator = r"\sum\nolimits" if function == "sum" else rf"\operatorname{{{function}}}"

@@ -1,0 +1,1 @@
+"""From the exact formulas of definitions to nodes of the graph."""
