@@ -7,7 +7,7 @@ structure without them.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache, lru_cache
 
 from polykay_gen.algebra.bases import Terms, means_in_polykays, polykays_in_means
@@ -33,7 +33,6 @@ from polykay_gen.lattice.intervals import interval
 from polykay_gen.lattice.partitions import Row, singletons
 from polykay_gen.lattice.patterns import Pattern, degree_of, nesting_meet, side_by_side, with_row
 from polykay_gen.lattice.structure import Structure
-from polykay_gen.progress import track
 
 
 def multiply(structure: Structure, left: Pattern, right: Pattern) -> Combination:
@@ -85,16 +84,6 @@ def _by_rule_one(structure: Structure, left: Pattern, right: Pattern) -> Combina
         terms = means_in_polykays(structure, terms, (k,))
         terms = {p: own for p, own in terms.items() if not _on_cell_means(structure, p)}
     return Combination(terms, denominator)
-
-
-def multiply_all(structure: Structure, patterns: Sequence[Pattern]) -> Combination:
-    result = Combination.of(structure, {patterns[0]: 1})
-    for right in patterns[1:]:
-        result = total(
-            multiply(structure, left, right).times(numerator, result.denominator)
-            for left, numerator in track(result.numerators.items(), "Multiplying")
-        )
-    return result
 
 
 @cache

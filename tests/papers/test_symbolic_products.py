@@ -15,7 +15,7 @@ from support import call, compile_latex, run, tool
 
 from polykay_gen import product, show
 from polykay_gen.algebra.polynomials import Combination, falling, total
-from polykay_gen.algebra.products import multiply_all
+from polykay_gen.algebra.products import multiply
 from polykay_gen.language.papers.general import check_column, check_row, general_product
 from polykay_gen.language.papers.general_request import read_multipliers, symbolic_product
 from polykay_gen.language.papers.subscripts import read_subscripts
@@ -36,7 +36,13 @@ def formula(q, p):
 
 def specific(*factors):
     patterns = [(from_sizes(sorted(parts, reverse=True)),) for parts in factors]
-    return multiply_all(ONE_FACTOR, patterns).coefficients()
+    result = Combination.of(ONE_FACTOR, {patterns[0]: 1})
+    for right in patterns[1:]:
+        result = total(
+            multiply(ONE_FACTOR, left, right).times(numerator, result.denominator)
+            for left, numerator in result.numerators.items()
+        )
+    return result.coefficients()
 
 
 @pytest.mark.parametrize("q", ALL_Q, ids=name)
