@@ -25,7 +25,10 @@ _OPTIONS = [
         "F,G takes two header rows.",
     ),
     click.option(
-        "--columns", metavar="PATTERN", help='With --wide, the columns to read, such as "trial*".'
+        "--columns",
+        metavar="PATTERN",
+        help='With --wide, the columns to read, such as "trial*" or Ann,Bob. Put `backquotes` '
+        "around a name that has a comma.",
     ),
     click.option(
         "--fill-down", is_flag=True, help="Give a blank label or a ditto mark the label above it."

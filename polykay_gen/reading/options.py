@@ -10,10 +10,27 @@ from polykay_gen.errors import InputError
 from polykay_gen.wording import quoted
 
 Names: TypeAlias = str | Sequence[str] | None
-"""Several names, or one text with commas between them."""
+"""Several names, or one text with commas between them. A name with a comma stands in backquotes."""
 
 Where: TypeAlias = str | Sequence[str] | Mapping[str, object] | None
 """Conditions such as "trial!=Average", or the value that each of some columns must have."""
+
+
+_BACKQUOTED = "`(?:[^`]|``)+`"
+
+
+class Name(NamedTuple):
+    """In a name that is `literal`, because it stood in backquotes, * and ? are not wildcards."""
+
+    text: str
+    literal: bool = False
+
+    def __str__(self) -> str:
+        if self.literal:
+            return _backquoted(self.text)
+        if "," in self.text:  # Only a list can give this, and ? matches a comma too.
+            return self.text.replace(",", "?") if "*" in self.text else _backquoted(self.text)
+        return self.text
 
 
 class WideTable(InputError):
@@ -28,7 +45,7 @@ class Condition(NamedTuple):
     value: str
 
     def __str__(self) -> str:
-        column = f"`{self.column}`" if re.search("=|[!<>]$", self.column) else self.column
+        column = _backquoted(self.column) if re.search("^`|=|[!<>]$", self.column) else self.column
         return f"{column}{'=' if self.equal else '!='}{self.value}"
 
 
@@ -75,10 +92,10 @@ class ReadOptions:
     @property
     def across(self) -> list[str]:
         """The factors of a wide table, one for each header row, from the top."""
-        return _names(self.wide, "--wide", "trial or operator,trial")
+        return [name.text for name in _names(self.wide, "--wide", "trial or operator,trial")]
 
     @property
-    def patterns(self) -> list[str]:
+    def patterns(self) -> list[Name]:
         return _names(self.columns, "--columns", '"trial*" or Ann,Bob')
 
     @property
@@ -95,14 +112,14 @@ class ReadOptions:
             ("delimiter", "tab" if self.delimiter == "\t" else self.delimiter),
             ("decimal", self.decimal),
             ("sheet", self.sheet),
-            ("wide", ",".join(self.across) or None),
-            ("columns", ",".join(self.patterns) or None),
+            ("wide", joined(self.across) or None),
+            ("columns", ",".join(map(str, self.patterns)) or None),
             *(("where", condition) for condition in self.conditions),
         ]
         words = [
             w for key, value in settings if value is not None for w in (f"--{key}", str(value))
         ]
-        return words + ["--fill-down"] * self.fill_down
+        return [*words, "--fill-down"] if self.fill_down else words
 
 
 def leaving_out(column: str, *values: str) -> str:
@@ -114,25 +131,49 @@ def leaving_out(column: str, *values: str) -> str:
     return " ".join(f"--where {shlex.quote(str(Condition(column, False, v)))}" for v in values)
 
 
+def joined(names: Iterable[str]) -> str:
+    """The text for --wide or --columns that gives exactly these names.
+
+    >>> joined(["Ann", "Lee, Bo", "Sure?"])
+    'Ann,`Lee, Bo`,`Sure?`'
+    """
+    return ",".join(_backquoted(name) if re.search("^`|[,*?]", name) else name for name in names)
+
+
 def several(given: object) -> list[Any]:
     """A keyword that takes one value or many, as a list."""
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
-def _names(given: Names, option: str, example: str) -> list[str]:
+def _names(given: Names, option: str, example: str) -> list[Name]:
     if given is None:
         return []
-    names = given.split(",") if isinstance(given, str) else several(given)
+    if isinstance(given, str):
+        names = re.findall(rf"(\s*{_BACKQUOTED}\s*|[^,]*),", f"{given},")
+    else:
+        names = several(given)
     if not all(isinstance(name, str) and name.strip() for name in names):
         raise InputError(f"Cannot read {option} {quoted(given)}. Give names, as in {example}.")
-    return [str(name).strip() for name in names]
+    return [_name(str(name).strip()) for name in names]
+
+
+def _name(text: str) -> Name:
+    if re.fullmatch(_BACKQUOTED, text):
+        return Name(text[1:-1].replace("``", "`"), literal=True)
+    return Name(text)
+
+
+def _backquoted(name: str) -> str:
+    return f"`{name.replace('`', '``')}`"
 
 
 def _condition(text: object) -> Condition:
-    match = re.fullmatch(r"\s*(?:`([^`]+)`|([^=]*?[^=!<>\s]))\s*(!=|==?)(.*)", str(text), re.DOTALL)
+    match = re.fullmatch(
+        rf"\s*({_BACKQUOTED}|[^=]*?[^=!<>\s])\s*(!=|==?)(.*)", str(text), re.DOTALL
+    )
     if not match:
         raise InputError(
             f"Cannot read --where {quoted(text)}. Give a column and a value to keep or to leave "
             'out, as in --where lot=2 or --where "trial!=Average".'
         )
-    return Condition(match[1] or match[2], match[3] != "!=", match[4].strip())
+    return Condition(_name(match[1]).text, match[2] != "!=", match[3].strip())

@@ -13,7 +13,7 @@ from polykay_gen.reading.shapes.records import Records
 from polykay_gen.reading.shapes.rows import filled_down, selected, without_headings
 from polykay_gen.reading.shapes.summary_columns import without_summary_columns
 from polykay_gen.reading.shapes.summary_rows import without_summary_rows
-from polykay_gen.reading.shapes.wide import choose_columns, stack
+from polykay_gen.reading.shapes.wide import check_units, choose_columns, stack
 from polykay_gen.reading.values.numerals import NumberReader
 from polykay_gen.wording import listed
 
@@ -49,8 +49,11 @@ def _with_numbers(records: Records, notes: list[str], warnings: list[str]) -> Re
         try:
             numbers.append(reader.read(records.readings[k], header.options.decimal))
         except InputError as error:
-            hint = " If that column holds no readings, choose those that do with --columns."
-            raise InputError(f"{error}{hint if header.spread else ''}") from None
+            if not header.spread:
+                raise
+            check_units(records)
+            hint = "If that column holds no readings, choose those that do with --columns."
+            raise InputError(f"{error} {hint}") from None
         notes += reader.notes
         warnings += reader.warnings
     return replace(records, readings={}, numbers=tuple(numbers))
@@ -59,7 +62,7 @@ def _with_numbers(records: Records, notes: list[str], warnings: list[str]) -> Re
 def _without_empty_rows(records: Records) -> Records:
     header, source = records.header, records.cells.source
     labelled = [records.labels[k].codes >= 0 for k in header.labels if k < header.width]
-    used = records.any_of([*labelled, *(~np.isnan(own.values) for own in records.numbers)])
+    used = records.any_of([*labelled, *(~np.isnan(n.values) for n in records.numbers)])
     if not (used & ~records.absent).any():
         names = listed([header.names[k] for k in header.responses])
         what = f"a value of {names}" if used.any() else "data"

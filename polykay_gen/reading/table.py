@@ -22,8 +22,10 @@ from polykay_gen.lattice.structure import Structure
 from polykay_gen.reading.options import Names, ReadOptions, Where, several
 from polykay_gen.reading.shapes.cells import Cells
 from polykay_gen.reading.shapes.column_names import named_columns
+from polykay_gen.reading.shapes.copied_rows import copied_rows
 from polykay_gen.reading.shapes.headers import ColumnUsedTwice, Request, find_name
 from polykay_gen.reading.shapes.label_checks import check_spelling
+from polykay_gen.reading.shapes.labelled_readings import check_value_labels
 from polykay_gen.reading.shapes.records import Records
 from polykay_gen.reading.sources.detection import read_cells
 from polykay_gen.reading.sources.frames import ArrowTable
@@ -177,12 +179,14 @@ def _table(records: Records, notes: list[str], warnings: list[str]) -> Table:
     kept = records.take(~absent)
     labels = tuple(kept.labels[k] for k in header.factors)
     notes = [*notes, *_missing(records, absent)]
-    warnings = [*warnings, *_hidden(kept)]
+    responses = tuple(n.response(header.names[k]) for k, n in zip(header.responses, kept.numbers))
+    warnings = [*warnings, *_hidden(kept), *copied_rows(kept, responses)]
+    check_value_labels(kept, notes, warnings)
     for column in labels:
         check_spelling(column, notes, warnings)
     return Table(
         labels,
-        tuple(own.response(header.names[k]) for k, own in zip(header.responses, kept.numbers)),
+        responses,
         records.cells.rows[kept.origin],
         int(absent.sum()),
         (*warnings, *notes),

@@ -179,7 +179,7 @@ def test_the_types_of_r(r_folder):
 def test_code_in_an_r_file_is_not_run(r_folder, monkeypatch):
     monkeypatch.chdir(r_folder)
     assert len(read("table.RData", "lot")) == 23
-    with pytest.raises(InputError, match="not a readable R file"):
+    with pytest.raises(InputError, match="only R can read"):
         read("promise.RData", "lot")
     assert not (r_folder / "ran").exists()
 

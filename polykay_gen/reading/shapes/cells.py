@@ -1,7 +1,7 @@
 """What every source gives: a header, and below it the cells as they were found."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
@@ -18,10 +18,11 @@ SHORT_TABLE = 20_000
 
 @dataclass(frozen=True)
 class Cells:
-    """There is an array for every column, but the text of one that is not used may be cut short.
+    """There is an array for every column, but one that is not used may be blank or cut short.
 
     `rows` has the number by which a user knows each row. Only a text file has a `delimiter`, and
     only a workbook has `lettered` columns and the positions of hidden rows or columns.
+    `value_labels` has, by position, the labels that a file gives to some of a column's readings.
     """
 
     source: str
@@ -33,6 +34,7 @@ class Cells:
     lettered: bool = False
     hidden_rows: Sequence[int] = ()
     hidden_columns: Sequence[int] = ()
+    value_labels: Mapping[int, Mapping[Any, str]] = field(default_factory=dict)
 
     def place(self, row: int, column: int, text: str) -> str:
         """The start of a sentence about one cell."""

@@ -8,6 +8,7 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from polykay_gen.errors import InputError
+from polykay_gen.reading.options import Name, joined
 from polykay_gen.reading.shapes.headers import Header
 from polykay_gen.reading.shapes.missing_columns import stem
 from polykay_gen.reading.shapes.records import Records
@@ -20,18 +21,23 @@ def matching_columns(header: Header, source: str) -> list[int]:
     """The columns that match one of the patterns of --columns, or all if there are none."""
     patterns = header.options.patterns
     chosen = set() if patterns else set(header.spread)
-    rows = [header.names, *header.levels]
     for pattern in patterns:
-        # A bracket belongs to a unit, as in [mm]. It does not start a set of characters.
-        glob = folded(without_midnight(pattern)).replace("[", "[[]")
-        own = {k for k in header.spread if any(fnmatchcase(folded(row[k]), glob) for row in rows)}
-        if not own:
+        if not (matched := _matching(header, pattern)):
             raise InputError(
-                f"No column of readings in {source} matches {quoted(pattern)}. There are "
-                f"{named_columns(header, header.spread, most=40)}. A * stands for any characters."
+                f"No column of readings in {source} matches {quoted(pattern.text)}. There are "
+                f"{named_columns(header, header.spread, most=40)}. A * stands for any characters. "
+                "Put `backquotes` around a name that has a comma."
             )
-        chosen |= own
+        chosen |= matched
     return sorted(chosen)
+
+
+def _matching(header: Header, pattern: Name) -> set[int]:
+    # A bracket belongs to a unit, as in [mm]. It does not start a set of characters.
+    special = r"[\[*?]" if pattern.literal else r"\["
+    glob = re.sub(special, r"[\g<0>]", folded(without_midnight(pattern.text)))
+    rows = [header.names, *header.levels]
+    return {k for k in header.spread if any(fnmatchcase(folded(row[k]), glob) for row in rows)}
 
 
 def check_headings(records: Records, notes: list[str], warnings: list[str]) -> None:
@@ -93,12 +99,20 @@ def doubtful_column(records: Records, column: int, content: str, others: list[in
 
 def choosing(header: Header, positions: list[int]) -> str:
     """The option that chooses just these columns."""
-    names = list(dict.fromkeys(header.heading(k) for k in positions))
-    stems = set(map(stem, names))
-    if len(stems) == 1 and (shared := stems.pop()):
-        matched = [k for k in header.spread if header.heading(k).lower().startswith(shared)]
-        names = [f"{shared}*"] if matched == positions else names
-    return f"--columns {shlex.quote(','.join(names))}"
+    headings = [name for name in dict.fromkeys(map(header.heading, positions)) if name]
+    stems = set(map(stem, headings))
+    shared = stems.pop() if len(stems) == 1 else None
+    # A pattern cannot hold a comma, so it ends before the first one.
+    if shared and not shared.startswith("`"):
+        pattern = f"{shared.partition(',')[0]}*"
+        if _matching(header, Name(pattern)) == set(positions):
+            return f"--columns {shlex.quote(pattern)}"
+    # Below two header rows, one heading may stand above other columns too.
+    if len(header.levels) > 1:
+        matched = {k for heading in headings for k in _matching(header, Name(heading, True))}
+        if matched != set(positions):
+            headings = list(dict.fromkeys(header.names[k] for k in positions if header.names[k]))
+    return f"--columns {shlex.quote(joined(headings))}"
 
 
 def named_columns(header: Header, positions: list[int], most: int = 6) -> str:

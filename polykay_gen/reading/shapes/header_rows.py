@@ -5,6 +5,7 @@ from itertools import accumulate, pairwise
 from typing import TypeAlias
 
 from polykay_gen.errors import InputError
+from polykay_gen.reading.options import joined
 from polykay_gen.reading.values.labels import folded
 from polykay_gen.reading.values.numerals import is_number
 from polykay_gen.wording import counted, quoted
@@ -47,14 +48,14 @@ def read_header_rows(
     first = last + 1 - len(across)
     if first < 0 or last >= len(rows) or not any(rows[first][k] for k in others):
         raise InputError(
-            f"--wide {','.join(across)} needs {counted(len(across), 'header row')} above the "
+            f"--wide {joined(across)} needs {counted(len(across), 'header row')} above the "
             f"readings, and {source} has fewer. Give one name for each header row."
         )
     if not named and end < len(rows) and _divides(rows[last], rows[end], others):
         raise _another_header_row(source)
     lowest = [rows[last][k] if k in others else "" for k in range(width)]
     levels = [*(_spanning(upper, lowest) for upper in rows[first:last]), lowest]
-    names = [" ".join(filter(None, own)) for own in zip(*levels)]
+    names = [" ".join(filter(None, parts)) for parts in zip(*levels)]
     # Merged cells leave the lowest row empty, and the column's name in a higher one.
     names = [name if lowest[k] else rows[row][k] or rows[first][k] for k, name in enumerate(names)]
     heads = [name for name in names if name]
@@ -100,5 +101,5 @@ def _another_header_row(source: str) -> InputError:
 
 def _spanning(upper: list[str], lowest: list[str]) -> list[str]:
     """A heading also covers the blanks to its right."""
-    own = [cell if below else "" for cell, below in zip(upper, lowest)]
-    return list(accumulate(own, lambda left, cell: cell or left, initial=""))[1:]
+    cells = [cell if below else "" for cell, below in zip(upper, lowest)]
+    return list(accumulate(cells, lambda left, cell: cell or left, initial=""))[1:]

@@ -79,7 +79,7 @@ class Header:
     def asked_for(self, column: int) -> bool:
         """Whether --columns names the column in full."""
         spellings = folded(self.names[column]), folded(self.heading(column))
-        return any(folded(without_midnight(name)) in spellings for name in self.options.patterns)
+        return any(folded(without_midnight(text)) in spellings for text, _ in self.options.patterns)
 
 
 @dataclass(frozen=True)

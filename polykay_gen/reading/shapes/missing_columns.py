@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Sequence
 
 from polykay_gen.errors import InputError
-from polykay_gen.reading.options import ReadOptions, WideTable
+from polykay_gen.reading.options import ReadOptions, WideTable, joined
 from polykay_gen.reading.shapes.header_rows import Head, counts_up
 from polykay_gen.reading.values.labels import folded
 from polykay_gen.reading.values.numerals import is_number
@@ -40,9 +40,9 @@ def explain_absence(
         names = listed([quoted(name) for name in head[row] if name], most=40)
         error = WideTable(
             f"{fault} Its columns are {names}. The table looks wide, with readings in several "
-            f"of them. Read it with --wide {shlex.quote(','.join(across))}."
+            f"of them. Read it with --wide {shlex.quote(joined(across))}."
         )
-        error.wide = ",".join(across)
+        error.wide = joined(across)
         raise error
     close = difflib.get_close_matches(folded(str(absent[0])), present)
     if options.across and len(lacking) == 1 and len(readings) == len(head[row]) and not close:

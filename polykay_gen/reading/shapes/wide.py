@@ -10,13 +10,19 @@ from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
 from polykay_gen.reading.shapes.cells import Column
-from polykay_gen.reading.shapes.column_names import doubtful_column, matching_columns, named_columns
+from polykay_gen.reading.shapes.column_names import (
+    choosing,
+    doubtful_column,
+    matching_columns,
+    named_columns,
+)
 from polykay_gen.reading.shapes.missing_columns import stem
 from polykay_gen.reading.shapes.records import Records
 from polykay_gen.reading.shapes.summary_columns import has_clear_word, stand_apart
 from polykay_gen.reading.values.labels import read_labels, trimmed
-from polykay_gen.reading.values.numerals import is_binary, is_number, spelled
+from polykay_gen.reading.values.numerals import as_shown, is_binary, is_number, spelled, unit_of
 from polykay_gen.reading.values.vocabulary import ERRORS, MISSING, TRUTH_VALUES, names_a_counter
+from polykay_gen.wording import quoted
 
 _SCREENED_ROWS = 300
 _NUMBERS, _TRUTHS = "numbers", "true or false"
@@ -77,6 +83,33 @@ def stack(records: Records) -> Records:
     readings = {header.responses[0]: np.stack(columns, axis=1).ravel()}
     origin, stacked = np.repeat(records.origin, len(positions)), np.tile(positions, len(records))
     return Records(records.cells, labels, readings, origin, stacked)
+
+
+def check_units(records: Records) -> None:
+    """Where stacked readings cannot be read, blame a whole column such as 1st, 2nd and 3rd."""
+    assert records.stacked is not None
+    header = records.header
+    cells = records.readings[header.responses[0]]
+    examples: dict[int, dict[str, str]] = {}  # for each column, a value with each of its units
+    for k in np.unique(records.stacked).tolist():
+        examples[k] = {}
+        for text in map(as_shown, cells[records.stacked == k][:_SCREENED_ROWS]):
+            if is_number(text):
+                examples[k].setdefault(unit_of(text), text)
+    uses = Counter(unit for units in examples.values() for unit in units)
+    usual = max(uses, key=lambda unit: (uses[unit], not unit), default="")
+    odd = [k for k, units in examples.items() if units and usual not in units]
+    if not odd:
+        return
+    others = [k for k in examples if k not in odd]
+    example = next(iter(examples[odd[0]].values()))
+    ordinary = next(units[usual] for units in examples.values() if usual in units)
+    raise InputError(
+        f"In {records.cells.source}, values such as {quoted(example)} in "
+        f"{named_columns(header, odd)} are unlike the others, such as {quoted(ordinary)}. If they "
+        f"are not readings, leave them out with {choosing(header, others)}. Units cannot be mixed: "
+        "give every reading in the same unit, or as a number alone."
+    )
 
 
 def _content(cells: Column) -> str:

@@ -3,8 +3,13 @@
 import codecs
 import re
 from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from polykay_gen.errors import InputError
+from polykay_gen.reading.sources.stored_columns import StoredColumn
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
@@ -14,6 +19,9 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 CODE_PAGES = [f"cp{n}" for n in (1252, *range(1250, 1259), 932, 936, 949, 950, 874, 850)]
+
+EVERY_BYTE = "ISO-8859-1"
+"""Gives each byte a character of its own, so that the text can be decoded properly later."""
 
 
 def decodings(content: bytes, source: str, encoding: str | None) -> Iterator[tuple[str, str]]:
@@ -45,3 +53,22 @@ def decodings(content: bytes, source: str, encoding: str | None) -> Iterator[tup
             f"{source} is damaged, or is not text{f' in {encoding}' if encoding else ''}. "
             "Copy it again, save it as CSV or xlsx, or name its encoding with --encoding."
         )
+
+
+def recoded(cell: Any, encoding: str | None) -> Any:
+    """Text that was read as EVERY_BYTE, in its true encoding. Without one, nothing changes."""
+    if encoding is None or not isinstance(cell, str):
+        return cell
+    return cell.encode(EVERY_BYTE).decode(encoding, errors="backslashreplace")
+
+
+def recoded_column(column: StoredColumn, encoding: str | None) -> StoredColumn:
+    if encoding is None:
+        return column
+    values, labels, convert = column
+    if values.dtype.kind == "O":
+        codes, distinct = pd.factorize(values)
+        texts = np.array([*(recoded(cell, encoding) for cell in distinct), None], object)
+        values = pd.Series(texts[codes], name=values.name, dtype=object)
+    labels = {recoded(code, encoding): recoded(text, encoding) for code, text in labels.items()}
+    return StoredColumn(values, labels, convert)

@@ -11,7 +11,14 @@ from typing import NamedTuple
 from polykay_gen.errors import InputError
 from polykay_gen.reading.shapes.cells import Cells
 from polykay_gen.reading.shapes.headers import Request
-from polykay_gen.reading.sources import arrow, json_records, r_data, spss_sas, stata
+from polykay_gen.reading.sources import (
+    arrow,
+    json_records,
+    parquet_folders,
+    r_data,
+    spss_sas,
+    stata,
+)
 from polykay_gen.reading.sources.compression import expanded
 from polykay_gen.reading.sources.delimited import read_text
 from polykay_gen.reading.sources.failures import failing_clearly
@@ -21,17 +28,21 @@ from polykay_gen.reading.sources.workbooks import read_workbook
 
 
 class _Format(NamedTuple):
-    """`start` is a pattern for the first bytes. `read` gives the file's tables by name."""
+    """`start` is a pattern for the first bytes. `read` gives the file's tables by name.
+
+    It also takes an encoding, unless the format's text is `always_utf_8`.
+    """
 
     name: str
     start: bytes
-    read: Callable[[bytes], Mapping[str, TypedTable]]
+    read: Callable[..., Mapping[str, TypedTable]]
+    always_utf_8: bool = False
 
 
 # Each pattern is long enough that no header of a text file matches it.
 _FORMATS = [
-    _Format("Parquet", rb"PAR1[\0-\x08\x0e-\x1f]", arrow.read_parquet),
-    _Format("Feather", rb"ARROW1\0|FEA1\0|\xff{4}", arrow.read_feather),
+    _Format("Parquet", rb"PAR1[\0-\x08\x0e-\x1f]", arrow.read_parquet, always_utf_8=True),
+    _Format("Feather", rb"ARROW1\0|FEA1\0|\xff{4}", arrow.read_feather, always_utf_8=True),
     _Format("Stata", rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01[\0\x01]", stata.read_dta),
     _Format("SPSS", rb"\$FL[23]@\(#\)", spss_sas.read_sav),
     _Format("SAS", rb"\0{12}\xc2\xea\x81\x60", spss_sas.read_sas7bdat),
@@ -45,20 +56,27 @@ def read_cells(data: object, request: Request) -> Cells:
     if not isinstance(data, str | os.PathLike):
         return _noting_unused(read_frame(data, request), request, "encoding", "delimiter", "sheet")
     source = "standard input" if data == "-" else os.fspath(data)
+    if data != "-" and source and os.path.isdir(folder := os.path.expanduser(data)):
+        with failing_clearly(source, "folder of Parquet files"):
+            tables: Mapping[str, TypedTable] = parquet_folders.read(Path(folder))
+        cells = read_one_of(tables, source, "folder of Parquet files", request)
+        return _noting_unused(cells, request, "encoding", "delimiter")
     content = expanded(_content(data, source), source)
     if content.startswith(_WORKBOOK_STARTS):
         cells = read_workbook(content, source, request)
         return _noting_unused(cells, request, "encoding", "delimiter")
-    for name, start, read in _FORMATS:
+    for name, start, read, always_utf_8 in _FORMATS:
         if re.match(start, content):
             with failing_clearly(source, f"{name} file"):
-                tables = read(content)
-            cells = read_one_of(tables, source, request)
-            return _noting_unused(cells, request, "encoding", "delimiter")
+                tables = read(content) if always_utf_8 else read(content, request.options.encoding)
+            cells = read_one_of(tables, source, f"{name} file", request)
+            unused = ["encoding", "delimiter"] if always_utf_8 else ["delimiter"]
+            return _noting_unused(cells, request, *unused)
     if json_records.is_json(content):
         with failing_clearly(source, "JSON file"):
             tables = json_records.read(content, source, request.options.encoding)
-        return _noting_unused(read_one_of(tables, source, request), request, "delimiter")
+        cells = read_one_of(tables, source, "JSON file", request)
+        return _noting_unused(cells, request, "delimiter")
     if request.options.sheet is not None:
         raise InputError(f"{source} is not a workbook, so it has no sheets. Leave out --sheet.")
     return read_text(content, source, request)

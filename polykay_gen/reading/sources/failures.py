@@ -14,6 +14,10 @@ class _TooLarge(Exception):
     """Raised where the file's name is not known. `failing_clearly` adds it."""
 
 
+class Unreadable(Exception):
+    """A fault other than damage. `failing_clearly` puts the file's name before the message."""
+
+
 def check_expansion(size: float) -> None:
     """Refuse compressed data that would take more than the limit, in bytes."""
     if size > MAX_EXPANDED_BYTES:
@@ -31,8 +35,10 @@ def failing_clearly(source: str, kind: str) -> Iterator[None]:
     except _TooLarge:
         raise LimitError(
             f"{source} expands to more than {MAX_EXPANDED_BYTES / 2**30:g} GiB, which is the limit "
-            "for a compressed file. Save only the columns that you need, or save it as plain CSV."
+            "for a compressed file. Save only the data that you need, or save it as plain CSV."
         ) from None
+    except Unreadable as error:
+        raise InputError(f"{source} {error}") from error
     except ImportError as error:
         raise InputError(
             f"Reading {source} needs {error.name or 'another library'}, which comes with the extra "

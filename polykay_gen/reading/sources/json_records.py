@@ -13,7 +13,8 @@ import pandas as pd
 
 from polykay_gen.errors import InputError
 from polykay_gen.reading.sources.decoding import decodings
-from polykay_gen.reading.sources.typed_tables import Series, TypedTable
+from polykay_gen.reading.sources.stored_columns import StoredColumn
+from polykay_gen.reading.sources.typed_tables import TypedTable
 from polykay_gen.wording import quoted
 
 _SPACES = re.compile(r"\s*")
@@ -68,19 +69,19 @@ def _table(value: Any) -> TypedTable | None:
     if isinstance(value, list) and value and all(isinstance(row, dict) for row in value):
         records = [_flat(row) if dict in map(type, row.values()) else row for row in value]
         names = dict.fromkeys(name for record in records for name in record)
-        return TypedTable([_column(name, [r.get(name) for r in records]) for name in names])
+        return TypedTable.of([_column(name, [r.get(name) for r in records]) for name in names])
     if not isinstance(value, dict) or not value:
         return None
     if {"columns", "data"} <= value.keys() <= {"columns", "data", "index"}:
         columns = zip(value["columns"], zip(*value["data"], strict=True), strict=True)
-        return TypedTable([_column(name, list(cells)) for name, cells in columns])
+        return TypedTable.of([_column(name, list(cells)) for name, cells in columns])
     members = list(value.values())
     if all(isinstance(m, dict) and m.keys() == members[0].keys() for m in members):
         if all(map(str.isdecimal, value)) and not any(map(str.isdecimal, members[0])):
             return _table(members)  # records under their row numbers
         value = {name: [member[row] for row in members[0]] for name, member in value.items()}
     if all(_is_column(cells) and len(cells) == len(members[0]) for cells in value.values()):
-        return TypedTable([_column(name, cells) for name, cells in value.items()])
+        return TypedTable.of([_column(name, cells) for name, cells in value.items()])
     return None
 
 
@@ -96,13 +97,15 @@ def _flat(record: dict[str, Any]) -> dict[str, Any]:
     fields = []
     for name, value in record.items():
         if isinstance(value, dict):
-            fields += [(f"{name}.{inner}", own) for inner, own in _flat(value).items()]
+            fields += [(f"{name}.{inner}", cell) for inner, cell in _flat(value).items()]
         else:
             fields.append((name, value))
     return _object(fields)
 
 
-def _column(name: str, cells: list[Any]) -> Series:
+def _column(name: str, cells: list[Any]) -> StoredColumn:
     kinds = set(map(type, cells)) - {type(None)}
+    if bool in kinds and len(kinds) > 1:  # As labels, Python would take true for 1.
+        cells = [str(cell) if type(cell) is bool else cell for cell in cells]
     small = kinds <= {int, float} and all(abs(cell) < 2**53 for cell in cells if type(cell) is int)
-    return pd.Series(cells, name=name, dtype=float if small else object)
+    return StoredColumn(pd.Series(cells, name=name, dtype=float if small else object))

@@ -2,29 +2,40 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from polykay_gen.reading.sources.failures import check_expansion
-from polykay_gen.reading.sources.typed_tables import Series, TypedTable
+from polykay_gen.reading.sources.failures import Unreadable, check_expansion
+from polykay_gen.reading.sources.stored_columns import Conversion, Series, StoredColumn
+from polykay_gen.reading.sources.times import counted_from, on_the_clock
+from polykay_gen.reading.sources.typed_tables import TypedTable
 
 _VECTORS = ("LGL", "INT", "REAL", "STR")
 
 
-def read(content: bytes) -> dict[str, TypedTable]:
+def read(content: bytes, encoding: str | None) -> dict[str, TypedTable]:
     """Every data frame or matrix with column names, also those in a list."""
     from rdata import parser
 
     sequences = dict(parser.DEFAULT_ALTREP_MAP)
     for name in (b"compact_intseq", b"compact_realseq"):
         sequences[name] = _within_the_limit(sequences[name])
-    parsed = parser.parse_data(content, altrep_constructor_dict=sequences)
-    converter = _Converter(parsed.extra.encoding or "utf-8")
+    try:
+        parsed = parser.parse_data(content, altrep_constructor_dict=sequences)
+    except (KeyError, NotImplementedError, RecursionError, ValueError) as error:
+        if isinstance(error, ValueError) and "RObjectType" not in str(error):
+            raise
+        raise Unreadable(
+            "holds an object that only R can read, such as a fitted model. In R, save the table "
+            'alone, as in saveRDS(my_table, "table.rds"), or write it as CSV.'
+        ) from error
+    converter = _Converter(encoding or parsed.extra.encoding or "utf-8")
     is_workspace = content.startswith(b"RD")
     objects = converter.pairs(parsed.object) if is_workspace else {"": parsed.object}
-    return dict(pair for name, own in objects.items() for pair in converter.tables(name, own))
+    return dict(pair for name, node in objects.items() for pair in converter.tables(name, node))
 
 
 def _within_the_limit(expand: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -44,57 +55,66 @@ class _Converter:
         self.encoding = encoding
 
     def tables(self, name: str, node: Any) -> Iterator[tuple[str, TypedTable]]:
-        own = self.pairs(node.attributes)
-        names = self.vector(own.get("names"))
-        if "data.frame" in self.vector(own.get("class")):
-            yield name, self.table(own["row.names"], list(zip(names, node.value)))
-        elif node.info.type.name == "VEC" and "class" not in own:
+        attributes = self.pairs(node.attributes)
+        names = self.vector(attributes.get("names"))
+        if "data.frame" in self.vector(attributes.get("class")):
+            yield name, self.table(attributes["row.names"], list(zip(names, node.value)))
+        elif node.info.type.name == "VEC" and "class" not in attributes:
             uses = Counter(names)
             for k, value in enumerate(node.value):
                 if len(names) and names[k] and uses[names[k]] == 1:
                     yield from self.tables(f"{name}${names[k]}" if name else names[k], value)
                 else:
                     yield from self.tables(f"{name}[[{k + 1}]]", value)
-        elif node.info.type.name in _VECTORS and len(self.vector(own.get("dim"))) == 2:
-            rows, columns = own["dimnames"].value if "dimnames" in own else (None, None)
+        elif node.info.type.name in _VECTORS and len(self.vector(attributes.get("dim"))) == 2:
+            rows, columns = (
+                attributes["dimnames"].value if "dimnames" in attributes else (None, None)
+            )
             if len(names := self.vector(columns)):
                 cells = self.vector(node).reshape(len(names), -1)
                 series = [pd.Series(c, name=n).infer_objects() for n, c in zip(names, cells)]
-                yield name, TypedTable([*self.row_names(rows), *series])
+                yield name, TypedTable.of([*self.row_names(rows), *map(StoredColumn, series)])
 
     def table(self, row_names: Any, members: list[tuple[str, Any]]) -> TypedTable:
-        columns, value_labels = self.row_names(row_names), {}
+        columns = self.row_names(row_names)
         for name, node in members:
-            own = self.pairs(node.attributes)
+            attributes = self.pairs(node.attributes)
             # A list or a matrix has more than one value in a row. What scale() returns has one.
-            if node.info.type.name in _VECTORS and all(self.vector(own.get("dim"))[1:] == 1):
-                columns.append(self.column(node, own).rename(name))
-            if "labels" in own:  # as the package haven keeps those of SPSS and Stata
-                texts = self.vector(self.pairs(own["labels"].attributes).get("names"))
-                value_labels[name] = dict(zip(self.vector(own["labels"]), texts))
-        return TypedTable(columns, value_labels)
+            if node.info.type.name in _VECTORS and all(self.vector(attributes.get("dim"))[1:] == 1):
+                values = self.values(node, attributes).rename(name)
+                columns.append(
+                    StoredColumn(values, self.value_labels(attributes), self.conversion(attributes))
+                )
+        return TypedTable.of(columns)
 
-    def row_names(self, node: Any) -> list[Series]:
+    def value_labels(self, attributes: dict[str, Any]) -> dict[Any, str]:
+        """As the package haven keeps those of SPSS and Stata."""
+        if "labels" not in attributes:
+            return {}
+        texts = self.vector(self.pairs(attributes["labels"].attributes).get("names"))
+        return dict(zip(self.vector(attributes["labels"]), texts))
+
+    def conversion(self, attributes: dict[str, Any]) -> Conversion | None:
+        classes = self.vector(attributes.get("class"))
+        if "POSIXct" in classes:
+            return on_the_clock(next(iter(self.vector(attributes.get("tzone"))), "") or "UTC")
+        return counted_from(datetime(1970, 1, 1), days=1) if "Date" in classes else None
+
+    def row_names(self, node: Any) -> list[StoredColumn]:
         """A first column without a name, as write.csv gives, unless the rows are just numbered."""
         named = node is not None and node.info.type.name == "STR"
-        return [pd.Series(self.vector(node), name="")] if named else []
+        return [StoredColumn(pd.Series(self.vector(node), name=""))] if named else []
 
-    def column(self, node: Any, own: dict[str, Any]) -> Series:
-        values, classes = pd.Series(self.vector(node)), self.vector(own.get("class"))
+    def values(self, node: Any, attributes: dict[str, Any]) -> Series:
+        values, classes = pd.Series(self.vector(node)), self.vector(attributes.get("class"))
         if "factor" in classes:
-            return values.map(dict(enumerate(self.vector(own["levels"]), 1)))
-        if "Date" in classes:
-            return pd.to_datetime(values.astype(float), unit="D")
-        if "POSIXct" in classes:
-            zone = next(iter(self.vector(own.get("tzone"))), "") or "UTC"
-            times = pd.to_datetime(values.astype(float), unit="s", utc=True)
-            return times.dt.tz_convert(zone).dt.tz_localize(None)
+            return values.map(dict(enumerate(self.vector(attributes["levels"]), 1)))
         if "integer64" in classes:  # whose bits stand in a float
             whole = np.array(node.value, np.float64).view(np.int64)
             return pd.Series(pd.arrays.IntegerArray(whole, whole == np.iinfo(np.int64).min))
-        missing = values.isin(self.vector(own.get("na_values")))
-        if "na_range" in own:
-            missing |= values.between(*self.vector(own["na_range"]))
+        missing = values.isin(self.vector(attributes.get("na_values")))
+        if "na_range" in attributes:
+            missing |= values.between(*self.vector(attributes["na_range"]))
         return values.mask(missing) if missing.any() else values
 
     def vector(self, node: Any) -> Any:

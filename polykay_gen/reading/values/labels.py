@@ -3,8 +3,10 @@
 import datetime
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Container, Iterable
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -42,7 +44,7 @@ class Labels:
 
     def sorted(self) -> "Labels":
         """The same column with its levels in natural order, so that B2 precedes B10."""
-        order = sorted(range(len(self.levels)), key=lambda k: _natural(self.levels[k]))
+        order = sorted(range(len(self.levels)), key=lambda k: natural_order(self.levels[k]))
         return Labels(
             self.name, np.argsort(order)[self.codes], tuple(self.levels[k] for k in order)
         )
@@ -103,6 +105,8 @@ def read_labels(name: str, cells: NDArray[Any]) -> Labels:
         distinct = np.asarray(distinct, object)  # A loop over pandas' own arrays is slow.
     spell = label_text if cells.dtype.kind in "OM" else str
     texts = [cell if type(cell) is str else spell(cell) for cell in distinct]
+    if cells.dtype.kind in "OM" and len(set(texts)) < len(texts):
+        texts = _with_offsets(texts, distinct)
     texts = [text.strip() if text.isascii() else trimmed(text) for text in texts]
     if all(texts) and len(set(texts)) == len(texts):
         return Labels(name, codes, tuple(texts))
@@ -110,7 +114,17 @@ def read_labels(name: str, cells: NDArray[Any]) -> Labels:
     return Labels(name, merged[codes], tuple(levels))
 
 
-def _natural(label: str) -> tuple[float, list[tuple[int, str]], str]:
+def _with_offsets(texts: list[str], cells: Iterable[object]) -> list[str]:
+    """Where a clock is set back, a day may have two midnights. Those are spelled in full."""
+    zoned = [isinstance(cell, datetime.datetime) and bool(cell.tzinfo) for cell in cells]
+    uses = Counter(compress(texts, zoned))
+    return [
+        str(cell) if has_zone and uses[text] > 1 else text
+        for text, cell, has_zone in zip(texts, cells, zoned)
+    ]
+
+
+def natural_order(label: str) -> tuple[float, list[tuple[int, str]], str]:
     value = float(label) if re.fullmatch(r"[+-]?\d+(\.\d+)?", label) else np.inf
     pieces = re.findall(r"(\d+)|(\D+)", label)
     # Digit strings compare by length first, which orders them as numbers of any size.

@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from polykay_gen.errors import InputError
-from polykay_gen.reading.values.labels import trimmed
+from polykay_gen.reading.values.labels import label_text, trimmed
 from polykay_gen.reading.values.offsets import EXACT, without_common_part
 from polykay_gen.reading.values.vocabulary import ERRORS, MISSING, TRUTH_VALUES, error_remedy
 from polykay_gen.wording import quoted
@@ -79,7 +79,7 @@ class NumberReader:
         if np.isinf(numbers.values).any():
             row = int(np.isinf(numbers.values).argmax())
             raise InputError(
-                f"{self.place(row, spelled(column[row]))}, which is not a finite number. "
+                f"{self.place(row, as_shown(column[row]))}, which is not a finite number. "
                 "Correct it, or leave the cell empty."
             )
         return numbers
@@ -112,6 +112,7 @@ class NumberReader:
         return Numbers(texts, values)
 
     def _read_each(self, column: NDArray[Any], decimal: str | None) -> Numbers:
+        self.column = column
         self.cells = np.array(list(map(spelled, column.tolist())), object)
         codes, distinct = pd.factorize(self.cells)
         spellings = {cell: _in_ascii(cell) for cell in distinct}
@@ -156,8 +157,8 @@ class NumberReader:
         if not unit:
             return texts
         quantities = {cell: _quantity(text) for cell, text in texts.items()}
-        for cell, (numeral, own) in quantities.items():
-            if own != unit and _marks(numeral):
+        for cell, (numeral, other) in quantities.items():
+            if other != unit and _marks(numeral):
                 raise self._mixed_units(cell, first)
         self.notes.append(f"Took the unit {quoted(unit)} off every value of {self.name}.")
         return {cell: numeral for cell, (numeral, _) in quantities.items()}
@@ -206,20 +207,25 @@ class NumberReader:
             )
         if text in ERRORS:
             return InputError(f"{self._place(cell)}, {error_remedy(text)}")
-        return InputError(
-            f"{self._place(cell)}, which is not a number. "
-            + ("A unit must be the same in every value, or in none. " * bool(_quantity(text)[1]))
-            + "Correct it, or leave the cell empty if the value is missing."
-        )
+        remedy = "Correct it, or leave the cell empty if the value is missing."
+        if unit_of(text):
+            remedy = f"A unit must be the same in every value, or in none. {remedy}"
+        return InputError(f"{self._place(cell)}, which is not a number. {remedy}")
 
     def _mixed_units(self, cell: str, first: str) -> InputError:
         return InputError(
-            f"{self._place(cell)}, but an earlier value is {quoted(first)}. Units cannot be mixed: "
-            "give every value in the same unit, or as a number alone."
+            f"{self._place(cell)}, but an earlier value is {quoted(self._shown(first))}. "
+            "Units cannot be mixed: give every value in the same unit, or as a number alone."
         )
 
     def _place(self, cell: str) -> str:
-        return self.place(int((self.cells == cell).argmax()), cell)
+        return self.place(self._row(cell), self._shown(cell))
+
+    def _shown(self, cell: str) -> str:
+        return as_shown(self.column[self._row(cell)])
+
+    def _row(self, cell: str) -> int:
+        return int((self.cells == cell).argmax())
 
 
 def is_number(text: str) -> bool:
@@ -229,6 +235,15 @@ def is_number(text: str) -> bool:
     [True, True, True, False, False]
     """
     return bool(_marks(_quantity(_in_ascii(text))[0]))
+
+
+def unit_of(text: str) -> str:
+    """What follows a number or, for a currency, precedes it.
+
+    >>> unit_of("12 mm"), unit_of("1st"), unit_of("7.26")
+    ('mm', 'st', '')
+    """
+    return _quantity(_in_ascii(text))[1]
 
 
 def is_binary(text: str) -> bool:
@@ -250,7 +265,18 @@ def spelled(cell: Any) -> str:
     if not number.is_finite():
         return str(cell)
     sign, digits, exponent = number.as_tuple()
-    return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
+    return f"{'-' if sign else ''}{''.join(map(str, digits))}e{exponent}"
+
+
+def as_shown(cell: Any) -> str:
+    """A cell as its user sees it, for a message.
+
+    >>> spelled(7.26), as_shown(7.26), as_shown(-99.0)
+    ('726e-2', '7.26', '-99')
+    """
+    if isinstance(cell, float | np.floating):
+        return str(cell).removesuffix(".0")
+    return spelled(cell) if isinstance(cell, bytes) else label_text(cell)
 
 
 def _as_floats(texts: NDArray[np.bytes_]) -> NDArray[np.float64]:
