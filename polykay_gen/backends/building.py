@@ -17,6 +17,8 @@ from polykay_gen.escaping import printable
 
 _COMPILERS = ("cc", "gcc", "clang")
 _SHARED = ["-shared"] if os.name == "nt" else ["-shared", "-fPIC"]
+# These follow the flags in CC, so that a C++ compiler or hidden symbols leave the names as in C.
+_CALLABLE = ["-fvisibility=default", "-x", "c"]
 _SUFFIX = ".dll" if os.name == "nt" else ".so"
 _REMEDY = "Install GCC or Clang, or name a compiler in the variable CC, or leave out compiled=True."
 _MAX_MESSAGE = 2_000
@@ -28,17 +30,20 @@ def build_library(files: Mapping[str, str], flags: Sequence[str] = ("-O3",)) -> 
     A library is built in a folder of its own and then renamed into the cache. So processes that
     start at once each build it, and none ever sees half of a file.
     """
-    command = [*find_compiler(), "-std=c99", *flags, *_SHARED]
+    command = [*find_compiler(), "-std=c99", *flags, *_SHARED, *_CALLABLE]
     compiler = Path(command[0]).stat()
     identity = command, compiler.st_size, compiler.st_mtime_ns, platform.machine(), dict(files)
-    name = hashlib.sha256(ascii(identity).encode()).hexdigest()[:32] + _SUFFIX
-    cached = _cache_folder().absolute() / name
-    with suppress(OSError):  # The library is missing or damaged.
-        return ctypes.CDLL(str(cached))
+    request, cache = _digest(ascii(identity).encode()), _cache_folder().absolute()
+    with suppress(OSError):  # The cache cannot be read.
+        for cached in cache.glob(f"{request}-*{_SUFFIX}"):
+            if cached.name == _cached_name(request, cached):
+                return ctypes.CDLL(str(cached))
+    name = request + _SUFFIX
     with suppress(OSError):  # The cache cannot be written.
-        cached.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=cached.parent) as folder:
-            _compile(command, files, Path(folder, name)).replace(cached)
+        cache.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=cache) as folder:
+            built = _compile(command, files, Path(folder, name))
+            cached = built.replace(cache / _cached_name(request, built))
         return ctypes.CDLL(str(cached))
     try:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
@@ -51,21 +56,40 @@ def find_compiler() -> list[str]:
     """The command in the variable CC, or else the first usual compiler that is installed."""
     chosen = os.environ.get("CC", "").strip()
     try:
-        commands = [shlex.split(chosen, posix=os.name != "nt")] if chosen else []
+        commands = [_words(chosen)] if chosen else []
     except ValueError as error:
         raise InputError(f"The variable CC cannot be read: {error}. {_REMEDY}") from error
     for program, *arguments in commands or [[name] for name in _COMPILERS]:
-        if path := shutil.which(program):
+        if path := shutil.which(os.path.expanduser(program)):
             return [os.path.abspath(path), *arguments]
     tried = f"CC is {printable(chosen)}" if chosen else f"tried {', '.join(_COMPILERS)}"
     raise InputError(f"compiled=True needs a C compiler, and none was found ({tried}). {_REMEDY}")
 
 
+def _words(command: str) -> list[str]:
+    """A path with spaces may have lost its quotes to the shell that set the variable."""
+    if shutil.which(os.path.expanduser(command)):
+        return [command]
+    if os.name == "nt":  # There a backslash is no escape, and so shlex keeps the quotes.
+        return [word.strip('"') for word in shlex.split(command, posix=False)]
+    return shlex.split(command)
+
+
+def _cached_name(request: str, library: Path) -> str:
+    """The name has a digest of the content, because to load a damaged library kills the process."""
+    return f"{request}-{_digest(library.read_bytes())}{_SUFFIX}"
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]
+
+
 def _cache_folder() -> Path:
     import platformdirs
 
-    chosen = os.environ.get("POLYKAY_GEN_CACHE")
-    return Path(chosen) if chosen else platformdirs.user_cache_path("polykay-gen", appauthor=False)
+    if chosen := os.environ.get("POLYKAY_GEN_CACHE"):
+        return Path(os.path.expanduser(chosen))
+    return platformdirs.user_cache_path("polykay-gen", appauthor=False)
 
 
 def _compile(command: Sequence[str], files: Mapping[str, str], library: Path) -> Path:
