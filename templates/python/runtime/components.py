@@ -10,10 +10,17 @@ import numpy as np
 
 from .cells import _innermost
 from .evaluating import _estimable_keys, _evaluate
-from .keys import _suffices
+from .keys import _lacking_levels, _suffices
 from .module import _COMPONENTS, _DEGREE, _PRODUCTS, _RESPONSES
-from .products import _WHY_NO_PRODUCTS, _combine, _covariance_needs, _covariance_terms
-from .reading import _plain, _read, _read_population
+from .products import (
+    _WHY_NO_PRODUCTS,
+    _combine,
+    _covariance_needs,
+    _covariance_terms,
+    _most,
+    _population_sizes,
+)
+from .reading import _plain, _read
 
 
 class VarianceComponents:
@@ -23,16 +30,21 @@ class VarianceComponents:
     estimates          unbiased, so possibly negative
     covariance         of the estimates: unbiased under any distribution
     normal_covariance  of the estimates: unbiased if the effects are normal
+    se, normal_se      standard errors: the square roots of those two diagonals, as floats
     mean_squares, df   the analysis of variance
+    notes              the reason for each nan
     """
 
-    def __init__(self, estimates, covariance, normal_covariance, mean_squares, df):
+    _gaps = None  # A result that an earlier version stored has no record of them.
+
+    def __init__(self, estimates, covariance, normal_covariance, mean_squares, df, gaps=None):
         self.names = tuple(_COMPONENTS)
         self.estimates = estimates
         self._covariance = covariance
         self.normal_covariance = normal_covariance
         self.mean_squares = mean_squares
         self.df = df
+        self._gaps = gaps
 
     @property
     def covariance(self):
@@ -45,8 +57,59 @@ class VarianceComponents:
             f"at {_DEGREE}. Generate it with --degree 4, or use normal_covariance."
         )
 
+    @property
+    def se(self):
+        return _root(_variances(self.covariance))
+
+    @property
+    def normal_se(self):
+        return _root(_variances(self.normal_covariance))
+
+    @property
+    def notes(self):
+        notes = [] if self._gaps is None else _why_nan(self, *self._gaps)
+        if self._covariance is not None:
+            below_zero = (_variances(self._covariance) < 0).reshape(-1, len(self.names)).any(0)
+            if names := ", ".join(itertools.compress(self.names, below_zero)):
+                notes.append(
+                    f"The se of {names} is nan, because the unbiased estimate of its square is "
+                    "negative. That is common with few levels. Use normal_se, or add levels."
+                )
+        return tuple(notes)
+
     def __repr__(self):
-        return f"VarianceComponents(names={self.names}, estimates={self.estimates!r})"
+        shown = ["se", "covariance"]
+        if self._covariance is None:
+            shown = ["normal_se", "normal_covariance"]
+        lines = [f"    names={self.names},"]
+        for name in ["estimates", *shown]:
+            text = repr(getattr(self, name)).replace("\n", "\n" + " " * len(f"    {name}="))
+            lines.append(f"    {name}={text},")
+        if notes := self.notes:
+            lines.append(f"    notes={notes},")
+        return "\n".join(["VarianceComponents(", *lines, ")"])
+
+
+def _variances(covariance):
+    return np.diagonal(covariance, axis1=-2, axis2=-1).astype(float)
+
+
+def _root(variances):
+    return np.sqrt(np.where(variances < 0, math.nan, variances))
+
+
+def _why_nan(result, reasons, in_estimates, in_covariance):
+    """A nan that the shape does not explain comes from the data."""
+    expected = [(result.estimates, in_estimates)]
+    if result._covariance is not None:
+        expected.append((result.covariance, in_covariance))
+    if not any((np.isnan(values.astype(float)) & ~gaps).any() for values, gaps in expected):
+        return list(reasons)
+    return [
+        *reasons,
+        "Some values are nan, because y holds nan or infinity, or values so large that their "
+        "powers overflow. Polykays need a complete array. Rescale large values.",
+    ]
 
 
 def _variance_components(responses, population, exact):
@@ -61,7 +124,7 @@ def _components_and_polykays(responses, population, exact, keys):
             "estimates, or --degree 4 for their standard errors too, and without --only."
         )
     data = _read(responses, exact)
-    plan = _plan_components(data.levels, _read_population(population, data.levels), bool(exact))
+    plan = _plan_components(data.levels, _population_sizes(population, data.levels), bool(exact))
     wanted = _estimable_keys(keys, data.levels)
     keys = (*plan.keys, *(key for key in wanted if key not in plan.keys))
     values = _evaluate(data, keys, tuple(square for *_, square in _COMPONENTS.values()))
@@ -82,7 +145,7 @@ def _components(data, plan, by_key, sums_of_squares):
         free = _propagate(plan.from_cap_sigmas, sigmas)
     normal = _propagate(plan.from_mean_squares, _normal_theory(squares, plan.df, data))
     estimates = _apply(plan.from_mean_squares, squares)
-    return VarianceComponents(estimates, free, normal, squares, np.array(plan.df))
+    return VarianceComponents(estimates, free, normal, squares, np.array(plan.df), plan.gaps)
 
 
 class _ComponentPlan(NamedTuple):
@@ -92,6 +155,7 @@ class _ComponentPlan(NamedTuple):
     from_cap_sigmas: np.ndarray
     covariances: "dict | None"
     keys: tuple
+    gaps: tuple
 
 
 @lru_cache(maxsize=32)
@@ -115,16 +179,36 @@ def _plan_components(levels, population, exact):
                 weight = math.prod(levels[k] * u[k] - (k in _innermost(other)) for k in extra)
                 from_squares[i, j] = number(Fraction(weight, outside))
                 from_sigmas[i, j] = number(math.prod(u[k] for k in extra))
-    covariances = None
+    covariances, needs = None, [levels]
     if _PRODUCTS and _DEGREE >= 4:
         covariances = {}
         for i, j in itertools.combinations_with_replacement(range(count), 2):
             a, b = components[i][2], components[j][2]
-            if _suffices(levels, _covariance_needs(a, b, population)):
+            needs.append(_covariance_needs(a, b, population))
+            if _suffices(levels, needs[-1]):
                 terms = _covariance_terms(a, b, levels, population)
                 covariances[i, j] = {key: number(weight) for key, weight in terms.items()}
     keys = tuple(sorted(set().union(*(covariances or {}).values())))
-    return _ComponentPlan(df, to_mean_square, from_squares, from_sigmas, covariances, keys)
+    gaps = _gaps(levels, _most(needs), df, from_squares, from_sigmas, covariances or {})
+    return _ComponentPlan(df, to_mean_square, from_squares, from_sigmas, covariances, keys, gaps)
+
+
+def _gaps(levels, covariance_needs, df, from_squares, from_sigmas, covariances):
+    """Why any data of this shape give a nan, and where: in the estimates, and in the covariance."""
+    reasons = []
+    if lacking := _lacking_levels([2] * len(levels), levels):
+        reasons.append(f"Estimates that are nan need at least {lacking}.")
+    if lacking := _lacking_levels(covariance_needs, levels):
+        reasons.append(
+            f"The covariance has nan, because the whole of it needs at least {lacking}. "
+            "normal_covariance and normal_se need only 2."
+        )
+    squares = np.where(df, 0, math.nan)
+    sigmas = np.full((len(df), len(df)), math.nan)
+    for i, j in covariances:
+        sigmas[i, j] = sigmas[j, i] = 0
+    in_estimates = np.isnan(_apply(from_squares.astype(float), squares))
+    return tuple(reasons), in_estimates, np.isnan(_propagate(from_sigmas.astype(float), sigmas))
 
 
 def _normal_theory(squares, df, data):

@@ -4,7 +4,7 @@ import operator
 import re
 from functools import lru_cache
 
-from .module import _NESTING, _POLYKAYS, _RESPONSES, FACTORS, KEYS, _lookup
+from .module import _COMPONENTS, _NESTING, _POLYKAYS, _RESPONSES, FACTORS, KEYS, _lookup
 
 _SYMBOLS = "0123456789abcdefghijklmnopqrstuvwxyz"
 
@@ -18,13 +18,16 @@ def _suffices(levels, required):
 
 
 def _require_levels(what, required, levels):
-    lacking = [
+    if lacking := _lacking_levels(required, levels):
+        raise ValueError(f"{what} needs at least {lacking}.")
+
+
+def _lacking_levels(required, levels):
+    return " and ".join(
         f"{need} levels of {name!r} (there are {have})"
         for name, need, have in zip(FACTORS, required, levels)
         if have < need
-    ]
-    if lacking:
-        raise ValueError(f"{what} needs at least {' and '.join(lacking)}.")
+    )
 
 
 def _find(key):
@@ -32,6 +35,31 @@ def _find(key):
     if not isinstance(key, str):
         raise ValueError(f"A key must be text, such as {KEYS[-1]!r}, not {key!r}.")
     return key if key in _POLYKAYS else _search("".join(key.split()))
+
+
+def _find_statistic(text):
+    """A member of KEYS or else of _COMPONENTS, and whether it is a component."""
+    try:
+        return _find(text), False
+    except ValueError as error:
+        if not isinstance(text, str) or not _COMPONENTS:
+            raise
+        if name := _find_component(text):
+            return name, True
+        raise ValueError(f"{error} Or name a component: {', '.join(_COMPONENTS)}.") from None
+
+
+def _find_component(text):
+    """Factors may come in any order, and a nested one brings those that nest it."""
+    if text in _COMPONENTS:
+        return text
+    body, *pair = re.fullmatch(r"(?s)(.*?)(?:\[ *(\d) *, *(\d) *\] *)?", text).groups("0")
+    names = [name.strip().strip("`") for name in body.split(":")]
+    if not set(names).issubset(FACTORS) or (_RESPONSES > 1 and body == text):
+        return None
+    stratum = {j for k in map(FACTORS.index, names) for j in (k, *_NESTING[k])}
+    wanted = tuple(sorted(stratum)), tuple(sorted(map(int, pair)))
+    return next((name for name, entry in _COMPONENTS.items() if entry[:2] == wanted), None)
 
 
 @lru_cache(maxsize=4096)

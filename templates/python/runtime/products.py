@@ -1,11 +1,12 @@
 """Products and covariances of polykays."""
 
+import itertools
 import math
 from fractions import Fraction
 
 from .evaluating import _evaluate
-from .keys import _degree, _find, _require_levels
-from .module import _DEGREE, _NESTING, _PRODUCTS, _multiply, _needs
+from .keys import _degree, _find, _find_statistic, _require_levels
+from .module import _COMPONENTS, _DEGREE, _NESTING, _PRODUCTS, _multiply, _needs
 from .reading import _is_whole, _per_factor, _plain, _read_population
 
 _WHY_NO_PRODUCTS = (
@@ -25,11 +26,43 @@ def _product(a, b, levels):
 
 
 def _estimate_covariance(a, b, data, population):
-    population = _read_population(population, data.levels)
-    required = _covariance_needs(a, b, population)
+    population = _population_sizes(population, data.levels)
+    (a, left), (b, right) = (_in_polykays(text, population) for text in (a, b))
+    pairs = list(itertools.product(left, right))
+    required = _most([_covariance_needs(*pair, population) for pair in pairs])
     _require_levels(f"The covariance of {a} and {b}", required, data.levels)
-    terms = _covariance_terms(a, b, data.levels, population)
+    terms = {}
+    for first, second in pairs:
+        for key, weight in _covariance_terms(first, second, data.levels, population).items():
+            terms[key] = terms.get(key, 0) + left[first] * right[second] * weight
     return _plain(_combine(terms, dict(zip(terms, _evaluate(data, tuple(terms)))), data))
+
+
+def _population_sizes(population, levels):
+    """The levels of a fixed factor are its whole population."""
+    if population is not None:
+        sizes = zip(_per_factor(population, "population", math.inf), levels)
+        population = [n if isinstance(size, str) and size == "fixed" else size for size, n in sizes]
+    return _read_population(population, levels)
+
+
+def _in_polykays(text, population):
+    """The name of a polykay or a component, and its terms as {key: weight}."""
+    name, is_component = _find_statistic(text)
+    if not is_component:
+        return name, {name: 1}
+    stratum, responses, _, _ = _COMPONENTS[name]
+    terms = {}
+    for other, other_responses, cap_sigma, _ in _COMPONENTS.values():
+        sizes = [population[k] for k in other if k not in stratum]
+        if responses == other_responses and set(stratum) <= set(other) and math.inf not in sizes:
+            terms[cap_sigma] = Fraction(1, math.prod(sizes))
+    return name, terms
+
+
+def _most(needs):
+    """The level counts that meet all of these needs."""
+    return tuple(map(max, zip(*needs)))
 
 
 def _covariance_terms(a, b, levels, population):
