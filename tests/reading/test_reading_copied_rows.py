@@ -37,8 +37,9 @@ def scores(values):
             STACKED, response="score", block="subject", fixed="judge"
         ),
         lambda: polykay_gen.design_matrices(MODEL, data=STACKED, response="score"),
+        lambda: polykay_gen.design_matrices(MODEL, data=STACKED),
     ],
-    ids=["estimate", "reliability", "gauge", "ratio", "design"],
+    ids=["estimate", "reliability", "gauge", "ratio", "design", "design without a response"],
 )
 def test_every_command_warns(command):
     with pytest.warns(polykay_gen.PolykayWarning) as issued:
@@ -59,6 +60,12 @@ def test_copies_are_found_in_any_order_number_and_layout():
     assert doubts(pd.concat([ONCE] * 2), ["subject"])
     wide = ONCE.pivot(index="subject", columns="judge", values="score")
     assert doubts(pd.concat([wide] * 2), wide="judge") and not doubts(wide, wide="judge")
+
+
+def test_without_a_response_only_whole_rows_are_copies():
+    twice = pd.concat([ONCE] * 2)
+    for frame in twice.assign(trial=np.repeat([1, 2], 24)), twice.drop(columns="score"):
+        assert read_table(frame, ["subject", "judge"]).warnings == ()
 
 
 def test_a_group_that_is_there_twice_is_named_alone():

@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from polykay_gen.reading.shapes.cells import SHORT_TABLE
 from polykay_gen.reading.shapes.records import Records
-from polykay_gen.reading.values.labels import grouped
+from polykay_gen.reading.shapes.summary_values import Floats
+from polykay_gen.reading.values.labels import grouped, read_labels
 from polykay_gen.reading.values.numerals import Response
 from polykay_gen.wording import listed
 
@@ -28,14 +30,14 @@ _COUNTS_ARE_EVEN = 0.5
 
 
 def copied_rows(records: Records, responses: Sequence[Response]) -> list[str]:
-    if not responses or not len(records):
-        return []
     labels = records.codes(records.header.labels)
-    values = [response.values for response in responses]
-    if _has_a_single_row([*values, *labels]):
+    values = columns = [response.values for response in responses]
+    if not responses:
+        columns, values = _unused_columns(records)
+    if not values or not len(records) or _has_a_single_row([*columns, *labels]):
         return []
     cells = grouped(labels, len(records))
-    rows = grouped([cells, *(pd.factorize(column)[0] for column in values)], len(records))
+    rows = grouped([cells, *(pd.factorize(column)[0] for column in columns)], len(records))
     copies = int(np.gcd.reduce(np.bincount(rows)))
     firsts = np.unique(rows, return_index=True)[1]
     if copies < 2 or _chance(cells[firsts], values[0][firsts]) > _MAX_CHANCE:
@@ -50,6 +52,25 @@ def copied_rows(records: Records, responses: Sequence[Response]) -> list[str]:
     ]
 
 
+def _unused_columns(records: Records) -> tuple[list[Floats], list[Floats]]:
+    """`design` needs no response. Then whole rows are compared, if they were read in full.
+
+    This gives each other column's codes, and those that hold numbers, the most varied first.
+    """
+    if len(records.cells.rows) > SHORT_TABLE:
+        return [], []
+    codes, numbers = [], []
+    for k, cells in enumerate(records.cells.columns):
+        if k in records.labels:
+            continue
+        column = read_labels("", cells).take(records.origin)
+        codes.append(column.codes.astype(float))
+        levels = pd.to_numeric(pd.Series([*column.levels, ""]), errors="coerce").to_numpy(float)
+        if np.isfinite(values := levels[column.codes]).all():
+            numbers.append(values)
+    return codes, sorted(numbers, key=lambda values: -len(np.unique(values)))
+
+
 def _has_a_single_row(columns: list[NDArray[np.generic]]) -> bool:
     """A quick test that settles most tables: the counts of a few rows have no common divisor."""
     divisor = 0
@@ -62,7 +83,7 @@ def _has_a_single_row(columns: list[NDArray[np.generic]]) -> bool:
     return False
 
 
-def _chance(cells: NDArray[np.intp], values: NDArray[np.float64]) -> float:
+def _chance(cells: NDArray[np.intp], values: Floats) -> float:
     """How likely true replicates are to repeat so, from each different row's cell and reading."""
     sizes = np.bincount(cells)
     chance = _COUNTS_ARE_EVEN ** int((sizes > 1).sum())
