@@ -6,15 +6,15 @@
 
 # The level counts, the effects and their sums, in an environment.
 bare_effect_sums <- function(y) {
-  y <- .arrays(list(y), responses = 1, factors = 2)
+  y <- .bare_arrays(list(y), 1, c("A", "B"))
   levels <- as.double(dim(y[[1]]))
   n_A <- levels[1]
   n_B <- levels[2]
-  s_0_0 <- mean(y[[1]])
-  A <- .effect(y[[1]], keep = 1, centre = 1)
-  AB <- .effect(y[[1]], keep = c(1, 2), centre = 2)
-
-  s_00_00 <- sum(rowSums(AB^2, dims = 1))  # sum_ab AB[a,b]^2
+  s_0_0 <- mean(y[[1]])  # The mean of y
+  A <- .bare_effect(y[[1]], keep = 1, centre = list(1))  # A[a]: y averaged over b, centred along a
+  AB <- .bare_effect(y[[1]], keep = c(1, 2), centre = list(2))  # AB[a,b]: y centred along b
+  AB2_by_a <- as.array(rowSums(AB^2, dims = 1))  # sum_b AB[a,b]^2, for each a
+  s_00_00 <- sum(AB2_by_a)  # sum_ab AB[a,b]^2
   s_00_01 <- sum(A^2)  # sum_a A[a]^2
   environment()
 }
@@ -62,52 +62,61 @@ bare_variance_components <- function(y) {
   list(estimates = estimates, covariance = NULL)
 }
 
-# Data as an array of doubles, with one dimension for each factor. With one factor, it may also be
-# a matrix or a data frame of one column.
-.array <- function(x, factors, name = "y") {
+# Data as an array of doubles, with one dimension for each factor. Dimensions that are named after
+# the factors may come in any order. With one factor, a matrix or a data frame may have one column.
+.bare_array <- function(x, factors, name = "y") {
   if (is.data.frame(x)) {
+    for (column in intersect(factors, names(x))) {
+      stop(name, " has a column ", column, ", so it looks like a long table. It needs one ",
+           "dimension for each factor, as tapply() makes.", call. = FALSE)
+    }
     for (column in names(Filter(function(v) !is.numeric(v) && !is.logical(v), x))) {
       stop(name, " must hold real numbers. Leave out its column ", column, ".", call. = FALSE)
     }
     x <- as.matrix(x)
   }
   if (!is.numeric(x) && !is.logical(x)) stop(name, " must hold real numbers.", call. = FALSE)
+  labels <- names(dimnames(x))
+  if (length(labels) == length(factors) && any(labels %in% factors & labels != factors)) {
+    if (!setequal(labels, factors) || anyDuplicated(factors)) {
+      stop("The dimensions of ", name, " must be ", toString(factors), ".", call. = FALSE)
+    }
+    x <- aperm(x, match(factors, labels))
+  }
   shape <- if (is.null(dim(x))) length(x) else unname(dim(x))
-  if (factors == 1 && all(shape[-1] == 1)) shape <- shape[1]
-  if (length(shape) != factors) {
-    stop(name, " must have ", factors, " dimension(s), one for each factor. array() and tapply() ",
-         "make such an array.", call. = FALSE)
+  if (length(factors) == 1 && all(shape[-1] == 1)) shape <- shape[1]
+  if (length(shape) != length(factors)) {
+    stop(name, " must have ", length(factors), " dimension(s), one for each factor. array() and ",
+         "tapply() make such an array.", call. = FALSE)
   }
   if (length(x) == 0) stop("Every factor needs at least one level.", call. = FALSE)
   array(as.double(x), shape)
 }
 
 # A list of responses, as arrays of one shape.
-.arrays <- function(y, responses, factors) {
-  y <- lapply(y, .array, factors)
+.bare_arrays <- function(y, responses, factors) {
+  y <- lapply(y, .bare_array, factors)
   if (length(y) != responses || length(unique(lapply(y, dim))) != 1) {
     stop("Pass ", responses, " arrays of one shape, one for each response.", call. = FALSE)
   }
   y
 }
 
-# An array as a matrix with these dimensions in its rows, and the others in its columns.
-.rows <- function(x, rows) {
-  matrix(aperm(x, c(rows, setdiff(seq_along(dim(x)), rows))), prod(dim(x)[rows]))
-}
-
-# Subtract from each line along a dimension one number of its own.
-.shift <- function(x, along, by) {
-  others <- seq_along(dim(x))[-along]
-  lines <- .rows(x, others)
-  aperm(array(lines - by(lines), dim(x)[c(others, along)]), order(c(others, along)))
-}
-
-# Average y to some dimensions, and centre it along some of those. Subtracting a level before
-# averaging keeps the digits.
-.effect <- function(y, keep, centre) {
-  for (k in centre) y <- .shift(y, k, function(lines) lines[, 1])
-  y <- array(rowMeans(.rows(y, keep)), dim(y)[keep])
-  for (k in match(centre, keep)) y <- .shift(y, k, rowMeans)
+# Average y to some dimensions, and centre it along each set of dimensions in `centre`.
+# Subtracting the first level before averaging keeps the digits.
+.bare_effect <- function(y, keep, centre) {
+  shift <- function(x, along, by) {
+    others <- seq_along(dim(x))[-along]
+    lines <- .bare_rows(x, others)
+    aperm(array(lines - by(lines), dim(x)[c(others, along)]), order(c(others, along)))
+  }
+  for (along in centre) y <- shift(y, along, function(lines) lines[, 1])
+  y <- array(rowMeans(.bare_rows(y, keep)), dim(y)[keep])
+  for (along in centre) y <- shift(y, match(along, keep), rowMeans)
   y
+}
+
+# An array as a matrix with these dimensions in its rows, and the others in its columns.
+.bare_rows <- function(x, rows) {
+  matrix(aperm(x, c(rows, setdiff(seq_along(dim(x)), rows))), prod(dim(x)[rows]))
 }

@@ -32,38 +32,39 @@
 /* HELPER marks a function of the runtime that some modules do not call. */
 #ifdef __GNUC__
 #define HELPER static __attribute__((unused))
+#define NOT_INLINED __attribute__((noinline))
 #else
 #define HELPER static
+#define NOT_INLINED
 #endif
 
-#ifdef __GNUC__
-#define NOT_INLINED __attribute__((noinline))
-#define INLINED inline __attribute__((always_inline))
+/* A FORMULA has no loop, and runs as fast with the least optimisation. AS_WRITTEN marks a long
+ * one, which would take minutes to optimise. */
+#if defined(__clang__)
+#define FORMULA
+#define AS_WRITTEN __attribute__((optnone))
+#elif defined(__GNUC__)
+#define FORMULA __attribute__((optimize("Og"), noinline))
+#define AS_WRITTEN __attribute__((optimize("O0")))
 #else
-#define NOT_INLINED
-#define INLINED inline
+#define FORMULA
+#define AS_WRITTEN
 #endif
 
 /* GCC takes seconds to optimise a module fully, so only the innermost loops over the data get that.
- * SELDOM marks a function that takes little of the time, and OFTEN one that takes more. A FORMULA
- * has no loop, and runs as fast with the least optimisation. */
+ * SELDOM marks a function that takes little of the time, and OFTEN one that takes more. */
 #if defined(__GNUC__) && !defined(__clang__)
 #define SELDOM __attribute__((optimize("O1"), noinline))
 #define OFTEN __attribute__((optimize("O2"), noinline))
-#define FORMULA __attribute__((optimize("Og"), noinline))
 #else
 #define SELDOM
 #define OFTEN
-#define FORMULA
 #endif
 
-/* AS_WRITTEN marks a long formula, which would take minutes to optimise. */
-#if defined(__clang__)
-#define AS_WRITTEN __attribute__((optnone))
-#elif defined(__GNUC__)
-#define AS_WRITTEN __attribute__((optimize("O0")))
+#ifdef __GNUC__
+#define INLINED inline __attribute__((always_inline))
 #else
-#define AS_WRITTEN
+#define INLINED inline
 #endif
 
 /* Lanes are independent partial sums, which a compiler may keep in vector registers without
@@ -79,11 +80,9 @@
 #if defined(__GNUC__) && defined(__x86_64__) && defined(__linux__)
 #define WIDE __attribute__((target("avx"), flatten))
 #define CAN_RUN_WIDE __builtin_cpu_supports("avx")
-#define WIDE_DOUBLES 4
 #else
 #define WIDE
 #define CAN_RUN_WIDE 1
-#define WIDE_DOUBLES 2
 #endif
 
 #define smaller(a, b) ((a) < (b) ? (a) : (b))
@@ -244,12 +243,14 @@ static void reduce_cells_from(size_t c, const double *y, size_t cells, size_t n,
 #ifdef __GNUC__
 /* Short cells are taken four at a time, side by side in vectors, so that none waits for its own
  * mean. ACROSS(y, n) is a vector of the values at the same place in neighbouring cells. */
-typedef double doubles __attribute__((vector_size(WIDE_DOUBLES * sizeof(double))));
-#if WIDE_DOUBLES == 4
+#if defined(__x86_64__) && defined(__linux__)
+#define WIDE_DOUBLES 4
 #define ACROSS(y, n) {(y)[0], (y)[n], (y)[2 * (n)], (y)[3 * (n)]}
 #else
+#define WIDE_DOUBLES 2
 #define ACROSS(y, n) {(y)[0], (y)[n]}
 #endif
+typedef double doubles __attribute__((vector_size(WIDE_DOUBLES * sizeof(double))));
 #define VECTORS (4 / WIDE_DOUBLES)
 #define SHORT_CELL (128 / RESPONSES)
 #define IN_VECTOR(r) (less_first[r][i][l] - mean[r][l])
@@ -520,15 +521,6 @@ HELPER INLINED double *zeros(double count)
     return allocate(count, count);
 }
 
-/* The place of the smallest number. */
-HELPER int least(const double *work, int count)
-{
-    int best = 0;
-    for (int i = 1; i < count; i++)
-        best = work[i] < work[best] ? i : best;
-    return best;
-}
-
 /* ---- The loops that take the sums ---- */
 
 /* Arrays are row-major. */
@@ -545,6 +537,7 @@ SELDOM
 static int find_effects(const double *data, const arrays *work, effect_sums *sums)
 {
     const size_t n_A = work->levels[0], n_B = work->levels[1];
+    (void)work, (void)sums;
     double *const cell_sums[] = {work->AB2_by_a};
     reduce_cells(data, n_A, n_B, work->first, work->total, cell_sums);
     int failed = 0;
@@ -559,10 +552,10 @@ static void sums_of_degree_2(const arrays *restrict work, effect_sums *restrict 
     const size_t n_A = work->levels[0];
     size_t terms = 0;
     FOR_IN_PIECES(a, n_A) {
-        const double AB2_by_a = work->AB2_by_a[a];
-        const double e_A = work->e_A[a];
-        sums->s_00_00 += AB2_by_a;
-        sums->s_00_01 += e_A * e_A;
+        const double AB2_by_a_a = work->AB2_by_a[a];
+        sums->s_00_00 += AB2_by_a_a;
+        const double e_A_a = work->e_A[a];
+        sums->s_00_01 += e_A_a * e_A_a;
     }
 }
 

@@ -7,10 +7,19 @@
 The effects are y[a,b] = mean + A[a] + AB[a,b].
 """
 
+from __future__ import annotations
+
 import sys
 from collections import namedtuple
+from typing import Any
 
 import numpy as np
+
+__all__ = ["KEYS", "EffectSums", "VarianceComponents", "polykays", "variance_components"]
+
+Array = Any
+_FACTORS = ('A', 'B')
+_FLOAT32 = False  # Whether 32-bit data stay in 32 bits.
 
 
 class _once:
@@ -30,55 +39,55 @@ class _once:
 class EffectSums:
     """The sums of effects that the formulas use. Each is computed once, when first asked for."""
 
-    def __init__(self, y):
-        y = _read(y)
-        self.levels = (self.n_A, self.n_B) = tuple(map(float, y[0].shape[-2:]))
-        self.nan = y[0][..., 0, 0] * 0 + np.nan
+    def __init__(self, y: Array) -> None:
+        (y,), self._dtype = _in_one_library([_read(y, "y", _FACTORS)])
+        self.levels = (self.n_A, self.n_B) = tuple(map(float, y.shape[-2:]))
+        self.nan = _floats(y[..., 0, 0]) * 0 + np.nan
         self.s_0_0 = _effect(y, averaged=(-2, -1))
-        self.A = _effect(y, centred=(-2,), averaged=(-1,))
-        self.AB = _effect(y, centred=(-1,))
+        self.A = _effect(y, centred=[-2], averaged=-1)
+        self.AB = _effect(y, centred=[-1])
 
     @_once
-    def s_00_00(self):
+    def s_00_00(self) -> Array:
         """Σ_ab AB[a,b]²"""
         return (self.AB**2).sum(axis=-1).sum(axis=-1)
 
     @_once
-    def s_00_01(self):
+    def s_00_01(self) -> Array:
         """Σ_a A[a]²"""
         return (self.A**2).sum(axis=-1)
 
 
-def k_0_0(s):
+def k_0_0(s: EffectSums) -> Array:
     """(0/0) estimates the mean."""
     return s.s_0_0
 
 
-def k_00_00(s):
+def k_00_00(s: EffectSums) -> Array:
     """(00/00) estimates the variance of AB. Needs 2 levels of B."""
     n_A, n_B = s.n_A, s.n_B
     return s.s_00_00 / (n_A * (n_B - 1))
 
 
-def k_00_01(s):
+def k_00_01(s: EffectSums) -> Array:
     """(00/01) estimates the variance of A. Needs 2 levels of A and 2 of B."""
     n_A, n_B = s.n_A, s.n_B
     return s.s_00_01 / (n_A - 1) - s.s_00_00 / (n_A * n_B * (n_B - 1))
 
 
-def k_01_01(s):
+def k_01_01(s: EffectSums) -> Array:
     """(01/01) estimates μ². Needs 2 levels of A."""
     n_A = s.n_A
     return s.s_0_0**2 - s.s_00_01 / (n_A * (n_A - 1))
 
 
-def polykays(y):
+def polykays(y: Array) -> dict[str, Array]:
     """Every polykay, as {key: value}. One for which y has too few levels is nan."""
     s = EffectSums(y)
-    return {key: _estimate(key, s) for key in KEYS}
+    return {key: _cast(_estimate(key, s), s._dtype) for key in KEYS}
 
 
-def variance_components(y):
+def variance_components(y: Array) -> VarianceComponents:
     """The components for infinite populations. Their covariance is None: it takes --degree 4."""
     s = EffectSums(y)
     names = ['A', 'A:B']
@@ -86,10 +95,10 @@ def variance_components(y):
         _estimate("00/01", s),
         _estimate("00/00", s),
     ]
-    return _components(tuple(names), k)
+    return _components(tuple(names), s._dtype, k)
 
 
-def _estimate(key, s):
+def _estimate(key: str, s: EffectSums) -> Array:
     formula, needs = _POLYKAYS[key]
     return formula(s) if all(n >= need for n, need in zip(s.levels, needs)) else s.nan
 
@@ -102,63 +111,166 @@ _POLYKAYS = {
     "01/01": (k_01_01, (2, 1)),
 }
 KEYS = tuple(_POLYKAYS)
+__all__ += [formula.__name__ for formula, _ in _POLYKAYS.values()]
 
 
-def _read(y):
-    """A list of float arrays that add up to y. Long integers take two, so that none is rounded."""
-    if hasattr(y, "iloc") and np.asarray(y).dtype == object:  # A pandas table may hold NA.
-        y = y.to_numpy(float, na_value=np.nan)
-    elif hasattr(y, "to_numpy") or isinstance(y, np.generic) or not hasattr(y, "mean"):
-        y = np.ma.asarray(y)
-    long = "int" in str(y.dtype) and y.dtype.itemsize > 2
-    long = long and not (isinstance(y, np.ndarray) and np.all(abs(y) < 2**53))
-    return [_floats(y - (y & 4095)), _floats(y & 4095)] if long else [_floats(y)]
-
-
-def _floats(y):
-    """NumPy and Dask compute in 64 bits, and the others in at least 32. Masked values are nan."""
-    if isinstance(y, np.ndarray):
-        y = np.ma.asarray(y, complex if y.dtype.kind == "c" else float)
-        return np.asarray(y.filled(np.nan))
-    if hasattr(y, "map_blocks"):  # Dask
-        return y.map_blocks(_floats)
-    if hasattr(y, "is_floating_point"):  # PyTorch
-        y = y if y.is_floating_point() or y.is_complex() else y.double()
-        return y.float() if y.dtype.itemsize < 4 else y
-    return (y.astype("float32") if y.dtype.itemsize < 4 and "float" in str(y.dtype) else y) * 1.0
-
-
-def _effect(parts, centred=(), averaged=()):
-    """What `_read` gave, averaged over some axes and centred along others. Axes are negative."""
-    first = [(..., slice(1), *[slice(None)] * (-1 - axis)) for axis in centred]
-    parts = [y - y[first[0]] if centred else y for y in parts]  # A copy, to change in place.
-    for k, level in [(k, level) for k in range(len(parts)) for level in first[1:]]:
-        parts[k] -= 1 * parts[k][level]  # Taking off first levels before any sum keeps the digits.
-    y = sum(parts[1:], parts[0])
-    y = y.mean(axis=averaged) if averaged else y
-    for axis in centred:
-        y -= y.mean(axis=axis + sum(other > axis for other in averaged), keepdims=True)
+def _read(y: Array, name: str, factors: tuple[str, ...]) -> Array:
+    """An array of one of the libraries, with at least one axis for each factor."""
+    if type(y) is not np.ndarray:
+        y = _by_labels(y, name, factors)
+    if hasattr(y, "to_numpy") or isinstance(y, np.ndarray | np.generic) or not hasattr(y, "mean"):
+        y = _numbers(y, name)
+    elif not _is_tensor(y) and y.dtype.kind in "mM":
+        raise ValueError(f"{name} holds dates or times. Convert them to numbers.")
+    if y.ndim < len(factors):
+        raise ValueError(f"{name} needs an axis for each of {factors}, and has shape {y.shape}.")
     return y
 
 
-def _library(array):
-    """The module of an array's functions. NumPy's functions pass a Dask array on to Dask."""
-    if hasattr(array, "is_floating_point"):
-        return sys.modules["torch"]
-    return array.__array_namespace__() if hasattr(array, "__array_namespace__") else np
+def _numbers(y: Array, name: str) -> Array:
+    """A NumPy array of floats, unless they would round its values. Missing values are nan."""
+    if type(y) is np.ndarray and y.dtype == float:
+        return y
+    if hasattr(y, "iloc") and np.asarray(y).dtype == object:  # A pandas table may hold NA.
+        y = y.astype(object).where(y.notna(), np.nan)
+    try:
+        y = np.ma.asarray(y)
+    except ValueError:
+        raise ValueError(
+            f"The lists in {name} have unequal lengths. For unequal groups, write a definition "
+            "with --unequal."
+        ) from None
+    try:
+        floats = _floats(y) if y.dtype.kind not in "mM" else None
+    except (TypeError, ValueError):
+        floats = None
+    if floats is None:
+        raise ValueError(f"{name} must hold only numbers. Convert any dates, times or text.")
+    if y.dtype.kind in "iuO" and not np.ma.is_masked(y) and np.any(abs(floats) >= 2**53):
+        if y.dtype.kind == "O" and all(isinstance(value, int) for value in y.flat):
+            if np.any(abs(floats) >= 2**63):
+                raise ValueError(f"{name} has integers past 64 bits. Subtract a constant first.")
+            return np.asarray(y, np.int64)
+        return floats if y.dtype.kind == "O" else np.asarray(y)
+    return (
+        np.asarray(y) if y.dtype.kind == "f" and y.itemsize > 8 and y.count() == y.size else floats
+    )
+
+
+def _floats(y: Array) -> Array:
+    """In 64 bits, but for JAX's own setting, a device that lacks them, and --float32."""
+    if isinstance(y, np.ndarray):
+        narrow = _FLOAT32 and y.dtype.kind == "f" and y.itemsize <= 4
+        dtype = complex if y.dtype.kind == "c" else np.float32 if narrow else float
+        return y.astype(dtype).filled(np.nan) if np.ma.isMA(y) else np.asarray(y, dtype)
+    if hasattr(y, "map_blocks"):  # Dask
+        return y.map_blocks(_floats)
+    if _is_tensor(y):
+        torch, is_float = _library(y), y.is_floating_point() or y.is_complex()
+        narrow = y.device.type == "mps" or (_FLOAT32 and is_float)
+        return y.to(torch.promote_types(y.dtype, torch.float32 if narrow else torch.float64))
+    return (y.astype("float32") if y.dtype.itemsize < 4 and "float" in str(y.dtype) else y) * 1.0
+
+
+def _in_one_library(arrays: list[Array]) -> tuple[list[Array], object]:
+    """Beside a tensor, all are tensors. Results then take their floating type, at least 32 bits."""
+    tensors = [y for y in arrays if _is_tensor(y)]
+    if not tensors:
+        return arrays, None
+    torch, dtype = _library(tensors[0]), None
+    for y in tensors:
+        if y.is_floating_point() or y.is_complex():
+            dtype = torch.promote_types(dtype or torch.float32, y.dtype)
+    device = tensors[0].device
+    return [y if _is_tensor(y) else torch.tensor(y, device=device) for y in arrays], dtype
+
+
+def _cast(result: Array, dtype: object) -> Array:
+    if dtype is None or not _is_tensor(result):
+        return result
+    return result.to(dtype.to_complex() if result.is_complex() else dtype.to_real())
+
+
+def _by_labels(y: Any, name: str, factors: tuple[str, ...]) -> Any:
+    """With the axes in the order of the factors, if they are named after them."""
+    if hasattr(y, "toarray"):
+        raise ValueError(f"{name} is a sparse matrix. Pass {name}.toarray().")
+    if hasattr(y, "columns") and (long := [f for f in factors if f in list(y.columns)]):
+        raise ValueError(
+            f"{name} has a column {long[0]}, so it looks like a long table. It needs one axis for "
+            f"each of {factors}: pivot it, or pass the table to polykay_gen.evaluate."
+        )
+    is_frame = hasattr(y, "iloc") and y.ndim == 2
+    labels = [y.index.name, y.columns.name] if is_frame else list(getattr(y, "dims", ()))
+    wanted = [*(label for label in labels if label not in factors), *factors]
+    places = zip(reversed(labels), reversed(wanted))
+    if all(label == factor or label not in factors for label, factor in places):
+        return y
+    if sorted(map(str, labels)) != sorted(map(str, wanted)) or len(set(factors)) < len(factors):
+        raise ValueError(f"{name} has the axes {labels}, and its last must be {factors}.")
+    return y.T if is_frame else y.transpose(*wanted)
+
+
+def _is_tensor(array: Any) -> bool:
+    return hasattr(array, "is_floating_point")
+
+
+def _library(*arrays: Any) -> Any:
+    """The module of the arrays' functions. NumPy's functions pass a Dask array on to Dask."""
+    for array in arrays:
+        if _is_tensor(array):
+            return sys.modules["torch"]
+        if hasattr(array, "__array_namespace__") and array.__array_namespace__() is not np:
+            return array.__array_namespace__()
+    return np
+
+
+def _effect(y: Array, centred: list | tuple = (), averaged: int | tuple = ()) -> Array:
+    """y averaged over some axes, and centred along each axis or tuple of axes in `centred`."""
+    if not centred:
+        return _floats(y).mean(axis=averaged)
+    high, *low = (_less_first_levels(part, centred) for part in _exact_parts(y))
+    y = sum(low, high)
+    if averaged != ():
+        y = y.mean(axis=averaged, keepdims=True)
+    for axes in centred:
+        y -= y.mean(axis=axes, keepdims=True)
+    return y if averaged == () else y.squeeze(averaged)
+
+
+def _exact_parts(y: Array) -> list[Array]:
+    """Floats that add up to y. Long numbers take two, so that none is rounded."""
+    if "int" in str(y.dtype) and y.dtype.itemsize > 2:
+        remainder = y % 4096
+        return [_floats(y - remainder), _floats(remainder)]
+    if isinstance(y, np.ndarray) and y.dtype.kind == "f" and y.itemsize > 8:
+        return [_floats(y), _floats(y - _floats(y))]
+    return [_floats(y)]
+
+
+def _less_first_levels(y: Array, centred: list | tuple) -> Array:
+    """A new array. Differences of close values are exact, so a large shift comes off whole."""
+    for step, axes in enumerate(centred):
+        axes = axes if isinstance(axes, tuple) else (axes,)
+        first = y[(..., *(slice(1 if axis in axes else None) for axis in range(min(axes), 0)))]
+        if step and isinstance(y, np.ndarray):
+            y -= first.copy()
+        else:
+            y = y - first
+    return y
 
 
 VarianceComponents = namedtuple("VarianceComponents", "names estimates covariance")
 _RESULT_TYPES = {}
 
 
-def _components(names, estimates, upper=None):
+def _components(names: tuple, dtype: object, estimates: list, upper: dict | None = None) -> tuple:
     """Stack the estimates, and the upper triangle of their covariance matrix."""
     library, places, covariance = _library(estimates[0]), range(len(names)), None
     if upper:
         rows = [library.stack([upper[min(i, j), max(i, j)] for j in places], -1) for i in places]
-        covariance = library.stack(rows, -1)
-    return _result_type(library)(names, library.stack(estimates, -1), covariance)
+        covariance = _cast(library.stack(rows, -1), dtype)
+    return _result_type(library)(names, _cast(library.stack(estimates, -1), dtype), covariance)
 
 
 def _result_type(library):

@@ -28,7 +28,7 @@ import re
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache, lru_cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -77,16 +77,17 @@ def product(a, b, levels):
 def estimate_covariance(a, b, y, population=None, exact=False):
     """The unbiased estimate of the sampling covariance of two polykays, under any distribution.
 
-    `population` has one size for each factor. The default is math.inf for all.
+    Either may also be a variance component, given by its name. `population` has one size for each
+    factor, or "fixed". The default is math.inf for all.
     """
-    return _estimate_covariance(_find(a), _find(b), _read([y], exact), population)
+    return _estimate_covariance(a, b, _read([y], exact), population)
 
 
 def variance_components(y, population=None, exact=False):
     """The variance components and both estimates of their covariance matrix.
 
-    `population` has one size for each factor: math.inf, the default, for a random factor, and the
-    factor's level count for a fixed one.
+    `population` has one size for each factor: math.inf, the default, for a random factor, and
+    "fixed" or the factor's level count for a fixed one.
     """
     return _variance_components([y], population, exact)
 
@@ -375,16 +376,21 @@ class VarianceComponents:
     estimates          unbiased, so possibly negative
     covariance         of the estimates: unbiased under any distribution
     normal_covariance  of the estimates: unbiased if the effects are normal
+    se, normal_se      standard errors: the square roots of those two diagonals, as floats
     mean_squares, df   the analysis of variance
+    notes              the reason for each nan
     """
 
-    def __init__(self, estimates, covariance, normal_covariance, mean_squares, df):
+    _gaps = None  # A result that an earlier version stored has no record of them.
+
+    def __init__(self, estimates, covariance, normal_covariance, mean_squares, df, gaps=None):
         self.names = tuple(_COMPONENTS)
         self.estimates = estimates
         self._covariance = covariance
         self.normal_covariance = normal_covariance
         self.mean_squares = mean_squares
         self.df = df
+        self._gaps = gaps
 
     @property
     def covariance(self):
@@ -397,8 +403,59 @@ class VarianceComponents:
             f"at {_DEGREE}. Generate it with --degree 4, or use normal_covariance."
         )
 
+    @property
+    def se(self):
+        return _root(_variances(self.covariance))
+
+    @property
+    def normal_se(self):
+        return _root(_variances(self.normal_covariance))
+
+    @property
+    def notes(self):
+        notes = [] if self._gaps is None else _why_nan(self, *self._gaps)
+        if self._covariance is not None:
+            below_zero = (_variances(self._covariance) < 0).reshape(-1, len(self.names)).any(0)
+            if names := ", ".join(itertools.compress(self.names, below_zero)):
+                notes.append(
+                    f"The se of {names} is nan, because the unbiased estimate of its square is "
+                    "negative. That is common with few levels. Use normal_se, or add levels."
+                )
+        return tuple(notes)
+
     def __repr__(self):
-        return f"VarianceComponents(names={self.names}, estimates={self.estimates!r})"
+        shown = ["se", "covariance"]
+        if self._covariance is None:
+            shown = ["normal_se", "normal_covariance"]
+        lines = [f"    names={self.names},"]
+        for name in ["estimates", *shown]:
+            text = repr(getattr(self, name)).replace("\n", "\n" + " " * len(f"    {name}="))
+            lines.append(f"    {name}={text},")
+        if notes := self.notes:
+            lines.append(f"    notes={notes},")
+        return "\n".join(["VarianceComponents(", *lines, ")"])
+
+
+def _variances(covariance):
+    return np.diagonal(covariance, axis1=-2, axis2=-1).astype(float)
+
+
+def _root(variances):
+    return np.sqrt(np.where(variances < 0, math.nan, variances))
+
+
+def _why_nan(result, reasons, in_estimates, in_covariance):
+    """A nan that the shape does not explain comes from the data."""
+    expected = [(result.estimates, in_estimates)]
+    if result._covariance is not None:
+        expected.append((result.covariance, in_covariance))
+    if not any((np.isnan(values.astype(float)) & ~gaps).any() for values, gaps in expected):
+        return list(reasons)
+    return [
+        *reasons,
+        "Some values are nan, because y holds nan or infinity, or values so large that their "
+        "powers overflow. Polykays need a complete array. Rescale large values.",
+    ]
 
 
 def _variance_components(responses, population, exact):
@@ -413,7 +470,7 @@ def _components_and_polykays(responses, population, exact, keys):
             "estimates, or --degree 4 for their standard errors too, and without --only."
         )
     data = _read(responses, exact)
-    plan = _plan_components(data.levels, _read_population(population, data.levels), bool(exact))
+    plan = _plan_components(data.levels, _population_sizes(population, data.levels), bool(exact))
     wanted = _estimable_keys(keys, data.levels)
     keys = (*plan.keys, *(key for key in wanted if key not in plan.keys))
     values = _evaluate(data, keys, tuple(square for *_, square in _COMPONENTS.values()))
@@ -434,7 +491,7 @@ def _components(data, plan, by_key, sums_of_squares):
         free = _propagate(plan.from_cap_sigmas, sigmas)
     normal = _propagate(plan.from_mean_squares, _normal_theory(squares, plan.df, data))
     estimates = _apply(plan.from_mean_squares, squares)
-    return VarianceComponents(estimates, free, normal, squares, np.array(plan.df))
+    return VarianceComponents(estimates, free, normal, squares, np.array(plan.df), plan.gaps)
 
 
 class _ComponentPlan(NamedTuple):
@@ -444,6 +501,7 @@ class _ComponentPlan(NamedTuple):
     from_cap_sigmas: np.ndarray
     covariances: "dict | None"
     keys: tuple
+    gaps: tuple
 
 
 @lru_cache(maxsize=32)
@@ -467,16 +525,36 @@ def _plan_components(levels, population, exact):
                 weight = math.prod(levels[k] * u[k] - (k in _innermost(other)) for k in extra)
                 from_squares[i, j] = number(Fraction(weight, outside))
                 from_sigmas[i, j] = number(math.prod(u[k] for k in extra))
-    covariances = None
+    covariances, needs = None, [levels]
     if _PRODUCTS and _DEGREE >= 4:
         covariances = {}
         for i, j in itertools.combinations_with_replacement(range(count), 2):
             a, b = components[i][2], components[j][2]
-            if _suffices(levels, _covariance_needs(a, b, population)):
+            needs.append(_covariance_needs(a, b, population))
+            if _suffices(levels, needs[-1]):
                 terms = _covariance_terms(a, b, levels, population)
                 covariances[i, j] = {key: number(weight) for key, weight in terms.items()}
     keys = tuple(sorted(set().union(*(covariances or {}).values())))
-    return _ComponentPlan(df, to_mean_square, from_squares, from_sigmas, covariances, keys)
+    gaps = _gaps(levels, _most(needs), df, from_squares, from_sigmas, covariances or {})
+    return _ComponentPlan(df, to_mean_square, from_squares, from_sigmas, covariances, keys, gaps)
+
+
+def _gaps(levels, covariance_needs, df, from_squares, from_sigmas, covariances):
+    """Why any data of this shape give a nan, and where: in the estimates, and in the covariance."""
+    reasons = []
+    if lacking := _lacking_levels([2] * len(levels), levels):
+        reasons.append(f"Estimates that are nan need at least {lacking}.")
+    if lacking := _lacking_levels(covariance_needs, levels):
+        reasons.append(
+            f"The covariance has nan, because the whole of it needs at least {lacking}. "
+            "normal_covariance and normal_se need only 2."
+        )
+    squares = np.where(df, 0, math.nan)
+    sigmas = np.full((len(df), len(df)), math.nan)
+    for i, j in covariances:
+        sigmas[i, j] = sigmas[j, i] = 0
+    in_estimates = np.isnan(_apply(from_squares.astype(float), squares))
+    return tuple(reasons), in_estimates, np.isnan(_propagate(from_sigmas.astype(float), sigmas))
 
 
 def _normal_theory(squares, df, data):
@@ -529,11 +607,43 @@ def _product(a, b, levels):
 
 
 def _estimate_covariance(a, b, data, population):
-    population = _read_population(population, data.levels)
-    required = _covariance_needs(a, b, population)
+    population = _population_sizes(population, data.levels)
+    (a, left), (b, right) = (_in_polykays(text, population) for text in (a, b))
+    pairs = list(itertools.product(left, right))
+    required = _most([_covariance_needs(*pair, population) for pair in pairs])
     _require_levels(f"The covariance of {a} and {b}", required, data.levels)
-    terms = _covariance_terms(a, b, data.levels, population)
+    terms = {}
+    for first, second in pairs:
+        for key, weight in _covariance_terms(first, second, data.levels, population).items():
+            terms[key] = terms.get(key, 0) + left[first] * right[second] * weight
     return _plain(_combine(terms, dict(zip(terms, _evaluate(data, tuple(terms)))), data))
+
+
+def _population_sizes(population, levels):
+    """The levels of a fixed factor are its whole population."""
+    if population is not None:
+        sizes = zip(_per_factor(population, "population", math.inf), levels)
+        population = [n if isinstance(size, str) and size == "fixed" else size for size, n in sizes]
+    return _read_population(population, levels)
+
+
+def _in_polykays(text, population):
+    """The name of a polykay or a component, and its terms as {key: weight}."""
+    name, is_component = _find_statistic(text)
+    if not is_component:
+        return name, {name: 1}
+    stratum, responses, _, _ = _COMPONENTS[name]
+    terms = {}
+    for other, other_responses, cap_sigma, _ in _COMPONENTS.values():
+        sizes = [population[k] for k in other if k not in stratum]
+        if responses == other_responses and set(stratum) <= set(other) and math.inf not in sizes:
+            terms[cap_sigma] = Fraction(1, math.prod(sizes))
+    return name, terms
+
+
+def _most(needs):
+    """The level counts that meet all of these needs."""
+    return tuple(map(max, zip(*needs)))
 
 
 def _covariance_terms(a, b, levels, population):
@@ -643,13 +753,16 @@ def _suffices(levels, required):
 
 
 def _require_levels(what, required, levels):
-    lacking = [
+    if lacking := _lacking_levels(required, levels):
+        raise ValueError(f"{what} needs at least {lacking}.")
+
+
+def _lacking_levels(required, levels):
+    return " and ".join(
         f"{need} levels of {name!r} (there are {have})"
         for name, need, have in zip(FACTORS, required, levels)
         if have < need
-    ]
-    if lacking:
-        raise ValueError(f"{what} needs at least {' and '.join(lacking)}.")
+    )
 
 
 def _find(key):
@@ -657,6 +770,31 @@ def _find(key):
     if not isinstance(key, str):
         raise ValueError(f"A key must be text, such as {KEYS[-1]!r}, not {key!r}.")
     return key if key in _POLYKAYS else _search("".join(key.split()))
+
+
+def _find_statistic(text):
+    """A member of KEYS or else of _COMPONENTS, and whether it is a component."""
+    try:
+        return _find(text), False
+    except ValueError as error:
+        if not isinstance(text, str) or not _COMPONENTS:
+            raise
+        if name := _find_component(text):
+            return name, True
+        raise ValueError(f"{error} Or name a component: {', '.join(_COMPONENTS)}.") from None
+
+
+def _find_component(text):
+    """Factors may come in any order, and a nested one brings those that nest it."""
+    if text in _COMPONENTS:
+        return text
+    body, *pair = re.fullmatch(r"(?s)(.*?)(?:\[ *(\d) *, *(\d) *\] *)?", text).groups("0")
+    names = [name.strip().strip("`") for name in body.split(":")]
+    if not set(names).issubset(FACTORS) or (_RESPONSES > 1 and body == text):
+        return None
+    stratum = {j for k in map(FACTORS.index, names) for j in (k, *_NESTING[k])}
+    wanted = tuple(sorted(stratum)), tuple(sorted(map(int, pair)))
+    return next((name for name, entry in _COMPONENTS.items() if entry[:2] == wanted), None)
 
 
 @lru_cache(maxsize=4096)
@@ -750,6 +888,8 @@ def _read(responses, exact):
 def _as_array(y):
     if type(y) is np.ndarray and y.dtype.kind in "biufO":
         return y
+    y = _by_labels(y, "y", FACTORS)
+    y = y.compute() if hasattr(y, "map_blocks") else y  # A Dask array shows its mask only now.
     if _is_masked(y):
         raise ValueError("y has masked values. Polykays need a complete, balanced array.")
     try:
@@ -834,6 +974,26 @@ def _read_population(population, levels):
 def _plain(value):
     """A float or a Fraction where there is no batch."""
     return value.item() if getattr(value, "ndim", None) == 0 else value
+
+
+def _by_labels(y: Any, name: str, factors: tuple[str, ...]) -> Any:
+    """With the axes in the order of the factors, if they are named after them."""
+    if hasattr(y, "toarray"):
+        raise ValueError(f"{name} is a sparse matrix. Pass {name}.toarray().")
+    if hasattr(y, "columns") and (long := [f for f in factors if f in list(y.columns)]):
+        raise ValueError(
+            f"{name} has a column {long[0]}, so it looks like a long table. It needs one axis for "
+            f"each of {factors}: pivot it, or pass the table to polykay_gen.evaluate."
+        )
+    is_frame = hasattr(y, "iloc") and y.ndim == 2
+    labels = [y.index.name, y.columns.name] if is_frame else list(getattr(y, "dims", ()))
+    wanted = [*(label for label in labels if label not in factors), *factors]
+    places = zip(reversed(labels), reversed(wanted))
+    if all(label == factor or label not in factors for label, factor in places):
+        return y
+    if sorted(map(str, labels)) != sorted(map(str, wanted)) or len(set(factors)) < len(factors):
+        raise ValueError(f"{name} has the axes {labels}, and its last must be {factors}.")
+    return y.T if is_frame else y.transpose(*wanted)
 
 
 # A contraction of more terms than this may go to BLAS.

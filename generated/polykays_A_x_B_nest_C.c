@@ -51,38 +51,39 @@
 /* HELPER marks a function of the runtime that some modules do not call. */
 #ifdef __GNUC__
 #define HELPER static __attribute__((unused))
+#define NOT_INLINED __attribute__((noinline))
 #else
 #define HELPER static
+#define NOT_INLINED
 #endif
 
-#ifdef __GNUC__
-#define NOT_INLINED __attribute__((noinline))
-#define INLINED inline __attribute__((always_inline))
+/* A FORMULA has no loop, and runs as fast with the least optimisation. AS_WRITTEN marks a long
+ * one, which would take minutes to optimise. */
+#if defined(__clang__)
+#define FORMULA
+#define AS_WRITTEN __attribute__((optnone))
+#elif defined(__GNUC__)
+#define FORMULA __attribute__((optimize("Og"), noinline))
+#define AS_WRITTEN __attribute__((optimize("O0")))
 #else
-#define NOT_INLINED
-#define INLINED inline
+#define FORMULA
+#define AS_WRITTEN
 #endif
 
 /* GCC takes seconds to optimise a module fully, so only the innermost loops over the data get that.
- * SELDOM marks a function that takes little of the time, and OFTEN one that takes more. A FORMULA
- * has no loop, and runs as fast with the least optimisation. */
+ * SELDOM marks a function that takes little of the time, and OFTEN one that takes more. */
 #if defined(__GNUC__) && !defined(__clang__)
 #define SELDOM __attribute__((optimize("O1"), noinline))
 #define OFTEN __attribute__((optimize("O2"), noinline))
-#define FORMULA __attribute__((optimize("Og"), noinline))
 #else
 #define SELDOM
 #define OFTEN
-#define FORMULA
 #endif
 
-/* AS_WRITTEN marks a long formula, which would take minutes to optimise. */
-#if defined(__clang__)
-#define AS_WRITTEN __attribute__((optnone))
-#elif defined(__GNUC__)
-#define AS_WRITTEN __attribute__((optimize("O0")))
+#ifdef __GNUC__
+#define INLINED inline __attribute__((always_inline))
 #else
-#define AS_WRITTEN
+#define INLINED inline
 #endif
 
 /* Lanes are independent partial sums, which a compiler may keep in vector registers without
@@ -98,11 +99,9 @@
 #if defined(__GNUC__) && defined(__x86_64__) && defined(__linux__)
 #define WIDE __attribute__((target("avx"), flatten))
 #define CAN_RUN_WIDE __builtin_cpu_supports("avx")
-#define WIDE_DOUBLES 4
 #else
 #define WIDE
 #define CAN_RUN_WIDE 1
-#define WIDE_DOUBLES 2
 #endif
 
 #define smaller(a, b) ((a) < (b) ? (a) : (b))
@@ -2930,12 +2929,14 @@ static void reduce_cells_from(size_t c, const double *y, size_t cells, size_t n,
 #ifdef __GNUC__
 /* Short cells are taken four at a time, side by side in vectors, so that none waits for its own
  * mean. ACROSS(y, n) is a vector of the values at the same place in neighbouring cells. */
-typedef double doubles __attribute__((vector_size(WIDE_DOUBLES * sizeof(double))));
-#if WIDE_DOUBLES == 4
+#if defined(__x86_64__) && defined(__linux__)
+#define WIDE_DOUBLES 4
 #define ACROSS(y, n) {(y)[0], (y)[n], (y)[2 * (n)], (y)[3 * (n)]}
 #else
+#define WIDE_DOUBLES 2
 #define ACROSS(y, n) {(y)[0], (y)[n]}
 #endif
+typedef double doubles __attribute__((vector_size(WIDE_DOUBLES * sizeof(double))));
 #define VECTORS (4 / WIDE_DOUBLES)
 #define SHORT_CELL (128 / RESPONSES)
 #define IN_VECTOR(r) (less_first[r][i][l] - mean[r][l])
@@ -3174,12 +3175,78 @@ HELPER int take_effect(const double *y, const double *totals, size_t n, int rank
     return 0;
 }
 
-/* ---- Contractions of two arrays, as nested loops ----
- * Subscripts are in einsum's notation, such as "ab,aB->bB". An alphabet lists the letters of each
- * factor's indices in the order of the level counts, with a space between factors: "aA bB". */
+/* ---- What the loops of the sums call ---- */
+
+/* Set every sum to 0. If GCC knew the size, it would use an instruction that is slow to start on
+ * some processors, in place of the library's memset. */
+HELPER INLINED void clear(effect_sums *sums)
+{
+    const volatile size_t bytes = sizeof *sums;
+    memset(sums, 0, bytes);
+}
+
+/* Add every sum in `from` to the same one in `to`, and start `from` again at 0. */
+HELPER NOT_INLINED void carry(effect_sums *from, effect_sums *to)
+{
+    double piece, total;
+    for (size_t at = 0; at < sizeof *from; at += sizeof total) {
+        memcpy(&piece, (char *)from + at, sizeof piece);
+        memcpy(&total, (char *)to + at, sizeof total);
+        total += piece;
+        memcpy((char *)to + at, &total, sizeof total);
+    }
+    clear(from);
+}
+
+/* A loop of i from 0 to n that adds to `sums`. After about every TERMS_IN_PIECE terms the sums are
+ * carried, which bounds their rounding error. Between carries they can stay in registers. */
+#define TERMS_IN_PIECE 1024
+#define FOR_IN_PIECES(i, n) \
+    for (size_t i = 0, end = 0; end < (n); terms = count_piece(terms + (n), sums, work->carried)) \
+        for (end = smaller(n, i + TERMS_IN_PIECE); i < end; i++)
+
+HELPER INLINED size_t count_piece(size_t terms, effect_sums *sums, effect_sums *carried)
+{
+    if (terms < TERMS_IN_PIECE)
+        return terms;
+    carry(sums, carried);
+    return 0;
+}
+
+/* Room for `count` numbers, of which the first `zeros` are 0. The counts are doubles, so that
+ * their products cannot overflow. */
+static INLINED double *allocate(double count, double zeros)
+{
+    void *memory = count < (double)(SIZE_MAX / 16) ? malloc((size_t)count * sizeof count) : NULL;
+#ifdef MADV_HUGEPAGE
+    /* Touching fresh memory in small pages would take as long as all the sums. */
+    if (memory && count > 1 << 20) {
+        const size_t skip = (size_t)(-(uintptr_t)memory % 65536);
+        madvise((char *)memory + skip, (size_t)count * sizeof count - skip, MADV_HUGEPAGE);
+    }
+#endif
+    return (double *)(memory ? memset(memory, 0, (size_t)zeros * sizeof count) : NULL);
+}
+
+HELPER INLINED double *zeros(double count)
+{
+    return allocate(count, count);
+}
+
+/* The place of the smallest number. */
+static int least(const double *work, int count)
+{
+    int best = 0;
+    for (int i = 1; i < count; i++)
+        best = work[i] < work[best] ? i : best;
+    return best;
+}
+
+/* ---- Matrix products ---- */
 
 enum { X, Y, RESULT };
 
+/* One index of a product. */
 typedef struct {
     size_t length, stride[3]; /* in X, Y and RESULT: 0 in an array that lacks this axis */
 } axis;
@@ -3193,13 +3260,6 @@ typedef struct {
     size_t size; /* the product of the lengths */
     axis axes[MOST_AXES];
 } loops;
-
-static size_t levels_of(char letter, const char *alphabet, const size_t *levels)
-{
-    for (; *alphabet && *alphabet != letter; alphabet++)
-        levels += *alphabet == ' ';
-    return *levels;
-}
 
 /* Add a loop inside the others, or lengthen the innermost one where memory runs on. */
 SELDOM
@@ -3217,54 +3277,6 @@ static void add_loop(loops *nest, axis next)
         nest->axes[nest->count++] = next;
     }
 }
-
-typedef struct {
-    loops nest;
-    size_t size;   /* of the result */
-    int swapped;   /* whether X is the second operand, because that is the larger */
-    int x_has_all; /* whether X has every axis */
-} contraction;
-
-/* Find the loops, in the order of the memory of the larger operand. */
-SELDOM
-static void read_subscripts(const char *subscripts, const char *alphabet, const size_t *levels,
-                            contraction *c)
-{
-    const char *result = strchr(subscripts, '>') + 1, *comma = strchr(subscripts, ',');
-    const char *letters[3] = {subscripts, comma ? comma + 1 : "", result};
-    size_t sizes[3], ranks[3], strides[3][MOST_AXES], lengths[3][MOST_AXES];
-    for (int a = X; a <= RESULT; a++) {
-        ranks[a] = strcspn(letters[a], ",-");
-        sizes[a] = 1;
-        for (size_t i = ranks[a]; i-- > 0;) {
-            const size_t length = lengths[a][i] = levels_of(letters[a][i], alphabet, levels);
-            strides[a][i] = sizes[a];
-            sizes[a] = (double)sizes[a] * (double)length < (double)(SIZE_MAX / 16)
-                           ? sizes[a] * length
-                           : SIZE_MAX / 16; /* too large to allocate */
-        }
-    }
-    c->size = sizes[RESULT];
-    c->swapped = sizes[Y] > sizes[X];
-    c->x_has_all = 1;
-    c->nest.count = 0;
-    c->nest.size = 1;
-    const int order[3] = {c->swapped, !c->swapped, RESULT};
-    for (int a = X; a <= Y; a++)
-        for (size_t i = 0; i < ranks[order[a]]; i++) {
-            axis next = {lengths[order[a]][i], {0, 0, 0}};
-            for (int b = X; b <= RESULT; b++)
-                for (size_t j = 0; j < ranks[order[b]]; j++)
-                    if (letters[order[b]][j] == letters[order[a]][i])
-                        next.stride[b] = strides[order[b]][j];
-            if (next.length > 1 && (a == X || !next.stride[X])) {
-                add_loop(&c->nest, next);
-                c->x_has_all = a == X;
-            }
-        }
-}
-
-/* ---- Matrix products ---- */
 
 /* Where turn number `turn` of the loops lies in one of the arrays. */
 static INLINED size_t offset_of(const loops *nest, size_t turn, int array)
@@ -3375,20 +3387,18 @@ static int same_walk(const loops *in_x, const loops *in_y)
     return same;
 }
 
-/* Add a contraction to out. Return nonzero if memory ran out. */
+/* Add the product of x and y to out, over these axes. Return nonzero if memory ran out. */
 SELDOM
-static int multiply(const contraction *c, const double *first, const double *second, double *out)
+static int multiply(const axis *axes, int count, const double *x, const double *y, double *out)
 {
-    const double *x = c->swapped ? second : first, *y = c->swapped ? first : second;
-    const loops *nest = &c->nest;
     matrix_form form;
     double *panels;
     form.shared.count = form.rows.count = form.columns.count = form.summed.count = 0;
     form.shared.size = form.rows.size = form.columns.size = form.summed.size = 1;
-    for (int a = 0; a < nest->count; a++) {
-        const size_t *in = nest->axes[a].stride;
+    for (int a = 0; a < count; a++) {
+        const size_t *in = axes[a].stride;
         loops *kept = !in[Y] ? &form.rows : !in[X] ? &form.columns : &form.shared;
-        add_loop(in[RESULT] ? kept : &form.summed, nest->axes[a]);
+        add_loop(in[RESULT] ? kept : &form.summed, axes[a]);
     }
     form.symmetric = x == y && same_walk(&form.rows, &form.columns) &&
                      same_walk(&form.shared, &form.shared) && same_walk(&form.summed, &form.summed);
@@ -3407,82 +3417,6 @@ static int multiply(const contraction *c, const double *first, const double *sec
     }
     free(panels);
     return 0;
-}
-
-/* The same, from subscripts. It is fast when each operand has an axis that the other lacks. */
-HELPER int add_matrix_product(const char *subscripts, const char *alphabet, const size_t *levels,
-                              const double *x, const double *y, double *out)
-{
-    contraction c;
-    read_subscripts(subscripts, alphabet, levels, &c);
-    return multiply(&c, x, y, out);
-}
-
-/* ---- What the loops of the sums call ---- */
-
-/* Set every sum to 0. If GCC knew the size, it would use an instruction that is slow to start on
- * some processors, in place of the library's memset. */
-HELPER INLINED void clear(effect_sums *sums)
-{
-    const volatile size_t bytes = sizeof *sums;
-    memset(sums, 0, bytes);
-}
-
-/* Add every sum in `from` to the same one in `to`, and start `from` again at 0. */
-HELPER NOT_INLINED void carry(effect_sums *from, effect_sums *to)
-{
-    double piece, total;
-    for (size_t at = 0; at < sizeof *from; at += sizeof total) {
-        memcpy(&piece, (char *)from + at, sizeof piece);
-        memcpy(&total, (char *)to + at, sizeof total);
-        total += piece;
-        memcpy((char *)to + at, &total, sizeof total);
-    }
-    clear(from);
-}
-
-/* A loop of i from 0 to n that adds to `sums`. After about every TERMS_IN_PIECE terms the sums are
- * carried, which bounds their rounding error. Between carries they can stay in registers. */
-#define TERMS_IN_PIECE 1024
-#define FOR_IN_PIECES(i, n) \
-    for (size_t i = 0, end = 0; end < (n); terms = count_piece(terms + (n), sums, work->carried)) \
-        for (end = smaller(n, i + TERMS_IN_PIECE); i < end; i++)
-
-HELPER INLINED size_t count_piece(size_t terms, effect_sums *sums, effect_sums *carried)
-{
-    if (terms < TERMS_IN_PIECE)
-        return terms;
-    carry(sums, carried);
-    return 0;
-}
-
-/* Room for `count` numbers, of which the first `zeros` are 0. The counts are doubles, so that
- * their products cannot overflow. */
-static INLINED double *allocate(double count, double zeros)
-{
-    void *memory = count < (double)(SIZE_MAX / 16) ? malloc((size_t)count * sizeof count) : NULL;
-#ifdef MADV_HUGEPAGE
-    /* Touching fresh memory in small pages would take as long as all the sums. */
-    if (memory && count > 1 << 20) {
-        const size_t skip = (size_t)(-(uintptr_t)memory % 65536);
-        madvise((char *)memory + skip, (size_t)count * sizeof count - skip, MADV_HUGEPAGE);
-    }
-#endif
-    return (double *)(memory ? memset(memory, 0, (size_t)zeros * sizeof count) : NULL);
-}
-
-HELPER INLINED double *zeros(double count)
-{
-    return allocate(count, count);
-}
-
-/* The place of the smallest number. */
-HELPER int least(const double *work, int count)
-{
-    int best = 0;
-    for (int i = 1; i < count; i++)
-        best = work[i] < work[best] ? i : best;
-    return best;
 }
 
 /* ---- The loops that take the sums ---- */
@@ -3514,15 +3448,12 @@ typedef struct {
     double *restrict A_AB2_by_b; /* Σ_a A[a] AB[a,b]², for each b */
 } arrays;
 
-/* A matrix product with more terms than this is taken in blocks. */
-#define FEW_TERMS 2048
-#define ALPHABET "aA bB cC"
-
 /* In take_effect, the two masks are the stratum's factors and those that it is centred along. */
 SELDOM
 static int find_effects(const double *data, const arrays *work, effect_sums *sums)
 {
     const size_t n_A = work->levels[0], n_B = work->levels[1], n_C = work->levels[2];
+    (void)work, (void)sums;
     double *const cell_sums[] = {work->ABC2_by_ab, work->ABC3_by_ab, work->ABC4_by_ab};
     reduce_cells(data, n_A * n_B, n_C, work->first, work->total, cell_sums);
     int failed = 0;
@@ -3541,26 +3472,26 @@ static void sums_of_degree_2(const arrays *restrict work, effect_sums *restrict 
     size_t terms = 0;
     for (size_t a = 0; a < n_A; a++)
         FOR_IN_PIECES(b, n_B) {
-            const double ABC2_by_ab = work->ABC2_by_ab[a * n_B + b];
-            const double e_AB = work->e_AB[a * n_B + b];
-            const double e_A = work->e_A[a];
-            const double e_B = work->e_B[b];
-            sums->s_00_00_00 += ABC2_by_ab;
-            sums->s_00_00_01 += e_AB * e_AB;
-            work->ABC2_by_a[a] += ABC2_by_ab;
-            work->AB2_by_a[a] += e_AB * e_AB;
-            work->ABC2_by_b[b] += ABC2_by_ab;
-            work->AB2_by_b[b] += e_AB * e_AB;
-            work->A_AB_by_b[b] += e_AB * e_A;
-            work->AB_B_by_a[a] += e_AB * e_B;
+            const double ABC2_by_ab_ab = work->ABC2_by_ab[a * n_B + b];
+            sums->s_00_00_00 += ABC2_by_ab_ab;
+            const double e_AB_ab = work->e_AB[a * n_B + b];
+            sums->s_00_00_01 += e_AB_ab * e_AB_ab;
+            work->ABC2_by_a[a] += ABC2_by_ab_ab;
+            work->AB2_by_a[a] += e_AB_ab * e_AB_ab;
+            work->ABC2_by_b[b] += ABC2_by_ab_ab;
+            work->AB2_by_b[b] += e_AB_ab * e_AB_ab;
+            const double e_A_a = work->e_A[a];
+            work->A_AB_by_b[b] += e_AB_ab * e_A_a;
+            const double e_B_b = work->e_B[b];
+            work->AB_B_by_a[a] += e_AB_ab * e_B_b;
         }
     FOR_IN_PIECES(a, n_A) {
-        const double e_A = work->e_A[a];
-        sums->s_00_01_01 += e_A * e_A;
+        const double e_A_a = work->e_A[a];
+        sums->s_00_01_01 += e_A_a * e_A_a;
     }
     FOR_IN_PIECES(b, n_B) {
-        const double e_B = work->e_B[b];
-        sums->s_01_00_01 += e_B * e_B;
+        const double e_B_b = work->e_B[b];
+        sums->s_01_00_01 += e_B_b * e_B_b;
     }
 }
 
@@ -3571,39 +3502,39 @@ static void sums_of_degree_3(const arrays *restrict work, effect_sums *restrict 
     size_t terms = 0;
     for (size_t a = 0; a < n_A; a++)
         FOR_IN_PIECES(b, n_B) {
-            const double ABC3_by_ab = work->ABC3_by_ab[a * n_B + b];
-            const double ABC2_by_ab = work->ABC2_by_ab[a * n_B + b];
-            const double e_AB = work->e_AB[a * n_B + b];
-            const double e_A = work->e_A[a];
-            sums->s_000_000_000 += ABC3_by_ab;
-            sums->s_000_000_001 += ABC2_by_ab * e_AB;
-            sums->s_000_000_012 += e_AB * e_AB * e_AB;
-            work->ABC3_by_a[a] += ABC3_by_ab;
-            work->AB_ABC2_by_a[a] += ABC2_by_ab * e_AB;
-            work->AB3_by_a[a] += e_AB * e_AB * e_AB;
-            work->ABC3_by_b[b] += ABC3_by_ab;
-            work->AB_ABC2_by_b[b] += ABC2_by_ab * e_AB;
-            work->AB3_by_b[b] += e_AB * e_AB * e_AB;
-            work->A_ABC2_by_b[b] += ABC2_by_ab * e_A;
-            work->A_AB2_by_b[b] += e_A * e_AB * e_AB;
+            const double ABC3_by_ab_ab = work->ABC3_by_ab[a * n_B + b];
+            sums->s_000_000_000 += ABC3_by_ab_ab;
+            const double ABC2_by_ab_ab = work->ABC2_by_ab[a * n_B + b];
+            const double e_AB_ab = work->e_AB[a * n_B + b];
+            sums->s_000_000_001 += ABC2_by_ab_ab * e_AB_ab;
+            sums->s_000_000_012 += e_AB_ab * e_AB_ab * e_AB_ab;
+            work->ABC3_by_a[a] += ABC3_by_ab_ab;
+            work->AB_ABC2_by_a[a] += ABC2_by_ab_ab * e_AB_ab;
+            work->AB3_by_a[a] += e_AB_ab * e_AB_ab * e_AB_ab;
+            work->ABC3_by_b[b] += ABC3_by_ab_ab;
+            work->AB_ABC2_by_b[b] += ABC2_by_ab_ab * e_AB_ab;
+            work->AB3_by_b[b] += e_AB_ab * e_AB_ab * e_AB_ab;
+            const double e_A_a = work->e_A[a];
+            work->A_ABC2_by_b[b] += ABC2_by_ab_ab * e_A_a;
+            work->A_AB2_by_b[b] += e_A_a * e_AB_ab * e_AB_ab;
         }
     FOR_IN_PIECES(a, n_A) {
-        const double e_A = work->e_A[a];
-        const double ABC2_by_a = work->ABC2_by_a[a];
-        const double AB2_by_a = work->AB2_by_a[a];
-        sums->s_000_001_001 += e_A * ABC2_by_a;
-        sums->s_000_001_012 += e_A * AB2_by_a;
-        sums->s_000_012_012 += e_A * e_A * e_A;
+        const double e_A_a = work->e_A[a];
+        const double ABC2_by_a_a = work->ABC2_by_a[a];
+        sums->s_000_001_001 += e_A_a * ABC2_by_a_a;
+        const double AB2_by_a_a = work->AB2_by_a[a];
+        sums->s_000_001_012 += e_A_a * AB2_by_a_a;
+        sums->s_000_012_012 += e_A_a * e_A_a * e_A_a;
     }
     FOR_IN_PIECES(b, n_B) {
-        const double e_B = work->e_B[b];
-        const double ABC2_by_b = work->ABC2_by_b[b];
-        const double AB2_by_b = work->AB2_by_b[b];
-        const double A_AB_by_b = work->A_AB_by_b[b];
-        sums->s_001_000_001 += e_B * ABC2_by_b;
-        sums->s_001_000_012 += e_B * AB2_by_b;
-        sums->s_001_010_012 += e_B * A_AB_by_b;
-        sums->s_012_000_012 += e_B * e_B * e_B;
+        const double e_B_b = work->e_B[b];
+        const double ABC2_by_b_b = work->ABC2_by_b[b];
+        sums->s_001_000_001 += e_B_b * ABC2_by_b_b;
+        const double AB2_by_b_b = work->AB2_by_b[b];
+        sums->s_001_000_012 += e_B_b * AB2_by_b_b;
+        const double A_AB_by_b_b = work->A_AB_by_b[b];
+        sums->s_001_010_012 += e_B_b * A_AB_by_b_b;
+        sums->s_012_000_012 += e_B_b * e_B_b * e_B_b;
     }
 }
 
@@ -3614,63 +3545,63 @@ static void sums_of_degree_4(const arrays *restrict work, effect_sums *restrict 
     size_t terms = 0;
     for (size_t a = 0; a < n_A; a++)
         FOR_IN_PIECES(b, n_B) {
-            const double ABC2_by_ab = work->ABC2_by_ab[a * n_B + b];
-            const double ABC4_by_ab = work->ABC4_by_ab[a * n_B + b];
-            const double e_AB = work->e_AB[a * n_B + b];
-            const double ABC3_by_ab = work->ABC3_by_ab[a * n_B + b];
-            sums->s_0000_0000_0011 += ABC2_by_ab * ABC2_by_ab;
-            sums->s_0000_0000_0000 += ABC4_by_ab;
-            sums->s_0000_0000_0001 += e_AB * ABC3_by_ab;
-            sums->s_0000_0000_0012 += e_AB * ABC2_by_ab * e_AB;
-            sums->s_0000_0000_0123 += e_AB * e_AB * e_AB * e_AB;
+            const double ABC2_by_ab_ab = work->ABC2_by_ab[a * n_B + b];
+            sums->s_0000_0000_0011 += ABC2_by_ab_ab * ABC2_by_ab_ab;
+            const double ABC4_by_ab_ab = work->ABC4_by_ab[a * n_B + b];
+            sums->s_0000_0000_0000 += ABC4_by_ab_ab;
+            const double e_AB_ab = work->e_AB[a * n_B + b];
+            const double ABC3_by_ab_ab = work->ABC3_by_ab[a * n_B + b];
+            sums->s_0000_0000_0001 += e_AB_ab * ABC3_by_ab_ab;
+            sums->s_0000_0000_0012 += e_AB_ab * ABC2_by_ab_ab * e_AB_ab;
+            sums->s_0000_0000_0123 += e_AB_ab * e_AB_ab * e_AB_ab * e_AB_ab;
         }
     FOR_IN_PIECES(a, n_A) {
-        const double ABC2_by_a = work->ABC2_by_a[a];
-        const double AB2_by_a = work->AB2_by_a[a];
-        const double e_A = work->e_A[a];
-        const double ABC3_by_a = work->ABC3_by_a[a];
-        const double AB_ABC2_by_a = work->AB_ABC2_by_a[a];
-        const double AB3_by_a = work->AB3_by_a[a];
-        const double AB_B_by_a = work->AB_B_by_a[a];
-        sums->s_0000_0011_0011 += ABC2_by_a * ABC2_by_a;
-        sums->s_0000_0011_0012 += ABC2_by_a * AB2_by_a;
-        sums->s_0000_0011_0123 += AB2_by_a * AB2_by_a;
-        sums->s_0000_0001_0001 += e_A * ABC3_by_a;
-        sums->s_0000_0001_0012 += e_A * AB_ABC2_by_a;
-        sums->s_0000_0001_0123 += e_A * AB3_by_a;
-        sums->s_0000_0012_0012 += ABC2_by_a * e_A * e_A;
-        sums->s_0000_0012_0123 += AB2_by_a * e_A * e_A;
-        sums->s_0000_0123_0123 += e_A * e_A * e_A * e_A;
-        sums->s_0001_0011_0012 += ABC2_by_a * AB_B_by_a;
-        sums->s_0001_0011_0123 += AB2_by_a * AB_B_by_a;
-        sums->s_0001_0120_0123 += e_A * e_A * AB_B_by_a;
-        sums->s_0012_0101_0123 += AB_B_by_a * AB_B_by_a;
+        const double ABC2_by_a_a = work->ABC2_by_a[a];
+        sums->s_0000_0011_0011 += ABC2_by_a_a * ABC2_by_a_a;
+        const double AB2_by_a_a = work->AB2_by_a[a];
+        sums->s_0000_0011_0012 += ABC2_by_a_a * AB2_by_a_a;
+        sums->s_0000_0011_0123 += AB2_by_a_a * AB2_by_a_a;
+        const double e_A_a = work->e_A[a];
+        const double ABC3_by_a_a = work->ABC3_by_a[a];
+        sums->s_0000_0001_0001 += e_A_a * ABC3_by_a_a;
+        const double AB_ABC2_by_a_a = work->AB_ABC2_by_a[a];
+        sums->s_0000_0001_0012 += e_A_a * AB_ABC2_by_a_a;
+        const double AB3_by_a_a = work->AB3_by_a[a];
+        sums->s_0000_0001_0123 += e_A_a * AB3_by_a_a;
+        sums->s_0000_0012_0012 += ABC2_by_a_a * e_A_a * e_A_a;
+        sums->s_0000_0012_0123 += AB2_by_a_a * e_A_a * e_A_a;
+        sums->s_0000_0123_0123 += e_A_a * e_A_a * e_A_a * e_A_a;
+        const double AB_B_by_a_a = work->AB_B_by_a[a];
+        sums->s_0001_0011_0012 += ABC2_by_a_a * AB_B_by_a_a;
+        sums->s_0001_0011_0123 += AB2_by_a_a * AB_B_by_a_a;
+        sums->s_0001_0120_0123 += e_A_a * e_A_a * AB_B_by_a_a;
+        sums->s_0012_0101_0123 += AB_B_by_a_a * AB_B_by_a_a;
     }
     FOR_IN_PIECES(b, n_B) {
-        const double ABC2_by_b = work->ABC2_by_b[b];
-        const double AB2_by_b = work->AB2_by_b[b];
-        const double A_AB_by_b = work->A_AB_by_b[b];
-        const double e_B = work->e_B[b];
-        const double ABC3_by_b = work->ABC3_by_b[b];
-        const double AB_ABC2_by_b = work->AB_ABC2_by_b[b];
-        const double AB3_by_b = work->AB3_by_b[b];
-        const double A_ABC2_by_b = work->A_ABC2_by_b[b];
-        const double A_AB2_by_b = work->A_AB2_by_b[b];
-        sums->s_0011_0000_0011 += ABC2_by_b * ABC2_by_b;
-        sums->s_0011_0000_0012 += ABC2_by_b * AB2_by_b;
-        sums->s_0011_0000_0123 += AB2_by_b * AB2_by_b;
-        sums->s_0011_0001_0012 += ABC2_by_b * A_AB_by_b;
-        sums->s_0011_0001_0123 += AB2_by_b * A_AB_by_b;
-        sums->s_0011_0102_0123 += A_AB_by_b * A_AB_by_b;
-        sums->s_0001_0000_0001 += e_B * ABC3_by_b;
-        sums->s_0001_0000_0012 += e_B * AB_ABC2_by_b;
-        sums->s_0001_0000_0123 += e_B * AB3_by_b;
-        sums->s_0001_0010_0012 += e_B * A_ABC2_by_b;
-        sums->s_0001_0010_0123 += e_B * A_AB2_by_b;
-        sums->s_0012_0000_0012 += ABC2_by_b * e_B * e_B;
-        sums->s_0012_0000_0123 += AB2_by_b * e_B * e_B;
-        sums->s_0012_0100_0123 += A_AB_by_b * e_B * e_B;
-        sums->s_0123_0000_0123 += e_B * e_B * e_B * e_B;
+        const double ABC2_by_b_b = work->ABC2_by_b[b];
+        sums->s_0011_0000_0011 += ABC2_by_b_b * ABC2_by_b_b;
+        const double AB2_by_b_b = work->AB2_by_b[b];
+        sums->s_0011_0000_0012 += ABC2_by_b_b * AB2_by_b_b;
+        sums->s_0011_0000_0123 += AB2_by_b_b * AB2_by_b_b;
+        const double A_AB_by_b_b = work->A_AB_by_b[b];
+        sums->s_0011_0001_0012 += ABC2_by_b_b * A_AB_by_b_b;
+        sums->s_0011_0001_0123 += AB2_by_b_b * A_AB_by_b_b;
+        sums->s_0011_0102_0123 += A_AB_by_b_b * A_AB_by_b_b;
+        const double e_B_b = work->e_B[b];
+        const double ABC3_by_b_b = work->ABC3_by_b[b];
+        sums->s_0001_0000_0001 += e_B_b * ABC3_by_b_b;
+        const double AB_ABC2_by_b_b = work->AB_ABC2_by_b[b];
+        sums->s_0001_0000_0012 += e_B_b * AB_ABC2_by_b_b;
+        const double AB3_by_b_b = work->AB3_by_b[b];
+        sums->s_0001_0000_0123 += e_B_b * AB3_by_b_b;
+        const double A_ABC2_by_b_b = work->A_ABC2_by_b[b];
+        sums->s_0001_0010_0012 += e_B_b * A_ABC2_by_b_b;
+        const double A_AB2_by_b_b = work->A_AB2_by_b[b];
+        sums->s_0001_0010_0123 += e_B_b * A_AB2_by_b_b;
+        sums->s_0012_0000_0012 += ABC2_by_b_b * e_B_b * e_B_b;
+        sums->s_0012_0000_0123 += AB2_by_b_b * e_B_b * e_B_b;
+        sums->s_0012_0100_0123 += A_AB_by_b_b * e_B_b * e_B_b;
+        sums->s_0123_0000_0123 += e_B_b * e_B_b * e_B_b * e_B_b;
     }
 }
 
@@ -3679,48 +3610,69 @@ OFTEN
 static int sum_0011_0101_0123(const arrays *work, effect_sums *sums)
 {
     const size_t n_A = work->levels[0], n_B = work->levels[1];
-    const double terms[] = {(double)n_A * n_B * n_B, (double)n_A * n_A * n_B};
-    double *part_1 = NULL;
+    double *part_1 = NULL, *part_2 = NULL;
     int status = NO_MEMORY;
-    switch (least(terms, 2)) {
-    case 0:
-        if (!(part_1 = zeros((double)n_B * n_B)))
-            goto done;
-        if ((double)n_A * n_B * n_B > FEW_TERMS) {
-            if (add_matrix_product("ab,aB->bB", ALPHABET, work->levels, work->e_AB, work->e_AB,
-                part_1))
+    /* The order of contraction that is cheapest for this shape. */
+    {
+        const double terms[] = {(double)n_A * n_B * n_B, (double)n_A * n_A * n_B};
+        switch (least(terms, 2)) {
+        case 0:
+            if (!(part_1 = zeros((double)n_B * n_B)))
                 goto done;
-        } else {
-            for (size_t a = 0; a < n_A; a++)
-                for (size_t b = 0; b < n_B; b++)
-                    for (size_t b2 = 0; b2 < n_B; b2++)
-                        part_1[b * n_B + b2] += work->e_AB[a * n_B + b] * work->e_AB[a * n_B + b2];
-        }
-        for (size_t b = 0; b < n_B; b++)
-            for (size_t b2 = 0; b2 < n_B; b2++)
-                sums->s_0011_0101_0123 += part_1[b * n_B + b2] * part_1[b * n_B + b2];
-        break;
-    case 1:
-        if (!(part_1 = zeros((double)n_A * n_A)))
-            goto done;
-        if ((double)n_A * n_A * n_B > FEW_TERMS) {
-            if (add_matrix_product("ab,Ab->aA", ALPHABET, work->levels, work->e_AB, work->e_AB,
-                part_1))
+            if ((double)n_A * n_B * n_B <= 2048) {
+                for (size_t a = 0; a < n_A; a++)
+                    for (size_t b = 0; b < n_B; b++)
+                        for (size_t b2 = 0; b2 < n_B; b2++) {
+                            part_1[b * n_B + b2] += work->e_AB[a * n_B + b] * work->e_AB[a * n_B
+                                + b2];
+                        }
+            } else
+            {
+                const axis axes[] = {
+                    {n_A, {n_B, n_B, 0}}, /* a */
+                    {n_B, {1, 0, n_B}}, /* b */
+                    {n_B, {0, 1, 1}}, /* b2 */
+                };
+                if (multiply(axes, 3, work->e_AB, work->e_AB, part_1))
+                    goto done;
+            }
+            for (size_t b = 0; b < n_B; b++)
+                for (size_t b2 = 0; b2 < n_B; b2++) {
+                    const double part_1_bb2 = part_1[b * n_B + b2];
+                    sums->s_0011_0101_0123 += part_1_bb2 * part_1_bb2;
+                }
+            break;
+        default:
+            if (!(part_2 = zeros((double)n_A * n_A)))
                 goto done;
-        } else {
+            if ((double)n_A * n_A * n_B <= 2048) {
+                for (size_t a = 0; a < n_A; a++)
+                    for (size_t b = 0; b < n_B; b++)
+                        for (size_t a2 = 0; a2 < n_A; a2++) {
+                            part_2[a * n_A + a2] += work->e_AB[a * n_B + b] * work->e_AB[a2 * n_B
+                                + b];
+                        }
+            } else
+            {
+                const axis axes[] = {
+                    {n_A, {n_B, 0, n_A}}, /* a */
+                    {n_B, {1, 1, 0}}, /* b */
+                    {n_A, {0, n_B, 1}}, /* a2 */
+                };
+                if (multiply(axes, 3, work->e_AB, work->e_AB, part_2))
+                    goto done;
+            }
             for (size_t a = 0; a < n_A; a++)
-                for (size_t b = 0; b < n_B; b++)
-                    for (size_t a2 = 0; a2 < n_A; a2++)
-                        part_1[a * n_A + a2] += work->e_AB[a * n_B + b] * work->e_AB[a2 * n_B + b];
+                for (size_t a2 = 0; a2 < n_A; a2++) {
+                    const double part_2_aa2 = part_2[a * n_A + a2];
+                    sums->s_0011_0101_0123 += part_2_aa2 * part_2_aa2;
+                }
+            break;
         }
-        for (size_t a = 0; a < n_A; a++)
-            for (size_t a2 = 0; a2 < n_A; a2++)
-                sums->s_0011_0101_0123 += part_1[a * n_A + a2] * part_1[a * n_A + a2];
-        break;
     }
     status = OK;
 done:
-    free(part_1);
+    free(part_1), free(part_2);
     return status;
 }
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, update_wrapper
 from importlib import import_module
 from pathlib import Path
-from types import ModuleType
-from typing import TYPE_CHECKING
+from types import FunctionType, ModuleType
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from polykay_gen.algebra.sampling import Size
-from polykay_gen.backends.building import build_library, find_compiler
+from polykay_gen.backends.building import find_compiler
 from polykay_gen.backends.files import write_files
 from polykay_gen.backends.naming import (
     check_places,
@@ -23,18 +23,16 @@ from polykay_gen.backends.naming import (
 )
 from polykay_gen.backends.options import Options
 from polykay_gen.backends.rendering import command_line
-from polykay_gen.errors import InputError, warn
+from polykay_gen.errors import InputError
 from polykay_gen.language.printing.symbols import Symbols, checked_symbols
 from polykay_gen.language.setting import Texts, make_setting
 from polykay_gen.lattice.counting import count_orbits
 from polykay_gen.lattice.structure import Structure
-from polykay_gen.plan.planner import Plan, make_plan
-from polykay_gen.plan.request import Request, make_request, require_formulas
+from polykay_gen.plan.request import AnyRequest, make_request
 
 # The expression compiler is imported only for definitions, so that `estimate` starts sooner.
 if TYPE_CHECKING:
-    from polykay_gen.language.definitions import Definitions
-    from polykay_gen.plan.definitions import DefinitionPlan, DefinitionRequest
+    from polykay_gen.language.written import Definitions
 
 _MAX_QUICK_FORMULAS = 60
 
@@ -57,6 +55,11 @@ def generate(
     data: Texts = (),
     fixed: Texts = (),
     population: Mapping[str, Size] | None = None,
+    let: Definitions = (),
+    symmetric: Texts = (),
+    unequal: Texts = (),
+    level: float | None = None,
+    float32: bool = False,
 ) -> list[Path]:
     """Write a design's polykays, or the estimators that you define, as code and as tables.
 
@@ -89,7 +92,8 @@ def generate(
     symbols : str or sequence of str, optional
         LaTeX's names for the level counts, such as ``"a,b,r"``.
     define : mapping of str to str
-        Expressions by name. Each becomes a function, and may use the names before it.
+        Expressions by name. Each becomes a function, and may use the names before it. A name with
+        indices, such as ``"S[a,b]"``, gives an array.
     data : sequence of str
         With `define`: the arrays and their factors, such as ``["x[A,B]", "z[A,C]"]``. The default
         is one array, ``y``, with every factor.
@@ -98,6 +102,16 @@ def generate(
     population : mapping, optional
         With `define`: the number of levels in some factors' populations. ``"finite"`` leaves a
         size open until the call. The default is infinite.
+    let : mapping of str to str
+        With `define`: names for parts of expressions, such as ``{"c[i]": "y[i] - mu"}``.
+    symmetric : sequence of str
+        With `define`: the arrays, such as ``k[A,A]``, that equal their transposes.
+    unequal : sequence of str
+        With `define`: the nested factors whose number of levels differs between groups.
+    level : float, optional
+        With `define`: the confidence level of ``lower`` and ``upper``. The default is 0.95.
+    float32 : bool
+        With `define` or `bare`: write Python that keeps 32-bit data in 32 bits, for speed.
 
     Returns
     -------
@@ -111,28 +125,21 @@ def generate(
     ...     [path.name for path in generate("A / B", 2, out=folder, name="nested")]
     ['nested.py', 'nested.h', 'nested.c', 'nested.tex']
     """
-    request = _request(structure, degree, responses, only, define, data, fixed, population, symbols)
+    setting = _Setting(data, fixed, population, symmetric, unequal, let, level)
+    request = _request(structure, degree, responses, only, define, setting, symbols)
     formats = checked_formats(formats)
     stem = default_name(request) if name is None else checked_name(name, formats)
-    options = Options(
-        bool(bare), bool(fragments), basis, checked_symbols(request.structure, symbols)
-    )
+    symbols = checked_symbols(request.structure, symbols)
+    options = Options(bool(bare), bool(fragments), basis, symbols, bool(float32))
     options.check(formats)
-    if not isinstance(request, Request):
-        if "json" in formats:
-            raise InputError(
-                "Definitions are written as python, c, r and latex. For a formula as JSON, run "
-                "`polykay-gen show` with --format json."
-            )
-    elif "r" in formats or (bare and {"python", "c"} & set(formats)):
-        require_formulas(request, "R" if "r" in formats else "Bare code")
+    _backend(request).check(request, formats, options)
     check_places(Path(out), stem, formats, force)
-    plan = _plan(request)
+    plan = _backend(request).plan(request)
     files: dict[str, str] = {}
     for target in formats:
         arguments = request.arguments + file_arguments("--format", target, name)
         command = command_line(arguments + options.arguments(target))
-        files |= _emit(target, plan, stem, command, options)
+        files |= _backend(request, target).emit(plan, stem, command, options)
     return write_files({Path(out, file): text for file, text in files.items()}, force)
 
 
@@ -147,6 +154,11 @@ def load(
     data: Texts = (),
     fixed: Texts = (),
     population: Mapping[str, Size] | None = None,
+    let: Definitions = (),
+    symmetric: Texts = (),
+    unequal: Texts = (),
+    level: float | None = None,
+    float32: bool = False,
 ) -> ModuleType:
     """The Python module that `generate` would write, in memory. Recent ones are cached.
 
@@ -165,8 +177,8 @@ def load(
         generated C with the system's compiler, and keeps the library in the user's cache folder.
     define : mapping of str to str
         Expressions by name. Each becomes a function, and may use the names before it.
-    data, fixed, population
-        The arrays and populations of the definitions, as for `generate`.
+    data, fixed, population, let, symmetric, unequal, level, float32
+        The options of definitions, as for `generate`.
 
     Returns
     -------
@@ -182,15 +194,29 @@ def load(
     >>> print(round(module.square([1, 2, 6, 7, 9]), 4))
     127.5667
     """
-    request = _request(structure, degree, responses, only, define, data, fixed, population)
-    return _load(request, bool(compiled))
+    setting = _Setting(data, fixed, population, symmetric, unequal, let, level)
+    request = _request(structure, degree, responses, only, define, setting)
+    _backend(request).check(request, ["python"], Options(float32=bool(float32)))
+    return _load(request, bool(compiled), bool(float32))
 
 
 def load_to_run_once(structure: Structure, degree: int, responses: int = 1) -> ModuleType:
     """The same functions. Past a small size they run tables, which are quicker to write."""
     request = make_request(structure, degree, responses)
     small = count_orbits(structure, degree, responses) <= _MAX_QUICK_FORMULAS
-    return _load(request if small else replace(request, in_formulas=False), False)
+    return _load(request if small else replace(request, in_formulas=False), False, False)
+
+
+class _Setting(NamedTuple):
+    """The options that go only with definitions."""
+
+    data: Texts
+    fixed: Texts
+    population: Mapping[str, Size] | None
+    symmetric: Texts
+    unequal: Texts
+    let: Definitions
+    level: float | None
 
 
 def _request(
@@ -199,16 +225,15 @@ def _request(
     responses: int,
     only: Iterable[str],
     define: Definitions,
-    data: Texts,
-    fixed: Texts,
-    population: Mapping[str, Size] | None,
+    given: _Setting,
     symbols: Symbols = None,
-) -> Request | DefinitionRequest:
+) -> AnyRequest:
     if not define:
-        if data or fixed or population:
+        if any(given):
             raise InputError(
-                "--data, --fixed and --population go with --define. A module of polykays takes "
-                "its populations when `variance_components` is called."
+                "--data, --fixed, --population, --symmetric, --unequal, --let and --level go with "
+                "--define. A module of polykays takes its populations when `variance_components` "
+                "is called."
             )
         return make_request(structure, degree, responses, only)
     if degree is not None or only or responses != 1:
@@ -217,66 +242,61 @@ def _request(
             "--only and --responses: a definition may name any key, and --data declares arrays."
         )
 
-    from polykay_gen.backends.definitions.names import check_names
-    from polykay_gen.language.definitions import written_definitions
-    from polykay_gen.plan.definitions import DefinitionRequest
+    from polykay_gen.backends.reserved import check_names
+    from polykay_gen.language.written import read_written
+    from polykay_gen.plan.definitions import DefinitionRequest, checked_level
 
-    setting = make_setting(structure, data, fixed, population, symbols)
-    request = DefinitionRequest(setting, written_definitions(define))
+    data, fixed, population, symmetric, unequal, let, level = given
+    setting = make_setting(structure, data, fixed, population, symbols, symmetric, unequal)
+    request = DefinitionRequest(setting, read_written(define, let), checked_level(level))
     check_names(request)
     return request
 
 
-def _plan(request: Request | DefinitionRequest) -> Plan | DefinitionPlan:
-    if isinstance(request, Request):
-        return make_plan(request)
-
-    from polykay_gen.plan.definitions import DefinitionPlan
-
-    plan = DefinitionPlan(request)
-    for note in dict.fromkeys(note for own in plan.definitions for note in own.notes):
-        warn(note)
-    return plan
-
-
-def _emit(
-    target: str, plan: Plan | DefinitionPlan, name: str, command: str, options: Options
-) -> dict[str, str]:
-    if not isinstance(plan, Plan) and target != "latex":
-        from polykay_gen.backends.definitions.code import emit_code
-
-        return emit_code(target, plan, name, command)
-    package = "backends" if isinstance(plan, Plan) else "backends.definitions"
-    emit: Callable[..., dict[str, str]] = import_module(f"polykay_gen.{package}.{target}").emit
-    return emit(plan, name, command, options)
+def _backend(request: AnyRequest, target: str = "") -> ModuleType:
+    """The module for this kind of request: the one for a format, or the one that all share."""
+    return import_module(".".join(filter(None, ["polykay_gen.backends", target, request.kind])))
 
 
 @lru_cache(maxsize=16)
-def _load(request: Request | DefinitionRequest, compiled: bool) -> ModuleType:
+def _load(request: AnyRequest, compiled: bool, float32: bool) -> ModuleType:
     if compiled:
         find_compiler()  # If there is none, say so before the long work.
-    name, plan = default_name(request), _plan(request)
-    module = ModuleType(name)
-    arguments = plan, name, command_line(request.arguments), Options()
-    for filename, source in _emit("python", *arguments).items():
+    backend, name = _backend(request), default_name(request)
+    plan, module = backend.plan(request), ModuleType(name)
+    arguments = plan, name, command_line(request.arguments), Options(float32=float32)
+    for filename, source in _backend(request, "python").emit(*arguments).items():
         exec(compile(source, f"<{filename}>", "exec"), module.__dict__)
     if compiled:
-        _compute_in_c(module, plan, _emit("c", *arguments))
-    if isinstance(request, Request):
-        # Another process cannot import this module, so a pickled result says how to load it.
-        module.VarianceComponents.__reduce__ = lambda result: (_result, (request,), vars(result))
+        backend.compute_in_c(module, plan, _backend(request, "c").emit(*arguments))
+    # Another process cannot import this module, so what is pickled says how to load it.
+    backend.let_results_pickle(module, (_result, (request,)))
+    for member in module.__all__:
+        if isinstance(function := getattr(module, member), FunctionType):
+            setattr(module, member, _Function(function, (request, compiled, float32, member)))
     return module
 
 
-def _compute_in_c(module: ModuleType, plan: Plan | DefinitionPlan, files: dict[str, str]) -> None:
-    from polykay_gen.backends import compiled
-    from polykay_gen.backends.definitions import compiled as compiled_definitions
+class _Function:
+    """A loaded module's function."""
 
-    if isinstance(plan, Plan):
-        compiled.attach(module, build_library(compiled.with_entry(files)), module.__name__)
-    else:
-        compiled_definitions.attach(module, build_library(files), plan)
+    def __init__(self, function: Callable[..., Any], origin: tuple[Any, ...]) -> None:
+        update_wrapper(self, function)
+        self._function, self._origin = function, origin
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self._function(*arguments, **keywords)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _function, self._origin
+
+    def __repr__(self) -> str:
+        return repr(self._function)
 
 
-def _result(request: Request) -> object:
-    return object.__new__(_load(request, False).VarianceComponents)
+def _function(request: AnyRequest, compiled: bool, float32: bool, name: str) -> object:
+    return getattr(_load(request, compiled, float32), name)
+
+
+def _result(request: AnyRequest) -> object:
+    return object.__new__(_load(request, False, False).VarianceComponents)

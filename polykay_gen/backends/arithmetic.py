@@ -7,14 +7,11 @@ from functools import cache
 from itertools import count, groupby
 from typing import NamedTuple
 
-from polykay_gen.backends.notation import Notation
+from polykay_gen.algebra.polynomials import Key
 from polykay_gen.backends.rendering import WIDTH
 from polykay_gen.escaping import key_word
-from polykay_gen.lattice.patterns import Pattern
-from polykay_gen.plan.coefficients import Bounded, Divisor, Monomials, Powers
-from polykay_gen.plan.formulas import Formula, Term
+from polykay_gen.plan.coefficients import Bounded, Divisor, Monomials, Powers, Term
 from polykay_gen.plan.multiplication import MultiplicationTable
-from polykay_gen.plan.planner import Plan
 
 # Compilers recurse once for each term of a sum, so a longer one goes in brackets of this many.
 _MAX_TERMS = 200
@@ -33,29 +30,16 @@ _BREAKS = re.compile(" [-+*/] |(?<=,) ")
 class Syntax(NamedTuple):
     power: str
     """The operator, or "" where a power is written as a product."""
-    member: str
-    """What goes before the name of an effect sum."""
+    member: str = ""
+    """What goes before the name of a key's effect sum."""
     large: str = ""
     """What follows a whole number that is too large for the language's integers."""
     private: str = ""
     """What goes before the name of a function that is not for users."""
     short_divisors: bool = False
     """Whether to divide in several steps, so that no divisor overflows in 32-bit floats."""
-
-
-class Function(NamedTuple):
-    """A polykay's function."""
-
-    key: str
-    name: str
-    about: str
-    needs: tuple[int, ...]
-    counts: list[str]
-    """The level counts that it uses."""
-    parts: dict[str, str]
-    """In a long formula, the name and the text of each factor that recurs."""
-    terms: list[str]
-    """Each but the first starts with its sign."""
+    falling: str = ""
+    """The function that gives n (n − 1) … (n − r + 1). Without one, that is written out."""
 
 
 class Product(NamedTuple):
@@ -67,26 +51,19 @@ class Product(NamedTuple):
 
 class Arithmetic:
     def __init__(self, counts: Sequence[str], syntax: Syntax) -> None:
-        self.counts, self._syntax = counts, syntax
+        self.counts, self.syntax = counts, syntax
         self._polynomial, self._by_factor = cache(self._expanded), cache(self._divisors)
         self._monomial = cache(lambda powers: self.product(dict(zip(counts, powers))))
+        self.calls_falling = False
         self._falling: dict[str, str] = {}
         """The name of each falling factorial: f0to2_A is n_A (n_A - 1) (n_A - 2)."""
 
-    def functions(self, plan: Plan, notation: Notation) -> list[Function]:
-        member, functions = self._syntax.member, []
-        sums = {
-            pattern: self.product({member + notation.name(f): n for f, n in factors.items()})
-            for pattern, factors in plan.sums.factors.items()
-        }
-        for key, (pattern, _, needs) in plan.polykays.items():
-            formula = plan.formulas[key]
-            names = self._recurring(formula)
-            terms = signed_lines([(term.scale, self._term(term, sums, names)) for term in formula])
-            parts = {name: text for text, name in names.items()}
-            about, counts = notation.about(pattern, needs), self.used([*names, *terms])
-            functions.append(Function(key, key_word(key, "k_"), about, needs, counts, parts, terms))
-        return functions
+    def lines(
+        self, terms: Sequence[Term], sums: Mapping[Key, str], names: Mapping[str, str] = {}
+    ) -> list[str]:
+        """Each term but the first starts with its sign. `names` stand for factors that recur."""
+        signed = [(term.scale, self._term(term, sums, names)) for term in terms]
+        return signed_lines(signed) if terms else ["0.0"]
 
     def products(self, table: MultiplicationTable | None) -> tuple[list[Product], dict[str, str]]:
         """Each product, and the functions of the level counts that its coefficients call."""
@@ -97,7 +74,7 @@ class Arithmetic:
         for number, text in enumerate(texts if uses.total() > _MAX_INLINE_PRODUCT_TERMS else ()):
             if uses[number] > 1 and len(text) > _SHORT_COEFFICIENT:
                 counts = ", ".join(self.used([text]))
-                texts[number] = f"{self._syntax.private}coefficient_{len(shared)}({counts})"
+                texts[number] = f"{self.syntax.private}coefficient_{len(shared)}({counts})"
                 shared[texts[number]] = text
         return [
             Product(
@@ -111,27 +88,21 @@ class Arithmetic:
         return [name for name in self.counts if re.search(rf"{name}\b(?<!\w{name})", text)]
 
     def power(self, base: str, power: int) -> str:
-        if power > 1 and self._syntax.power:
-            return f"{base}{self._syntax.power}{power}"
+        if power > 1 and self.syntax.power:
+            return f"{base}{self.syntax.power}{power}"
         return " * ".join([base] * power)
 
     def product(self, powers: Mapping[str, int]) -> str:
         return " * ".join(self.power(base, power) for base, power in powers.items() if power)
 
-    def size(self, terms: Iterable[Mapping[int, int]]) -> str:
-        """A sum of products of level counts."""
-        return " + ".join(self.product({self.counts[k]: n for k, n in t.items()}) for t in terms)
-
-    def _recurring(self, formula: Formula) -> dict[str, str]:
+    def recurring(self, formula: Sequence[Term]) -> dict[str, str]:
+        """Names for a long formula's polynomials, p_1, p_2, …, and for the divisors that recur."""
         if len(formula) <= _MAX_PLAIN_DIVISORS:
             return {}
-        long = formula if len(formula) > _MAX_PLAIN_POLYNOMIALS else []
-        return self._names([term.above for term in long], [term.below for term in formula])
-
-    def _names(self, products: Sequence[Powers], divisors: Sequence[Divisor]) -> dict[str, str]:
-        """Names for the polynomials, p_1, p_2, …, and for the divisors that recur."""
+        products = [term.above for term in formula if len(formula) > _MAX_PLAIN_POLYNOMIALS]
+        divisors = [term.below for term in formula]
         above = Counter(self._polynomial(p) for powers in products for p, _ in powers)
-        below = Counter(text for d in divisors for own in self._by_factor(d) for text in own)
+        below = Counter(text for d in divisors for step in self._by_factor(d) for text in step)
         names = {}
         for letter, uses in (("p", above), ("d", below)):
             numbers = count(1)
@@ -140,11 +111,21 @@ class Arithmetic:
                 names[text] = falling or f"{letter}_{next(numbers)}"
         return names
 
-    def _term(self, term: Term, sums: Mapping[Pattern, str], names: Mapping[str, str]) -> str:
-        total = self._added([(weight, self._times(weight, sums[p])) for weight, p in term.sums])
-        factors = ((self._polynomial(monomials), power) for monomials, power in term.above)
-        above = [self.power(names.get(text, text), power) for text, power in factors]
-        return self._times(term.scale, *above, total) + self._over(term.below, names)
+    def _term(self, term: Term, sums: Mapping[Key, str], names: Mapping[str, str]) -> str:
+        """Numbers and population sizes are divided first, so that no 32-bit product overflows."""
+        total = self._added([(weight, self._times(weight, sums[key])) for weight, key in term.sums])
+        coefficient = self._times(term.scale, *self._factors(term.above, names))
+        under = self._times(term.divisor, *self._factors(term.beside, names))
+        if coefficient.isdigit() and (total == "1" or (under.isdigit() and under != "1")):
+            coefficient += ".0"  # C would otherwise divide whole numbers.
+        if under != "1":
+            coefficient += f" / ({under})" if " * " in under else f" / {under}"
+        factors = [text for text in (coefficient, total) if text != "1"]
+        return (" * ".join(factors) or "1") + self._over(term.below, names)
+
+    def _factors(self, powers: Powers, names: Mapping[str, str]) -> list[str]:
+        texts = [(self._polynomial(monomials), power) for monomials, power in powers]
+        return [self.power(names.get(text, text), power) for text, power in texts]
 
     def _bounded(self, value: Bounded) -> str:
         sums = {
@@ -154,7 +135,7 @@ class Arithmetic:
         text = self._times(value.scale, self.product(sums)) + self._over(value.below)
         if value.scale == 1 and not value.below and text[0] == "(" and sum(sums.values()) == 1:
             return text[1:-1]
-        return "-" * (value.scale < 0) + text
+        return f"-{text}" if value.scale < 0 else text
 
     def _expanded(self, monomials: Monomials) -> str:
         used = {k for _, powers in monomials for k, power in enumerate(powers) if power}
@@ -166,7 +147,9 @@ class Arithmetic:
         (weight, powers), *rest = monomials
         text, degree = self._times(weight), sum(powers)
         for weight, powers in rest:
-            raised = self._times(1, text * (text != "1"), self.power(n, degree - sum(powers)))
+            raised = self._times(
+                1, "" if text == "1" else text, self.power(n, degree - sum(powers))
+            )
             text, degree = self._added([(1, raised), (weight, self._times(weight))]), sum(powers)
         return text
 
@@ -176,28 +159,43 @@ class Arithmetic:
         for k, roots in groupby(divisor, lambda root: root[0][0]):
             n = self.counts[k]
             shifts = [j for (_, j), power in roots for _ in range(power)]
-            size = _MAX_SHORT_DIVISOR if self._syntax.short_divisors else len(shifts)
+            size = _MAX_SHORT_DIVISOR if self.syntax.short_divisors else len(shifts)
             for place, start in enumerate(range(0, len(shifts), size)):
-                divisions += [[]] * (place == len(divisions))
-                own = shifts[start : start + size]
-                text = self.product(Counter(f"({n} - {j})" if j else n for j in own))
+                if place == len(divisions):
+                    divisions.append([])
+                run = shifts[start : start + size]
+                text = self.product(Counter(f"({n} - {j})" if j else n for j in run))
+                if self.syntax.falling and len(run) > 2 and run == list(range(len(run))):
+                    text, self.calls_falling = f"{self.syntax.falling}({n}, {len(run)})", True
                 divisions[place].append(text)
-                if own == list(range(own[0], own[-1] + 1)):
-                    self._falling[text] = f"f{own[0]}to{own[-1]}{n.removeprefix('n')}"
+                if run == list(range(run[0], run[-1] + 1)):
+                    self._falling[text] = f"f{run[0]}to{run[-1]}{n.removeprefix('n')}"
         return divisions
 
     def _over(self, divisor: Divisor, names: Mapping[str, str] = {}) -> str:
-        texts = (" * ".join(names.get(t, t) for t in own) for own in self._by_factor(divisor))
+        texts = (" * ".join(names.get(t, t) for t in step) for step in self._by_factor(divisor))
         return "".join(f" / ({text})" if " * " in text else f" / {text}" for text in texts)
 
     def _times(self, weight: int, *factors: str) -> str:
         """The product, without its sign."""
-        number = str(abs(weight)) + self._syntax.large * (abs(weight) >= 2**31)
-        return " * ".join(filter(None, [number * (abs(weight) != 1), *factors])) or "1"
+        number = "" if abs(weight) == 1 else str(abs(weight))
+        if abs(weight) >= 2**31:
+            number += self.syntax.large
+        return " * ".join(filter(None, [number, *factors])) or "1"
 
     def _added(self, terms: Sequence[tuple[int, str]]) -> str:
         text = " ".join(signed_lines(terms))
         return f"({text})" if len(terms) > 1 else text
+
+
+def variables_of(terms: Iterable[Term]) -> set[int]:
+    """The level counts and population sizes in some coefficients."""
+    found = set()
+    for term in terms:
+        found |= {k for (k, _), _ in term.below}
+        for monomials, _ in (*term.above, *term.beside):
+            found |= {k for _, powers in monomials for k, power in enumerate(powers) if power}
+    return found
 
 
 def signed_lines(terms: Sequence[tuple[int, str]]) -> list[str]:
@@ -209,7 +207,8 @@ def signed_lines(terms: Sequence[tuple[int, str]]) -> list[str]:
             lines += [*group[:-1], group[-1] + ")"]
         return lines
     (sign, first), *rest = terms
-    return ["-" * (sign < 0) + first, *(f"{'-' if w < 0 else '+'} {text}" for w, text in rest)]
+    later = (f"{'-' if weight < 0 else '+'} {text}" for weight, text in rest)
+    return [f"-{first}" if sign < 0 else first, *later]
 
 
 def fold(text: str, indent: int, hang: int = 4) -> str:

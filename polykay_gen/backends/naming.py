@@ -6,16 +6,12 @@ import re
 import sys
 from collections.abc import Collection, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from polykay_gen.backends.files import check_writable
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import ascii_word
 from polykay_gen.lattice.structure import Structure
-from polykay_gen.plan.request import Request
-
-if TYPE_CHECKING:
-    from polykay_gen.plan.definitions import DefinitionRequest
+from polykay_gen.plan.request import AnyRequest
 
 SUFFIXES = {
     "python": (".py",),
@@ -24,7 +20,7 @@ SUFFIXES = {
     "json": (".json",),
     "r": (".R",),
 }
-"""The back ends, each a module beside this one, and the files that they always write."""
+"""The back ends, each a package beside this one, and the files that they always write."""
 
 _MAX_NAME = 100
 # With `cc -I`, NAME.h would hide these: the standard headers, and some that they include.
@@ -67,11 +63,9 @@ def checked_name(name: str, formats: Iterable[str] = ()) -> str:
     return name
 
 
-def default_name(request: "Request | DefinitionRequest") -> str:
-    if not isinstance(request, Request):
-        return structure_name("estimators", request.structure)
-    joint = f"_joint{request.responses}" if request.responses > 1 else ""
-    return structure_name("polykays", request.structure) + joint
+def default_name(request: AnyRequest) -> str:
+    prefix, suffix = request.name_parts
+    return structure_name(prefix, request.structure) + suffix
 
 
 def structure_name(prefix: str, structure: Structure) -> str:

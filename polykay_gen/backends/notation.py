@@ -1,8 +1,8 @@
-"""What code calls each level count, effect and sum, and what its comments say that they are."""
+"""What the code of keys calls each count, effect and sum, and what its comments say of them."""
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from string import ascii_letters, ascii_uppercase
 
@@ -10,13 +10,11 @@ from polykay_gen.algebra.independence import is_cumulant, linked_parts
 from polykay_gen.escaping import ascii_word, identifiers, key_word
 from polykay_gen.language.printing.coefficients import join_terms
 from polykay_gen.language.printing.meanings import is_plain_cumulant, meaning_of
-from polykay_gen.language.setting import Array as Data
 from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.patterns import Pattern, degree_of, responses_of, stratum_of
 from polykay_gen.lattice.structure import Structure
-from polykay_gen.plan.steps import CellSum, Effect
-from polykay_gen.plan.sums import Array, Index
+from polykay_gen.plan.graph import CellSum, Cheapest, Contraction, Effect, Index, Input, Node
 
 _MAX_WORD = 16
 _MAX_NAME = 28
@@ -31,12 +29,10 @@ class Notation:
     """Names are ASCII, so that they serve in every language. An effect is its factors' initials."""
 
     def __init__(
-        self, structure: Structure, responses: int = 1, arrays: Sequence[Data] = ()
+        self, structure: Structure, responses: int = 1, patterns: Mapping[Node, Pattern] = {}
     ) -> None:
-        """`arrays` are the responses, where they have names and factors of their own."""
-        self.structure, self._arrays = structure, arrays
-        # An array in capitals could have the name of one of its effects.
-        self._joint = responses > 1 or any(array.name.isupper() for array in arrays)
+        """`patterns` has the nodes that are effect sums."""
+        self.structure, self._patterns, self._joint = structure, patterns, responses > 1
         words = [ascii_word(name).strip("_") for name in structure.names]
         self.letters = "".join(word[:1].upper() for word in words)
         spelled = any(re.search(".*".join(word), self.letters) for word in _RESERVED)
@@ -54,17 +50,6 @@ class Notation:
 
     def index(self, index: Index, prime: str = "'") -> str:
         return self.letters[index[0]].lower() + prime * index[1]
-
-    def subscripts(self, array: Array) -> str:
-        """A contraction as einsum writes it. A factor's second index is its capital."""
-        *inputs, axes = ("".join(map(self._letter, i)) for i in (*array.inputs, array.axes))
-        return f"{','.join(inputs)}->{axes}"
-
-    def alphabet(self, arrays: Iterable[Array]) -> str:
-        """The letters of each factor in these arrays' subscripts, with a space between factors."""
-        every = range(len(self.structure))
-        used = sorted({(k, 0) for k in every}.union(*(array.indices for array in arrays)))
-        return " ".join("".join(self._letter(i) for i in used if i[0] == k) for k in every)
 
     @property
     def model(self) -> str:
@@ -87,12 +72,13 @@ class Notation:
     def effect(self, stratum: Sequence[int], response: int) -> str:
         return (self.stratum(stratum) or "mean") + self._tag(response)
 
-    def sigma(self, array: Array) -> str:
+    def sigma(self, node: Node) -> str:
         """An array in Σ notation, such as ``Σ_a (Σ_b AB[a,b]²)²``."""
-        if isinstance(array.step, Effect):
-            return self._definition(array)
-        text = self._sigma(*self._expanded(array.ways[0], array.axes, set(array.axes)))
-        return text + f", for each {', '.join(map(self.index, array.axes))}" * bool(array.axes)
+        if isinstance(node, Effect):
+            return self._definition(node)
+        way = node.ways[0] if isinstance(node, Cheapest) else node
+        text = self._sigma(*self._expanded(way, node.axes, set(node.axes)))
+        return f"{text}, for each {', '.join(map(self.index, node.axes))}" if node.axes else text
 
     def meaning(self, pattern: Pattern) -> str:
         """What a polykay estimates when the populations are infinite."""
@@ -115,8 +101,7 @@ class Notation:
     def effect_at(self, stratum: Iterable[int], response: int, at: Sequence[Index]) -> str:
         if not at:
             return f"The mean of {self._data(response)}"
-        mark = self._tag(response) if self._arrays else self._data(response)[1:]
-        return self.stratum(stratum) + mark + self._at(at)
+        return self.stratum(stratum) + self._data(response)[1:] + self._at(at)
 
     def moment(self, function: str, factor: int | None, arguments: Sequence[str]) -> str:
         index = "" if factor is None else "_" + self.index((factor, 0))
@@ -131,7 +116,8 @@ class Notation:
         levels = f" Needs {_listed(least).replace(' of', ' levels of', 1)}." if least else ""
         return f"({key_of(pattern)}) estimates {self.meaning(pattern)}.{levels}"
 
-    def _letter(self, index: Index) -> str:
+    def letter(self, index: Index) -> str:
+        """As einsum writes it. A factor's second index is its capital."""
         if index[1] < 2:
             return (self.letters[index[0]].lower() + self.letters[index[0]])[index[1]]
         spare = [c for c in ascii_letters if c.upper() not in self.letters]
@@ -150,75 +136,75 @@ class Notation:
         return f"({text})" if as_factor and (len(terms) > 1 or not is_whole) else text
 
     def _tag(self, response: int) -> str:
-        return f"_{self._arrays[response].name if self._arrays else response}" * self._joint
+        return f"_{response}" if self._joint else ""
 
     def _data(self, response: int) -> str:
-        if self._arrays:
-            return self._arrays[response].name
-        return "y" + f"{response}".translate(_LOWERED) * self._joint
+        return f"y{response}".translate(_LOWERED) if self._joint else "y"
 
-    def _definition(self, effect: Array) -> str:
-        stratum, response = effect.source
+    def _definition(self, effect: Effect) -> str:
+        stratum, response = _stratum(effect), effect.response
         name = self.effect_at(stratum, response, effect.axes)
         if not stratum:
             return name
-        axes = self._arrays[response].factors if self._arrays else range(len(self.structure))
-        outside = [self.index((k, 0)) for k in axes if k not in stratum]
+        outside = [self.index((k, 0)) for k in range(len(self.structure)) if k not in stratum]
         inner = [self.index((k, 0)) for k in self.structure.innermost(stratum)]
         averaged = f"averaged over {_listed(outside)}, " if outside else ""
         return f"{name}: {self._data(response)} {averaged}centred along {_listed(inner)}"
 
-    def _name(self, array: Array) -> str:
-        if array.pattern:
-            return key_word(key_of(array.pattern), "s_")
-        if isinstance(array.step, Effect):
-            return self.effect(array.step.stratum, array.step.response)
-        powers = sorted(self._effects(array).items())
+    def _name(self, node: Node) -> str:
+        if node in self._patterns:
+            return key_word(key_of(self._patterns[node]), "s_")
+        if isinstance(node, Effect):
+            return self.effect(_stratum(node), node.response)
+        if isinstance(node, Input):
+            return f"y{node.array}" if self._joint else "y"
+        powers = sorted(self._effects(node).items())
         name = "_".join(
             f"{self.stratum(stratum)}{power if power > 1 else ''}" + self._tag(response)
             for (stratum, response), power in powers
         )
-        name = name[:_MAX_NAME].rstrip("_") + "_by_" + "".join(map(self.index, array.axes))
+        name = name[:_MAX_NAME].rstrip("_") + "_by_" + "".join(map(self.index, node.axes))
         while name in self._taken:
             name += f"_{len(self._taken)}"
         self._taken.add(name)
         return name
 
-    def _effects(self, array: Array) -> Counter[tuple[tuple[int, ...], int]]:
-        match array.step:
-            case Effect(stratum, response):
-                return Counter([(stratum, response)])
-            case CellSum(responses):
+    def _effects(self, node: Node) -> Counter[tuple[tuple[int, ...], int]]:
+        match node:
+            case Effect():
+                return Counter([(_stratum(node), node.response)])
+            case CellSum(responses=responses):
                 return Counter((tuple(range(len(self.structure))), r) for r in responses)
-        return sum(map(self._effects, array.operands), Counter())
+        return sum((self._effects(read.node) for read in node.reads), Counter())
 
     def _expanded(
-        self, array: Array, at: Sequence[Index], bound: set[Index]
+        self, array: Node, at: Sequence[Index], bound: set[Index]
     ) -> tuple[list[Index], Counter[str]]:
         """The indices that are summed, and the factors, for the array at these indices."""
-        match array.step:
-            case Effect(stratum, response):
-                return [], Counter([self.effect_at(stratum, response, at)])
-            case CellSum(responses):
+        match array:
+            case Effect():
+                return [], Counter([self.effect_at(_stratum(array), array.response, at)])
+            case CellSum(responses=responses):
                 last, every = _fresh(len(at), bound), range(len(self.structure))
                 return [last], Counter(self.effect_at(every, r, [*at, last]) for r in responses)
+        assert isinstance(array, Contraction)
         renamed = dict(zip(array.axes, at))
         for index in array.summed:
             renamed[index] = _fresh(index[0], bound)
             bound = {*bound, renamed[index]}
         summed, factors = [renamed[index] for index in array.summed], Counter[str]()
         parts = [
-            self._expanded(operand, [renamed[index] for index in indices], bound)
-            for operand, indices in zip(array.operands, array.inputs)
+            self._expanded(read.node, [renamed[index] for index in read.indices], bound)
+            for read in array.operands
         ]
         # One inner sum moves out to join this one, unless that would capture another's index.
-        alone = sum(bool(inner) or any("Σ" in text for text in own) for inner, own in parts) == 1
-        for inner, own in parts:
+        alone = sum(bool(inner) or any("Σ" in t for t in texts) for inner, texts in parts) == 1
+        for inner, texts in parts:
             if inner and not alone:
-                own = Counter([f"({self._sigma(inner, own)})"])
+                texts = Counter([f"({self._sigma(inner, texts)})"])
             else:
                 summed += inner
-            factors += own
+            factors += texts
         return summed, factors
 
     def _sigma(self, summed: list[Index], factors: Counter[str]) -> str:
@@ -227,6 +213,10 @@ class Notation:
 
     def _at(self, indices: Sequence[Index]) -> str:
         return f"[{','.join(map(self.index, indices))}]"
+
+
+def _stratum(effect: Effect) -> tuple[int, ...]:
+    return tuple(index[0] for index in effect.axes)
 
 
 def _fresh(k: int, bound: set[Index]) -> Index:

@@ -16,16 +16,24 @@ class Options:
     """What LaTeX writes a polykay in: effects or sums."""
     symbols: tuple[str, ...] = ()
     """LaTeX's names for the level counts, one for each factor."""
+    float32: bool = False
+    """Python that keeps 32-bit data in 32 bits."""
 
     def arguments(self, target: str) -> list[str]:
         """The options that apply to this format, as they are typed."""
-        if target != "latex":
-            return ["--bare"] * (self.bare and target in ("python", "c"))
-        return (
-            ["--fragments"] * self.fragments
-            + ["--in", self.basis] * (self.basis != Options.basis)
-            + ["--symbols", ",".join(self.symbols)] * bool(self.symbols)
-        )
+        arguments = []
+        if self.bare and target in ("python", "c"):
+            arguments.append("--bare")
+        if self.float32 and target == "python":
+            arguments.append("--float32")
+        if target == "latex":
+            if self.fragments:
+                arguments.append("--fragments")
+            if self.basis != Options.basis:
+                arguments += ["--in", self.basis]
+            if self.symbols:
+                arguments += ["--symbols", ",".join(self.symbols)]
+        return arguments
 
     def check(self, formats: Collection[str]) -> None:
         """Refuse an option that applies to none of the chosen formats."""
@@ -35,3 +43,5 @@ class Options:
             raise InputError(
                 "--bare applies to code. Add --format python, c or r, or leave it out."
             )
+        if self.float32 and "python" not in formats:
+            raise InputError("--float32 applies to Python. Add --format python, or leave it out.")

@@ -104,7 +104,7 @@ def _print_general(
     style: str,
     words: Sequence[str],
 ) -> None:
-    from polykay_gen.backends import general_tables
+    from polykay_gen.backends.latex import general_tables
     from polykay_gen.backends.rendering import command_line
     from polykay_gen.language.papers.general_request import symbolic_product
 

@@ -21,9 +21,17 @@ _OPTIONS = [
         metavar='"NAME = EXPR"',
         multiple=True,
         help="Write a function that estimates this quantity. Repeat it for more. "
-        "`polykay-gen show --help` lists what EXPR may hold.",
+        "NAME[a,b] gives an array. `polykay-gen show --help` lists what EXPR may hold.",
     ),
     setting_options,
+    click.option(
+        "--unequal",
+        metavar="F",
+        multiple=True,
+        help="This nested factor has a different number of levels in each group.",
+    ),
+    click.option("--level", type=float, help="The level of lower(T) and upper(T). [default: 0.95]"),
+    click.option("--float32", is_flag=True, help="Python that keeps 32-bit data in 32 bits."),
     click.option(
         "--format",
         "formats",

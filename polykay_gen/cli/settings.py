@@ -24,6 +24,18 @@ _OPTIONS = [
         help="An array and its factors. Repeat it for several. [default: y, with every factor]",
     ),
     click.option(
+        "--symmetric",
+        metavar="k",
+        multiple=True,
+        help='This array, declared as in --data "k[F,F]", equals its transpose.',
+    ),
+    click.option(
+        "--let",
+        metavar='"NAME[i] = EXPR"',
+        multiple=True,
+        help="Name a part of an expression, with or without indices. Repeat it for more.",
+    ),
+    click.option(
         "--fixed",
         metavar="F",
         multiple=True,

@@ -27,6 +27,7 @@ or a parameter, which belongs to the population:
 
 \b
 Combine those of one kind with + - * ^, numbers and the level counts n, n_A.
+--let names a part. --define also takes sqrt, log, exp, abs, se, lower and upper.
 These stand alone: moment(4), central(2,1), cumulant(4), pattern(k2, k2, 0101).
 
 \b
@@ -45,10 +46,10 @@ Examples:
     "--in",
     "basis",
     type=click.Choice(
-        ["effects", "sums", "symmetric", "means", "polykays", "cumulants", "central"]
+        ["shortest", "effects", "sums", "symmetric", "means", "polykays", "cumulants", "central"]
     ),
-    help="What to write the formula in. cumulants is for a parameter, and assumes independent "
-    "effects. central is for one factor. "
+    help="What to write the formula in. shortest is the estimator as --define writes it. "
+    "cumulants is for a parameter, and assumes independent effects. central is for one factor. "
     "[default: sums for a key, effects for a component, polykays for the rest]",
 )
 @click.option("--derivation", is_flag=True, help="Show the steps, for a key or a product.")
@@ -66,6 +67,8 @@ def show(
     population: tuple[str, ...],
     fixed: tuple[str, ...],
     data: tuple[str, ...],
+    let: tuple[str, ...],
+    symmetric: tuple[str, ...],
 ) -> None:
     """Print the exact formula of a statistic or a parameter."""
     from polykay_gen.language import expressions
@@ -85,5 +88,7 @@ def show(
             symbols=symbols,
             data=data,
             fixed=fixed,
+            let=let,
+            symmetric=symmetric,
         )
     print_formula(formula, style)

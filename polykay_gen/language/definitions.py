@@ -1,6 +1,6 @@
 """Definitions, such as ``pr = top / bottom``: each one's polynomial parts and their estimators."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from polykay_gen.errors import InputError, LimitError
 from polykay_gen.language.checks import Checker
 from polykay_gen.language.evaluation import require_nonzero
 from polykay_gen.language.expansion import Expander, index_of, indices_in
+from polykay_gen.language.parsing.parser import Declared
 from polykay_gen.language.parsing.tree import (
     ERRORS,
     Call,
@@ -24,7 +25,7 @@ from polykay_gen.language.parsing.tree import (
     descendants,
 )
 from polykay_gen.language.setting import Setting
-from polykay_gen.language.written import Written, declare
+from polykay_gen.language.written import Written
 from polykay_gen.progress import track
 
 
@@ -77,9 +78,11 @@ class Definition(NamedTuple):
         return parts_of(self.outline)
 
 
-def read_definitions(setting: Setting, written: Sequence[Written]) -> list[Definition]:
-    """Every definition is parsed and checked before the first is expanded. Lets are left out."""
-    declared, checker = declare(setting, written), Checker(setting, in_definition=True)
+def read_definitions(
+    setting: Setting, written: Sequence[Written], declared: Mapping[str, Declared]
+) -> list[Definition]:
+    """Every definition is checked before the first is expanded. Lets are left out."""
+    checker = Checker(setting, in_definition=True)
     wanted = [entry for entry in written if not entry.is_let]
     try:
         for entry in wanted:

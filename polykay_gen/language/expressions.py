@@ -12,6 +12,7 @@ from polykay_gen.language.parsing.source import Place
 from polykay_gen.language.parsing.tree import Chain
 from polykay_gen.language.printing.symbols import Symbols
 from polykay_gen.language.setting import Texts, make_setting
+from polykay_gen.language.written import Definitions, declare, read_written
 
 
 def polykay(structure: str, key: str, *, basis: str = "sums", symbols: Symbols = None) -> Formula:
@@ -87,6 +88,8 @@ def show(
     symbols: Symbols = None,
     data: Texts = (),
     fixed: Texts = (),
+    let: Definitions = (),
+    symmetric: Texts = (),
 ) -> Formula:
     """The exact formula of an expression, as ``polykay-gen show`` prints it.
 
@@ -99,7 +102,8 @@ def show(
     basis : str, optional
         What to write it in, as with ``--in``: ``"polykays"``, ``"means"`` or ``"central"``. A
         statistic also takes ``"effects"``, ``"sums"`` and ``"symmetric"``, and a parameter
-        ``"cumulants"``.
+        ``"cumulants"``. ``"shortest"`` is the form that code uses: of a statistic, or of a
+        parameter's unbiased estimator. It is the only form of a pair array.
     population : mapping, optional
         Sizes by factor: a whole number, ``"finite"`` for the symbol N, or ``"fixed"`` for the
         level count. The default is `math.inf`.
@@ -112,6 +116,10 @@ def show(
         ``y``, with every factor.
     fixed : sequence of str
         The factors whose levels in the sample are their whole population.
+    let : mapping of str to str
+        Names for parts of the expression, such as ``{"c[i]": "y[i] - mu"}``.
+    symmetric : sequence of str
+        The arrays, such as ``k[A,A]``, that equal their transposes.
 
     Returns
     -------
@@ -128,8 +136,8 @@ def show(
     """
     if not isinstance(expression, str):
         raise InputError(f"An expression must be text, such as 'var(k2)', not {expression!r}.")
-    setting = make_setting(structure, data, fixed, population, symbols)
-    parsed = parse_expression(setting, expression)
+    setting = make_setting(structure, data, fixed, population, symbols, symmetric)
+    parsed = parse_expression(setting, expression, declare(setting, read_written((), let)))
     formula = formula_of(setting, parsed, basis, derivation, bool(population or fixed))
     for message in parsed.warnings:
         warn(message)

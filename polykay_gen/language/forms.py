@@ -15,11 +15,19 @@ from polykay_gen.language.formula import Derivation, Formula, Title
 from polykay_gen.language.moments import conversion
 from polykay_gen.language.papers.derivations import KeyDerivation, ProductDerivation, two_columns
 from polykay_gen.language.parsing.parser import Parsed
-from polykay_gen.language.parsing.tree import Call, Node, Standalone, named_factors
+from polykay_gen.language.parsing.tree import (
+    Call,
+    Node,
+    Standalone,
+    Value,
+    descendants,
+    named_factors,
+)
 from polykay_gen.language.printing.coefficients import Printer
 from polykay_gen.language.printing.notation import Kind, array
 from polykay_gen.language.printing.titles import title
 from polykay_gen.language.setting import Setting
+from polykay_gen.language.shortest import shortest_form
 from polykay_gen.language.statistics import checked_form, title_of
 from polykay_gen.lattice.keys import key_of, parse_spelling
 from polykay_gen.lattice.patterns import degree_of, levels_needed
@@ -35,8 +43,15 @@ def formula_of(
     derivation: bool = False,
     population_given: bool = False,
 ) -> Formula:
-    tree, checker = parsed.tree, Checker(setting, in_definition=False)
+    tree = parsed.tree
     alone = isinstance(tree, Standalone)
+    if not alone and _has_pair_values(setting, tree):
+        if basis not in (None, "shortest"):
+            raise InputError(
+                f"An array with one factor on two axes has no form in {basis}. Leave out --in."
+            )
+        basis = "shortest"
+    checker = Checker(setting, in_definition=False, shortest=basis == "shortest")
     if population_given and (alone or not checker.summary(tree).uses_population):
         raise InputError(
             "A population matters only to var, cov, cum, E, estimator, a parameter and a "
@@ -49,6 +64,10 @@ def formula_of(
         if basis:
             raise InputError(f"{tree.function}(...) has only one form. Leave out --in.")
         return (_pattern if tree.function == "pattern" else _conversion)(setting, tree)
+    if basis == "shortest":
+        if derivation:
+            raise InputError("The shortest form has no --derivation. Leave out one of the two.")
+        return shortest_form(setting, parsed, checker)
     is_parameter = checker.summary(tree).kind == "parameter"
     _check_basis(setting, tree, basis, is_parameter)
     quantity = Evaluator(setting, checker).quantity(tree)
@@ -69,10 +88,15 @@ def formula_of(
         kind,
         [*notes, *parsed.notes],
         steps,
-        assumption=f"independent {independent}" * (kind == "cumulants"),
+        assumption=f"independent {independent}" if kind == "cumulants" else "",
         symbols=setting.symbols,
         arrays=[array.name for array in setting.arrays if setting.declared],
     )
+
+
+def _has_pair_values(setting: Setting, tree: Node) -> bool:
+    values = (node for node in descendants(tree) if isinstance(node, Value))
+    return any(setting.arrays[value.array].pair_factor is not None for value in values)
 
 
 def _check_basis(setting: Setting, tree: Node, basis: str | None, is_parameter: bool) -> None:

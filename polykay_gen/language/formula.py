@@ -1,12 +1,13 @@
 """A formula: a linear combination of statistics, with exact coefficients in the level counts."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from numbers import Integral
 from typing import Any, NamedTuple, Protocol
 
-from polykay_gen.algebra.polynomials import Combination, Polynomial, Ratio
+from polykay_gen.algebra.polynomials import Combination, Key, Polynomial, Ratio
 from polykay_gen.errors import InputError
 from polykay_gen.escaping import ascii_word, identifiers, printable
 from polykay_gen.language.printing.coefficients import Printer, Style, join_terms
@@ -90,8 +91,8 @@ class Formula:
     def terms(self) -> dict[str, Any]:
         """Each key's coefficient, as a SymPy expression in n_A, n_B, ... and any N_A, N_B, ..."""
         return {
-            key_of(pattern): self._expression(value.numerator) / self._expression(value.denominator)
-            for pattern, value in self._coefficients.items()
+            self._key(key): self._expression(value.numerator) / self._expression(value.denominator)
+            for key, value in self._coefficients.items()
         }
 
     def at(self, levels: Sequence[int], population: Sequence[int] = ()) -> dict[str, Fraction]:
@@ -121,8 +122,8 @@ class Formula:
         if any(value.denominator(*sizes) == 0 for value in values):
             raise InputError(f"{self._title.text} needs more levels than {tuple(levels)}.")
         return {
-            key_of(pattern): Fraction(int(value.numerator(*sizes)), int(value.denominator(*sizes)))
-            for pattern, value in self._coefficients.items()
+            self._key(key): Fraction(int(value.numerator(*sizes)), int(value.denominator(*sizes)))
+            for key, value in self._coefficients.items()
         }
 
     def to_sympy(self, code_names: bool = False) -> Any:
@@ -136,9 +137,7 @@ class Formula:
         """
         import sympy
 
-        printer = self._printer("text")
-
-        monomials = [monomial(printer, pattern, self._kind) for pattern in self._coefficients]
+        monomials = list(map(self._monomial, self._coefficients))
         names = list(dict.fromkeys(name for powers in monomials for name in powers))
         spelled = _code_names(names, self._kind) if code_names else names
         symbols = dict(zip(names, map(sympy.Symbol, spelled)))
@@ -157,9 +156,9 @@ class Formula:
             "format_version": FORMAT_VERSION,
             "structure": str(self._structure),
             "expression": self._title.text,
-            "basis": self._kind,
+            "basis": self.basis,
             **{name: value for name, value in optional.items() if value},
-            "terms": coefficient_texts(printer, self._coefficients),
+            "terms": {self._key(k): printer.coefficient(c) for k, c in self._coefficients.items()},
             **(self._derivation.to_dict(printer) if self._derivation else {}),
         }
 
@@ -200,6 +199,12 @@ class Formula:
 
     def _sympy_(self) -> Any:
         return self.to_sympy()
+
+    def _key(self, key: Key) -> str:
+        return key_of(key)
+
+    def _monomial(self, key: Key) -> Counter[str]:
+        return monomial(self._printer("text"), key, self._kind)
 
     def _printer(self, style: Style) -> Printer:
         return Printer(self._structure, style, symbols=self._symbols, arrays=self._arrays)

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from numbers import Integral
 from typing import NamedTuple
@@ -51,6 +51,10 @@ class Setting:
     """The pair arrays that equal their transposes."""
     unequal: tuple[int, ...] = ()
     """The nested factors whose number of levels differs between parents."""
+
+    def __getstate__(self) -> dict[str, object]:
+        """What is cached holds FLINT's polynomials, which do not pickle."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
     def sources(self) -> list[Effect]:

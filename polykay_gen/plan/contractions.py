@@ -27,11 +27,7 @@ class Contractions:
 
     def simplified(self, reads: list[Read], free: Collection[Index] = ()) -> list[Read]:
         """Take the steps that are right for every shape: those that enlarge no array."""
-        for _ in range(len(reads)):
-            if len(kept_by(reads, (0,), free)) < len(reads[0].at):
-                reads = self.contract(reads, (0,), free)
-            else:
-                reads = [*reads[1:], reads[0]]
+        reads = self.margins(reads, free)
         while True:
             options = [
                 self.rank(reads, pair, free)
@@ -41,6 +37,15 @@ class Contractions:
             if not options:
                 return reads
             reads = self.contract(reads, min(options)[-1], free)
+
+    def margins(self, reads: list[Read], free: Collection[Index]) -> list[Read]:
+        """Sum each array over the indices that only it has."""
+        for _ in range(len(reads)):
+            if len(kept_by(reads, (0,), free)) < len(reads[0].at):
+                reads = self.contract(reads, (0,), free)
+            else:
+                reads = [*reads[1:], reads[0]]
+        return reads
 
     def rank(
         self, reads: Sequence[Read], pair: tuple[int, ...], free: Collection[Index]

@@ -1,10 +1,11 @@
 """The plan of a module of definitions: their formulas, and a graph that computes them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from numbers import Real
+from typing import ClassVar, NamedTuple
 
 from polykay_gen.algebra.einsums.sources import Effect, GroupSize, MeanProduct
 from polykay_gen.algebra.einsums.sums import sources_of
@@ -13,9 +14,9 @@ from polykay_gen.errors import InputError, warn
 from polykay_gen.language.definitions import Definition, Jackknife, parts_of, read_definitions
 from polykay_gen.language.expansion import indices_in
 from polykay_gen.language.parsing.tree import descendants
-from polykay_gen.language.printing.sums import Symbols
+from polykay_gen.language.printing.sum_symbols import SumSymbols
 from polykay_gen.language.setting import Setting
-from polykay_gen.language.written import Written
+from polykay_gen.language.written import Written, declare
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.plan.formulas import terms_of
 from polykay_gen.plan.graph import Input, Node
@@ -28,11 +29,11 @@ DEFAULT_LEVEL = 0.95
 
 @dataclass(frozen=True)
 class DefinitionRequest:
+    kind: ClassVar[str] = "definitions"
+
     setting: Setting
     written: tuple[Written, ...]
     level: float = DEFAULT_LEVEL
-
-    kind = "definitions"
 
     @property
     def structure(self) -> Structure:
@@ -64,6 +65,14 @@ class DefinitionRequest:
         return arguments
 
 
+def checked_level(level: object) -> float:
+    if level is None:
+        return DEFAULT_LEVEL
+    if not isinstance(level, Real) or not 0 < float(level) < 1:
+        raise InputError(f"The level must lie between 0 and 1, such as 0.95, not {level!r}.")
+    return float(level)
+
+
 class Program(NamedTuple):
     inputs: list[Input]
     results: dict[str, Node]
@@ -74,21 +83,25 @@ class DefinitionPlan:
     def __init__(self, request: DefinitionRequest) -> None:
         self.request, self.setting = request, request.setting
         check_factor_count(request.structure)
-        self.definitions = read_definitions(self.setting, request.written)
+        declared = declare(self.setting, request.written)
+        self.lets = {name: entry.parsed for name, entry in declared.items() if entry.is_let}
+        self.definitions = read_definitions(self.setting, request.written, declared)
         self.needs = {definition.name: self._needs(definition) for definition in self.definitions}
         """The least level counts. For an unequal factor, they hold in each group."""
         for note in dict.fromkeys(note for d in self.definitions for note in d.notes):
             warn(note)
 
-    def symbols(self) -> Symbols:
+    def symbols(self) -> SumSymbols:
         """New for each file, so that none depends on which others are written."""
         indices = indices_in([definition.tree for definition in self.definitions])
-        letters = [(i.factor, i.letter) for i in sorted(indices, key=lambda i: (not i.is_free, i.number))]
+        letters = [
+            (i.factor, i.letter) for i in sorted(indices, key=lambda i: (not i.is_free, i.number))
+        ]
         formulas = [part.terms for definition in self.definitions for part in definition.parts]
-        names = [definition.name for definition in self.definitions]
-        return Symbols(self.setting, letters, formulas, taken=names)
+        names = [entry.name for entry in self.request.written]
+        return SumSymbols(self.setting, letters, formulas, taken=names)
 
-    def program(self, symbols: Symbols, has_loops: bool) -> Program:
+    def program(self, symbols: SumSymbols, has_loops: bool) -> Program:
         builder = Builder(symbols, has_loops)
         outlines, results = Outlines(builder, self.definitions, self.request.level), {}
         for definition in self.definitions:
@@ -96,6 +109,15 @@ class DefinitionPlan:
             least = {k: self.needs[definition.name][k] for k in self.setting.unequal if k in used}
             results[definition.name] = outlines.result(definition, least)
         return Program(outlines.inputs, results, builder.labels)
+
+    def padded_needs(self, definitions: Sequence[Definition]) -> tuple[int, ...]:
+        """The least length of each axis. Unequal groups are checked one by one instead."""
+        return tuple(
+            1
+            if k in self.setting.unequal
+            else max([1, *(self.needs[d.name][k] for d in definitions)])
+            for k in range(len(self.setting.structure))
+        )
 
     @cached_property
     def numbers(self) -> list[Definition]:

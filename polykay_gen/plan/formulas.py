@@ -15,7 +15,6 @@ from polykay_gen.lattice.patterns import Pattern
 from polykay_gen.plan.coefficients import Divisor, Powers, Term, in_lowest_terms, root_of
 from polykay_gen.plan.steps import Linear, Program
 
-
 Formula = list[Term]
 
 

@@ -35,16 +35,15 @@ class Fusion:
                 elif target.has_loops and self._suits_loops(node, readers[node], node in large):
                     self.inlined.add(node)
         # A product that fused may have made a reader, itself stored, too long.
-        for node in nodes:
-            if node not in self.inlined and isinstance(node, Contraction):
-                is_long = len(self.factors(node)) > max(target.most_factors, 2)
-                if is_long:
-                    self.inlined -= {read.node for read in node.operands}
+        for node in reversed(nodes):
+            is_stored = node not in self.inlined and isinstance(node, Contraction)
+            if is_stored and len(self.factors(node)) > target.most_factors:
+                self.inlined -= {read.node for read in node.reads}
 
-    def factors(self, node: Contraction) -> list[Read]:
+    def factors(self, node: Node) -> list[Read]:
         """The operands, with the fused products among them multiplied out."""
         found = []
-        for read in node.operands:
+        for read in node.reads:
             if read.node in self.inlined and isinstance(read.node, Contraction):
                 found += _moved(self.factors(read.node), read)
             else:

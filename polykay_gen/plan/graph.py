@@ -132,7 +132,7 @@ class Input(Node):
 
 @dataclass(frozen=True, eq=False)
 class Effect(Node):
-    """An array averaged over the factors that the effect lacks, and centred along sets of others."""
+    """An array averaged over the factors that it lacks here, and centred along sets of others."""
 
     data: Node
     centred: tuple[tuple[int, ...], ...]
@@ -193,7 +193,7 @@ class Cheapest(Node):
 
     ways: tuple[Node, ...]
     shapes: tuple[tuple[float, ...], ...] = ()
-    """The level counts that each way suits. Nodes with the same shapes choose their way together."""
+    """The level counts that each way suits. Nodes with the same shapes choose together."""
 
     @cached_property
     def reads(self) -> tuple[Read, ...]:
@@ -338,7 +338,9 @@ def renamed(expression: Operand, names: Renaming) -> Operand:
 def with_products(terms: Iterable[Term], product: Callable[..., tuple[Read, ...]]) -> Formula:
     """A formula in which each product of sums is replaced."""
     return Formula(
-        tuple(term._replace(sums=tuple((w, product(key)) for w, key in term.sums)) for term in terms)
+        tuple(
+            term._replace(sums=tuple((w, product(key)) for w, key in term.sums)) for term in terms
+        )
     )
 
 

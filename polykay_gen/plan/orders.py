@@ -29,7 +29,7 @@ def alone(contractions: Contractions, reads: list[Read]) -> Node:
 
 
 class Together:
-    """Sums that are computed together. For each shape, they share all the products that they can."""
+    """Sums that are computed together. For each shape, they share what products they can."""
 
     def __init__(self, contractions: Contractions, factors: int, used: Collection[int]) -> None:
         self._contractions = contractions
@@ -47,10 +47,11 @@ class Together:
         self._planned: dict[tuple[float, ...], set[Node]] = {shape: set() for shape in shapes}
 
     def sum(self, reads: list[Read], free: Sequence[Index]) -> Read:
+        reads = self._contractions.margins(reads, free)
         results = [self._eliminated(reads, free, shape) for shape in self._planned]
         if len(set(results)) == 1:
             return results[0]
-        # A way ends in a node of its own, which nothing else reads, with the result's order of axes.
+        # A way ends in a node that nothing else reads, with the result's order of axes.
         ends = {result: _in_order(result, free) for result in results}
         axes = tuple((index[0], index[-1]) for index in free)
         ways = tuple(ends[result] for result in results)

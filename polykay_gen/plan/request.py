@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Integral
+from typing import ClassVar, Protocol
 
 from polykay_gen.algebra.limits import check_key, estimated_terms
 from polykay_gen.errors import InputError, LimitError, by_degree
@@ -36,8 +37,30 @@ MAX_TERMS_IN_FORMULAS = 100_000
 MAX_CROSSED_IN_EFFECT = 8
 
 
+class AnyRequest(Protocol):
+    """For keys or for definitions."""
+
+    kind: ClassVar[str]
+    """The name of the modules that write it: one in `backends`, and one for each language."""
+
+    @property
+    def structure(self) -> Structure: ...
+
+    @property
+    def name_parts(self) -> tuple[str, str]:
+        """What stands before and after the structure in a module's default name."""
+
+    @property
+    def arguments(self) -> list[str]:
+        """The options that ask for it again."""
+
+    def __hash__(self) -> int: ...
+
+
 @dataclass(frozen=True)
 class Request:
+    kind: ClassVar[str] = "keys"
+
     structure: Structure
     degree: int
     responses: int
@@ -47,6 +70,10 @@ class Request:
     """Whether to list the products of keys. A Kronecker plan has those of rows in any case."""
     in_formulas: bool = True
     """Whether code is small enough to be written as formulas."""
+
+    @property
+    def name_parts(self) -> tuple[str, str]:
+        return "polykays", f"_joint{self.responses}" if self.responses > 1 else ""
 
     @property
     def arguments(self) -> list[str]:

@@ -91,7 +91,7 @@ def schedule(
     data: Sequence[Sequence[Index]],
     known: Callable[[Node], bool] = lambda node: False,
 ) -> Block:
-    """Compute the outputs from the data, which have these axes, and from the nodes that are known."""
+    """Compute the outputs from data with these axes, and from the nodes that are known."""
     sizes = [size_of(axes) for axes in (*data, *(node.axes for node in outputs))]
     return _Scheduler(outputs, target, sizes, known, None).block()
 

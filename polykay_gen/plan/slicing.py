@@ -16,7 +16,7 @@ class Slice(NamedTuple):
 
 
 class Slicing:
-    """A sliced node exists only inside loops. Each stored node that reads one is such a loop's root."""
+    """A sliced node exists only inside loops. A stored node that reads one is a loop's root."""
 
     def __init__(self, nodes: Sequence[Node], wanted: Collection[Node], fusion: Fusion) -> None:
         """`nodes` come after their operands. Those in `wanted` are sliced where they can be."""

@@ -11,7 +11,7 @@ from support import call, run
 
 import polykay_gen
 from polykay_gen import progress
-from polykay_gen.backends import latex
+from polykay_gen.backends.latex import keys as latex
 from polykay_gen.cli import main
 
 

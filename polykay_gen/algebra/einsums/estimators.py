@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from math import inf
 
 from polykay_gen.algebra.einsums.inversion import Inversion, Levels, Sizes
@@ -191,10 +192,7 @@ def _with_deltas(
     parts = [apart]
     for met in (i for i in levels if i.factor == index.factor and levels[i] == waiting[index]):
         delta = Value(Delta((index.factor,) * 2), (met, index))
-
-        def joined(values: Sum, names: dict[Index, Index] = {index: met}) -> Sum:
-            return renamed(values, names)
-
+        joined = partial(renamed, names={index: met})
         under = {i: tuple(met if p == index else p for p in others[i]) for i in others}
         together = _with_deltas(rewritten(averages, joined), under, levels, estimator)
         change = total([together, rewritten(apart, joined).times(-1)])

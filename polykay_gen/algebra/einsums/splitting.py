@@ -230,7 +230,9 @@ def _less(source: Effect, origin: Effect) -> Effect | None:
     if source == origin:
         return None
     split = _split(source, set(source.factors) - set(origin.factors))
-    return split.rest if split and split.pieces[0].source == origin else replace(source, less=origin)
+    return (
+        split.rest if split and split.pieces[0].source == origin else replace(source, less=origin)
+    )
 
 
 def _origin(source: Effect, kept: Collection[int]) -> _Piece:

@@ -1,7 +1,7 @@
 """A sum is a product of values, added over every index that is not free."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from enum import IntEnum
 from functools import lru_cache
@@ -91,13 +91,16 @@ def simplified(values: Sum) -> Sum | None:
     return canonical(tuple(kept))
 
 
-def sums_to_zero(values: Sum, factors: Callable[[int], bool] = lambda k: True) -> bool:
-    """Whether an effect stands alone under a sum along which it is centred."""
+def sums_to_zero(values: Sum, is_whole: Callable[[int], bool] = lambda k: True) -> bool:
+    """Whether an effect stands alone under a sum along which it is centred.
+
+    `is_whole` tells the factors whose sums run over the very levels that were centred.
+    """
     uses = Counter(index for value in values for index in value.indices)
     for source, indices in values:
         for axes in source.zero_sums:
             along = [indices[axis] for axis in axes]
-            if all(i.role == Role.ANY and uses[i] == 1 and factors(i.factor) for i in along):
+            if all(i.role == Role.ANY and uses[i] == 1 and is_whole(i.factor) for i in along):
                 return True
     return False
 
@@ -123,6 +126,21 @@ def multiplied(left: Combination, right: Combination) -> Combination:
         for b, b_numerator in right.numerators.items()
     )
     return collected(products, left.denominator * right.denominator).reduced()
+
+
+def factors(values: Sum) -> Iterator[tuple[Sum, tuple[Index, ...]]]:
+    """A product's connected sums, with their free indices numbered from 0, and those indices."""
+    for part in connected_parts(values):
+        free = tuple(sorted(index for index in indices_of(part) if not index.role))
+        numbered = {
+            index: Index(index.factor, Role.FREE, [i.factor for i in free[:n]].count(index.factor))
+            for n, index in enumerate(free)
+        }
+        yield canonical(renamed(part, numbered)), free
+
+
+def shortest_first(values: Sum) -> tuple[int, int, Sum]:
+    return len(values), len(bound_indices(values)), values
 
 
 def sources_of(terms: Combination) -> list[Source]:

@@ -269,7 +269,9 @@ class _Parser:
                 f"its capitals matter, as in {meant}_{letters or 'i'}(...)."
             )
         averages = ", ".join(f"{name}_i" for name in AVERAGES)
-        others = listed([*SAMPLING, "estimator", "MS", "sigma2", "kappa4", "K", *NONLINEAR, *ERRORS], 20)
+        others = listed(
+            [*SAMPLING, "estimator", "MS", "sigma2", "kappa4", "K", *NONLINEAR, *ERRORS], 20
+        )
         place.fail(
             f"{quoted(word)} is no function. To multiply, write * before the bracket. The "
             f"functions are {averages}, {others}."

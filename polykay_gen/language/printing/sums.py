@@ -1,14 +1,11 @@
-"""Sums and their effects in the user's own index letters, as text and as LaTeX.
+"""Sums and their effects in the user's own index letters, as text and as LaTeX."""
 
-Code and LaTeX take their names from here, so both number the sums alike.
-"""
-
+import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, count
-from string import ascii_lowercase, ascii_uppercase
+from collections.abc import Iterable, Sequence
+from itertools import combinations
 
-from polykay_gen.algebra.einsums.sources import Delta, Effect, GroupSize, MeanProduct, Source
+from polykay_gen.algebra.einsums.sources import Effect, GroupSize, MeanProduct, Source
 from polykay_gen.algebra.einsums.sums import (
     Index,
     Role,
@@ -17,117 +14,31 @@ from polykay_gen.algebra.einsums.sums import (
     bound_indices,
     canonical,
     connected_parts,
+    factors,
     indices_of,
     renamed,
-    sources_of,
+    shortest_first,
 )
 from polykay_gen.algebra.polynomials import Combination
-from polykay_gen.errors import LimitError
 from polykay_gen.language.printing.coefficients import Printer, Signed, join_terms
 from polykay_gen.language.printing.notation import latex_name
-from polykay_gen.language.setting import Setting
+from polykay_gen.language.printing.sum_symbols import SumSymbols
 from polykay_gen.wording import listed
 
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-_EFFECT_LETTERS = "defghuvwqt"
+# An effect that is centred in more ways than this is described in words.
+_MAX_CENTRINGS = 3
 _HELD = -1_000
 """The first number of an index that an outer sum holds fixed."""
-_SUM_LETTERS = "SUVWQ"
-_INDEX_LETTERS = "ijklabcrstpqm" + ascii_lowercase + ascii_uppercase
-
-
-class Symbols:
-    """Each index letter, effect and sum of some formulas has one symbol, which nothing else has."""
-
-    def __init__(
-        self,
-        setting: Setting,
-        letters: Iterable[tuple[int, str]],
-        formulas: Sequence[Combination],
-        taken: Iterable[str] = (),
-    ) -> None:
-        """`letters` are those that the user gave to each factor, and `taken` other names."""
-        self.setting = setting
-        arrays = [array.name for array in setting.arrays]
-        self._taken = {*taken, *arrays, *setting.symbols, "n", "N"}
-        self._letters: list[list[str]] = [[] for _ in setting.structure.names]
-        given = list(letters)
-        for k, letter in given:
-            if letter.isascii() and letter not in self._taken:
-                self._letters[k].append(self._take([letter]))
-        self._taken |= {letter for _, letter in given}
-        self._sum_letter = self._take(chain(_SUM_LETTERS, (f"S{'x' * n}" for n in count(1))))
-        self._effects: dict[Source, str] = {}
-        self._numbers: dict[Sum, int] = {}
-        for terms in formulas:
-            for source in sources_of(terms):
-                self.effect(source)
-        parts = {part for terms in formulas for key in terms.numerators for part, _ in factors(key)}
-        for part in sorted(filter(bound_indices, parts), key=_shortest_first):
-            self.number(part)
-
-    @property
-    def sums(self) -> list[Sum]:
-        return list(self._numbers)
-
-    @property
-    def effects(self) -> list[Source]:
-        return list(self._effects)
-
-    @property
-    def sum_letter(self) -> str:
-        return self._sum_letter
-
-    def letter(self, factor: int, copy: int) -> str:
-        while copy >= len(self._letters[factor]):
-            start = self._letters[factor][-1] if self._letters[factor] else ""
-            following = ascii_lowercase.partition(start)[2] if start.islower() else ""
-            spare = [c for c in following + _INDEX_LETTERS if c not in self._taken]
-            if not spare:
-                raise LimitError("A sum needs more indices than there are letters. Lower its degree.")
-            self._letters[factor].append(self._take([c for c in spare if c not in "oe"] or spare))
-        return self._letters[factor][copy]
-
-    def number(self, part: Sum) -> int:
-        return self._numbers.setdefault(part, len(self._numbers) + 1)
-
-    def effect(self, source: Source) -> str:
-        """A letter, or once those are used up a letter and a number. Data keep their names."""
-        if isinstance(source, Effect) and source.is_data and not source.hollow:
-            return self.setting.arrays[source.array].name
-        if isinstance(source, GroupSize | Delta):
-            return ""
-        if source not in self._effects:
-            if isinstance(source, Effect) and source.less:
-                self.effect(source.less)
-            numbered = (f"d{number}" for number in count(1))
-            self._effects[source] = self._take(chain(_EFFECT_LETTERS, numbered))
-        return self._effects[source]
-
-    def _take(self, names: Iterable[str]) -> str:
-        name = next(name for name in names if name not in self._taken)
-        self._taken.add(name)
-        return name
-
-
-def factors(values: Sum) -> Iterator[tuple[Sum, tuple[Index, ...]]]:
-    """A product's connected sums, with their free indices numbered from 0, and those indices."""
-    for part in connected_parts(values):
-        free = tuple(sorted(index for index in indices_of(part) if not index.role))
-        numbered = {
-            index: Index(index.factor, Role.FREE, [i.factor for i in free[:n]].count(index.factor))
-            for n, index in enumerate(free)
-        }
-        yield canonical(renamed(part, numbered)), free
 
 
 class SumPrinter:
-    def __init__(self, symbols: Symbols, printer: Printer) -> None:
+    def __init__(self, symbols: SumSymbols, printer: Printer) -> None:
         self._symbols, self._printer, self._latex = symbols, printer, printer.latex
         self._setting = symbols.setting
 
     def formula(self, terms: Combination, by_number: bool) -> list[Signed]:
-        """The terms, with a positive one first. `by_number` names each sum instead of writing it out."""
+        """The terms, with a positive one first. `by_number` gives each sum only its name."""
         coefficients = terms.coefficients()
         ordered = sorted(coefficients, key=_largest_part_first)
         signed = [
@@ -195,11 +106,36 @@ class SumPrinter:
         steps = [_pair_words(source, text) if pair is not None else text]
         if source.averaged:
             steps.append(f"averaged over {self._indices(source.averaged)}")
-        centred = [s for s in source.centred if source.part not in ("row", "column") or s != (pair,)]
+        centred = [
+            s for s in source.centred if source.part not in ("row", "column") or s != (pair,)
+        ]
         if single := [k for along in centred if len(along) == 1 for k in along]:
             steps.append(f"centred along {self._indices(single)}")
         steps += [f"less its mean over {self._indices(s)}" for s in centred if len(s) > 1]
         return ", ".join(steps)
+
+    def effect(self, source: Source) -> str:
+        """As LaTeX, in words or in the data's means. A bar averages over the dotted indices."""
+        if not isinstance(source, Effect) or not _is_in_means(source):
+            return _breakable(self.meaning(source))
+        array = self._setting.arrays[source.array]
+
+        def mean(gone: set[int]) -> str:
+            name = latex_name(array.name)
+            letters = [
+                r"\cdot " if k in gone else self._symbols.letter(k, array.factors[:axis].count(k))
+                for axis, k in enumerate(array.factors)
+            ]
+            if gone:
+                name = rf"\bar {name}" if len(array.name) == 1 else rf"\overline{{{name}}}"
+            return name if gone == set(array.factors) else f"{name}_{{{''.join(letters).strip()}}}"
+
+        means = [
+            Signed(size % 2 == 1, mean({*source.averaged, *(k for along in sets for k in along)}))
+            for size in range(len(source.centred) + 1)
+            for sets in combinations(source.centred[::-1], size)
+        ]
+        return join_terms(means)
 
     def _nested(
         self, part: Sum, outer: list[Index], letters: dict[Index, str], taken: Counter[int]
@@ -212,7 +148,7 @@ class SumPrinter:
         known = {held[index]: letter for index, letter in letters.items()}
         inner = connected_parts(renamed(part, held))
         texts: Counter[str] = Counter()
-        for piece in sorted(map(canonical, inner), key=_shortest_first):
+        for piece in sorted(map(canonical, inner), key=shortest_first):
             if bound := bound_indices(piece):
                 texts[self._bracketed(self._nested(piece, bound, known, taken))] += 1
             else:
@@ -264,6 +200,20 @@ class SumPrinter:
         return f"${text}$" if self._latex else text
 
 
+def _is_in_means(effect: Effect) -> bool:
+    is_special = effect.part or effect.hollow or effect.less
+    return not is_special and len(effect.centred) <= _MAX_CENTRINGS
+
+
+def _breakable(text: str) -> str:
+    """Words with mathematics between dollar signs, as mathematics that may break at each space."""
+    pieces = text.split("$")
+    for place in range(0, len(pieces), 2):
+        words = filter(None, re.findall(r"\S*\s*", pieces[place]))
+        pieces[place] = "".join(rf"\text{{{word}}}\allowbreak " for word in words)
+    return "".join(pieces)
+
+
 def _pair_words(source: Effect, data: str) -> str:
     fitted = "off the diagonal" if source.hollow else "with the diagonal"
     zero = ", and 0 on the diagonal" if source.hollow else ""
@@ -282,10 +232,6 @@ def _length(text: str) -> tuple[int, int]:
     """How many values a sum's text has, and how many signs of summation."""
     signs = text.count("Σ") + text.count(r"\sum")
     return text.count("[") + text.count("_") - signs, signs
-
-
-def _shortest_first(part: Sum) -> tuple[int, int, Sum]:
-    return len(part), len(bound_indices(part)), part
 
 
 def _largest_part_first(values: Sum) -> tuple[int, int, int, Sum]:

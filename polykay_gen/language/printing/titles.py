@@ -102,7 +102,10 @@ def _listed(arguments: Iterable[Node]) -> str:
 
 
 def _subscript(indices: Iterable[Index]) -> str:
-    letters = (index.letter for index in indices)
+    return subscript(index.letter for index in indices)
+
+
+def subscript(letters: Iterable[str]) -> str:
     return "".join(c if c.isascii() else rf"\text{{{latex_text(c)}}}" for c in letters)
 
 

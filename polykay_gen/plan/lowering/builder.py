@@ -6,7 +6,8 @@ from operator import mul
 from typing import NamedTuple
 
 from polykay_gen.language.printing.coefficients import Printer
-from polykay_gen.language.printing.sums import SumPrinter, Symbols
+from polykay_gen.language.printing.sum_symbols import SumSymbols
+from polykay_gen.language.printing.sums import SumPrinter
 from polykay_gen.plan.contractions import Contractions
 from polykay_gen.plan.graph import Count, Expression, Graph, Index, Node, Operand, Read
 
@@ -18,7 +19,7 @@ class Label(NamedTuple):
 
 
 class Builder:
-    def __init__(self, symbols: Symbols, has_loops: bool) -> None:
+    def __init__(self, symbols: SumSymbols, has_loops: bool) -> None:
         """With `has_loops`, the graph is for a language that has no arithmetic of arrays."""
         self.symbols, self.setting, self.has_loops = symbols, symbols.setting, has_loops
         self.structure, self.graph = self.setting.structure, Graph()

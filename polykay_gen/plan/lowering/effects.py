@@ -1,4 +1,4 @@
-"""The arrays that sums read. A large shift comes off before anything is added, to keep the digits."""
+"""The arrays that sums read. A large shift comes off before any sum, to keep the digits."""
 
 from collections.abc import Collection, Sequence
 from functools import cache, reduce
@@ -57,7 +57,10 @@ class Effects:
         name, meaning = {
             0: ("first", "each cell's first value"),
             1: ("rest", "the sum of each cell's values less its first"),
-        }.get(power, (f"cell_{power}", f"Σ_{letter} of the deviations in a cell, to the power {power}"))
+        }.get(
+            power,
+            (f"cell_{power}", f"Σ_{letter} of the deviations in a cell, to the power {power}"),
+        )
         node = self._graph.add(CellSum(self._cell, (0,) * power))
         return self._builder.label(node.whole, name, meaning)
 
@@ -77,7 +80,7 @@ class Effects:
             if source.is_data and not source.hollow:
                 return node
         name = builder.symbols.effect(source)
-        builder.labels[node] = Label(name, f"{builder.text.at(source)}: {builder.text.meaning(source)}")
+        builder.labels[node] = Label(name, builder.text.meaning(source))
         return node
 
     def _effect(self, source: sources.Effect, data: Read, shift: Read | None = None) -> Read:
@@ -143,7 +146,9 @@ class Effects:
             if (k, 0) in waiting and k in builder.setting.unequal:
                 inner = [index for index in waiting if index[0] in builder.structure.nested[k]]
                 total = builder.label(builder.total([(k, 0), *inner], data), "total")
-                count = builder.count(inner) * self.groups.sizes(k) if inner else self.groups.sizes(k)
+                count = (
+                    builder.count(inner) * self.groups.sizes(k) if inner else self.groups.sizes(k)
+                )
                 data = builder.named(total / count, "mean")
                 waiting = [index for index in waiting if index in data.at]
         if not waiting:

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 
 from polykay_gen.algebra.einsums.sources import GroupSize
-from polykay_gen.algebra.einsums.sums import Index, Sum, bound_indices, indices_of
+from polykay_gen.algebra.einsums.sums import Index, Sum, bound_indices, factors, indices_of
 from polykay_gen.algebra.polynomials import Combination
-from polykay_gen.language.printing.sums import factors
 from polykay_gen.plan.formulas import terms_of
 from polykay_gen.plan.graph import Formula, Read, with_products
 from polykay_gen.plan.lowering.builder import Builder
@@ -63,7 +62,9 @@ class Estimates:
             source, indices = value
             if isinstance(source, GroupSize):
                 sizes.setdefault(indices, []).extend([source] * times)
-            elif effects.is_within_cells(source) and indices[-1].role and uses[indices[-1]] == times:
+            elif (
+                effects.is_within_cells(source) and indices[-1].role and uses[indices[-1]] == times
+            ):
                 yield Read(effects.cell_sum(times).node, indices[:-1])
             else:
                 read = Read(effects.node(source), indices)

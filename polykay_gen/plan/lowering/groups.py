@@ -54,8 +54,12 @@ class Groups:
         builder, size = self._builder, self._builder.setting.sizes[factor]
         most = Count(len(self._structure) + factor) if size == "finite" else None
         sizes = self._sizes(factor, absent=least).node
-        node = builder.graph.add(Enough((), sizes, factor, least, size if type(size) is int else most))
-        return builder.label(node.whole, "enough", "1, or nan if traced code finds a group too small")
+        node = builder.graph.add(
+            Enough((), sizes, factor, least, size if type(size) is int else most)
+        )
+        return builder.label(
+            node.whole, "enough", "1, or nan if traced code finds a group too small"
+        )
 
     def _present(self, factor: int) -> Read:
         """1 for a level that has any value in any array, and otherwise 0."""

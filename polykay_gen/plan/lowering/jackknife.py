@@ -68,7 +68,8 @@ def _moments(
     change = builder.graph.pointwise(Call("-", (replicates.values, estimate)), axes)
     builder.label(change, "change", f"how the estimate changes without each level of {name}")
     first, second, third = (
-        builder.label(builder.total([r], *[change] * power), f"changes_{power}") for power in (1, 2, 3)
+        builder.label(builder.total([r], *[change] * power), f"changes_{power}")
+        for power in (1, 2, 3)
     )
     squares = builder.named(second - first**2 / n, "squares", "about the mean of the changes")
     spread: Expression = where(0, squares, 0.0, squares)

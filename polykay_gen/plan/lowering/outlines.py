@@ -7,7 +7,16 @@ from operator import add
 from polykay_gen.language.definitions import Definition, Jackknife, Part, parts_of
 from polykay_gen.language.parsing import tree
 from polykay_gen.language.printing.titles import as_text
-from polykay_gen.plan.graph import Call, Diagonal, Expression, Formula, Node, Operand, Read, reads_of
+from polykay_gen.plan.graph import (
+    Call,
+    Diagonal,
+    Expression,
+    Formula,
+    Node,
+    Operand,
+    Read,
+    reads_of,
+)
 from polykay_gen.plan.lowering.builder import Builder
 from polykay_gen.plan.lowering.estimates import Estimates
 from polykay_gen.plan.lowering.jackknife import Replicates, error_or_limit
@@ -19,7 +28,11 @@ class Outlines:
         parts = dict.fromkeys(part for definition in definitions for part in definition.parts)
         self._estimates = Estimates(builder, [part.terms for part in parts])
         self._value = cache(self._new_value)
-        self._names = {d.outline: d.name for d in definitions}
+        self._names: dict[tree.Node, str] = {}
+        for node in tree.descendants(*(definition.outline for definition in definitions)):
+            if isinstance(node, tree.Chain) and node.signs == "*/":
+                self._names |= dict(zip(node.operands, ["numerator", "denominator"]))
+        self._names |= {d.outline: f"{d.name}_value" for d in definitions}
         self.inputs = self._estimates.effects.inputs
 
     def result(self, definition: Definition, least_sizes: Mapping[int, int]) -> Node:
@@ -37,19 +50,25 @@ class Outlines:
         return builder.label(result, f"{definition.name}_value").node
 
     def _new_value(self, node: tree.Node, without: int | None, moved: Part | None) -> Operand:
-        """The jackknife leaves out a level of a factor, and moves one part by its rounding error."""
+        """The jackknife leaves out a factor's level, and moves one part by its rounding error."""
         if moved and moved not in parts_of(node):
             return self._value(node, without, None)
         match node:
             case Part():
                 return self._part(node, without, moved)
             case tree.Reference(name=name, target=target):
-                return self._named(self._value(target, without, moved), name, "", without, moved)
+                return self._named(
+                    self._value(target, without, moved), f"{name}_value", "", without, moved
+                )
             case Jackknife(arguments=(argument,)):
                 estimate = self._builder.array(self._value(argument, None, None))
                 self._builder.label(estimate, "estimate")
                 return error_or_limit(
-                    self._builder, node, estimate, lambda k: self._replicates(argument, k), self._level
+                    self._builder,
+                    node,
+                    estimate,
+                    lambda k: self._replicates(argument, k),
+                    self._level,
                 )
             case tree.Call(function=function, arguments=(argument,)):
                 return Call(function, (self._value(argument, without, moved),))
@@ -68,7 +87,7 @@ class Outlines:
             value = self._builder.array(self._value(part, without, None))
             return value + Call("epsilon", (value,)) * self._size(part)
         terms = part.terms if without is None else part.without_a_level(without)
-        name = self._names.get(part, "")
+        name = self._names.get(part, "estimate")
         return self._named(self._estimates.formula(terms), name, as_text(part.tree), without, None)
 
     def _named(
@@ -78,11 +97,12 @@ class Outlines:
         if not any(reads_of(value)):
             return value
         if without is None:
-            return self._builder.named(value, f"{name}_value" if name else "estimate", meaning)
-        factor = self._builder.structure.names[without]
-        suffix = "moved" if moved else "without"
-        meaning = f"{name or meaning}, without each level of {factor}" if not moved else ""
-        return self._builder.named(value, f"{name or 'estimate'}_{suffix}", meaning)
+            return self._builder.named(value, name, meaning)
+        stem, factor = name.removesuffix("_value"), self._builder.structure.names[without]
+        if moved:
+            return self._builder.named(value, f"{stem}_moved")
+        meaning = f"{meaning or stem}, without each level of {factor}"
+        return self._builder.named(value, f"{stem}_without", meaning)
 
     def _replicates(self, node: tree.Node, factor: int) -> Replicates:
         values = self._value(node, factor, None)

@@ -55,12 +55,3 @@ HELPER INLINED double *zeros(double count)
 {
     return allocate(count, count);
 }
-
-/* The place of the smallest number. */
-HELPER int least(const double *work, int count)
-{
-    int best = 0;
-    for (int i = 1; i < count; i++)
-        best = work[i] < work[best] ? i : best;
-    return best;
-}

@@ -1,5 +1,39 @@
 /* ---- Matrix products ---- */
 
+enum { X, Y, RESULT };
+
+/* One index of a product. */
+typedef struct {
+    size_t length, stride[3]; /* in X, Y and RESULT: 0 in an array that lacks this axis */
+} axis;
+
+#ifndef MOST_AXES
+#define MOST_AXES 52 /* one for each letter */
+#endif
+
+typedef struct {
+    int count;
+    size_t size; /* the product of the lengths */
+    axis axes[MOST_AXES];
+} loops;
+
+/* Add a loop inside the others, or lengthen the innermost one where memory runs on. */
+SELDOM
+static void add_loop(loops *nest, axis next)
+{
+    axis *last = nest->axes + (nest->count ? nest->count - 1 : 0);
+    int runs_on = nest->count > 0;
+    for (int a = X; runs_on && a <= RESULT; a++)
+        runs_on = last->stride[a] == next.stride[a] * next.length;
+    nest->size *= next.length;
+    if (runs_on) {
+        next.length *= last->length;
+        *last = next;
+    } else {
+        nest->axes[nest->count++] = next;
+    }
+}
+
 /* Where turn number `turn` of the loops lies in one of the arrays. */
 static INLINED size_t offset_of(const loops *nest, size_t turn, int array)
 {
@@ -109,20 +143,18 @@ static int same_walk(const loops *in_x, const loops *in_y)
     return same;
 }
 
-/* Add a contraction to out. Return nonzero if memory ran out. */
+/* Add the product of x and y to out, over these axes. Return nonzero if memory ran out. */
 SELDOM
-static int multiply(const contraction *c, const double *first, const double *second, double *out)
+static int multiply(const axis *axes, int count, const double *x, const double *y, double *out)
 {
-    const double *x = c->swapped ? second : first, *y = c->swapped ? first : second;
-    const loops *nest = &c->nest;
     matrix_form form;
     double *panels;
     form.shared.count = form.rows.count = form.columns.count = form.summed.count = 0;
     form.shared.size = form.rows.size = form.columns.size = form.summed.size = 1;
-    for (int a = 0; a < nest->count; a++) {
-        const size_t *in = nest->axes[a].stride;
+    for (int a = 0; a < count; a++) {
+        const size_t *in = axes[a].stride;
         loops *kept = !in[Y] ? &form.rows : !in[X] ? &form.columns : &form.shared;
-        add_loop(in[RESULT] ? kept : &form.summed, nest->axes[a]);
+        add_loop(in[RESULT] ? kept : &form.summed, axes[a]);
     }
     form.symmetric = x == y && same_walk(&form.rows, &form.columns) &&
                      same_walk(&form.shared, &form.shared) && same_walk(&form.summed, &form.summed);
@@ -141,13 +173,4 @@ static int multiply(const contraction *c, const double *first, const double *sec
     }
     free(panels);
     return 0;
-}
-
-/* The same, from subscripts. It is fast when each operand has an axis that the other lacks. */
-HELPER int add_matrix_product(const char *subscripts, const char *alphabet, const size_t *levels,
-                              const double *x, const double *y, double *out)
-{
-    contraction c;
-    read_subscripts(subscripts, alphabet, levels, &c);
-    return multiply(&c, x, y, out);
 }

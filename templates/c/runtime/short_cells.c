@@ -1,12 +1,14 @@
 #ifdef __GNUC__
 /* Short cells are taken four at a time, side by side in vectors, so that none waits for its own
  * mean. ACROSS(y, n) is a vector of the values at the same place in neighbouring cells. */
-typedef double doubles __attribute__((vector_size(WIDE_DOUBLES * sizeof(double))));
-#if WIDE_DOUBLES == 4
+#if defined(__x86_64__) && defined(__linux__)
+#define WIDE_DOUBLES 4
 #define ACROSS(y, n) {(y)[0], (y)[n], (y)[2 * (n)], (y)[3 * (n)]}
 #else
+#define WIDE_DOUBLES 2
 #define ACROSS(y, n) {(y)[0], (y)[n]}
 #endif
+typedef double doubles __attribute__((vector_size(WIDE_DOUBLES * sizeof(double))));
 #define VECTORS (4 / WIDE_DOUBLES)
 #define SHORT_CELL (128 / RESPONSES)
 #define IN_VECTOR(r) (less_first[r][i][l] - mean[r][l])

@@ -149,11 +149,12 @@ static int run_effect(run *r, const double *y, const step *s, slot *own)
 
 static int run_contraction(const contraction *c, const double *x, const double *y, slot *own)
 {
+    const double *first = c->swapped ? y : x, *second = c->swapped ? x : y;
     if (reserve(own, (double)c->size))
         return NO_MEMORY;
     if (!c->x_has_all)
-        return multiply(c, x, y, own->array) ? NO_MEMORY : OK;
-    sweep(c->nest.axes, c->nest.count, c->swapped ? y : x, c->swapped ? x : y, own->array);
+        return multiply(c->nest.axes, c->nest.count, first, second, own->array) ? NO_MEMORY : OK;
+    sweep(c->nest.axes, c->nest.count, first, second, own->array);
     return OK;
 }
 

@@ -2,44 +2,11 @@
  * Subscripts are in einsum's notation, such as "ab,aB->bB". An alphabet lists the letters of each
  * factor's indices in the order of the level counts, with a space between factors: "aA bB". */
 
-enum { X, Y, RESULT };
-
-typedef struct {
-    size_t length, stride[3]; /* in X, Y and RESULT: 0 in an array that lacks this axis */
-} axis;
-
-#ifndef MOST_AXES
-#define MOST_AXES 52 /* one for each letter */
-#endif
-
-typedef struct {
-    int count;
-    size_t size; /* the product of the lengths */
-    axis axes[MOST_AXES];
-} loops;
-
 static size_t levels_of(char letter, const char *alphabet, const size_t *levels)
 {
     for (; *alphabet && *alphabet != letter; alphabet++)
         levels += *alphabet == ' ';
     return *levels;
-}
-
-/* Add a loop inside the others, or lengthen the innermost one where memory runs on. */
-SELDOM
-static void add_loop(loops *nest, axis next)
-{
-    axis *last = nest->axes + (nest->count ? nest->count - 1 : 0);
-    int runs_on = nest->count > 0;
-    for (int a = X; runs_on && a <= RESULT; a++)
-        runs_on = last->stride[a] == next.stride[a] * next.length;
-    nest->size *= next.length;
-    if (runs_on) {
-        next.length *= last->length;
-        *last = next;
-    } else {
-        nest->axes[nest->count++] = next;
-    }
 }
 
 typedef struct {

@@ -1,40 +1,84 @@
-"""Read an array of NumPy, JAX, PyTorch or Dask, and take its effects in the same library."""
+"""Read an array of NumPy, JAX, PyTorch or Dask, and choose the precision to compute in."""
 
 import numpy as np
 
+from .labels import _by_labels
+from .library import _is_tensor, _library
+from .module import _FLOAT32, Array
 
-def _read(y):
-    """A list of float arrays that add up to y. Long integers take two, so that none is rounded."""
+
+def _read(y: Array, name: str, factors: tuple[str, ...]) -> Array:
+    """An array of one of the libraries, with at least one axis for each factor."""
+    if type(y) is not np.ndarray:
+        y = _by_labels(y, name, factors)
+    if hasattr(y, "to_numpy") or isinstance(y, np.ndarray | np.generic) or not hasattr(y, "mean"):
+        y = _numbers(y, name)
+    elif not _is_tensor(y) and y.dtype.kind in "mM":
+        raise ValueError(f"{name} holds dates or times. Convert them to numbers.")
+    if y.ndim < len(factors):
+        raise ValueError(f"{name} needs an axis for each of {factors}, and has shape {y.shape}.")
+    return y
+
+
+def _numbers(y: Array, name: str) -> Array:
+    """A NumPy array of floats, unless they would round its values. Missing values are nan."""
+    if type(y) is np.ndarray and y.dtype == float:
+        return y
     if hasattr(y, "iloc") and np.asarray(y).dtype == object:  # A pandas table may hold NA.
-        y = y.to_numpy(float, na_value=np.nan)
-    elif hasattr(y, "to_numpy") or isinstance(y, np.generic) or not hasattr(y, "mean"):
+        y = y.astype(object).where(y.notna(), np.nan)
+    try:
         y = np.ma.asarray(y)
-    long = "int" in str(y.dtype) and y.dtype.itemsize > 2
-    long = long and not (isinstance(y, np.ndarray) and np.all(abs(y) < 2**53))
-    return [_floats(y - (y & 4095)), _floats(y & 4095)] if long else [_floats(y)]
+    except ValueError:
+        raise ValueError(
+            f"The lists in {name} have unequal lengths. For unequal groups, write a definition "
+            "with --unequal."
+        ) from None
+    try:
+        floats = _floats(y) if y.dtype.kind not in "mM" else None
+    except (TypeError, ValueError):
+        floats = None
+    if floats is None:
+        raise ValueError(f"{name} must hold only numbers. Convert any dates, times or text.")
+    if y.dtype.kind in "iuO" and not np.ma.is_masked(y) and np.any(abs(floats) >= 2**53):
+        if y.dtype.kind == "O" and all(isinstance(value, int) for value in y.flat):
+            if np.any(abs(floats) >= 2**63):
+                raise ValueError(f"{name} has integers past 64 bits. Subtract a constant first.")
+            return np.asarray(y, np.int64)
+        return floats if y.dtype.kind == "O" else np.asarray(y)
+    return (
+        np.asarray(y) if y.dtype.kind == "f" and y.itemsize > 8 and y.count() == y.size else floats
+    )
 
 
-def _floats(y):
-    """NumPy and Dask compute in 64 bits, and the others in at least 32. Masked values are nan."""
+def _floats(y: Array) -> Array:
+    """In 64 bits, but for JAX's own setting, a device that lacks them, and --float32."""
     if isinstance(y, np.ndarray):
-        y = np.ma.asarray(y, complex if y.dtype.kind == "c" else float)
-        return np.asarray(y.filled(np.nan))
+        narrow = _FLOAT32 and y.dtype.kind == "f" and y.itemsize <= 4
+        dtype = complex if y.dtype.kind == "c" else np.float32 if narrow else float
+        return y.astype(dtype).filled(np.nan) if np.ma.isMA(y) else np.asarray(y, dtype)
     if hasattr(y, "map_blocks"):  # Dask
         return y.map_blocks(_floats)
-    if hasattr(y, "is_floating_point"):  # PyTorch
-        y = y if y.is_floating_point() or y.is_complex() else y.double()
-        return y.float() if y.dtype.itemsize < 4 else y
+    if _is_tensor(y):
+        torch, is_float = _library(y), y.is_floating_point() or y.is_complex()
+        narrow = y.device.type == "mps" or (_FLOAT32 and is_float)
+        return y.to(torch.promote_types(y.dtype, torch.float32 if narrow else torch.float64))
     return (y.astype("float32") if y.dtype.itemsize < 4 and "float" in str(y.dtype) else y) * 1.0
 
 
-def _effect(parts, centred=(), averaged=()):
-    """What `_read` gave, averaged over some axes and centred along others. Axes are negative."""
-    first = [(..., slice(1), *[slice(None)] * (-1 - axis)) for axis in centred]
-    parts = [y - y[first[0]] if centred else y for y in parts]  # A copy, to change in place.
-    for k, level in [(k, level) for k in range(len(parts)) for level in first[1:]]:
-        parts[k] -= 1 * parts[k][level]  # Taking off first levels before any sum keeps the digits.
-    y = sum(parts[1:], parts[0])
-    y = y.mean(axis=averaged) if averaged else y
-    for axis in centred:
-        y -= y.mean(axis=axis + sum(other > axis for other in averaged), keepdims=True)
-    return y
+def _in_one_library(arrays: list[Array]) -> tuple[list[Array], object]:
+    """Beside a tensor, all are tensors. Results then take their floating type, at least 32 bits."""
+    tensors = [y for y in arrays if _is_tensor(y)]
+    if not tensors:
+        return arrays, None
+    torch, dtype = _library(tensors[0]), None
+    for y in tensors:
+        if y.is_floating_point() or y.is_complex():
+            dtype = torch.promote_types(dtype or torch.float32, y.dtype)
+    device = tensors[0].device
+    return [y if _is_tensor(y) else torch.tensor(y, device=device) for y in arrays], dtype
+
+
+def _cast(result: Array, dtype: object) -> Array:
+    if dtype is None or not _is_tensor(result):
+        return result
+    return result.to(dtype.to_complex() if result.is_complex() else dtype.to_real())

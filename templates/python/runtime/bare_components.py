@@ -3,19 +3,20 @@
 import sys
 from collections import namedtuple
 
+from .arrays import _cast
 from .library import _library
 
 VarianceComponents = namedtuple("VarianceComponents", "names estimates covariance")
 _RESULT_TYPES = {}
 
 
-def _components(names, estimates, upper=None):
+def _components(names: tuple, dtype: object, estimates: list, upper: dict | None = None) -> tuple:
     """Stack the estimates, and the upper triangle of their covariance matrix."""
     library, places, covariance = _library(estimates[0]), range(len(names)), None
     if upper:
         rows = [library.stack([upper[min(i, j), max(i, j)] for j in places], -1) for i in places]
-        covariance = library.stack(rows, -1)
-    return _result_type(library)(names, library.stack(estimates, -1), covariance)
+        covariance = _cast(library.stack(rows, -1), dtype)
+    return _result_type(library)(names, _cast(library.stack(estimates, -1), dtype), covariance)
 
 
 def _result_type(library):

@@ -2,12 +2,24 @@
 
 import numpy as np
 
-from .library import _library
+from .library import _is_tensor, _library
+from .module import Array
 
 
-def _einsum(subscripts, *arrays):
-    """A contraction after any batch axes. NumPy's `optimize` helps only a matrix product."""
-    library, inputs = _library(arrays[0]), subscripts.partition("-")[0].split(",")
-    matrices = library is np and max(map(len, inputs)) < len(set("".join(inputs)))
+def _einsum(subscripts: str, *arrays: Array) -> Array:
+    """A contraction after any batch axes."""
+    library, inputs = _library(*arrays), subscripts.partition("-")[0].split(",")
     subscripts = "..." + subscripts.replace(",", ",...").replace(">", ">...")
-    return library.einsum(subscripts, *arrays, **({"optimize": True} if matrices else {}))
+    if library is np:  # Its `optimize` helps only a matrix product.
+        is_product = max(map(len, inputs)) < len(set("".join(inputs)))
+        return np.einsum(subscripts, *arrays, optimize=is_product)
+    if not _is_tensor(arrays[0]):
+        return library.einsum(subscripts, *arrays, precision="highest")
+    dtype = arrays[0].dtype
+    for array in arrays:
+        dtype = library.promote_types(dtype, array.dtype)
+    arrays = tuple(array.to(dtype) for array in arrays)
+    if dtype != library.float32:
+        return library.einsum(subscripts, *arrays)
+    with library.autocast(arrays[0].device.type, enabled=False):  # It would take 16 bits.
+        return library.einsum(subscripts, *arrays)

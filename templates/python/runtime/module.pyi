@@ -41,3 +41,10 @@ _EFFECTS: list[int]
 _MATRIX: list[tuple[int, int, int, int]]
 _REORDERINGS: list[list[int]]
 _HALVES: list[list[tuple[str, str]]]
+
+# Of bare modules and modules of definitions.
+Array: Any
+_FLOAT32: bool
+_FACTORS: tuple[str, ...]
+_ARRAYS: dict[str, tuple[str, ...]]
+_UNEQUAL: tuple[str, ...]

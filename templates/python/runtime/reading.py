@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .labels import _by_labels
 from .module import _RESPONSES, FACTORS
 
 
@@ -58,6 +59,8 @@ def _read(responses, exact):
 def _as_array(y):
     if type(y) is np.ndarray and y.dtype.kind in "biufO":
         return y
+    y = _by_labels(y, "y", FACTORS)
+    y = y.compute() if hasattr(y, "map_blocks") else y  # A Dask array shows its mask only now.
     if _is_masked(y):
         raise ValueError("y has masked values. Polykays need a complete, balanced array.")
     try:

@@ -1,12 +1,13 @@
 # Multiply x and y, and sum over the indices that the result lacks, as in "ab,aB->bB".
-.contract <- function(subscripts, x, y) {
+.MODULE_contract <- function(subscripts, x, y) {
   parts <- strsplit(strsplit(paste0(subscripts, ","), ",|->")[[1]], "")
   first <- parts[[1]]
   result <- parts[[length(parts)]]
   x <- as.array(x)
   if (missing(y)) {
     keep <- match(result, first)
-    return(array(rowSums(.rows(x, keep)), dim(x)[keep]))
+    if (length(keep) == 0) return(sum(x))
+    return(array(rowSums(.MODULE_rows(x, keep)), dim(x)[keep]))
   }
   second <- parts[[2]]
   y <- as.array(y)

@@ -1,0 +1,1 @@
+"""The C back end: a header and a source file, in C99."""

@@ -1,1 +1,0 @@
-"""The back ends of `--define`: one function for each definition, or a table."""

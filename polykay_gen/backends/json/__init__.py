@@ -1,0 +1,1 @@
+"""The JSON back end: the formulas, for other tools."""

@@ -1,0 +1,1 @@
+"""The LaTeX back end: a document, and a fragment for each of its tables."""

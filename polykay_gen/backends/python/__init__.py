@@ -1,0 +1,1 @@
+"""The Python back end: one module that imports only NumPy."""

@@ -1,0 +1,210 @@
+"""Statements in Python, for arrays of any library. Axes count from the end, after any batch."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from typing import ClassVar
+
+from polykay_gen.backends.printer import Printer, Reader
+from polykay_gen.backends.rendering import WIDTH, wrap
+from polykay_gen.plan.fusion import Target
+from polykay_gen.plan.graph import (
+    Contraction,
+    Diagonal,
+    Effect,
+    Enough,
+    Index,
+    MeanProduct,
+    Node,
+    Pointwise,
+    Read,
+)
+from polykay_gen.plan.schedule import Slices, Way
+
+_FUNCTIONS = ("sqrt", "log", "exp", "expm1")
+
+
+class PythonPrinter(Printer):
+    target = Target(most_factors=3, fits_cache=True)
+    nan = "np.nan"
+    functions: ClassVar = {
+        **{name: (f'_apply("{name}", {{}})', "apply.py") for name in _FUNCTIONS},
+        "where": ("_where({}, {}, {})", "where.py"),
+        "known": ("_known({})", "known.py"),
+        "epsilon": ("_epsilon({})", "epsilon.py"),
+        "einsum": ('_einsum("{}", {})', "einsum.py"),
+    }
+
+    like = "y"
+    """An array of the data, whose library and type new arrays take."""
+    factor_names: Sequence[str] = ()
+
+    _axes: Sequence[Index] = ()
+    _along: Index | None = None
+
+    def compute(self, nodes: Sequence[Node]) -> None:
+        for node in nodes:
+            self._statement(node, f"{self.name(node)} = ", self._value(node, None))
+
+    def slices(self, loop: Slices) -> None:
+        self.helpers.add("slices.py")
+        for node, along in loop.roots:
+            self._statement(node, f"{self.name(node)} = ", ["[]" if along in node.axes else "0.0"])
+        row = self.size(index[0] for index in loop.row)
+        slices = f"_slices({self.like}, {self.count(loop.factor)}, row={row}, most={loop.most:_})"
+        with self.indented(f"for {self._rows} in {slices}:"):
+            for node, along in loop.temporaries:
+                self._statement(node, f"{self.name(node, along)} = ", self._value(node, along))
+            for node, along in loop.roots:
+                name, value = self.name(node), " ".join(self._value(node, along))
+                if along in node.axes:
+                    self.line(f"{name}.append({value})")
+                else:
+                    self.assign(f"{name} = ", [name, f"+ {value}"])
+        for node, along in (root for root in loop.roots if root.along in root.node.axes):
+            axis = node.axes.index(along) - len(node.axes)
+            self.line(f"{self.name(node)} = _joined({self.name(node)}, axis={axis})")
+
+    def release(self, nodes: Sequence[Node], is_last: bool) -> None:
+        names = [self.name(node) for node in nodes if len(node.axes) > 1]
+        for start in range(0, 0 if is_last else len(names), 4):
+            self.line(f"del {', '.join(names[start : start + 4])}")
+
+    def branch(self, ways: Sequence[Way]) -> None:
+        work = self.names.word("work")
+        self.comment("The order of contraction that is cheapest for this shape.")
+        self.line(f"{work} = [{', '.join(self.work(way.work) for way in ways)}]")
+        for number, way in enumerate(ways):
+            test = f"{'elif' if number else 'if'} {work}[{number}] == min({work}):"
+            with self.indented("else:" if way is ways[-1] else test):
+                self.way(way)
+
+    def comment(self, text: str) -> None:
+        self.lines.append(wrap(text, " " * self.indent + "# "))
+
+    def diagonal(self, diagonal: Diagonal, read: Reader) -> str:
+        assert not isinstance(diagonal.row, int) and not isinstance(diagonal.column, int)
+        if diagonal.value is None:
+            self.helpers.add("ranges.py")
+            return f"_identity({self.count(diagonal.row[0])}, like={self.like})"
+        self.helpers.add("diagonal.py")
+        pair = sorted([diagonal.row, diagonal.column], key=lambda index: index != self._along)
+        axes = tuple(self._axes.index(index) - len(self._axes) for index in pair)
+        arguments = [self.text(diagonal.value, read), f"axes={axes}"]
+        if self._along in pair:
+            arguments.append(f"rows={self._rows}")
+        if isinstance(diagonal.value, Read):
+            arguments.append("copy=True")
+        return f"_without_diagonal({', '.join(arguments)})"
+
+    def effect(self, node: Effect) -> str:
+        """The call that takes an effect."""
+        self.helpers.add("effects.py")
+        factors = [index[0] for index in node.data.axes]
+        kept = {index[0] for index in node.axes}
+
+        def axes(chosen: Collection[int]) -> tuple[int, ...]:
+            return tuple(axis - len(factors) for axis, k in enumerate(factors) if k in chosen)
+
+        arguments = [self.name(node.data)]
+        if node.centred:
+            arguments.append(f"centred={[one_or_all(axes(along)) for along in node.centred]}")
+        if averaged := axes(set(factors) - kept):
+            arguments.append(f"averaged={one_or_all(averaged)}")
+        return f"_effect({', '.join(arguments)})"
+
+    def array(self, node: Node, along: Index | None = None) -> str:
+        """How arithmetic reads a whole array."""
+        return self.name(node, along)
+
+    @property
+    def _rows(self) -> str:
+        return self.names.word("rows")
+
+    def _statement(self, node: Node, start: str, terms: list[str]) -> None:
+        meaning = self.names.meaning(self.result(node))
+        line = f"{' ' * self.indent}{start}{' '.join(terms)}  # {meaning}"
+        if meaning and len(line) <= WIDTH:
+            self.lines.append(line)
+            return
+        if meaning:
+            self.comment(meaning)
+        self.assign(start, terms)
+
+    def _value(self, node: Node, along: Index | None) -> list[str]:
+        self._axes, self._along = node.axes, along
+        match node:
+            case Effect():
+                return [self.effect(node)]
+            case Contraction():
+                return [self._contraction(node)]
+            case MeanProduct(values=values, present=present, power=power):
+                self.helpers |= {"mean_product.py", "ranges.py"}
+                flags = f", {self.array(present)}" if present else ""
+                return [f"_mean_product({self.array(values)}, {power}{flags})"]
+            case Enough(sizes=sizes, factor=k, least=least, most=most):
+                self.helpers |= {"enough.py", "concrete.py", "where.py"}
+                bound = "" if most is None else f", most={self.text(most, self._spread)}"
+                group = f"{self.array(sizes)}, {self.factor_names[k]!r}, axes={len(sizes.axes)}"
+                return [f"_enough({group}, least={least}{bound})"]
+        assert isinstance(node, Pointwise)
+        return self.terms(node.expression, self._spread)
+
+    def _contraction(self, node: Contraction) -> str:
+        reads = self.fusion.factors(node)
+        first, is_aligned = reads[0], len({read.at for read in reads}) == 1
+        if node.is_elementwise or not node.indices:
+            return multiplied(list(map(self._spread, reads)))
+        operands = list(map(self._indexed, reads))
+        in_order = tuple(index for index in first.indices if index in node.axes) == node.axes
+        # A plain sum adds in pairs, and so keeps more digits of a long vector than einsum does.
+        if is_aligned and in_order and (len(reads) == 1 or len(first.at) == 1):
+            axes = sorted(first.at.index(index) - len(first.at) for index in node.summed)
+            product = operands[0] if len(reads) == 1 else f"({multiplied(operands)})"
+            return f"{product}.sum(axis={one_or_all(axes)})"
+        # einsum adds three operands term by term, so it is given shorter sums.
+        by_rows = len(reads) > 2 and not node.axes
+        subscripts = self.subscripts(reads, first.indices[:1] if by_rows else node.axes)
+        call = self.call("einsum", subscripts, ", ".join(operands))
+        return f"{call}.sum(axis=-1)" if by_rows else call
+
+    def _indexed(self, read: Read) -> str:
+        """The array at any fixed levels, and in a loop only at the loop's rows."""
+        axis, places = self.sliced_axis(read, self._along), []
+        for place in read.at:
+            if isinstance(place, int):
+                places.append(str(place))
+            else:
+                places.append(self._rows if place == self._along and not axis else ":")
+        return self.array(read.node, axis) + _subscript(places)
+
+    def _spread(self, read: Read) -> str:
+        """With its axes in the order of the result's, and a new one for each that it lacks."""
+        text, order = self._indexed(read), [index for index in self._axes if index in read.at]
+        if list(read.indices) != order:
+            text = self.call("einsum", self.subscripts([read], order), text)
+        return text + _subscript([":" if index in order else "None" for index in self._axes])
+
+
+def multiplied(factors: Sequence[str]) -> str:
+    """Powers are made of squares, which NumPy takes many times faster than other powers.
+
+    >>> multiplied(["x"] * 5 + ["y"])
+    '(x**2)**2 * x * y'
+    """
+
+    def raised(base: str, power: int) -> str:
+        if power % 2:
+            return base if power == 1 else f"{raised(base, power - 1)} * {base}"
+        return f"{base}**2" if power == 2 else f"({raised(base, power // 2)})**2"
+
+    return " * ".join(raised(base, power) for base, power in Counter(factors).items())
+
+
+def one_or_all(axes: Sequence[int]) -> int | tuple[int, ...]:
+    return axes[0] if len(axes) == 1 else tuple(axes)
+
+
+def _subscript(places: list[str]) -> str:
+    while places and places[0] == ":":
+        del places[0]
+    return f"[..., {', '.join(places)}]" if places else ""

@@ -1,0 +1,1 @@
+"""The R back end: one file, in base R."""
