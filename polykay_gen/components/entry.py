@@ -1,7 +1,7 @@
 """`estimate`: the variance components of a table, whole or group by group."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Unpack
 
 from polykay_gen.components.analysis import (
     NO_RESPONSE,
@@ -15,11 +15,13 @@ from polykay_gen.components.estimators.choice import METHODS
 from polykay_gen.components.groups import distinct_names
 from polykay_gen.components.result import Estimates
 from polykay_gen.errors import InputError, issues_warnings
-from polykay_gen.reading.table import Data, Names, ReadOptions, Where
+from polykay_gen.reading.keywords import Reading, reads_table
+from polykay_gen.reading.table import Data, ReadOptions
 from polykay_gen.wording import listed, quoted
 
 
 @issues_warnings
+@reads_table
 def estimate(
     data: Data,
     structure: str,
@@ -33,14 +35,7 @@ def estimate(
     drop: str | Sequence[str] = (),
     covariate: str | Sequence[str] = (),
     by: str | Sequence[str] | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-    wide: Names = None,
-    columns: Names = None,
-    fill_down: bool = False,
-    where: Where = None,
+    **reading: Unpack[Reading],
 ) -> Any:
     """Estimate the variance components of a table, with standard errors and intervals.
 
@@ -74,24 +69,6 @@ def estimate(
         Columns of numbers that each get a slope.
     by : str or sequence of str, optional
         Columns that divide the rows into groups. Each group is analysed by itself.
-    encoding : str, optional
-        The encoding of a text file, such as ``"cp1250"``. By default it is detected.
-    delimiter : str, optional
-        The character between the columns of a text file. By default it is detected.
-    decimal : {".", ","}, optional
-        The decimal mark. By default it is detected.
-    sheet : str, optional
-        The sheet of a workbook, or the table of a file that holds several.
-    wide : str or sequence of str, optional
-        For a table with readings side by side, the factor whose levels head those columns. Give
-        one factor for each header row, from the top.
-    columns : str or sequence of str, optional
-        With `wide`, the columns that hold readings, as names or as patterns such as ``"trial*"``.
-    fill_down : bool, default False
-        Whether a blank label or a ditto mark stands for the label above it.
-    where : str, sequence of str or mapping, optional
-        The rows to use: conditions such as ``"lot=2"`` and ``"part!=P4"``, or a mapping from
-        columns to the values to keep.
 
     Returns
     -------
@@ -118,7 +95,7 @@ def estimate(
     level = checked_level(level)
     if method not in METHODS:
         raise InputError(f"The method must be one of {listed(METHODS)}, not {quoted(method)}.")
-    options = ReadOptions(encoding, delimiter, decimal, sheet, wide, columns, fill_down, where)
+    options = ReadOptions(**reading)
     responses, covariates = names_in(response), names_in(covariate)
     if covariates and not responses and not options.across:
         raise InputError(NO_RESPONSE)

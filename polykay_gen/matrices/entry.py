@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,7 +16,8 @@ from polykay_gen.layout.diagnosis import stray_labels
 from polykay_gen.matrices.grid import MAX_ROWS, from_counts, from_layout
 from polykay_gen.matrices.model import Model
 from polykay_gen.matrices.result import DesignMatrices
-from polykay_gen.reading.table import Data, Names, ReadOptions, Where, find_name, read_structured
+from polykay_gen.reading.keywords import Reading, reads_table
+from polykay_gen.reading.table import Data, ReadOptions, find_name, read_structured
 from polykay_gen.wording import counted, listed
 
 Levels: TypeAlias = Mapping[str, int | Sequence[int]] | Sequence[int | Sequence[int]]
@@ -24,6 +25,7 @@ _Numbers: TypeAlias = NDArray[np.int64]
 
 
 @issues_warnings
+@reads_table
 def design_matrices(
     structure: str,
     data: Data | None = None,
@@ -33,14 +35,7 @@ def design_matrices(
     response: str | None = None,
     keep_empty: bool = False,
     sort_rows: bool = False,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-    wide: Names = None,
-    columns: Names = None,
-    fill_down: bool = False,
-    where: Where = None,
+    **reading: Unpack[Reading],
 ) -> DesignMatrices:
     """Give the matrix of zeros and ones of each effect in a structure's linear model.
 
@@ -68,24 +63,6 @@ def design_matrices(
         Whether to keep the columns that have no observation.
     sort_rows : bool, default False
         Whether to put the rows in the order of the cells. By default they keep that of `data`.
-    encoding : str, optional
-        The encoding of a text file, such as ``"cp1250"``. By default it is detected.
-    delimiter : str, optional
-        The character between the columns of a text file. By default it is detected.
-    decimal : {".", ","}, optional
-        The decimal mark. By default it is detected.
-    sheet : str, optional
-        The sheet of a workbook, or the table of a file that holds several.
-    wide : str or sequence of str, optional
-        For a table with readings side by side, the factor whose levels head those columns. Give
-        one factor for each header row, from the top.
-    columns : str or sequence of str, optional
-        With `wide`, the columns that hold readings, as names or as patterns such as ``"trial*"``.
-    fill_down : bool, default False
-        Whether a blank label or a ditto mark stands for the label above it.
-    where : str, sequence of str or mapping, optional
-        The rows to use: conditions such as ``"lot=2"`` and ``"part!=P4"``, or a mapping from
-        columns to the values to keep.
 
     Returns
     -------
@@ -115,7 +92,7 @@ def design_matrices(
     array([[1., 1., 0., 0.],
            [0., 0., 1., 1.]])
     """
-    options = ReadOptions(encoding, delimiter, decimal, sheet, wide, columns, fill_down, where)
+    options = ReadOptions(**reading)
     if data is not None:
         if levels is not None or counts is not None:
             raise InputError(
@@ -147,7 +124,10 @@ def _from_table(
     arguments = ["design", source, "--structure", str(structure)]
     arguments += [] if response is None else ["--response", str(response)]
     arguments += options.arguments()
-    arguments += ["--keep-empty"] * keep_empty + ["--sort-rows"] * sort_rows
+    if keep_empty:
+        arguments.append("--keep-empty")
+    if sort_rows:
+        arguments.append("--sort-rows")
     model = Model(structure, grid, keep_empty=keep_empty, rows=rows, arguments=arguments)
     return DesignMatrices(model, [*table.notes, *stray_labels(columns)], table.warnings)
 
@@ -158,7 +138,9 @@ def _from_numbers(
     cells = _whole_numbers(1 if counts is None else counts, "The counts", least=0)
     if levels is None and cells.ndim == len(structure) and cells.size > 1:
         levels = cells.shape
-    arguments = ["design", "--structure", str(structure), *["--keep-empty"] * keep_empty]
+    arguments = ["design", "--structure", str(structure)]
+    if keep_empty:
+        arguments.append("--keep-empty")
     arguments += [] if counts is None else ["--counts", _spelled(cells)]
     if levels is None:
         if cells.size > 1 or not cells.all():
@@ -172,8 +154,8 @@ def _from_numbers(
             f"The counts have the shape {cells.shape}, which is not that of the levels. Give an "
             "axis for each factor, or a flat list."
         )
-    for name, own in zip(structure.names, numbers):
-        arguments += ["--levels", f"{name}={_spelled(own)}"]
+    for name, sizes in zip(structure.names, numbers):
+        arguments += ["--levels", f"{name}={_spelled(sizes)}"]
     grid = from_counts(structure, numbers, cells.ravel())
     return Model(structure, grid, keep_empty=keep_empty, arguments=arguments)
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
@@ -13,14 +13,13 @@ from polykay_gen.layout.diagnosis import stray_labels
 from polykay_gen.ratio.findings import Study, checked_ratio
 from polykay_gen.ratio.inference import Inference
 from polykay_gen.ratio.result import VarianceRatio
+from polykay_gen.reading.keywords import Reading, reads_table
 from polykay_gen.reading.table import (
     Data,
     Labels,
-    Names,
     ReadOptions,
     Response,
     Table,
-    Where,
     read_table,
     several,
 )
@@ -41,6 +40,7 @@ class _Term(NamedTuple):
 
 
 @issues_warnings
+@reads_table
 def variance_ratio(
     data: Data,
     *,
@@ -52,14 +52,7 @@ def variance_ratio(
     side: str = "both",
     mu0: float = 0.0,
     power_at: float | Sequence[float] | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-    wide: Names = None,
-    columns: Names = None,
-    fill_down: bool = False,
-    where: Where = None,
+    **reading: Unpack[Reading],
 ) -> VarianceRatio:
     """Give the exact confidence interval and test for μ, the block variance over the plot variance.
 
@@ -88,22 +81,6 @@ def variance_ratio(
     power_at : float or sequence of float, optional
         The true ratios at which the report gives the power. By default they are `mu0` plus 0.25,
         0.5, 1, 2 and 4.
-    encoding : str, optional
-        The encoding of a text file, if it cannot be detected.
-    delimiter : str, optional
-        The character between the cells of a text file, if it cannot be detected.
-    decimal : {".", ","}, optional
-        The decimal mark, if it cannot be detected.
-    sheet : str, optional
-        The sheet or table to read, in a file that has several.
-    wide : str or sequence of str, optional
-        For a wide table, the factors whose levels head the columns.
-    columns : str or sequence of str, optional
-        For a wide table, the columns that hold readings.
-    fill_down : bool, default False
-        Give an empty label the value of the cell above it.
-    where : str, sequence of str or mapping, optional
-        Conditions that a row must meet, such as "trial!=Average" or ``{"lot": 2}``.
 
     Returns
     -------
@@ -153,7 +130,7 @@ def variance_ratio(
     ratios = [checked_ratio(mu, "A ratio for the power") for mu in np.ravel(power_at).tolist()]
 
     specified = [_split(term) for term in [*np.ravel(fixed).tolist(), block]]
-    options = ReadOptions(encoding, delimiter, decimal, sheet, wide, columns, fill_down, where)
+    options = ReadOptions(**reading)
     if response is None and not options.across:
         raise InputError("There is no response. Name the column of numbers.")
     numbers = ([] if response is None else [response]) + _covariate_names(covariate, options)
@@ -225,7 +202,7 @@ def _read(
     table = read_table(data, names, numbers, options)
     columns = {name: column.sorted() for name, column in zip(names, table.labels)}
     chosen = [[columns[name] for name in term] for term in terms]
-    return table, [_Term(own, combine((c.codes for c in own), len(table))) for own in chosen]
+    return table, [_Term(term, combine((c.codes for c in term), len(table))) for term in chosen]
 
 
 def _labels(term: _Term) -> pd.Index:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, Unpack
 
 from polykay_gen.components.analysis import NO_RESPONSE, checked_level
 from polykay_gen.components.groups import distinct_names
 from polykay_gen.errors import InputError, issues_warnings
-from polykay_gen.reading.table import Data, Names, ReadOptions, Where, read_each_response
+from polykay_gen.reading.keywords import Reading, reads_table
+from polykay_gen.reading.table import Data, ReadOptions, read_each_response
 from polykay_gen.studies.gauge.analysis import GaugeRequest, analyse_gauge
 from polykay_gen.studies.gauge.result import Gauges
 from polykay_gen.studies.gauge.tolerance import checked_tolerance
@@ -15,6 +16,7 @@ from polykay_gen.wording import listed, quoted
 
 
 @issues_warnings
+@reads_table
 def gauge(
     data: Data,
     *,
@@ -28,14 +30,7 @@ def gauge(
     alpha: float = 0.05,
     level: float = 0.95,
     by: str | Sequence[str] | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-    wide: Names = None,
-    columns: Names = None,
-    fill_down: bool = False,
-    where: Where = None,
+    **reading: Unpack[Reading],
 ) -> Any:
     """Analyse a gauge R&R study, which finds how much of the variation comes from measuring.
 
@@ -67,24 +62,6 @@ def gauge(
         The confidence level of the intervals.
     by : str or sequence of str, optional
         Columns that divide the rows into groups. Each group is analysed by itself.
-    encoding : str, optional
-        The encoding of a text file, such as ``"cp1250"``. By default it is detected.
-    delimiter : str, optional
-        The character between the columns of a text file. By default it is detected.
-    decimal : {".", ","}, optional
-        The decimal mark. By default it is detected.
-    sheet : str, optional
-        The sheet of a workbook, or the table of a file that holds several.
-    wide : str or sequence of str, optional
-        For a table with readings side by side, the factor whose levels head those columns. Give
-        one factor for each header row, from the top.
-    columns : str or sequence of str, optional
-        With `wide`, the columns that hold readings, as names or as patterns such as ``"trial*"``.
-    fill_down : bool, default False
-        Whether a blank label or a ditto mark stands for the label above it.
-    where : str, sequence of str or mapping, optional
-        The rows to use: conditions such as ``"lot=2"`` and ``"part!=P4"``, or a mapping from
-        columns to the values to keep.
 
     Returns
     -------
@@ -117,7 +94,7 @@ def gauge(
         raise InputError("--nested puts the parts within operators. Name those with --operator.")
     request = GaugeRequest(limits, nested, float(alpha), level)
     labels = [part] if operator is None else [part, operator]
-    options = ReadOptions(encoding, delimiter, decimal, sheet, wide, columns, fill_down, where)
+    options = ReadOptions(**reading)
     tables = read_each_response(data, labels, distinct_names(response), options, distinct_names(by))
     if "" in tables:
         raise InputError(NO_RESPONSE)

@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from numbers import Integral
-from typing import Any
+from typing import Any, Unpack
 
 from polykay_gen.components.analysis import checked_level, model_of, names_in
 from polykay_gen.components.groups import distinct_names
 from polykay_gen.errors import InputError, issues_warnings
 from polykay_gen.lattice.parser import parse_model
+from polykay_gen.reading.keywords import Reading, reads_table
 from polykay_gen.reading.table import (
     Data,
-    Names,
     ReadOptions,
     Table,
-    Where,
     find_name,
     read_each_response,
 )
@@ -25,6 +24,7 @@ from polykay_gen.wording import quoted
 
 
 @issues_warnings
+@reads_table
 def reliability(
     data: Data,
     structure: str,
@@ -36,14 +36,7 @@ def reliability(
     target: float | Mapping[str, float] | None = None,
     level: float = 0.95,
     by: str | Sequence[str] | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-    wide: Names = None,
-    columns: Names = None,
-    fill_down: bool = False,
-    where: Where = None,
+    **reading: Unpack[Reading],
 ) -> Any:
     """Give the generalizability coefficients G and Φ, and the intraclass correlations that apply.
 
@@ -72,24 +65,6 @@ def reliability(
         The confidence level of the intervals.
     by : str or sequence of str, optional
         Columns that divide the rows into groups. Each group is analysed by itself.
-    encoding : str, optional
-        The encoding of a text file, such as ``"cp1250"``. By default it is detected.
-    delimiter : str, optional
-        The character between the columns of a text file. By default it is detected.
-    decimal : {".", ","}, optional
-        The decimal mark. By default it is detected.
-    sheet : str, optional
-        The sheet of a workbook, or the table of a file that holds several.
-    wide : str or sequence of str, optional
-        For a table with readings side by side, the factor whose levels head those columns. Give
-        one factor for each header row, from the top.
-    columns : str or sequence of str, optional
-        With `wide`, the columns that hold readings, as names or as patterns such as ``"trial*"``.
-    fill_down : bool, default False
-        Whether a blank label or a ditto mark stands for the label above it.
-    where : str, sequence of str or mapping, optional
-        The rows to use: conditions such as ``"lot=2"`` and ``"part!=P4"``, or a mapping from
-        columns to the values to keep.
 
     Returns
     -------
@@ -122,7 +97,7 @@ def reliability(
     {'G': 0.96, 'Phi': 0.935}
     """
     level, sizes, goal = checked_level(level), _checked_plan(plan), _checked_target(target)
-    options = ReadOptions(encoding, delimiter, decimal, sheet, wide, columns, fill_down, where)
+    options = ReadOptions(**reading)
 
     def factors(header: Sequence[str]) -> Sequence[str]:
         return parse_model(structure, header)[0].names
