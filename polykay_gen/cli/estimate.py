@@ -7,7 +7,7 @@ import click
 
 from polykay_gen.cli.options import named_numbers
 from polykay_gen.cli.reading import reading_options
-from polykay_gen.cli.reports import by_option, level_option, reported
+from polykay_gen.cli.reports import by_option, details_option, level_option, reported
 
 if TYPE_CHECKING:
     from polykay_gen.reporting.report import Analysis
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 @by_option
 @level_option
 @click.option("--polykays", is_flag=True, help="List every polykay up to degree 4 too.")
+@details_option
 @reading_options
 @reported
 def estimate(

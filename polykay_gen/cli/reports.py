@@ -23,6 +23,11 @@ by_option = click.option(
     metavar="COLUMN",
     help="Analyse each group of rows by itself, and compare the groups. Repeatable.",
 )
+details_option = click.option(
+    "--details",
+    is_flag=True,
+    help="Add the tables for experts. JSON and CSV are the same without it.",
+)
 REPORT_KEYS = "form", "as_json", "plot"
 _OPTIONS = [
     click.option(
@@ -42,7 +47,12 @@ def reported(command: Callable[..., "Analysis | None"]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def printing(
-        form: str | None, as_json: bool, plot: str | None, force: bool, **rest: Any
+        form: str | None,
+        as_json: bool,
+        plot: str | None,
+        force: bool,
+        details: bool = False,
+        **rest: Any,
     ) -> None:
         from polykay_gen.reporting.figures import figure_format
 
@@ -55,15 +65,22 @@ def reported(command: Callable[..., "Analysis | None"]) -> Callable[..., None]:
         if plot is not None:
             result.plot(plot, force)
             announce_written(plot)
-        _print(result, "json" if as_json else form or "text")
+        _print(result, "json" if as_json else form or "text", details)
 
     return with_options(_OPTIONS, printing)
 
 
-def _print(result: "Analysis", form: str) -> None:
+def _print(result: "Analysis", form: str, details: bool) -> None:
     if form == "text":
-        return echo(repr(result))
-    write(getattr(result, f"to_{form}")())
-    if form == "csv":  # CSV has no place for the notes.
+        echo(result.to_text(details))
+    elif form == "json":
+        write(result.to_json())
+    elif form == "csv":
+        write(result.to_csv())
+        for warning in result.warnings:  # CSV has no place for the warnings and notes.
+            click.echo(f"Warning: {printable(warning)}", err=True)
         for note in result.notes:
-            click.echo(f"Note: {printable(note)}", err=True)
+            if note not in result.warnings:
+                click.echo(f"Note: {printable(note)}", err=True)
+    else:
+        write(result.to_html(details) if form == "html" else result.to_latex(details))

@@ -7,7 +7,7 @@ import click
 
 from polykay_gen.cli.options import named_numbers
 from polykay_gen.cli.reading import reading_options
-from polykay_gen.cli.reports import by_option, level_option, reported
+from polykay_gen.cli.reports import by_option, details_option, level_option, reported
 
 if TYPE_CHECKING:
     from polykay_gen.reporting.report import Analysis
@@ -43,6 +43,7 @@ _response = click.option(
 )
 @level_option
 @by_option
+@details_option
 @reading_options
 @reported
 def gauge(file: str, reading: dict[str, Any], **study: Any) -> "Analysis":
@@ -70,6 +71,7 @@ def gauge(file: str, reading: dict[str, Any], **study: Any) -> "Analysis":
 @click.option("--target", metavar="G", help="Find the smallest plan for this G, or for Phi=0.8.")
 @level_option
 @by_option
+@details_option
 @reading_options
 @reported
 def reliability(

@@ -1,6 +1,7 @@
 """From a table that has been read to its findings: arrange, choose a method, solve, explain."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from numbers import Real
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from polykay_gen.components.result import Estimate
 from polykay_gen.components.summary import Summary, mean_of
 from polykay_gen.components.uncertainty.f_tests import f_tests
 from polykay_gen.components.uncertainty.pivots import Pivots
-from polykay_gen.components.uncertainty.spread import unequal_spreads
+from polykay_gen.components.uncertainty.spread import noisy_levels, unequal_spreads
 from polykay_gen.errors import InputError, LimitError
 from polykay_gen.lattice.parser import parse_model
 from polykay_gen.lattice.structure import Stratum, Structure
@@ -42,7 +43,10 @@ _MAX_SPREAD = 1e60  # so that sums of fourth powers fit in a float
 
 
 class ModelRequest(NamedTuple):
-    """The table's last `covariates` columns of numbers are covariates, and the rest responses."""
+    """The table's last `covariates` columns of numbers are covariates, and the rest responses.
+
+    `held` is as in `Model`.
+    """
 
     structure: Structure
     terms: Sequence[Stratum]
@@ -52,6 +56,7 @@ class ModelRequest(NamedTuple):
     covariates: int = 0
     method: str = "auto"
     polykays: bool = False
+    held: Sequence[int] = ()
 
 
 class Analysed(NamedTuple):
@@ -145,9 +150,22 @@ def analyse(table: Table, request: ModelRequest) -> Analysed:
         list(unequal_spreads(model, r, s.uncertainty.effects)) if s.uncertainty else []
         for r, s in zip(responses, solutions)
     ]
-    remarks = [
-        [*(s.description for s in found), *notes.component_notes(model, own, solution, reml, leaks)]
-        for found, own, solution in zip(spreads, lines, solutions)
+    noisy = [
+        list(noisy_levels(model, r, s.uncertainty.pivots.clusters)) if s.uncertainty else []
+        for r, s in zip(responses, solutions)
+    ]
+    remarks = {
+        name: [
+            *(spread.description for spread in spreads[k]),
+            *notes.widening_notes(noisy[k], spreads[k]),
+            *notes.component_notes(model, lines[k], solutions[k], reml, leaks),
+        ]
+        for k, name in enumerate(names)
+    }
+    on_errors = [list(notes.technical_notes(model, *pair)) for pair in zip(lines, solutions)]
+    technical = [
+        *notes.technical_design_notes(model, reml),
+        *attributed(dict(zip(names, on_errors))),
     ]
     remarks_in_order = [
         *warnings,
@@ -155,10 +173,11 @@ def analyse(table: Table, request: ModelRequest) -> Analysed:
         *repeated_labels(model.layout),
         *imbalance,
         *estimator.notes,
-        *notes.design_notes(model, reml),
+        *notes.design_notes(model),
         *notes.normality_note(as_normal),
-        *attributed(dict(zip(names, remarks))),
+        *attributed(remarks),
         *notes.matrix_notes(matrices),
+        *technical,
     ]
     result = Estimate(
         method=estimator.method,
@@ -168,9 +187,9 @@ def analyse(table: Table, request: ModelRequest) -> Analysed:
         missing=table.missing,
         balanced=model.layout.is_balanced,
         factors=model.factors,
-        anova=tuple(source for own in anova for source in own),
-        components=tuple(line for own in lines for line in own[:-1]),
-        totals=tuple(own[-1] for own in lines),
+        anova=tuple(chain.from_iterable(anova)),
+        components=tuple(line for found in lines for line in found[:-1]),
+        totals=tuple(found[-1] for found in lines),
         level=request.level,
         interval_method=estimator.interval_method,
         matrices=tuple(matrices),
@@ -187,8 +206,10 @@ def analyse(table: Table, request: ModelRequest) -> Analysed:
         fixed_effects=tuple(solutions[0].effects),
         group=None,
         mean_intervals=tuple(map(summary.mean, responses, solutions)),
-        unequal_spreads=tuple(spread for own in spreads for spread in own),
+        unequal_spreads=tuple(chain.from_iterable(spreads)),
         baselines=tuple(_baselines(model)) if reml else (),
+        noisy_levels=tuple(chain.from_iterable(noisy)),
+        _technical_notes=tuple(technical),
     )
     uncertainty = solutions[0].uncertainty
     return Analysed(result, model, uncertainty.pivots if uncertainty else None, draws[0])
@@ -221,7 +242,7 @@ def _model(table: Table, request: ModelRequest, covariates: Sequence[Response]) 
     layout = Layout(request.structure, labels)
     check_structure(layout, request.terms)
     factors = describe_factors(layout, request.fixed, request.population)
-    return Model(layout, request.terms, factors, covariates)
+    return Model(layout, request.terms, factors, covariates, request.held)
 
 
 def _check_scale(response: Response) -> None:

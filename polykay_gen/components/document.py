@@ -1,119 +1,162 @@
-"""The report of `estimate`."""
+"""The report of `estimate`, and the parts of it that the studies share."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations_with_replacement
+from collections.abc import Iterator, Sequence
+from itertools import combinations_with_replacement, permutations
 
-from polykay_gen.components.estimators.protocol import CUMULANTS, OBSERVED, POLYKAYS
-from polykay_gen.components.findings import (
-    Component,
-    Factor,
-    Findings,
-    FTest,
-    Matrices,
-    Mean,
-    Source,
-)
+from polykay_gen.components import details
+from polykay_gen.components.estimators.protocol import POLYKAYS
+from polykay_gen.components.findings import Component, Factor, Findings, Matrices, Mean
+from polykay_gen.components.noisy_level import cause
 from polykay_gen.components.plot import plot
-from polykay_gen.reporting.document import Block, Chart, Document, Prose, Table
-from polykay_gen.reporting.numbers import ABSENT, formatted, number, percent, probability
+from polykay_gen.layout.cells import RESIDUAL
+from polykay_gen.reporting.document import Block, Chart, Detail, Document, Prose, Table, titled
+from polykay_gen.reporting.numbers import formatted, limit_headers, limits, number, percent
 from polykay_gen.wording import counted, listed
 
-_TRUNCATED = " A negative component counts as 0 here."
-_ERRORS = ["SE from\npolykays", "SE, if\nnormal"]
+QUOTE = "Quote each number with its interval."
+_TRUNCATED = "A negative variance counts as 0 in the SDs."
 
 
 def document(result: Findings) -> Document:
-    blocks = list(_blocks(result))
-    lead = len(result.responses) == 1
+    spreads, notes = split_notes(result.notes, result)
+    parts: list[Block | Detail] = [Prose([_finding(result, name) for name in result.responses])]
+    for response in result.responses:
+        table = components_table(result, response)
+        if response != result.responses[-1]:  # The last caption serves for all.
+            table = table._replace(caption="")
+        parts.append(_named(table, result, response))
+    parts += [*spreads, Prose([_mean_sentence(result, name) for name in result.responses])]
+    parts += [_chart([result], ""), *requested_tables(result), description(result)]
+    for response in result.responses:
+        tables = details.of_response(result, response)
+        parts += [Detail(_named(table, result, response)) for table in tables if table.rows]
+    if result.matrices:
+        parts.append(Detail(_matrix_table(result, "covariance")))
+    parts += [Detail(details.design_table(result)), method(result)]
     return Document(
-        f"Variance components of {', '.join(result.responses)}",
-        description(result),
-        [*blocks[:lead], _chart([result], ""), *blocks[lead:]],
-        other_notes(result.notes, result),
+        titled("Variance components", result.responses),
+        "",
+        parts,
+        notes,
         result.warnings,
+        result._technical_notes,
+        "standard errors, CVs, tests and the analysis of variance",
     )
 
 
-def advice(results: Sequence[Findings], which: str = "these intervals") -> str:
-    """Which intervals to quote, with the conditions on which they rest."""
-    if all(math.isnan(c.upper_free) for result in results for c in result.components):
-        return "There are no distribution-free intervals, and the notes say why."
-    text = (
-        f"Quote {which}. They assume randomly sampled levels, but not normal effects or equal "
-        "spreads."
-    )
-    if names := list(dict.fromkeys(name for result in results for name in result.taken_as_normal)):
-        text += f" Only the effects of {listed(names)} are taken as normal, for lack of levels."
+def _finding(result: Findings, response: str) -> str:
+    *components, total = result.lines(response)
+    subject = titled("variation", [response], "in")
+    if math.isnan(total.estimate):
+        return f"Every factor is fixed, so there is no random {subject} to divide among them."
+    shares = [c for c in components if c.share > 0]
+    if not total.estimate > 0 or not shares:
+        return f"No random {subject} was found."
+    first, *others = sorted(shares, key=lambda c: -c.share)
+    text = f"The largest source of {subject} is {_source(result, first)}"
+    if sum(c.share for c in shares) > 1.01 or first.share > 1:
+        return f"{text}."  # Beside a negative variance, a share is no fraction of a whole.
+    text += f", with {_share(first)} of the variance."
+    if others:
+        text += f" Next is {_source(result, others[0])}, with {_share(others[0])}."
     return text
 
 
-def spread_prose(result: Findings, response: str) -> list[Prose]:
-    """What was found about unequal spreads, if anything. It stands beside the main table."""
-    lines = [
-        f"{response}: " * (len(result.responses) > 1) + spread.description
-        for spread in result.unequal_spreads
-        if spread.response == response
-    ]
-    return [Prose(lines)] if lines else []
+def _share(line: Component) -> str:
+    if line.share < 0.0005:
+        return "under 0.1%"
+    return "over 99.9%" if 0.9995 <= line.share < 1 else f"{line.share:.1%}"
 
 
-def other_notes(notes: Sequence[str], result: Findings) -> list[str]:
-    """The notes without those that `spread_prose` has shown."""
-    shown = tuple(spread.description for spread in result.unequal_spreads)
-    return [note for note in notes if not note.endswith(shown)]
+def _source(result: Findings, line: Component) -> str:
+    if line is result.lines(line.response)[-2]:
+        return f"the unexplained scatter ({line.name})"
+    return line.name
 
 
-def _means_table(title: str, heading: str, means: Mapping[str, Mean], level: float) -> Table:
+def components_table(result: Findings, response: str) -> Table:
+    lines = result.lines(response)
     rows = [
-        [name, number(m.estimate, 6), number(m.lower, 6), number(m.upper, 6), number(m.se)]
-        for name, m in means.items()
+        [
+            c.name,
+            formatted(c.share, ".1%"),
+            number(c.estimate),
+            *limits(c.lower_free, c.upper_free),
+            number(c.sd if math.isnan(c.sd_truncated) and c.share >= 0 else c.sd_truncated),
+            *limits(c.sd_lower_free, c.sd_upper_free),
+        ]
+        for c in lines
     ]
-    caption = "SE and the interval count the sampling of every random factor."
-    return Table(title, [heading, "mean", *limit_headers(level), "SE"], "lrrrr", rows, caption)
+    ends = limit_headers(result.level)
+    header = ["component", "share", "variance", *ends, "SD", *ends]
+    caption = [
+        _advice([result], "Quote a variance or an SD with its interval."),
+        "The SD (standard deviation) is in the unit of the readings.",
+        f"Here {', and '.join(_legend(result, lines))}.",
+    ]
+    if any(c.estimate < 0 for c in result.components):
+        caption.append(_TRUNCATED)
+    return Table("Components", header, "lrrrrrrr", rows, " ".join(caption), totalled=True)
 
 
-def comparison(by: str, results: Sequence[Findings]) -> Document:
-    """The groups side by side."""
-    first, blocks = results[0], list[Block]()
-    for response in first.responses:
-        rows = [
-            [
-                *(["", ""] if k else [str(result.group), number(result.means[response])]),
-                c.name,
-                *map(number, (c.sd_truncated, c.sd_lower_free, c.sd_upper_free)),
-                formatted(c.cv, ".2f"),
-            ]
-            for result in results
-            for k, c in enumerate(result.lines(response))
-        ]
-        header = [by, "mean", "component", "SD", *limit_headers(first.level), "CV %"]
-        negative = any(c.estimate < 0 for result in results for c in result.lines(response))
-        caption = advice(results) + _TRUNCATED * negative
-        means = {str(result.group): _mean(result, response) for result in results}
-        blocks += [
-            Table(f"Groups compared: {response}", header, "lrlrrrr", rows, caption),
-            _means_table(f"Means compared: {response}", by, means, first.level),
-        ]
-    blocks.append(_chart(results, by))
-    return Document(f"Variance components of {', '.join(first.responses)}", "", blocks)
+def _legend(result: Findings, lines: Sequence[Component]) -> Iterator[str]:
+    """What the first joint term means, and the last term."""
+    *terms, last, _ = (line.name for line in lines)
+    for outer, inner in permutations(result.factors, 2):
+        if (name := f"{outer.name}:{inner.name}") in terms:
+            if outer.name in inner.within:
+                yield f"{name} is {inner.name} within one {outer.name}"
+            else:
+                yield f"{name} is how the effect of {inner.name} changes with {outer.name}"
+            break
+    yield f"{last} is what the other rows leave unexplained"
 
 
-def description(result: Findings) -> str:
-    """The model, the data and the method, in three sentences."""
+def _advice(results: Sequence[Findings], text: str) -> str:
+    if any(map(math.isnan, results[0].means.values())):
+        return "The release that stored this result had only the intervals of the details."
+    if all(math.isnan(c.upper_free) for result in results for c in result.components):
+        return "There are no intervals to quote, and the notes say why."
+    return text
+
+
+def split_notes(notes: Sequence[str], result: Findings) -> tuple[list[Prose], list[str]]:
+    """A paragraph on unequal spreads, if any, to stand beside the intervals; the other notes."""
+    marks = [spread.description for spread in result.unequal_spreads]
+    marks += map(cause, result.noisy_levels)
+    spreads = [note for note in notes if any(mark in note for mark in marks)]
+    return [Prose(spreads)] if spreads else [], [note for note in notes if note not in spreads]
+
+
+def description(result: Findings) -> Prose:
+    """The data and the model."""
     terms = " + ".join(c.name for c in result.lines(result.responses[0])[:-1])
     model = f"Terms: {terms}" if result.dropped else f"Structure: {result.structure}"
-    given = f", with a slope on {listed(result.covariates)}" if result.covariates else ""
-    left_out = f" ({result.missing:,} more left out)" if result.missing else ""
-    balance = ", balanced" if result.balanced else ", unbalanced" * (not result.dropped)
-    return (
-        f"{model}{given}. {counted(result.rows, 'row')}{left_out}"
-        f"{balance}. Method: {result.method}, because {result.method_reason}."
-    )
+    if result.covariates:
+        model += f", with a slope on {listed(result.covariates)}"
+    counts = ", ".join(map(_level_count, result.factors))
+    readings = counted(result.rows, "reading")
+    if result.method != POLYKAYS:
+        readings += f", fitted by {result.method}"
+    return Prose([f"{model}. {readings}. Levels: {counts}."])
 
 
-def _chart(results: Sequence[Findings], by: str) -> Chart:
-    return Chart("Each component with both its intervals", lambda: plot(results, by))
+def _level_count(factor: Factor) -> str:
+    count = f"{factor.levels:,}"
+    if factor.fewest < factor.levels:
+        count = f"{factor.fewest:,} to {count}"
+    text = f"{count} replicates" if factor.name == RESIDUAL else f"{count} of {factor.name}"
+    return f"{text} in each {':'.join(factor.within)}" if factor.within else text
+
+
+def method(result: Findings) -> Detail:
+    return Detail(Prose([f"Method: {result.method}, because {result.method_reason}."]))
+
+
+def _named(table: Table, result: Findings, response: str) -> Table:
+    several = len(result.responses) > 1
+    return table._replace(title=f"{table.title}: {response}") if several else table
 
 
 def _mean(result: Findings, response: str) -> Mean:
@@ -121,30 +164,31 @@ def _mean(result: Findings, response: str) -> Mean:
     return next((mean for mean in result.mean_intervals if mean.response == response), absent)
 
 
-def _mean_prose(mean: Mean, level: float) -> Prose:
-    return Prose(
-        [
-            f"The mean of {mean.response} is {number(mean.estimate, 6)}, with the standard error "
-            f"{number(mean.se)} and the {percent(level)} interval {number(mean.lower, 6)} to "
-            f"{number(mean.upper, 6)}."
-        ]
+def _mean_sentence(result: Findings, response: str) -> str:
+    mean = _mean(result, response)
+    if math.isnan(mean.estimate):  # The first release stored none.
+        return ""
+    text = f"{titled('The mean', [response])} is {number(mean.estimate, 6)}"
+    if math.isnan(mean.se):
+        return f"{text}."
+    return (
+        f"{text} ({percent(result.level)} interval {number(mean.lower, 6)} to "
+        f"{number(mean.upper, 6)}, standard error {number(mean.se)})."
     )
 
 
-def _blocks(result: Findings) -> Iterator[Block]:
-    for response in result.responses:
-        suffix = f": {response}" if result.matrices else ""
-        first, *others = (
-            table._replace(title=table.title + suffix)
-            for table in _of_response(result, response)
-            if table.rows
-        )
-        yield first
-        yield from spread_prose(result, response)
-        yield _mean_prose(_mean(result, response), result.level)
-        yield from others
+def requested_tables(result: Findings) -> Iterator[Table | Detail]:
+    """The tables that fixed factors, covariates, several responses and --polykays ask for."""
+    if result.fixed_effects:
+        caption = f"REML criterion: {formatted(result.reml_criterion, '.3f')}."
+        if result.baselines:
+            baselines = listed(result.baselines, most=8)
+            caption = f"A level's effect is its difference from {baselines}. {caption}"
+        rows = [[e.name, number(e.estimate, 6), number(e.se)] for e in result.fixed_effects]
+        table = Table("Fixed effects", ["effect", "estimate", "SE"], "lrr", rows, caption)
+        yield table if len(rows) > 1 else Detail(table)
     if result.matrices:
-        yield from _matrices(result)
+        yield _matrix_table(result, "correlation")
     if result.polykays:
         yield Table(
             "Polykays",
@@ -154,206 +198,83 @@ def _blocks(result: Findings) -> Iterator[Block]:
             f"The rows of a key are {', '.join(result.levels)}. "
             "A polykay without a value needs more levels.",
         )
-    rows = list(map(_factor, result.factors))
-    yield Table("Design", ["factor", "levels", "within", "population"], "lrll", rows)
 
 
-def _of_response(result: Findings, response: str) -> Iterator[Table]:
-    lines = result.lines(response)
-    yield components_table(result, response)
-    yield _deviations(lines, result.level, result.means[response])
-    yield _if_normal(lines, result)
-    yield _shapes(lines)
-    yield Table(
-        "Fixed effects",
-        ["effect", "estimate", "SE"],
-        "lrr",
-        [[e.name, number(e.estimate, 6), number(e.se)] for e in result.fixed_effects],
-        f"A level's effect is its difference from {listed(result.baselines, most=8)}. "
-        * bool(result.baselines)
-        + f"REML criterion: {formatted(result.reml_criterion, '.3f')}.",
-    )
-    # Beside REML, Method I's sums of squares would only mislead.
-    if result.balanced or not result.fixed_effects:
-        yield _anova(result, response)
-    tests = [test for test in result.tests if test.response == response]
-    yield tests_table("Exact F tests, if the effects are normal", tests)
-
-
-def tests_table(title: str, tests: Sequence[FTest]) -> Table:
-    rows = [
-        [t.name, t.against, f"{t.df}, {t.error_df}", number(t.f), probability(t.p)] for t in tests
-    ]
-    return Table(title, ["source", "against", "df", "F", "p"], "llrrr", rows)
-
-
-def _factor(factor: Factor) -> list[str]:
-    levels = f"{factor.levels}"
-    if factor.fewest < factor.levels:
-        levels = f"{factor.fewest} to {levels}"
-    size = "infinite" if math.isinf(factor.population) else f"{factor.population:,}"
-    return [factor.name, levels, ":".join(factor.within), "fixed" if factor.fixed else size]
-
-
-def _anova(result: Findings, response: str) -> Table:
-    sources = [source for source in result.anova if source.response == response]
-    marks = {source.name: f"({k})" for k, source in enumerate(sources, 1)}
-    unestimated = {c.name for c in result.components if math.isnan(c.estimate)}
-
-    def expectation(source: Source) -> str:
-        terms = [
-            ("- " if value < 0 else "+ ") + _coefficient(abs(value)) + marks[name]
-            for name, value in source.expectation.items()
-            if name not in unestimated
-        ]
-        return (
-            " ".join(["fixed"] * (source.name in unestimated) + terms).removeprefix("+ ") or ABSENT
-        )
-
-    rows = [
-        [
-            f"{marks[s.name]} {s.name}",
-            str(s.df),
-            number(s.sum_of_squares, 6),
-            number(s.mean_square, 6),
-            expectation(s),
-        ]
-        for s in sources
-    ]
-    header = ["source", "df", "sum of\nsquares", "mean\nsquare", "expected mean square"]
-    caption = "(k) stands for the variance component of source k."
-    return Table("Analysis of variance", header, "lrrrl", rows, caption)
-
-
-def _coefficient(value: float) -> str:
-    text = f"{value:.0f}" if value >= 1000 else f"{value:.4g}"
-    return "" if text == "1" else text
-
-
-def limit_headers(level: float) -> list[str]:
-    return [f"{percent(level)}\n{end}" for end in ("lower", "upper")]
-
-
-def components_table(result: Findings, response: str) -> Table:
-    lines, level = result.lines(response), result.level
-    methods = {c.se_method for c in lines} - {None}
-    mixed = len(methods) > 1
-    rows = [
-        [
-            c.name,
-            number(c.estimate),
-            *map(number, (c.lower_free, c.upper_free)),
-            f"({number(c.se)})" if mixed and c.se_method == CUMULANTS else number(c.se),
-            formatted(c.share, ".1%"),
-        ]
-        for c in lines
-    ]
-    caption = advice([result])
-    if POLYKAYS in methods:
-        caption += " SE is from polykays."
-    if CUMULANTS in methods:
-        which = "An SE in brackets" if mixed else "SE"
-        caption += f" {which} is from fourth cumulants."
-    header = ["component", "variance", *limit_headers(level), "SE", "share"]
-    return Table("Components", header, "lrrrrr", rows, caption, totalled=True)
-
-
-def _deviations(lines: Sequence[Component], level: float, mean: float) -> Table:
-    rows = [
-        [
-            c.name,
-            *map(number, (c.sd_truncated, c.sd_lower_free, c.sd_upper_free)),
-            *(number(cv, 3) for cv in (c.cv, c.cv_lower_free, c.cv_upper_free)),
-        ]
-        for c in lines
-    ]
-    header = ["component", "SD", *limit_headers(level), "CV %", *limit_headers(level)]
-    count = 7 if mean > 0 else 4
-    return Table(
-        "As standard deviations",
-        header[:count],
-        "lrrrrrr"[:count],
-        [row[:count] for row in rows],
-        _TRUNCATED.strip() * any(c.estimate < 0 for c in lines),
-        totalled=True,
-    )
-
-
-def _if_normal(lines: Sequence[Component], result: Findings) -> Table:
-    rows = [
-        [
-            c.name,
-            *map(number, (c.se_normal, c.lower, c.upper)),
-            formatted(c.df_satterthwaite, ".1f"),
-            *map(number, (c.sd_lower_satterthwaite, c.sd_upper_satterthwaite)),
-        ]
-        for c in lines
-    ]
-    return Table(
-        "If the effects are normal",
-        ["component", "SE", *limit_headers(result.level), "df", "SD\nlower", "SD\nupper"],
-        "lrrrrrr",
-        rows,
-        f"For the variance: the {result.interval_method} method. For the SD: chi-square limits on "
-        "Satterthwaite's df, as in CLSI EP05.",
-        totalled=True,
-    )
-
-
-def _shapes(lines: Sequence[Component]) -> Table:
-    shown = [c for c in lines if c.shape_method]
-    caption = "Both are 0 if normal, and noisy with few levels."
-    if any(c.shape_method == OBSERVED for c in shown):
-        caption += (
-            " Values in brackets are from the observed effects, and noise pulls them towards 0."
-        )
-    if any(map(_has_impossible_shape, shown)):
-        caption += (
-            " A star marks noise: no distribution has an excess kurtosis below skewness² - 2."
-        )
-    rows = [
-        [
-            c.name,
-            _shape(c, c.skewness),
-            "*" * _has_impossible_shape(c) + _shape(c, c.excess_kurtosis),
-        ]
-        for c in shown
-    ]
-    header = ["component", "skewness", "excess kurtosis"]
-    return Table("Shape of the effects", header, "lrr", rows, caption)
-
-
-def _has_impossible_shape(line: Component) -> bool:
-    """Estimates of cumulants do not have to obey Pearson's inequality, as the true ones do."""
-    return line.excess_kurtosis < (0 if math.isnan(line.skewness) else line.skewness**2) - 2
-
-
-def _shape(line: Component, value: float) -> str:
-    text = formatted(value, ".2f")
-    return f"({text})" if line.shape_method == OBSERVED and text != ABSENT else text
-
-
-def _matrices(result: Findings) -> Iterator[Table]:
-    """List the entries, because a matrix with six numbers in each cell would fit no page."""
+def _matrix_table(result: Findings, quantity: str) -> Table:
+    """List the entries, because a matrix with three numbers in each cell would fit no page."""
     names = result.responses
     pairs = list(combinations_with_replacement(range(len(names)), 2))
+    caption = "The first SE assumes no distribution."
+    if quantity == "correlation":
+        pairs = [(r, s) for r, s in pairs if r != s]
+        caption += " Both need many levels."
 
-    def rows(matrices: Matrices, first: int, diagonal: bool) -> Iterator[list[str]]:
-        shown = [(r, s) for r, s in pairs if diagonal or r != s]
-        for k, (r, s) in enumerate(shown):
-            values = (matrix[r, s] for matrix in matrices[1:][first : first + 3])
-            yield [matrices.name * (k == 0), f"{names[r]}, {names[s]}", *map(number, values)]
+    def rows(matrices: Matrices) -> Iterator[list[str]]:
+        shown = [getattr(matrices, quantity + end) for end in ("", "_se", "_se_normal")]
+        for k, (r, s) in enumerate(pairs):
+            values = (number(matrix[r, s]) for matrix in shown)
+            yield ["" if k else matrices.name, f"{names[r]}, {names[s]}", *values]
 
-    yield Table(
-        "Covariance matrices",
-        ["component", "entry", "covariance", *_ERRORS],
+    return Table(
+        f"{quantity.capitalize()} matrices",
+        ["component", "entry", quantity, "SE", "SE, if\nnormal"],
         "llrrr",
-        [row for matrices in result.matrices for row in rows(matrices, 0, diagonal=True)],
+        [row for matrices in result.matrices for row in rows(matrices)],
+        caption,
     )
-    yield Table(
-        "Correlation matrices",
-        ["component", "entry", "correlation", *_ERRORS],
-        "llrrr",
-        [row for matrices in result.matrices for row in rows(matrices, 3, diagonal=False)],
-        "Standard errors by the delta method, which needs many levels.",
-    )
+
+
+def _chart(results: Sequence[Findings], by: str) -> Chart:
+    return Chart("Each component with both its intervals", lambda: plot(results, by))
+
+
+def comparison(by: str, results: Sequence[Findings]) -> Document:
+    """The groups side by side."""
+    responses = results[0].responses
+    blocks: list[Block] = [Prose([_range_of_groups(by, results, name) for name in responses])]
+    for response in responses:
+        blocks += [_groups_table(by, results, response), _means_table(by, results, response)]
+    blocks.append(_chart(results, by))
+    return Document(titled("Variance components", responses), "", blocks)
+
+
+def _range_of_groups(by: str, results: Sequence[Findings], response: str) -> str:
+    totals = [(result.lines(response)[-1].sd_truncated, result.group) for result in results]
+    if math.isnan(totals[0][0]):
+        return "Every factor is fixed, so there is no random variation to compare."
+    ends = [f"{number(sd)} for {by} = {group}" for sd, group in (min(totals), max(totals))]
+    subject = titled("The total SD", [response])
+    if len(totals) == 1:
+        return f"{subject} is {ends[0]}."
+    return f"{subject} runs from {ends[0]} to {ends[1]}."
+
+
+def _groups_table(by: str, results: Sequence[Findings], response: str) -> Table:
+    rows = [
+        [
+            "" if k else str(result.group),
+            c.name,
+            number(c.sd_truncated),
+            *limits(c.sd_lower_free, c.sd_upper_free),
+            formatted(c.cv, ".2f"),
+        ]
+        for result in results
+        for k, c in enumerate(result.lines(response))
+    ]
+    header = [by, "component", "SD", *limit_headers(results[0].level), "CV %"]
+    caption = _advice(results, "Quote each SD with its interval.")
+    caption += " CV is the SD in per cent of the mean."
+    if any(c.estimate < 0 for result in results for c in result.lines(response)):
+        caption += f" {_TRUNCATED}"
+    return _named(Table("Groups compared", header, "llrrrr", rows, caption), results[0], response)
+
+
+def _means_table(by: str, results: Sequence[Findings], response: str) -> Table:
+    rows = []
+    for result in results:
+        mean = _mean(result, response)
+        values = (number(value, 6) for value in (mean.estimate, mean.lower, mean.upper))
+        rows.append([str(result.group), *values, number(mean.se)])
+    header = [by, "mean", *limit_headers(results[0].level), "SE"]
+    caption = "SE and the interval count the sampling of every random factor."
+    return _named(Table("Means compared", header, "lrrrr", rows, caption), results[0], response)

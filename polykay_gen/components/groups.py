@@ -13,7 +13,7 @@ import pandas as pd
 from polykay_gen.errors import InputError
 from polykay_gen.progress import track
 from polykay_gen.reading.table import Group, Table, as_group, several
-from polykay_gen.reporting.document import Block, Chart, Document, Heading, Prose
+from polykay_gen.reporting.document import Block, Chart, Detail, Document, Heading, Prose
 from polykay_gen.reporting.document import Table as Grid
 from polykay_gen.reporting.report import Analysis
 from polykay_gen.wording import attributed, listed, listed_names
@@ -55,8 +55,8 @@ class Results(Analysis, Sequence[Result], Generic[Result]):
         warnings: Sequence[str] = (),
     ) -> None:
         self.by, self._outcomes, self._each_response = by, outcomes, each_response
-        self._results = [own for own in outcomes.values() if not isinstance(own, str)]
-        self.failures = {key: own for key, own in outcomes.items() if isinstance(own, str)}
+        self._results = [found for found in outcomes.values() if not isinstance(found, str)]
+        self.failures = {key: why for key, why in outcomes.items() if isinstance(why, str)}
         named = dict(zip(self._names(), self._results))
         self.warnings = (
             *self._failure_warnings(),
@@ -80,7 +80,7 @@ class Results(Analysis, Sequence[Result], Generic[Result]):
         each_response, by = len(tables) > 1, None
         parts: list[tuple[list[str], Group | None, Table | InputError]] = []
         for response, table in tables.items():
-            key = [response] * each_response
+            key = [response] if each_response else []
             if isinstance(table, Table) and table.by is not None:
                 by = table.by
                 parts += [(key + several(group), group, rows) for group, rows in table.groups()]
@@ -134,27 +134,42 @@ class Results(Analysis, Sequence[Result], Generic[Result]):
             return {**first, "group": as_group(labels) if labels else None, "error": why}
 
         return [
-            failure(key, own) if isinstance(own, str) else own._content()
-            for key, own in self._outcomes.items()
+            failure(key, outcome) if isinstance(outcome, str) else outcome._content()
+            for key, outcome in self._outcomes.items()
         ]
 
     @abstractmethod
     def _comparison(self) -> Document:
         """The title of the report, and the tables and the chart that compare the results."""
 
+    def _not_compared(self, result: Result) -> list[Block]:
+        """The blocks of a result's report that the comparison lacks, and so are always shown."""
+        return []
+
     def _document(self) -> Document:
         comparison = self._comparison()
-        blocks: list[Block] = [*comparison.blocks]
+        parts: list[Block | Detail] = [*comparison.parts]
+        plain = {}
         for name, result in zip(self._names(), self._results):
-            own = result._document()
-            blocks += [Heading(name), Prose([own.subtitle])]
-            for block in own.blocks:
+            document, shown = result._document(), self._not_compared(result)
+            plain[name] = [note for note in result.notes if note not in document.technical]
+            parts.append(Heading(name) if shown else Detail(Heading(name)))
+            for block in document.with_details().blocks:
+                if isinstance(block, Chart) and len(self) > self._most_charts:
+                    continue
+                if isinstance(block, Prose) and set(block.lines) <= set(result.notes):
+                    continue  # The closing notes have it.
+                is_shown = block in shown
                 if isinstance(block, Grid):
-                    blocks.append(block._replace(title=f"{block.title} ({name})"))
-                elif not isinstance(block, Chart) or len(self) <= self._most_charts:
-                    blocks.append(block)
-        by = "" if self.by is None else f", by {listed(several(self.by))}"
-        return Document(comparison.title + by, "", blocks, self.notes, self.warnings)
+                    block = block._replace(title=f"{block.title} ({name})")
+                parts.append(block if is_shown else Detail(block))
+        kept = set(attributed(plain))
+        technical = [note for note in self.notes if note not in kept]
+        title = comparison.title
+        if self.by is not None:
+            title += f", by {listed(several(self.by))}"
+        offer = "the full report of each analysis"
+        return Document(title, "", parts, self.notes, self.warnings, technical, offer)
 
     def _failure_warnings(self) -> list[str]:
         """Each reason once, since a hundred groups may fail for the same one."""

@@ -16,7 +16,11 @@ from polykay_gen.wording import listed, quoted
 
 
 class Model:
-    """Each term has a component. The last is the layout's finest stratum, which is every row."""
+    """Each term has a component. The last is the layout's finest stratum, which is every row.
+
+    The factors `held` are fitted as random, as in a reliability study, but the recommended
+    intervals are for the levels in the table.
+    """
 
     def __init__(
         self,
@@ -24,8 +28,10 @@ class Model:
         kept: Sequence[Stratum],
         factors: Sequence[Factor],
         covariates: Sequence[Response] = (),
+        held: Collection[int] = (),
     ) -> None:
         self.layout, self.factors, self.covariates = layout, tuple(factors), covariates
+        self.held = frozenset(held)
         strata = layout.structure.strata
         self.terms = [*(s for s in strata[:-1] if s in kept), strata[-1]]
         self.dropped = [s for s in layout.given.strata if s not in kept]
@@ -47,6 +53,14 @@ class Model:
     def finite(self) -> list[str]:
         """The random factors that have a finite population."""
         return [f.name for f in self.factors if not f.fixed and f.population < math.inf]
+
+    def is_sample(self, factor: int) -> bool:
+        """Whether the intervals take a factor's levels as a sample."""
+        return not self.factors[factor].fixed and factor not in self.held
+
+    def terms_of(self, factors: Collection[int]) -> list[int]:
+        """The terms that have no other factors than these. The last term is always error."""
+        return [t for t, term in enumerate(self.terms[:-1]) if set(term) <= set(factors)]
 
     @cached_property
     def pooling(self) -> Floats:

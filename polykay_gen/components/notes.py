@@ -1,15 +1,16 @@
 """The sentences that explain a number which is missing, negative or not to be trusted."""
 
 import math
+import shlex
 from collections.abc import Callable, Iterator, Sequence
 from itertools import compress
 
 import numpy as np
 
 from polykay_gen.components.estimators.protocol import Solution
-from polykay_gen.components.findings import Component, Matrices
+from polykay_gen.components.findings import Component, Matrices, UnequalSpread
 from polykay_gen.components.model import Model
-from polykay_gen.components.uncertainty.dependence import FEWEST_LEVELS
+from polykay_gen.components.noisy_level import NoisyLevel, cause
 from polykay_gen.components.uncertainty.pivots import MAX_LEVEL
 from polykay_gen.layout.codes import Floats
 from polykay_gen.reporting.numbers import number
@@ -24,20 +25,12 @@ _MISFIT = (
 _HEAVY_TAILS = 1.5  # the ratio of the two standard errors that is worth a note
 
 
-def design_notes(model: Model, reml: bool) -> Iterator[str]:
+def design_notes(model: Model) -> Iterator[str]:
     """What follows from the design alone."""
     if fixed := list(compress(model.names, ~model.random)):
         yield (
             f"Fixed, and left out of the total: {listed(fixed)}. Any estimate is the variance "
             "among the true effects."
-        ) + (not reml) * (
-            " Its normal-theory standard error treats them as a sample, and so is too large. "
-            "--method reml lists the effects themselves."
-        )
-    if partial := [n for n, w in zip(model.names, model.total) if 0 < w < 1]:
-        yield (
-            f"The effects of {listed(partial)} sum to 0 over b fixed levels, so the total and the "
-            "shares count that component (b - 1)/b times."
         )
     if model.finite:
         yield (
@@ -47,16 +40,27 @@ def design_notes(model: Model, reml: bool) -> Iterator[str]:
         )
 
 
+def technical_design_notes(model: Model, reml: bool) -> Iterator[str]:
+    if not reml and not model.random.all():
+        yield (
+            "The normal-theory standard error of a fixed term treats its effects as a sample, and "
+            "so is too large. --method reml lists the effects themselves."
+        )
+    if partial := [n for n, w in zip(model.names, model.total) if 0 < w < 1]:
+        yield (
+            f"The effects of {listed(partial)} sum to 0 over b fixed levels, so the total and the "
+            "shares count that component (b - 1)/b times."
+        )
+
+
 def misfit(model: Model, solution: Solution, leaks: bool) -> list[str]:
     """A warning on estimates below 0 that a leak explains, or that chance does not."""
     if leaks:
         names = list(compress(model.names, solution.fit.estimates < 0))
-        return bool(names) * [f"Negative estimate, not to be quoted: {listed(names)}."]
+        return _naming(names, "Negative estimate, not to be quoted: {}.")
     names = [model.names[s] for s in solution.too_negative]
-    return bool(names) * [
-        f"Negative estimate, further below 0 than chance usually takes it: {listed(names)}. "
-        + _MISFIT
-    ]
+    text = "Negative estimate, further below 0 than chance usually takes it: {}. "
+    return _naming(names, text + _MISFIT)
 
 
 def hidden_misfit(model: Model, solution: Solution, unbiased: Floats | None) -> list[str]:
@@ -89,23 +93,34 @@ def component_notes(
     model: Model, lines: Sequence[Component], solution: Solution, reml: bool, leaks: bool
 ) -> Iterator[str]:
     """Notes on one response's components, the last of which is the total."""
-    if solution.anova and not solution.anova.sums_of_squares.any():
+    if _is_constant(solution):
         yield "The response is the same in every row, so every component is 0."
         return
-
-    def about(test: Callable[[Component], bool], text: str) -> list[str]:
-        names = [line.name for line in lines if test(line)]
-        return [text.replace("{}", listed(names))] if names else []
-
-    random = {*compress(model.names, model.random), lines[-1].name}
     warned = {model.names[s] for s in solution.too_negative}
-    yield from about(
-        lambda c: c.estimate < 0 and not leaks and c.name not in warned,
+    yield from _naming(
+        [c.name for c in lines if c.estimate < 0 and not leaks and c.name not in warned],
         "Negative estimate, kept so that sums stay unbiased: {}. That happens by chance when a "
         "variance is small beside the noise.",
     )
     if reml:
         yield from boundary_note([c.name for c in lines if c.estimate == 0])
+    if solution.uncertainty:
+        random = _random_names(model, lines)
+        yield from _naming(
+            [c.name for c in lines if c.name in random and math.isnan(c.lower_free)],
+            f"No distribution-free interval for {{}}: the level must be at most {MAX_LEVEL}.",
+        )
+
+
+def technical_notes(model: Model, lines: Sequence[Component], solution: Solution) -> Iterator[str]:
+    """Notes on one response's standard errors and normal-theory intervals."""
+    if _is_constant(solution):
+        return
+
+    def about(test: Callable[[Component], bool], text: str) -> list[str]:
+        return _naming([line.name for line in lines if test(line)], text)
+
+    random = _random_names(model, lines)
     negative = dict(zip(model.names, np.diag(solution.fit.normal_covariance) < 0))
     yield from about(
         lambda c: negative.get(c.name, False),
@@ -120,10 +135,6 @@ def component_notes(
     yield from about(
         lambda c: math.isnan(c.se) and not math.isnan(c.se_normal),
         "No distribution-free standard error for {}: the table has too few levels to give one.",
-    )
-    yield from about(
-        lambda c: c.name in random and math.isnan(c.lower_free),
-        f"No distribution-free interval for {{}}: the level must be at most {MAX_LEVEL}.",
     )
     tails = zip(model.names, solution.uncertainty.pivots.tails)
     if few := [
@@ -142,27 +153,62 @@ def component_notes(
     )
 
 
+def _is_constant(solution: Solution) -> bool:
+    return solution.anova is not None and not solution.anova.sums_of_squares.any()
+
+
+def _random_names(model: Model, lines: Sequence[Component]) -> set[str]:
+    return {*compress(model.names, model.random), lines[-1].name}
+
+
+def _naming(names: Sequence[str], text: str) -> list[str]:
+    """The note with the names in place of {}, or no note if there are none."""
+    return [text.replace("{}", listed(names))] if names else []
+
+
 def taken_as_normal(model: Model, solution: Solution) -> list[str]:
     """The random terms that vary, but show too few effects to reveal their tails."""
     if solution.uncertainty is None:
         return []
-    squares, tails, _ = solution.uncertainty.pivots
-    too_few = model.random & (squares.values > 0) & [not own.levels for own in tails]
+    pivots = solution.uncertainty.pivots
+    too_few = model.random & (pivots.squares.values > 0) & [not t.levels for t in pivots.tails]
+    too_few[list(pivots.held)] = False
     return list(compress(model.names, too_few))
 
 
+def widening_notes(
+    noisy: Sequence[NoisyLevel],
+    spreads: Sequence[UnequalSpread],
+    remedy: str | None = "pass",
+    what: str = "the intervals",
+) -> Iterator[str]:
+    """`remedy` has the words before --fixed, and `what` names the intervals that are wider."""
+    for found in noisy:
+        text = f"{cause(found)}, which widens {what}."
+        if all(spread.factor != found.factor for spread in spreads):  # or else that one names it
+            text = f"The readings of {found.factor} {found.noisiest} vary most. {text}"
+        if remedy:
+            text += (
+                f" If only these {found.levels} matter, {remedy} --fixed "
+                f"{shlex.quote(found.factor)}."
+            )
+        yield text
+
+
 def boundary_note(names: Sequence[str]) -> list[str]:
-    return bool(names) * [
-        f"On the boundary: {listed(names)}. REML gives no negative estimate, and the interval "
-        "shows how large the variance may be."
-    ]
+    return _naming(
+        names,
+        "Estimated as 0: {}. REML gives no negative estimate, and the interval shows how large the "
+        "variance may be.",
+    )
 
 
 def normality_note(names: Sequence[str]) -> list[str]:
-    return bool(names) * [
-        f"Taken as normal in the distribution-free intervals: {listed(names)}. A term needs "
-        f"{FEWEST_LEVELS} levels to show its tails."
-    ]
+    return _naming(
+        names,
+        "There are too few levels of {} to show how they are distributed, so the intervals assume "
+        "a bell curve for them.",
+    )
 
 
 def matrix_notes(matrices: Sequence[Matrices]) -> Iterator[str]:

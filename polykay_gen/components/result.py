@@ -1,16 +1,17 @@
 """What `estimate` returns."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from polykay_gen.components.document import comparison, document
+from polykay_gen.components.document import comparison, document, requested_tables
 from polykay_gen.components.findings import Findings
 from polykay_gen.components.frame import as_frame
 from polykay_gen.components.groups import Results
 from polykay_gen.reading.table import Group
-from polykay_gen.reporting.document import Document
+from polykay_gen.reporting.document import Block, Detail, Document
 from polykay_gen.reporting.report import Analysis
 
 
@@ -26,6 +27,18 @@ class Estimate(Findings, Analysis):
             A row for each component and total, then for any covariance, correlation or polykay.
         """
         return as_frame(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The first release stored fewer fields."""
+        absent = {
+            **dict.fromkeys(["warnings", "dropped", "covariates", "tests"], ()),
+            **dict.fromkeys(["taken_as_normal", "fixed_effects"], ()),
+            "method_reason": f"the table is {'balanced' if state['balanced'] else 'unbalanced'}",
+            "means": dict.fromkeys(state["responses"], math.nan),
+            "reml_criterion": math.nan,
+            "group": None,
+        }
+        vars(self).update(state | {k: value for k, value in absent.items() if k not in state})
 
     def _content(self) -> dict[str, Any]:
         return {
@@ -50,6 +63,9 @@ class Estimates(Results[Estimate]):
     def _comparison(self) -> Document:
         joined = [replace(result, group=_as_text(result.group)) for result in self]
         return comparison(_as_text(self.by), joined)
+
+    def _not_compared(self, result: Estimate) -> list[Block]:
+        return [table for table in requested_tables(result) if not isinstance(table, Detail)]
 
 
 def _as_text(group: Group | None) -> str:

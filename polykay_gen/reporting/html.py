@@ -44,17 +44,18 @@ def _body(document: Document, blocks: Sequence[Block], top: int) -> str:
 
 def _table(table: Table) -> str:
     header = [name.replace("\n", " ") for name in table.header]
-    rows = [_row("td", row, table.align) for row in table.rows]
+    rows = [_row("td", row, table.align, table.indent(k)) for k, row in enumerate(table.rows)]
     total = rows.pop() if table.totalled else ""
     groups = {"thead": _row("th", header, table.align), "tbody": "\n".join(rows), "tfoot": total}
     inside = "\n".join(f"<{tag}>{content}</{tag}>" for tag, content in groups.items() if content)
     return f'<div class="scroll"><table>\n{inside}\n</table></div>{_tag("small", table.caption)}'
 
 
-def _row(tag: str, cells: Sequence[str], align: str) -> str:
+def _row(tag: str, cells: Sequence[str], align: str, indent: int = 0) -> str:
     # Inline, since a notebook has no style sheet of ours.
     sides = {"l": ' style="text-align: left"', "r": ' class="number" style="text-align: right"'}
-    inside = "".join(f"<{tag}{sides[a]}>{_text(cell)}</{tag}>" for cell, a in zip(cells, align))
+    texts = ["&emsp;" * indent + _text(cell) for cell in cells[:1]] + list(map(_text, cells[1:]))
+    inside = "".join(f"<{tag}{sides[a]}>{text}</{tag}>" for text, a in zip(texts, align))
     return inside and f"<tr>{inside}</tr>"
 
 

@@ -38,6 +38,9 @@ def _table(section: Table) -> dict[str, object]:
             return _number(text)
         return _words(text, longest=10) if tight else _text(text)
 
+    rows = [list(map(cell, row, section.align)) for row in section.rows]
+    for k, row in enumerate(rows):
+        row[0] = r"\quad " * section.indent(k) + row[0]
     return {
         "caption": _words(". ".join(filter(None, [section.title, section.caption]))),
         "columns": columns,
@@ -46,7 +49,7 @@ def _table(section: Table) -> dict[str, object]:
             rf"\shortstack[{align}]{{{_lines(name)}}}" if "\n" in name else _text(name)
             for name, align in zip(section.header, section.align)
         ],
-        "rows": [list(map(cell, row, section.align)) for row in section.rows],
+        "rows": rows,
         "totalled": section.totalled,
     }
 

@@ -34,6 +34,20 @@ def percent(level: float) -> str:
     return f"{100 * level:.10g}%"
 
 
+def limit_headers(level: float) -> list[str]:
+    return [f"{percent(level)}\n{end}" for end in ("lower", "upper")]
+
+
+def limits(lower: float, upper: float) -> tuple[str, str]:
+    """Three digits are enough for the limits of an interval, unless it is narrow.
+
+    >>> limits(0.0156012, 0.241034), limits(1.00213, 1.00482)
+    (('0.0156', '0.241'), ('1.002', '1.005'))
+    """
+    digits = 4 if upper - lower < 0.1 * abs(upper) else 3
+    return number(lower, digits), number(upper, digits)
+
+
 def probability(p: float) -> str:
     """
     >>> probability(0.97412), probability(3e-9)

@@ -23,31 +23,59 @@ class Report(ABC):
     @abstractmethod
     def _document(self) -> Document: ...
 
+    def _shown(self, details: bool) -> Document:
+        return self._document().with_details() if details else self._document()
+
     def __repr__(self) -> str:
-        return as_text(self._document())
+        return self.to_text()
 
     def _repr_html_(self) -> str:
         return as_fragment(self._document())
 
-    def to_html(self) -> str:
+    def to_text(self, details: bool = False) -> str:
+        """The report as plain text.
+
+        Parameters
+        ----------
+        details : bool, default False
+            Whether to add the tables and notes for experts, as ``--details`` does.
+
+        Returns
+        -------
+        str
+            The text that the command prints, at most 80 columns wide.
+        """
+        return as_text(self._shown(details))
+
+    def to_html(self, details: bool = False) -> str:
         """The report as a web page.
+
+        Parameters
+        ----------
+        details : bool, default False
+            Whether to add the tables and notes for experts, as ``--details`` does.
 
         Returns
         -------
         str
             One page with its plots inside it, which needs no scripts and no network.
         """
-        return as_page(self._document())
+        return as_page(self._shown(details))
 
-    def to_latex(self) -> str:
+    def to_latex(self, details: bool = False) -> str:
         """The report as LaTeX.
+
+        Parameters
+        ----------
+        details : bool, default False
+            Whether to add the tables and notes for experts, as ``--details`` does.
 
         Returns
         -------
         str
             A document for pdflatex, whose tables can be copied into a paper.
         """
-        return as_latex(self._document())
+        return as_latex(self._shown(details))
 
 
 class Analysis(Report):

@@ -60,7 +60,8 @@ def _table(section: Table) -> str:
         )
     for k, row in enumerate(section.rows):
         last = section.totalled and k == len(section.rows) - 2
-        table.add_row(*(Text(printable(cell)) for cell in row), end_section=last)
+        first, *others = map(printable, row)
+        table.add_row(*map(Text, ["  " * section.indent(k) + first, *others]), end_section=last)
     stream = io.StringIO()
     Console(file=stream, width=WIDTH, color_system=None, force_jupyter=False).print(table)
     lines = [line.rstrip() for line in stream.getvalue().splitlines()]

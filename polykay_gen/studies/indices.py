@@ -1,5 +1,6 @@
 """An index is a function of the components. It gets both intervals from their pivots."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 from itertools import compress
@@ -52,10 +53,18 @@ class Index(NamedTuple):
 
 
 class Fitted:
-    """A study's components: by the analysis of variance if it is balanced, and else by REML."""
+    """A study's components: by the analysis of variance if it is balanced, and else by REML.
+
+    The recommended intervals are for the very levels of the factors `held`.
+    """
 
     def __init__(
-        self, table: Table, structure: Structure, terms: Sequence[Stratum], level: float
+        self,
+        table: Table,
+        structure: Structure,
+        terms: Sequence[Stratum],
+        level: float,
+        held: Sequence[int] = (),
     ) -> None:
         (response,) = table.responses
         if np.ptp(response.values) == 0:
@@ -66,14 +75,27 @@ class Fitted:
         if level > MAX_LEVEL:
             raise InputError(f"The level of an index can be at most {MAX_LEVEL}. Lower it.")
         self._table, self._level = table, level
-        request = ModelRequest(structure, terms, level, method=FOR_INDICES)
+        request = ModelRequest(structure, terms, level, method=FOR_INDICES, held=held)
         self.result, self.model, pivots, draws = analyse(table, request)
         assert pivots is not None and draws is not None  # Only Method I can lack them.
         self.estimates = np.array([c.estimate for c in self.result.components])
-        self._draws = Pivots(pivots.squares).draws(), draws
-        rounding = _ROUNDING * self.estimates.max()
-        for values in (self.estimates, *self._draws):
-            values[abs(values) < rounding] = 0
+        self.estimates = self._rounded(self.estimates)
+        self._pivots = pivots
+        self._draws = self._rounded(Pivots(pivots.squares).draws()), self._rounded(draws)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A stored result needs only the draws, so the pivots' classes stay free to change."""
+        return {name: value for name, value in vars(self).items() if name != "_pivots"}
+
+    def holding(self, factor: int) -> "Fitted":
+        """The same fit, with recommended intervals for the very levels of one more factor."""
+        pivots = self._pivots.holding(self.model.terms_of({*self.model.held, factor}))
+        fitted = copy.copy(self)
+        fitted._draws = self._draws[0], self._rounded(pivots.draws())
+        return fitted
+
+    def _rounded(self, values: Floats) -> Floats:
+        return np.where(abs(values) < _ROUNDING * self.estimates.max(), 0, values)
 
     def index(self, name: str, function: Callable[[Floats], Any], signed: bool = False) -> Index:
         """`function` takes a row for each component.
@@ -90,8 +112,8 @@ class Fitted:
             name, float(estimate), *limits(normal, self._level), *limits(free, self._level)
         )
 
-    @property
-    def notes(self) -> list[str]:
+    def notes(self, negative_is: str = "and counts as 0") -> list[str]:
+        """`negative_is` ends the sentence on a negative component."""
         layout = self.model.layout
         notes = [*self.result.warnings, *self._table.notes, *repeated_labels(layout)]
         notes += [*describe_imbalance(layout), *normality_note(self.result.taken_as_normal)]
@@ -99,7 +121,7 @@ class Fitted:
         if not self.result.balanced:
             notes += boundary_note(list(compress(self.model.names, self.estimates == 0)))
         if negative := list(compress(self.model.names, self.estimates < 0)):
-            notes.append(f"The estimate of {listed(negative)} is negative, and counts as 0.")
+            notes.append(f"The variance of {listed(negative)} came out below 0, {negative_is}.")
         return list(dict.fromkeys(notes))
 
 
@@ -112,7 +134,8 @@ def checked_number(
         or not isinstance(value, int | float | np.number)
         or not low < float(value) < high
     ):
-        bounds = [f"above {low:g}"] * (low > -math.inf) + [f"below {high:g}"] * (high < math.inf)
+        sides = ("above", low), ("below", high)
+        bounds = [f"{side} {bound:g}" for side, bound in sides if math.isfinite(bound)]
         wanted = f"a number {listed(bounds)}" if bounds else "a finite number"
         raise InputError(f"{what} must be {wanted}, not {value!r}.")
     return float(value)

@@ -98,16 +98,17 @@ def test_the_comparison_has_every_medium(study, tmp_path):
     labels = [label.get_text() for label in results.plot().axes[0].get_yticklabels()]
     assert labels == [r"<w> \$_%", "height"]
     assert "&lt;w&gt;" in results._repr_html_() and "<w>" not in results._repr_html_()
-    (tmp_path / "report.tex").write_text(results.to_latex(), encoding="utf-8")
+    (tmp_path / "report.tex").write_text(results.to_latex(details=True), encoding="utf-8")
     compile_latex(tmp_path / "report.tex")
 
 
 @every_study
 def test_each_study_has_a_heading_in_every_medium(study):
     results = study(CHARACTERISTICS, response=["width", "height"])
-    assert "\n\nheight\n======\n\n" in repr(results)
-    assert "<hr>\n<h4>height</h4>" in results._repr_html_()
-    assert r"\subsection*{height}" in results.to_latex()
+    assert "\n\nheight\n======\n\n" in results.to_text(details=True)
+    assert "<hr>\n<h2>height</h2>" in results.to_html(details=True)
+    assert r"\subsection*{height}" in results.to_latex(details=True)
+    assert "======" not in repr(results)
 
 
 def test_groups_that_fail_for_one_reason_share_a_warning():

@@ -93,8 +93,9 @@ def test_a_gauge_study_names_its_noisy_operator(drop):
     assert found.noisiest_ratio == pytest.approx(ratio**0.5)
     text = words(study)
     assert text.count("largest for B 1") == 1 and text.index("largest") < text.index("Sources")
-    assert "Only the effects of B are taken as normal" in text
-    assert "3 levels say little about how noisy others may be" in text
+    assert "too few levels of B" in text
+    assert "3 levels of B say little about how noisy others may be" in text
+    assert "vary most" not in text and study.estimate.noisy_levels[0].noisiest == "1"
 
 
 @pytest.mark.parametrize(

@@ -166,7 +166,7 @@ def test_the_total_has_the_jackknifes_standard_error_when_levels_are_many():
 @pytest.mark.parametrize(
     "frame, structure, note",
     [
-        (table("A x B", (8, 3, 2)), "A x B", "Taken as normal .*: B\\."),
+        (table("A x B", (8, 3, 2)), "A x B", "too few levels of B to show"),
         (table("A", (12, 3)), "A", r"rest on few levels \(12 of A\)"),
         (table("A", (4, 2)).assign(y=[1, 9, 2, 8, 3, 7, 4, 7]), "A", "Negative estimate.*: A"),
         (table("A", (4, 2)).assign(y=7.1), "A", "the same in every row"),
@@ -237,7 +237,7 @@ def test_with_two_replicates_the_observed_effects_give_the_shape():
     expected = scipy.stats.kurtosis(frame.y - frame.A.map(means), bias=False)
     assert residual.excess_kurtosis == pytest.approx(expected)
     assert np.isnan(residual.skewness)
-    assert f"({expected:.2f})" in str(result)
+    assert f"({expected:.2f})" in result.to_text(details=True)
 
 
 @given(

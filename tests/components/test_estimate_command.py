@@ -40,6 +40,8 @@ def test_the_example_is_what_its_script_writes():
 def test_the_report_is_the_librarys(gauge):
     text = run(*COMMAND).stdout
     assert text == f"{gauge}\n"
+    text = run(*COMMAND, "--details").stdout
+    assert text == f"{gauge.to_text(details=True)}\n"
     assert "32(1) + 4(3) + (4)" in text and "modified large-sample" in text
     assert f"{gauge.components[0].estimate:#.4g}" in text
 
@@ -105,7 +107,7 @@ def test_help_imports_nothing_heavy():
 
 
 def test_text_fits_eighty_columns_with_every_number_whole(awkward):
-    text = str(awkward)
+    text = awkward.to_text(details=True)
     assert max(map(len, text.splitlines())) <= 80
     assert "\x1b" not in text and "[red]" in text and "…" not in text
     assert all(f"{c.estimate:#.4g}" in text for c in awkward.components)
@@ -127,13 +129,13 @@ def test_csv_holds_no_formula(awkward):
 
 
 def test_latex_compiles_with_any_names(awkward, tmp_path):
-    (tmp_path / "report.tex").write_text(awkward.to_latex(), encoding="utf-8")
+    (tmp_path / "report.tex").write_text(awkward.to_latex(details=True), encoding="utf-8")
     compile_latex(tmp_path / "report.tex")
 
 
 def test_the_typeset_report_holds_the_estimates(gauge, tmp_path):
     path = tmp_path / "report.tex"
-    path.write_bytes(run(*COMMAND, "--polykays", "--format", "latex").stdout_bytes)
+    path.write_bytes(run(*COMMAND, "--polykays", "--details", "--format", "latex").stdout_bytes)
     compile_latex(path)
     text = call(tool("pdftotext"), path.with_suffix(".pdf"), "-")
     assert all(f"{c.estimate:#.4g}" in text for c in gauge.components)

@@ -33,7 +33,8 @@ def latin_square():
 )
 def test_the_default_is_reml_where_method_i_fails(name, model, options, expected):
     result = estimate(case(name), *model, **options)
-    assert result.method == "REML" and result.method_reason in " ".join(str(result).split())
+    text = " ".join(result.to_text(details=True).split())
+    assert result.method == "REML" and result.method_reason in text
     assert_allclose(column(result.components), expected, rtol=1e-4)
 
 

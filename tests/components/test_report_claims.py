@@ -13,7 +13,7 @@ CROSSED = {"part": "A", "operator": "B", "response": "y"}
 
 
 def words(result):
-    return " ".join(str(result).split())
+    return " ".join(result.to_text(details=True).split())
 
 
 def test_a_fixed_factor_without_effect_is_no_misfit():
@@ -69,7 +69,7 @@ def test_one_limit_is_compared_with_three_standard_deviations():
         study = gauge(frame, **CROSSED, **limit)
         for own in both, study:
             assert own.sources[0].percent_tolerance == pytest.approx(300 * own.sources[0].sd / 20)
-        assert "Verdict on the tolerance" in words(study) and "one-sided" in words(study)
+        assert "The verdict is on the tolerance" in words(study) and "one-sided" in words(study)
 
 
 @pytest.mark.parametrize(
@@ -88,9 +88,8 @@ def test_bad_limits_are_refused(options, message):
 
 def test_the_command_takes_limits():
     options = ["--part", "part", "--operator", "operator", "--wide", "trial", "--lower-limit", "-1"]
-    assert "lower limit of -1" in words(
-        run("gauge", ROOT / "examples/calipers.csv", *options).stdout
-    )
+    text = run("gauge", ROOT / "examples/calipers.csv", *options).stdout
+    assert "room above the lower limit of -1" in " ".join(text.split())
 
 
 def test_two_raters_get_their_tests_and_the_reason_for_two_intervals():
@@ -106,7 +105,7 @@ def test_two_raters_get_their_tests_and_the_reason_for_two_intervals():
 
 def test_an_impossible_kurtosis_is_marked_as_noise():
     text = words(estimate(ROOT / "examples/gauge.csv", "part x operator", "width"))
-    assert "*-2.48" in text and text.count("*") == 1 and "A star marks noise" in text
+    assert "part:operator 0.19 too noisy" in text and "-2.48" not in text
 
 
 def test_a_model_too_large_for_reml_gets_method_i_and_no_advice_to_quote(monkeypatch):

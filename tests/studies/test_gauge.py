@@ -73,7 +73,7 @@ def test_with_a_reading_lost_it_is_lme4s():
         )
     cells = frame.groupby(["A", "B"]).y
     within = ((frame.y - cells.transform("mean")) ** 2).sum()
-    assert f"residual 59 {within:.6g}" in " ".join(str(result).split())
+    assert f"residual 59 {within:.6g}" in " ".join(result.to_text(details=True).split())
 
 
 def test_the_verdict_needs_the_whole_interval():
@@ -104,7 +104,7 @@ def test_every_design_has_every_output(frame, options, charts):
     assert found["total"] == pytest.approx(found["gauge"] + found["part"])
     assert found["gauge"] == pytest.approx(found["repeatability"] + found["reproducibility"])
     assert len(result.plot().axes) == charts
-    assert max(map(len, str(result).splitlines())) <= 80
+    assert max(map(len, result.to_text(details=True).splitlines())) <= 80
     assert list(result.to_frame().name) == [*found, "ndc"]
     assert json.loads(result.to_json())["sources"][0]["intervals"]["variance"]["upper_free"] >= 0
 
@@ -114,7 +114,7 @@ def test_names_stay_text_in_latex_and_html(tmp_path):
     frame = table("A x B", (6, 3, 2)).assign(B=lambda f: name + f.B.astype(str))
     result = gauge(frame.rename(columns={"y": name}), **CROSSED | {"response": name}, tolerance=9)
     assert "<b>" not in result.to_html() and "<img" in result.to_html()
-    (tmp_path / "gauge.tex").write_text(result.to_latex(), encoding="utf-8")
+    (tmp_path / "gauge.tex").write_text(result.to_latex(details=True), encoding="utf-8")
     compile_latex(tmp_path / "gauge.tex")
 
 
@@ -154,4 +154,5 @@ def test_with_holes_the_table_has_the_adjusted_sum_of_squares_of_each_source():
     x = np.hstack([indicators(frame, name) for name in "AB"])
     fitted = x @ np.linalg.pinv(x) @ frame.y
     squares = np.sum((fitted - frame.groupby("A").y.transform("mean")) ** 2)
-    assert f" B 2 {squares:#.6g} " in " ".join(str(gauge(frame, **CROSSED, alpha=1)).split())
+    text = gauge(frame, **CROSSED, alpha=1).to_text(details=True)
+    assert f" B 2 {squares:#.6g} " in " ".join(text.split())

@@ -104,7 +104,7 @@ def test_a_target_out_of_reach_is_reported_in_every_output(tmp_path):
         and "<img" in result.to_html()
         and "for the target" in result.to_csv()
     )
-    (tmp_path / "reliability.tex").write_text(result.to_latex(), encoding="utf-8")
+    (tmp_path / "reliability.tex").write_text(result.to_latex(details=True), encoding="utf-8")
     compile_latex(tmp_path / "reliability.tex")
 
 

@@ -91,6 +91,7 @@ class Uncertainty(NamedTuple):
     ) -> "Uncertainty":
         """Allow for dependence in pivots and a covariance that take the effects as independent."""
         pivots = independent._replace(clusters=find_clusters(model, effects))
+        pivots = pivots.holding(model.terms_of(model.held))
         return cls(pivots, covariance + pivots.excess_covariance(), effects)
 
 

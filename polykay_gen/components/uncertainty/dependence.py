@@ -51,7 +51,8 @@ class Clusters(NamedTuple):
     on it, and `expected` is what independent effects would give. Both are 0 where the levels have
     no such influence. `correlation` is between the influences on two mean squares. `within` marks
     the terms whose effects each lie within one level, as opposed to the terms that cross them.
-    `centred` marks those of them whose effects are centred across these levels.
+    `centred` marks those of them whose effects are centred across these levels. `noisiest` is the
+    level that raises each mean square most.
     """
 
     term: int
@@ -61,6 +62,7 @@ class Clusters(NamedTuple):
     correlation: Floats
     within: NDArray[np.bool_]
     centred: NDArray[np.bool_]
+    noisiest: Codes
 
     def clear_excess(self) -> Floats:
         """The excess where chance does not explain it, and else 0."""
@@ -111,7 +113,7 @@ class Clusters(NamedTuple):
 def find_clusters(model: Model, effects: Sequence[ObservedEffects | None]) -> list[Clusters]:
     """`effects` has an entry for each term, which is None if the term is fixed or shows none."""
     layout, terms = model.layout, model.terms
-    squares = {s: _SquaredEffects(own) for s, own in enumerate(effects) if own and model.random[s]}
+    squares = {s: _SquaredEffects(e) for s, e in enumerate(effects) if e and model.random[s]}
     found: dict[int, Clusters] = {}
     # The finest levels go first, because their excess also shows in the levels that hold them.
     for c in reversed(np.flatnonzero(model.random[:-1]).tolist()):
@@ -119,13 +121,13 @@ def find_clusters(model: Model, effects: Sequence[ObservedEffects | None]) -> li
         influences = np.zeros((len(terms), levels))
         expected = np.zeros(len(terms))
         finer = [other for other in found.values() if set(terms[c]) < set(terms[other.term])]
-        for s, own in squares.items():
+        for s, squared in squares.items():
             if s == c:
-                influences[s] = own.influences
+                influences[s] = squared.influences
             elif set(terms[c]) < set(terms[s]):
-                influences[s] = np.bincount(model.holders(s, terms[c]), own.influences)
+                influences[s] = np.bincount(model.holders(s, terms[c]), squared.influences)
                 counted = sum(max(other.seen[s] - other.expected[s], 0) for other in finer)
-                expected[s] = own.variance + counted
+                expected[s] = squared.variance + counted
         for s, t in _crossed_terms(model, c):
             if (main := effects[s]) and (interaction := effects[t]) and s in squares:
                 parts = _influences_of_cells(main, interaction, model.holders(t, terms[s]))
@@ -140,7 +142,8 @@ def find_clusters(model: Model, effects: Sequence[ObservedEffects | None]) -> li
             within = np.array([set(terms[c]) < set(term) for term in terms])
             innermost = layout.structure.innermost
             centred = within & [set(innermost(terms[c])) <= set(innermost(t)) for t in terms]
-            found[c] = Clusters(c, levels, seen, expected, correlation, within, centred)
+            noisiest = influences.argmax(axis=1)
+            found[c] = Clusters(c, levels, seen, expected, correlation, within, centred, noisiest)
     return list(found.values())
 
 
@@ -167,7 +170,7 @@ def _crossed_terms(model: Model, c: int) -> Iterator[tuple[int, int]]:
         return
     for s, term in enumerate(model.terms):
         shared = levels & set(term)
-        if all(model.factors[k].fixed for k in shared) and not set(term) <= levels:
+        if not any(map(model.is_sample, shared)) and not set(term) <= levels:
             yield s, next(t for t, finer in enumerate(model.terms) if {*levels, *term} <= {*finer})
 
 

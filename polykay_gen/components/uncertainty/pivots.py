@@ -114,27 +114,40 @@ class Tails(NamedTuple):
 
 
 class Pivots(NamedTuple):
-    """Without `tails` the effects are taken as normal, and without `clusters` as independent."""
+    """Without `tails` the effects are taken as normal, and without `clusters` as independent.
+
+    The levels of the terms `held` are no sample, so only the noise in their effects is uncertain.
+    """
 
     squares: MeanSquares
     tails: Sequence[Tails] = ()
     clusters: Sequence[Clusters] = ()
+    held: Sequence[int] = ()
+
+    def holding(self, terms: Sequence[int]) -> "Pivots":
+        """The pivots for the very levels of these terms, whatever their means and spreads."""
+        clusters = [clusters for clusters in self.clusters if clusters.term not in terms]
+        return self._replace(clusters=clusters, held=sorted({*self.held, *terms}))
 
     def draws(self) -> Floats:
         """A row for each component. They can be negative, as unbiased estimates can."""
         values, _, solver = self.squares
-        own = self._independent_variances()
-        covariance, excess = np.diag(own[0]), np.zeros(own.shape)
+        variances = self._independent_variances()
+        covariance, excess = np.diag(variances[0]), np.zeros(variances.shape)
         for clusters in self.clusters:
             allowances = clusters.allowances()
-            covariance += clusters.covariance(allowances[0], own[0])
+            covariance += clusters.covariance(allowances[0], variances[0])
             excess += allowances
         errors = np.sqrt(covariance.diagonal())
         mixing = np.linalg.cholesky(covariance / np.outer(errors, errors))
         scores = mixing @ _normal_scores(len(values))
-        for row, independent, dependent in zip(scores, own.T, excess.T):
-            row[:] = _interpolated(row, _log_pivot(independent, dependent))
-        return np.asarray(solver * values @ np.exp(scores))
+        held = {t: self._held_mean_square(t, scores[t]) for t in self.held}
+        for row, independent, dependent in zip(scores, variances.T, excess.T):
+            row[:] = np.exp(_interpolated(row, _log_pivot(independent, dependent)))
+        squares = values[:, None] * scores
+        for t, drawn in held.items():
+            squares[t] = drawn
+        return np.asarray(solver @ squares)
 
     def excess_covariance(self) -> Floats:
         """What dependence clearly adds to the covariance matrix of the components."""
@@ -145,11 +158,18 @@ class Pivots(NamedTuple):
             added += clusters.covariance(clusters.excess_for_errors(), independent)
         return np.asarray(solver @ (added * np.outer(values, values)) @ solver.T)
 
+    def _held_mean_square(self, term: int, scores: Floats) -> Floats:
+        """The root of a noncentral mean square is about normal, with the variance noise/df."""
+        values, df, solver = self.squares
+        noise = values[term] - solver[term] @ values / solver[term, term]
+        variance = max(noise, 0) / df[term]
+        return np.asarray((math.sqrt(values[term]) + math.sqrt(variance) * scores) ** 2 - variance)
+
     def _independent_variances(self) -> Floats:
         """Each mean square's relative variance: a row for the lower side, and one for the upper."""
         df = self.squares.df
         tails = self.tails or [Tails()] * len(df)
-        return np.reciprocal([own.chi_square_df(n) for own, n in zip(tails, df.tolist())]).T * 2
+        return np.reciprocal([t.chi_square_df(n) for t, n in zip(tails, df.tolist())]).T * 2
 
 
 def limits(draws: Floats, level: float) -> tuple[float, float]:

@@ -12,7 +12,8 @@ from scipy.special import fdtrc, stdtr
 
 from polykay_gen.components.findings import UnequalSpread
 from polykay_gen.components.model import Model
-from polykay_gen.components.uncertainty.dependence import FEWEST_LEVELS, ObservedEffects
+from polykay_gen.components.noisy_level import NoisyLevel
+from polykay_gen.components.uncertainty.dependence import FEWEST_LEVELS, Clusters, ObservedEffects
 from polykay_gen.layout.codes import Codes, Floats
 from polykay_gen.reading.table import Response
 
@@ -32,9 +33,9 @@ def unequal_spreads(
     layout = model.layout
     closures = [layout.closure(k) for k in range(len(layout.given))]
     tested = {
-        s: _Sizes(own)
-        for s, own in reversed(list(enumerate(effects)))
-        if own and model.random[s] and any(levels < set(model.terms[s]) for levels in closures)
+        s: _Sizes(seen)
+        for s, seen in reversed(list(enumerate(effects)))
+        if seen and model.random[s] and any(levels < set(model.terms[s]) for levels in closures)
     }
     pairs = [[s for s in tested if levels < set(model.terms[s])] for levels in closures]
     alpha = _FALSE_ALARMS / max(2 * sum(map(len, pairs)), 1)
@@ -59,14 +60,25 @@ def unequal_spreads(
                     float(ratios[ends[1]]),
                     grows_with_mean=p_grows < 0.01,
                 )
-                text = _description(found, response)
-                if cells.cells < FEWEST_LEVELS and not model.factors[k].fixed:
-                    text += (
-                        f" Those {cells.cells} levels say little about how noisy others may be, so "
-                        "the recommended intervals are wide."
-                    )
-                yield found._replace(description=text)
+                yield found._replace(description=_description(found, response))
                 break
+
+
+def noisy_levels(
+    model: Model, response: Response, clusters: Sequence[Clusters]
+) -> Iterator[NoisyLevel]:
+    """Each random factor whose few levels differ enough to widen the recommended intervals.
+
+    Levene's test cannot see this for two crossed levels, whose interactions mirror each other.
+    """
+    layout = model.layout
+    for found in sorted(clusters, key=lambda found: found.term):
+        term, excess = model.terms[found.term], found.clear_excess()
+        factors = list(layout.structure.innermost(term))
+        if found.levels < FEWEST_LEVELS and excess.any() and len(factors) == 1:
+            row = layout.grouping(term).examples[found.noisiest[excess.argmax()]]
+            name, level = layout.given.names[factors[0]], layout.level_name(factors[0], row)
+            yield NoisyLevel(response.name, name, found.levels, level)
 
 
 def _description(found: UnequalSpread, response: Response) -> str:

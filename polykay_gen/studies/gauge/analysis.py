@@ -8,6 +8,7 @@ import numpy as np
 
 from polykay_gen.components.findings import FTest
 from polykay_gen.components.model import Model
+from polykay_gen.components.notes import widening_notes
 from polykay_gen.components.summary import mean_of
 from polykay_gen.components.uncertainty.f_tests import f_tests
 from polykay_gen.errors import InputError
@@ -22,6 +23,10 @@ from polykay_gen.studies.indices import Fitted
 
 _SPREAD = 6  # standard deviations in the study variation
 _ALONE: frozenset[int] = frozenset()
+_TOO_COARSE = (
+    "Repeated readings all agree, so repeatability is 0. The gauge is too coarse to show its own "
+    "error, and no verdict can rest on this study. Record more digits."
+)
 
 
 class GaugeRequest(NamedTuple):
@@ -53,13 +58,13 @@ def analyse_gauge(table: Table, request: GaugeRequest) -> Gauge:
     elif design == "one operator":
         notes.append("All readings were taken as one operator's, so reproducibility is left at 0.")
     coarse = bool(fitted.estimates[-1] == 0)
-    warnings = [
-        "Repeated readings all agree, so repeatability is 0. The gauge is too coarse to show its "
-        "own error, and no verdict can rest on this study. Record more digits."
-    ] * coarse
+    warnings = [_TOO_COARSE] if coarse else []
+    notes += widening_notes(
+        fitted.result.noisy_levels, fitted.result.unequal_spreads, "use the command estimate with"
+    )
 
     weights = _weights(design, fitted)
-    sources = [_source(name, own, fitted, width) for name, own in weights.items()]
+    sources = [_source(name, summed, fitted, width) for name, summed in weights.items()]
     ratio = fitted.index("ndc", lambda v: np.sqrt(weights["part"] @ v / (weights["gauge"] @ v)))
     ndc = ratio.mapped("ndc", _categories)
     basis = "percent_study_variation" if math.isnan(width) else "percent_tolerance"
@@ -77,7 +82,7 @@ def analyse_gauge(table: Table, request: GaugeRequest) -> Gauge:
         ndc=ndc.estimate,
         ndc_interval=ndc,
         verdict=verdict(sources[0].intervals[basis], coarse),
-        notes=(*warnings, *fitted.notes, *notes),
+        notes=(*warnings, *fitted.notes(), *notes),
         warnings=(*warnings, *fitted.result.warnings),
         estimate=fitted.result,
         unpooled=unpooled,

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from polykay_gen.components.document import description, other_notes, spread_prose
+from polykay_gen.components.document import QUOTE, description, method, split_notes
 from polykay_gen.components.findings import FTest
 from polykay_gen.components.result import Estimate
-from polykay_gen.reporting.document import Block, Chart, Document, Prose, Table
-from polykay_gen.reporting.numbers import formatted, number, percent, probability
+from polykay_gen.reporting.document import Block, Chart, Detail, Document, Prose, Table, titled
+from polykay_gen.reporting.numbers import formatted, number, probability
 from polykay_gen.studies.gauge.findings import (
     ACCEPTABLE,
     LEAST_CATEGORIES,
@@ -15,90 +15,148 @@ from polykay_gen.studies.gauge.findings import (
     Findings,
     Readings,
     grade,
-    verdict,
 )
 from polykay_gen.studies.gauge.plot import plot
-from polykay_gen.studies.tables import index_advice, index_table
+from polykay_gen.studies.indices import Index
+from polykay_gen.studies.tables import index_table, interval, normal_table
 
-_BASES = {"percent_tolerance": "tolerance", "percent_study_variation": "study variation"}
+GRADES = (
+    f"Under {ACCEPTABLE}% is acceptable and over {UNACCEPTABLE}% is unacceptable. Between them it "
+    "is marginal: good enough only for less critical uses."
+)
+_SOURCES = {
+    "gauge": (0, "all measurement error"),
+    "repeatability": (1, "between repeated readings"),
+    "reproducibility": (1, "between operators"),
+    "operator": (2, "bias on every part"),
+    "part:operator": (2, "bias that depends on the part"),
+    "part": (0, "between parts"),
+    "total": (0, ""),
+}
+"""Each source's depth in the table, and its meaning."""
 
 
 def document(result: Findings, readings: Readings, main_effects: Sequence[FTest]) -> Document:
-    gauge = result.sources[0]
-    shares = [
-        source.intervals["percent_study_variation"]._replace(name=source.name)
-        for source in result.sources[:-1]
-    ]
-    headline = [
-        gauge.intervals[key]._replace(name=f"gauge, % {basis}") for key, basis in _bases(result)
-    ]
-    headline += [result.ndc_interval._replace(name="distinct categories")]
-    variances = [s.intervals["variance"]._replace(name=s.name) for s in result.sources]
-    blocks: list[Block] = [
-        Prose(list(_verdicts(result))),
-        index_table(
-            "Gauge R&R", headline, result.level, index_advice(result.estimate), _count_or_percent
-        ),
-        *spread_prose(result.estimate, result.response),
+    spreads, notes = split_notes(result.notes, result.estimate)
+    parts: list[Block | Detail] = [
+        Prose([_finding(result), GRADES]),
+        _figures(result),
+        *spreads,
         _sources(result),
         Chart("The gauge study's charts", lambda: plot(result, readings)),
-        index_table(
-            "Per cent of the study variation", shares, result.level, form=_count_or_percent
-        ),
-        index_table("Variances", variances, result.level),
+        description(result.estimate),
+        *_details(result, main_effects),
     ]
-    if result.unpooled:
-        blocks.append(
-            _anova(result.unpooled, "Analysis of variance, with the interaction", "", main_effects)
-        )
-    blocks.append(_anova(result.estimate, "Analysis of variance", _pooling(result), main_effects))
-    title = f"Gauge study of {result.response}: {result.design}"
-    notes = other_notes(result.notes, result.estimate)
-    return Document(title, description(result.estimate), blocks, notes, result.warnings)
+    title = titled("Gauge study", [result.response])
+    offer = "each source's percentages and intervals, and the analysis of variance"
+    return Document(title, "", parts, notes, result.warnings, offer=offer)
 
 
-def _bases(result: Findings) -> list[tuple[str, str]]:
-    return list(_BASES.items())[math.isnan(result.sources[0].percent_tolerance) :]
+def has_tolerance(result: Findings) -> bool:
+    return not math.isnan(result.sources[0].percent_tolerance)
+
+
+def judged_share(result: Findings) -> Index:
+    """The percentage on which the verdict rests."""
+    key = "percent_tolerance" if has_tolerance(result) else "percent_study_variation"
+    return result.sources[0].intervals[key]
+
+
+def basis(result: Findings) -> str:
+    """What that is a percentage of."""
+    low, high = result.lower_limit, result.upper_limit
+    if not has_tolerance(result):
+        return "the study variation"
+    if math.isnan(low) and math.isnan(high):
+        return f"the tolerance of {result.tolerance:.10g}"
+    if math.isnan(low):
+        return f"the room below the upper limit of {high:.10g}"
+    if math.isnan(high):
+        return f"the room above the lower limit of {low:.10g}"
+    return f"the tolerance from {low:.10g} to {high:.10g}"
+
+
+def _finding(result: Findings) -> str:
+    share = judged_share(result)
+    limits = interval(share, result.level, lambda value: f"{value:.2f}%")
+    text = f"Measurement error takes up {share.estimate:.2f}% of {basis(result)} {limits}."
+    best, worst = grade(share.lower_free), grade(share.upper_free)
+    if result.verdict != "inconclusive":
+        return f"The gauge is {result.verdict}. {text}"
+    if best == worst:
+        return f"The study is inconclusive: the gauge's error is hidden by rounding. {text}"
+    return f"The study is inconclusive: the gauge could be anything from {best} to {worst}. {text}"
+
+
+def _headline(result: Findings) -> list[Index]:
+    intervals = result.sources[0].intervals
+    indices = [
+        intervals["percent_tolerance"]._replace(name="% of tolerance"),
+        intervals["percent_study_variation"]._replace(name="% of study variation (%GRR)"),
+        result.ndc_interval._replace(name="distinct categories"),
+    ]
+    return indices if has_tolerance(result) else indices[1:]
+
+
+def _figures(result: Findings) -> Table:
+    caption = [QUOTE]
+    if has_tolerance(result):
+        caption.append("The verdict is on the tolerance, which counts for accepting parts.")
+    caption += [
+        "%GRR compares the gauge's SD with the total SD, which counts for monitoring a process.",
+        "Distinct categories are the groups of parts that the gauge tells apart.",
+    ]
+    if result.ndc < LEAST_CATEGORIES:
+        caption.append(f"{result.ndc} is too few: AIAG's manual asks for {LEAST_CATEGORIES}.")
+    else:
+        caption.append(f"At least {LEAST_CATEGORIES} are needed.")
+    indices = _headline(result)
+    return index_table("Gauge R&R", indices, result.level, " ".join(caption), _count_or_percent)
 
 
 def _count_or_percent(value: float) -> str:
     return str(value) if isinstance(value, int) else formatted(value, ".2f")
 
 
-def _verdicts(result: Findings) -> Iterator[str]:
-    for key, basis in _bases(result):
-        index = result.sources[0].intervals[key]
-        interval = f"{percent(result.level)} interval"
-        judged = verdict(index, coarse=result.sources[1].variance == 0)
-        if grade(index.lower_free) != grade(index.upper_free):
-            detail = (
-                f"which is {grade(index.estimate)}, but its {interval} runs from "
-                f"{grade(index.lower_free)} to {grade(index.upper_free)}"
-            )
-        elif judged == "inconclusive":
-            detail = "but its own error is hidden by rounding"
-        else:
-            detail = f"and its whole {interval} agrees"
-        yield (
-            f"Verdict on the {basis}: {judged}. The gauge takes {index.estimate:.2f}%, {detail}."
-        )
-    yield f"Under {ACCEPTABLE}% is acceptable, and over {UNACCEPTABLE}% is not."
-    if result.ndc < LEAST_CATEGORIES:
-        yield (
-            f"The number of distinct categories is {result.ndc}, "
-            f"and AIAG asks for at least {LEAST_CATEGORIES}."
-        )
-
-
 def _sources(result: Findings) -> Table:
-    count = 6 if math.isnan(result.sources[0].percent_tolerance) else 7
-    header = ["source", "variance", "SD", "6 SD", "% of\nvariance", "% study\nvariation"]
     rows = [
-        [s.name, *map(number, s[1:4]), *(formatted(value, ".2f") for value in s[4:7][: count - 4])]
+        [s.name, number(s.sd), formatted(s.percent_contribution, ".2f"), _SOURCES[s.name][1]]
         for s in result.sources
     ]
-    header += ["% of\ntolerance"][: count - 6]
-    return Table("Sources", header, "l" + "r" * (count - 1), rows, totalled=True)
+    caption = "Indented rows are parts of the row that they stand under. SDs do not add up."
+    header = ["source", "SD", "% of\nvariance", "meaning"]
+    return _indented(Table("Sources", header, "lrrl", rows, caption, totalled=True))
+
+
+def _indented(table: Table) -> Table:
+    return table._replace(indents=[_SOURCES[row[0]][0] for row in table.rows])
+
+
+def _details(result: Findings, main_effects: Sequence[FTest]) -> Iterator[Detail]:
+    def of_sources(key: str) -> list[Index]:
+        return [source.intervals[key]._replace(name=source.name) for source in result.sources]
+
+    level, variances = result.level, of_sources("variance")
+    shares = {"study variation": of_sources("percent_study_variation")[:-1]}
+    if has_tolerance(result):
+        shares["tolerance"] = of_sources("percent_tolerance")
+    for whole, indices in shares.items():
+        title = f"Per cent of the {whole}"
+        yield Detail(_indented(index_table(title, indices, level, form=_count_or_percent)))
+    table = index_table("Variances", variances, level)
+    rows = [[*row, number(s.study_variation)] for row, s in zip(table.rows, result.sources)]
+    table = table._replace(header=[*table.header, "6 SD"], align=table.align + "r", rows=rows)
+    yield Detail(_indented(table))
+    yield normal_table(
+        [(index, _count_or_percent) for index in _headline(result)]
+        + [(index._replace(name=f"variance of {index.name}"), number) for index in variances],
+        level,
+    )
+    title = "Analysis of variance"
+    if result.unpooled:
+        yield Detail(_anova(result.unpooled, f"{title}, with the interaction", "", main_effects))
+    yield Detail(_anova(result.estimate, title, _pooling(result), main_effects))
+    yield method(result.estimate)
 
 
 def _pooling(result: Findings) -> str:

@@ -1,18 +1,17 @@
 """What `gauge` returns."""
 
-import math
-
 import pandas as pd
 
+from polykay_gen.components.document import QUOTE
 from polykay_gen.components.groups import Results
-from polykay_gen.reporting.document import Block, Document, Table
-from polykay_gen.reporting.numbers import formatted, percent
+from polykay_gen.reporting.document import Block, Document, Prose, Table, titled
+from polykay_gen.reporting.numbers import formatted, limit_headers
 from polykay_gen.reporting.report import Analysis
 from polykay_gen.studies.comparison import comparison_chart
-from polykay_gen.studies.gauge.document import document
+from polykay_gen.studies.gauge.document import GRADES, basis, document, has_tolerance, judged_share
 from polykay_gen.studies.gauge.findings import Findings
 from polykay_gen.studies.indices import Index
-from polykay_gen.wording import listed
+from polykay_gen.wording import listed_names
 
 
 class Gauge(Findings, Analysis):
@@ -42,10 +41,9 @@ class Gauges(Results[Gauge]):
     """A `Gauge` for each response and group. `Results` describes the attributes."""
 
     def _comparison(self) -> Document:
-        tolerance = not math.isnan(self[0].sources[0].percent_tolerance)
-        key = "percent_tolerance" if tolerance else "percent_study_variation"
-        basis = "tolerance" if tolerance else "study variation"
-        shares = [r.sources[0].intervals[key]._replace(name=n) for n, r in zip(self._names(), self)]
+        names = self._names()
+        whole = "tolerance" if has_tolerance(self[0]) else "study variation"
+        shares = [judged_share(result)._replace(name=name) for name, result in zip(names, self)]
         rows = [
             [
                 share.name,
@@ -59,12 +57,19 @@ class Gauges(Results[Gauge]):
             for share, result in zip(shares, self)
         ]
         level = self[0].level
-        limits = [f"{percent(level)}\n{end}" for end in ("lower", "upper")]
-        header = ["study", f"gauge, % of\n{basis}", *limits, "distinct\ncategories", "verdict"]
+        limits = limit_headers(level)
+        header = ["study", f"gauge, % of\n{whole}", *limits, "distinct\ncategories", "verdict"]
+        judged: dict[str, list[str]] = {}
+        for name, result in zip(names, self):
+            judged.setdefault(result.verdict, []).append(name)
+        verdicts = "; ".join(f"{word} for {listed_names(judged[word])}" for word in judged)
+        caption = f"{QUOTE} {GRADES} A study is inconclusive if its interval spans two of these."
+        if has_tolerance(self[0]):
+            caption = f"The percentages are of {basis(self[0])}. {caption}"
         blocks: list[Block] = [
-            Table("Studies compared", header, "lrrrrl", rows),
-            comparison_chart(f"The gauge's per cent of the {basis}", shares, level),
+            Prose([f"The verdict on the gauge is {verdicts}."]),
+            Table("Studies compared", header, "lrrrrl", rows, caption),
+            comparison_chart(f"The gauge's per cent of the {whole}", shares, level),
         ]
-        return Document(
-            f"Gauge studies of {listed(dict.fromkeys(r.response for r in self))}", "", blocks
-        )
+        responses = dict.fromkeys(result.response for result in self)
+        return Document(titled("Gauge studies", responses), "", blocks)

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from polykay_gen.components.findings import FTest
+from polykay_gen.components.notes import widening_notes
 from polykay_gen.errors import InputError
 from polykay_gen.lattice.structure import Stratum, Structure
 from polykay_gen.reading.table import Table, find_name
@@ -18,6 +20,8 @@ from polykay_gen.studies.reliability.findings import Target
 from polykay_gen.studies.reliability.result import Reliability
 from polykay_gen.studies.reliability.unequal_facets import unequal_facets
 from polykay_gen.wording import listed
+
+_KEPT_NEGATIVE = "as a small one can by chance. The ICCs keep it, and all else counts it as 0"
 
 
 class ReliabilityRequest(NamedTuple):
@@ -36,17 +40,17 @@ def analyse_reliability(table: Table, request: ReliabilityRequest) -> Reliabilit
     """The table has one response, and a label column for each factor of the structure."""
     given, terms, object, fixed, plan, goal, level = request
     measured = find_name(object, given.names, "factor", "the structure")
-    fitted = Fitted(table, given, terms, level)
+    fitted = Fitted(table, given, terms, level, list(_factors_among(fixed, given)))
     names = fitted.model.layout.structure.names
-    own = fitted.model.layout.closure(measured)
-    if len(own) == len(names):
+    objects = fitted.model.layout.closure(measured)
+    if len(objects) == len(names):
         raise InputError(
             f"Each {names[measured]} has only one score, so there is no error to judge it by. "
             "Check --object, or add the factor over which the scores repeat."
         )
 
     def facet(name: str) -> int:
-        if (k := find_name(name, names, "factor", "the structure")) in own:
+        if (k := find_name(name, names, "factor", "the structure")) in objects:
             raise InputError(f"{names[k]} is what is measured. --fixed and --plan take facets.")
         return k
 
@@ -70,8 +74,12 @@ def analyse_reliability(table: Table, request: ReliabilityRequest) -> Reliabilit
     kept = {names[k]: sizes[names[k]] for k in held} | planned
     found = _target(decision, *goal, kept) if goal else None
     warnings = list(unequal_facets(table, fitted.model.layout, measured, held, sizes, planned))
-    notes = [*fitted.notes, *_notes(fitted, decision, names[measured], bool(correlations))]
-    notes += _notes_on_twins(coefficients, correlations, held)
+    notes = (
+        fitted.notes(_KEPT_NEGATIVE) if correlations and fitted.result.balanced else fitted.notes()
+    )
+    notes += _widening_notes(fitted, measured, "ICC(C,1)" in correlations)
+    notes += _notes(fitted, decision, names[measured])
+    technical = list(_notes_on_twins(coefficients, correlations, held))
     return Reliability(
         object=names[measured],
         response=table.responses[0].name,
@@ -81,12 +89,20 @@ def analyse_reliability(table: Table, request: ReliabilityRequest) -> Reliabilit
         coefficients=(*coefficients, *correlations.values()),
         errors=tuple(decision.standard_errors(sizes)),
         target=found,
-        notes=(*warnings, *notes),
+        notes=(*warnings, *notes, *technical),
         warnings=(*warnings, *fitted.result.warnings),
         estimate=fitted.result,
         _decision=decision,
         tests=tuple(tests),
+        _technical_notes=tuple(technical),
     )
+
+
+def _factors_among(names: Sequence[str], structure: Structure) -> Iterator[int]:
+    """Any other name may be that of the replicates, and is checked once the fit has shown them."""
+    for name in names:
+        with suppress(InputError):
+            yield find_name(name, structure.names, "factor", "the structure")
 
 
 def _correlations(
@@ -102,8 +118,8 @@ def _correlations(
         return {}, []
 
     def tests_of(source: Fitted, name: str) -> list[FTest]:
-        own = layout.given.names[measured]
-        return [t._replace(name=name) for t in source.result.tests if t.name == own]
+        term = layout.given.names[measured]
+        return [t._replace(name=name) for t in source.result.tests if t.name == term]
 
     if not crossed:
         singles, tests = [intraclass.one_way(fitted)], tests_of(fitted, "ICC(1)")
@@ -111,6 +127,7 @@ def _correlations(
         singles = list(intraclass.two_way(fitted, measured))
         tests = tests_of(fitted, "ICC(A), ICC(C)")
         if layout.replicated:
+            singles.append(intraclass.intra_rater(fitted))
             return {index.name: index for index in singles}, tests
         labels = table.labels[measured]
         alone = Structure((labels.name,), (frozenset(),))
@@ -142,14 +159,17 @@ def _like(coefficient: Index, correlations: Mapping[str, Index], fixed: Sequence
 def _notes_on_twins(
     coefficients: Sequence[Index], correlations: Mapping[str, Index], fixed: Sequence[int]
 ) -> Iterator[str]:
-    for own in coefficients:
-        twin = _twin(own, correlations, fixed)
-        if twin and not np.allclose(twin[2:], own[2:], rtol=0, atol=5e-5):
-            yield (
-                f"{own.name} and {twin.name} are the same number, but their limits differ. "
-                f"{own.name} counts a negative component as 0, so it cannot fall below 0. The "
-                "limits of an intraclass correlation allow negative components, by convention."
-            )
+    for index in coefficients:
+        twin = _twin(index, correlations, fixed)
+        if twin is None or np.allclose(twin[2:], index[2:], rtol=0, atol=5e-5):
+            continue
+        text = (
+            f"{index.name} and {twin.name} are the same number, but their limits differ. "
+            f"{index.name} counts a negative component as 0, which an intraclass correlation keeps."
+        )
+        if twin.name == "ICC(C,k)" and not fixed:
+            text += f" {index.name} is also for new raters, and {twin.name} only for these."
+        yield text
 
 
 def _target(decision: Decision, name: str, value: float, held: Mapping[str, int]) -> Target:
@@ -161,13 +181,23 @@ def _target(decision: Decision, name: str, value: float, held: Mapping[str, int]
     return Target(value, reached, plan, math.prod(plan.values()), coefficient)
 
 
-def _notes(fitted: Fitted, decision: Decision, measured: str, correlations: bool) -> Iterator[str]:
-    if correlations and (fitted.estimates < 0).any():
-        yield "Intraclass correlations keep a negative estimate as it is, by convention."
+def _widening_notes(fitted: Fitted, measured: int, consistency: bool) -> Iterator[str]:
+    """The object cannot be fixed, and consistency already takes the raters as fixed."""
+    layout = fitted.model.layout
+    objects = [layout.given.names[k] for k in layout.closure(measured)]
+    what = "the intervals, except those of consistency" if consistency else "the intervals"
+    for found in fitted.result.noisy_levels:
+        if found.factor in objects:
+            yield from widening_notes([found], fitted.result.unequal_spreads, remedy=None)
+        else:
+            yield from widening_notes([found], fitted.result.unequal_spreads, what=what)
+
+
+def _notes(fitted: Fitted, decision: Decision, measured: str) -> Iterator[str]:
     if not decision.random:
         yield (
-            f"Every facet is fixed, but {fitted.model.names[-1]} cannot be told from the error, "
-            "and counts as error."
+            f"Although every facet is fixed, {fitted.model.names[-1]} still counts as error, "
+            "because the table cannot tell it from noise."
         )
     levels = fitted.result.levels
     partial = [

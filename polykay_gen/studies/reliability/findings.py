@@ -77,3 +77,4 @@ class Findings:
     estimate: Estimate
     _decision: Decision = field(repr=False)
     tests: tuple[FTest, ...] = ()
+    _technical_notes: tuple[str, ...] = ()  # those of the notes that only the details need

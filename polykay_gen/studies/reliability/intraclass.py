@@ -7,6 +7,7 @@ from scipy.special import fdtri
 from polykay_gen.studies.indices import Fitted, Index
 
 SHROUT_FLEISS = {"1": "1", "A": "2", "C": "3"}
+INTRA_RATER = "ICC(intra-rater)"
 
 
 def one_way(fitted: Fitted) -> Index:
@@ -14,14 +15,22 @@ def one_way(fitted: Fitted) -> Index:
 
 
 def two_way(fitted: Fitted, target: int) -> tuple[Index, Index]:
-    """Agreement and consistency of single ratings. `target` is the first term or the second."""
+    """Agreement and consistency of single ratings. `target` is the first term or the second.
+
+    Consistency is by definition about the raters in the table, so they are no sample for it.
+    """
     agreement = fitted.index("ICC(A,1)", lambda v: v[target] / v.sum(0), signed=True)
-    consistency = fitted.index(
+    consistency = fitted.holding(1 - target).index(
         "ICC(C,1)", lambda v: v[target] / (v[target] + v[2:].sum(0)), signed=True
     )
     if fitted.model.layout.replicated:
         return agreement, consistency
     return _agreement(fitted, agreement, target), _against_error(fitted, consistency, target)
+
+
+def intra_rater(fitted: Fitted) -> Index:
+    """The correlation between two ratings of one object by one rater."""
+    return fitted.index(INTRA_RATER, lambda v: 1 - v[-1] / v.sum(0), signed=True)
 
 
 def of_mean(single: Index, k: int) -> Index:
