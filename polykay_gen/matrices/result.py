@@ -28,6 +28,8 @@ class DesignMatrices(Report, Mapping[str, Matrix]):
         What the reader of a table left out or doubts.
     """
 
+    _warnings: Sequence[str] = ()  # The first release stored none.
+
     def __init__(
         self, model: Model, notes: Sequence[str] = (), warnings: Sequence[str] = ()
     ) -> None:

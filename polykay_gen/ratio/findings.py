@@ -39,6 +39,8 @@ def checked_ratio(mu: object, what: str = "A ratio") -> float:
 class Findings:
     """Inference on μ, the block variance over the plot variance. See `VarianceRatio`."""
 
+    warnings: tuple[str, ...] = ()  # The first release stored none.
+
     def __init__(
         self,
         inference: Inference,
