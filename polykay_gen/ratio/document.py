@@ -8,7 +8,7 @@ from polykay_gen.ratio.inference import Inference
 from polykay_gen.ratio.linked import GENERAL, LINKED
 from polykay_gen.ratio.plot import plot
 from polykay_gen.ratio.reduction import Reduction
-from polykay_gen.reporting.document import Block, Chart, Document, Prose, Table, titled
+from polykay_gen.reporting.document import UNNAMED, Block, Chart, Document, Prose, Table
 from polykay_gen.wording import counted, listed
 
 _SHOWN_ROOTS = 8
@@ -27,7 +27,9 @@ def document(
         _totals(result),
         *([_power(result, power_at)] if power_at else []),
     ]
-    title = titled("Ratio mu of block variance to plot variance", [study.response], "for")
+    title = "Ratio mu of block variance to plot variance"
+    if study.response != UNNAMED:
+        title += f", for {study.response}"
     return Document(title, "", blocks, study.notes, study.warnings)
 
 

@@ -179,7 +179,8 @@ def test_notes_explain_odd_results(frame, structure, note):
 def test_where_polykays_give_a_negative_variance_fourth_cumulants_stand_in():
     result = estimate(public_data("penicillin.csv"), "plate x sample", "diameter")
     interaction = result.components[2]
-    assert interaction.se_method == "fourth cumulants" and f"({interaction.se:#.4g})" in str(result)
+    assert interaction.se_method == "fourth cumulants"
+    assert f"{interaction.se:#.4g}  fourth cumulants" in result.to_text(details=True)
 
 
 def test_components_keep_distinct_names():

@@ -57,7 +57,7 @@ def test_reml_names_its_baseline_and_does_not_advise_itself():
 
 def test_too_few_categories_are_set_against_aiags_five():
     study = gauge(public_data("aiag.csv"), part="part", operator="operator", response="y")
-    assert "is 4, and AIAG asks for at least 5" in words(study)
+    assert "4 is too few: AIAG's manual asks for 5" in words(study)
 
 
 def test_one_limit_is_compared_with_three_standard_deviations():

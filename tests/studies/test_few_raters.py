@@ -77,6 +77,11 @@ def test_a_fixed_facet_among_several_has_the_interval_of_estimate():
     assert fixed.components[-1].upper_free == pytest.approx(expected, rel=0.05)
 
 
+def test_no_limit_of_two_fixed_raters_on_two_objects_exceeds_one():
+    study = reliability(table("A x B", (2, 2)), "A x B", object="A", response="y", fixed="B")
+    assert all(index.lower_free <= index.upper_free <= 1 for index in study.coefficients)
+
+
 def test_the_intervals_of_fixed_raters_cover():
     found = fixed_raters.simulate(raters=2, objects=50, gap=1, shape="normal", draws=60)
     assert min(found["consistency"], found["agreement"]) >= 90 and found["width"] < 1.3

@@ -114,6 +114,7 @@ def test_no_correlation_exceeds_one_when_objects_do_not_differ():
     result = reliability(frame, "A x B", object="A", response="y", plan={"B": 9})
     assert all(value <= 1 for index in result.coefficients for value in index[1:])
     assert coefficients(result)["G"].estimate == 0 > coefficients(result)["ICC(C,1)"].estimate
+    assert "No reliability was found" in str(result)
 
 
 def test_with_every_facet_fixed_the_error_remains():

@@ -163,7 +163,8 @@ class Pivots(NamedTuple):
         values, df, solver = self.squares
         noise = values[term] - solver[term] @ values / solver[term, term]
         variance = max(noise, 0) / df[term]
-        return np.asarray((math.sqrt(values[term]) + math.sqrt(variance) * scores) ** 2 - variance)
+        roots = math.sqrt(values[term]) + math.sqrt(variance) * scores
+        return np.asarray(np.maximum(roots**2 - variance, 0))
 
     def _independent_variances(self) -> Floats:
         """Each mean square's relative variance: a row for the lower side, and one for the upper."""

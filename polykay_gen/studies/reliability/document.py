@@ -71,6 +71,11 @@ def _finding(result: Findings) -> str:
         return f"{_rounded(index.estimate)} {interval(index, result.level, _rounded)}"
 
     first, *others = headline(result)
+    if all(index.estimate <= 0 for index in (first, *others)):
+        return (
+            f"No reliability was found: the scores do not tell one {result.object} from another. "
+            "The intervals below show how much there may still be."
+        )
     if not others:
         return f"A single score has a reliability of {stated(first)}."
     if first.name == "G":

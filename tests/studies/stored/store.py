@@ -16,7 +16,6 @@ import pandas as pd
 
 import polykay_gen
 
-pd.options.future.infer_string = False  # so that every supported pandas opens the pickles
 TABLE = pd.DataFrame(
     {
         "a": [*"ppqqrr"] * 2,
@@ -57,5 +56,6 @@ def content(result):
 
 
 if __name__ == "__main__":
+    pd.options.future.infer_string = False  # so that every supported pandas opens the pickles
     stored = {name: (pickle.dumps(result), content(result)) for name, result in results()}
     Path(sys.argv[1]).write_bytes(lzma.compress(pickle.dumps(stored)))
