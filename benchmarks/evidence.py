@@ -202,22 +202,16 @@ def main() -> None:
     if options.save:
         options.save.mkdir(exist_ok=True)
     shapes = [independent(name, *design) for design, name in product(DESIGNS, SHAPES)]
-    tuned, held_out, plain = (
+    dependent, plain = (
         simulate_all(scenarios, options.draws, options.save)
-        for scenarios in (TUNED, HELD_OUT, shapes)
+        for scenarios in (TUNED + HELD_OUT, shapes)
     )
-    print_dependent("used for tuning", tuned)
-    print_dependent("held out", held_out)
+    print_dependent("scenario", dependent)
     print_independent(plain)
     print_widths(plain)
-    print_errors({"dependent effects": pd.concat([tuned, held_out]), "independent effects": plain})
+    print_errors({"dependent effects": dependent, "independent effects": plain})
     if options.plot:
-        titles = (
-            "Dependent effects, used for tuning",
-            "Dependent effects, held out",
-            "Independent effects",
-        )
-        draw_plot(dict(zip(titles, (tuned, held_out, plain))), options.plot)
+        draw_plot({"Dependent effects": dependent, "Independent effects": plain}, options.plot)
 
 
 if __name__ == "__main__":

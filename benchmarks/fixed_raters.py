@@ -1,7 +1,7 @@
 """Does ICC(C,1)'s interval cover for fixed raters? python benchmarks/fixed_raters.py [--draws N]
 
 A seeded simulation of raters whose errors differ in SD. It prints a table of docs/evidence.md, and
-takes about six minutes of CPU time.
+takes about eight minutes of CPU time.
 """
 
 import argparse
