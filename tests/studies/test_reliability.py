@@ -104,7 +104,7 @@ def test_a_target_out_of_reach_is_reported_in_every_output(tmp_path):
         and "<img" in result.to_html()
         and "for the target" in result.to_csv()
     )
-    (tmp_path / "reliability.tex").write_text(result.to_latex(), encoding="utf-8")
+    (tmp_path / "reliability.tex").write_text(result.to_latex(details=True), encoding="utf-8")
     compile_latex(tmp_path / "reliability.tex")
 
 
@@ -114,6 +114,7 @@ def test_no_correlation_exceeds_one_when_objects_do_not_differ():
     result = reliability(frame, "A x B", object="A", response="y", plan={"B": 9})
     assert all(value <= 1 for index in result.coefficients for value in index[1:])
     assert coefficients(result)["G"].estimate == 0 > coefficients(result)["ICC(C,1)"].estimate
+    assert "No reliability was found" in str(result)
 
 
 def test_with_every_facet_fixed_the_error_remains():

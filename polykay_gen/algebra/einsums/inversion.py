@@ -131,7 +131,8 @@ class Inversion:
     ) -> Iterator[tuple[Sum, Polynomial]]:
         """An independent index meets one of the m others, or falls on one of size − m levels."""
         index = _having(values, factor, Role.ANY)[0]
-        others, remaining = self._avoided(values, index, levels), ()
+        others = self._avoided(values, index, levels)
+        remaining: Sum = ()
         weight = size - len(others)
         if self._is_group_size(factor, size):
             parents = self.parents(values, index)

@@ -19,9 +19,9 @@ _BEFORE = {"matrix_products.c": ["effort.c", "wide.c"], "cells.c": ["wide.c", "l
 
 def emit(plan: DefinitionPlan, name: str, command: str, options: Options) -> dict[str, str]:
     code = Code(plan, _SYNTAX, CPrinter.target)
-    for data, array in zip(code.program.inputs, plan.setting.arrays):
+    for node, array in zip(code.program.inputs, plan.setting.arrays):
         if not re.fullmatch("[a-z][0-9]*", array.name):  # It might hide a function or a macro.
-            code.names.names[array.name, data] = code.names.word(f"{array.name}_data")
+            code.names.names[array.name, node] = code.names.word(f"{array.name}_data")
     nodes = needed_by(code.program.results.values(), lambda node: False)
     powers = sorted({len(node.responses) for node in nodes if isinstance(node, CellSum)} - {0, 1})
     lengths = [code.names.word("size" + count[1:]) for count in code.counts]

@@ -33,7 +33,7 @@ class Builder:
         return read
 
     def array(self, expression: Operand, like: Read | None = None) -> Read:
-        return self.graph.pointwise(expression, like and like.indices)
+        return self.graph.pointwise(expression, like.indices if like else None)
 
     def named(self, expression: Operand, name: str, meaning: str = "") -> Read:
         if isinstance(expression, Read):

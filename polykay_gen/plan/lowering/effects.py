@@ -68,7 +68,7 @@ class Effects:
         builder = self._builder
         if isinstance(source, sources.Delta):
             axes = axes_of(source.factors)
-            delta = self._graph.pointwise(Diagonal(*axes), axes)
+            delta = self._graph.pointwise(Diagonal(axes[0], axes[1]), axes)
             return builder.label(delta, "same", "1 where the two levels are the same").node
         if isinstance(source, sources.MeanProduct):
             node = self._mean_product(source)

@@ -88,10 +88,10 @@ def _moments(
     variance = scale * spread
     skew = scale**3 * (first * second * 3 / n - third - first**3 * 2 / n**2)
     if factor in node.corrected:
-        size = builder.setting.sizes[factor]
+        levels = builder.setting.sizes[factor]
         population: Operand = Count(len(builder.structure) + factor)
-        if not isinstance(size, str):
-            population = float(size)
+        if not isinstance(levels, str):
+            population = float(levels)
         correction = Call("-", (1, n / population))
         variance, skew = correction * variance, Call("sqrt", (correction,)) ** 3 * skew
     return _Moments(builder.named(variance, "variance", f"from the levels of {name}"), skew)
