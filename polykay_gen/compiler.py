@@ -263,10 +263,13 @@ def _load(request: AnyRequest, compiled: bool, float32: bool) -> ModuleType:
     if compiled:
         find_compiler()  # If there is none, say so before the long work.
     backend, name = _backend(request), default_name(request)
-    plan, module = backend.plan(request), ModuleType(name)
+    plan = backend.plan(request)
+    module: ModuleType = type(name, (ModuleType,), {"__name__": name})(name)
     arguments = plan, name, command_line(request.arguments), Options(float32=float32)
     for filename, source in _backend(request, "python").emit(*arguments).items():
         exec(compile(source, f"<{filename}>", "exec"), module.__dict__)
+    # torch.compile would try to import the module that its functions' globals name.
+    del vars(module)["__name__"]
     if compiled:
         backend.compute_in_c(module, plan, _backend(request, "c").emit(*arguments))
     # Another process cannot import this module, so what is pickled says how to load it.

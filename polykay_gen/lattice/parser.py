@@ -218,7 +218,10 @@ class _Parser:
     def _repeated(self, token: _Token) -> NoReturn:
         self._fail(
             token.start,
-            f"The factor {token.text} is repeated.",
+            f"The factor {token.text} is repeated. If this is a kernel, a distance or a network, "
+            "its rows and columns are the same sample, and two crossed factors would take them "
+            "for independent ones and give a biased result. For that, name the factor once, and "
+            f'declare --data "k[{token.text},{token.text}]".',
             'Name each factor once. The list form gives any nesting: "A B C(A B) D(B)".',
         )
 

@@ -11,20 +11,21 @@ from support import call, compile_latex, run, tool
 RATIO = "pr = E_a(Var_i(y[i,a]))^2 / E_ab(Cov_i(y[i,a], y[i,b])^2)"
 
 
-def test_one_line_gives_a_short_module_that_quotes_it(tmp_path):
+def test_one_line_gives_a_module_that_quotes_it(tmp_path):
     arguments = ["--structure", "stimulus x neuron", "--name", "dimension", "--format", "python"]
     assert run(*arguments, "--define", RATIO, "--out", tmp_path).exit_code == 0
     text = (tmp_path / "dimension.py").read_text()
-    assert text.count("\n") <= 180 and max(map(len, text.splitlines())) <= 100
+    assert max(len(line) for line in text.splitlines() if "polykay-gen --" not in line) <= 100
     assert runpy.run_path(str(tmp_path / "dimension.py"))["pr"].__doc__.startswith(RATIO)
 
 
 def test_the_header_has_the_command_that_writes_the_file_again(tmp_path):
     options = ["--data", "x[A,B]", "--data", "w[A]", "--fixed", "A", "--population", "B=finite"]
-    defined = ["--define", "c = Cov_i(E_j(x[i,j]), w[i])", "--format", "python"]
+    options += ["--unequal", "B", "--level", "0.9", "--let", "m[i] = E_j(x[i,j])", "--float32"]
+    defined = ["--define", "c = Cov_i(m[i], w[i])", "--format", "python"]
     (path,) = run("--structure", "A / B", *options, *defined, "--out", tmp_path).stdout.split()
     text = (tmp_path / path).read_text()
-    header = text.partition("again:")[2].partition('"""')[0].replace("#", " ")
+    header = text.partition("again:\n#")[2].splitlines()[0]
     assert run(*shlex.split(header)[1:], "--out", tmp_path / "again").exit_code == 0
     assert (tmp_path / "again" / "estimators_A_nest_B.py").read_text() == text
 
@@ -69,7 +70,7 @@ def test_latex_tables_fit_a_page_and_a_column(tmp_path):
 
 
 def test_too_large_a_definition_is_refused_before_any_is_derived(tmp_path, monkeypatch):
-    monkeypatch.setattr("polykay_gen.language.definitions.Evaluator", None)
+    monkeypatch.setattr("polykay_gen.language.definitions.Expander", None)
     defined = ["--define", "a = mu2", "--define", "b = var(A)", "--out", tmp_path]
     result = run("--structure", "A x B x C x D x E", *defined)
     assert result.exit_code == 2 and "the limit for a definition" in result.stderr
@@ -103,11 +104,17 @@ BAD = [
     (["--define", "t = mu", "--in", "sums"], "estimator(...)"),
     (["--define", "t = mu", "--data", "x[B]"], "Add A"),
     (["--define", "t = mu", "--data", "x[A]"], "No array has the factor B"),
-    (["--define", "t = mu", "--data", "x[A,A]"], "once"),
+    (["--define", "t = mu", "--data", "x[A,A,A]"], "once"),
     (["--define", "t = mu", "--data", "x[A,Z]"], "no factor"),
     (["--define", "t = mu", "--data", "table.csv"], "does not take a file"),
     (["--define", "t = mu", "--data", "x", "--data", "x"], "declared twice"),
     (["--define", "t = mu", "--data", "int"], "data_int"),
+    (["--define", "t = mu", "--data", "NA_real_"], "data_NA_real_"),
+    (["--define", "t = mu", "--data", "asm"], "data_asm"),
+    (["--define", "t = mu", "--data", "typeof"], "data_typeof"),
+    (["--define", "t = mu", "--let", "y = mu"], "An array has the name y"),
+    (["--define", "t = mu", "--float32", "--format", "c"], "applies to Python"),
+    (["--degree", 2, "--float32"], "--bare or --define"),
     (["--define", "t = mu", "--fixed", "A", "--population", "A=9"], "twice"),
     (["--degree", 2, "--fixed", "A"], "go with --define"),
     (

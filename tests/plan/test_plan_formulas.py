@@ -31,7 +31,7 @@ def test_formulas_equal_the_composed_forms(structure):
     n = (101, 1009, 10007)[: len(plan.request.structure)]
     for key in plan.keys[::3]:
         found = {}
-        for scale, above, sums, below in plan.formulas[key]:
+        for scale, above, sums, below, *_ in plan.formulas[key]:
             factors = (
                 sum(w * math.prod(map(pow, n, powers)) for w, powers in monomials) ** power
                 for monomials, power in above

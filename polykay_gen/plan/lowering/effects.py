@@ -121,7 +121,7 @@ class Effects:
             data = self._builder.array(first + rest / Count(last))
             averaged = [k for k in averaged if k != last]
         elif self.groups.has_unequal(data):  # The first level may be absent.
-            data = self._less_means(data, centred)
+            data = self._less_means(data, [(*along, *averaged) for along in centred])
         else:
             data = self._less_first(data, centred)
         mean = self._graph.pointwise(self._mean(data, averaged), kept)

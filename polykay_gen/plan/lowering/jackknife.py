@@ -1,6 +1,6 @@
 """The jackknife's standard error and interval, from the estimates that each lack one level."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache, reduce
 from math import nan
 from operator import add
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from polykay_gen.algebra.einsums.estimators import left_out
 from polykay_gen.language.definitions import Jackknife
-from polykay_gen.plan.graph import Call, Count, Expression, Operand, Read, where
+from polykay_gen.plan.graph import Call, Count, Expression, Operand, Read, reads_of, where
 from polykay_gen.plan.lowering.builder import Builder
 
 # The quantile's correction is a polynomial of this degree in 1/df.
@@ -33,12 +33,19 @@ class _Moments(NamedTuple):
 def error_or_limit(
     builder: Builder,
     node: Jackknife,
-    estimate: Read,
-    replicates: Callable[[int], Replicates],
+    estimate: Operand,
+    replicates: Mapping[int, Replicates],
     level: float,
-) -> Expression:
+) -> Operand:
     """The interval is Student's, stretched on the side of the skew."""
-    moments = {k: _moments(builder, node, k, estimate, replicates(k)) for k in node.left_out}
+    varying = [
+        k
+        for k, found in replicates.items()
+        if any(left_out(k) in read.at for read in reads_of(found.values))
+    ]
+    if not varying or not isinstance(estimate, Read):  # The data have cancelled.
+        return 0.0 if node.function == "se" else estimate
+    moments = {k: _moments(builder, node, k, estimate, replicates[k]) for k in varying}
     variance = builder.named(reduce(add, (m.variance for m in moments.values())), "variance")
     # The root's slope is infinite at 0, so the branch that is not taken must avoid it too.
     positive = builder.named(where(variance, 0, variance, 1.0), "positive_variance")

@@ -40,7 +40,7 @@ class Outlines:
         builder, graph = self._builder, self._builder.graph
         value = self._value(definition.outline, None, None)
         for factor, least in least_sizes.items():
-            value = self._estimates.effects.groups.enough(factor, least) * builder.array(value)
+            value = self._estimates.effects.groups.enough(factor, least) * self._stored(value)
         read = {index for read in reads_of(value) for index in read.indices}
         for index in (index for index in definition.indices if index not in read):
             other = (index.factor, -2)  # The terms with this index have cancelled.
@@ -61,15 +61,9 @@ class Outlines:
                     self._value(target, without, moved), f"{name}_value", "", without, moved
                 )
             case Jackknife(arguments=(argument,)):
-                estimate = self._builder.array(self._value(argument, None, None))
-                self._builder.label(estimate, "estimate")
-                return error_or_limit(
-                    self._builder,
-                    node,
-                    estimate,
-                    lambda k: self._replicates(argument, k),
-                    self._level,
-                )
+                estimate = self._stored(self._value(argument, None, None))
+                replicates = {k: self._replicates(argument, k) for k in node.left_out}
+                return error_or_limit(self._builder, node, estimate, replicates, self._level)
             case tree.Call(function=function, arguments=(argument,)):
                 return Call(function, (self._value(argument, without, moved),))
             case tree.Power(base=base, exponent=exponent):
@@ -89,6 +83,9 @@ class Outlines:
         terms = part.terms if without is None else part.without_a_level(without)
         name = self._names.get(part, "estimate")
         return self._named(self._estimates.formula(terms), name, as_text(part.tree), without, None)
+
+    def _stored(self, value: Operand, name: str = "estimate") -> Operand:
+        return self._named(value, name, "", None, None)
 
     def _named(
         self, value: Operand, name: str, meaning: str, without: int | None, moved: Part | None
@@ -110,9 +107,11 @@ class Outlines:
             node = node.target
         if isinstance(node, Part):  # What it loses to rounding is small beside the change.
             return Replicates(values, [], [])
-        values = self._builder.label(self._builder.array(values), "estimate_without")
+        values = self._stored(values, "estimate_without")
         parts = [p for p in parts_of(node) if factor in p.factors and any(p.terms.numerators)]
-        doubts = [Call("abs", (values - self._value(node, factor, part),)) for part in parts]
+        doubts = [
+            Call("abs", (Call("-", (values, self._value(node, factor, part))),)) for part in parts
+        ]
         divisors = set(_divisors(node))
         sizes = [
             (self._builder.array(self._value(part, factor, None)), self._size(part))

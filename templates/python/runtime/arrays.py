@@ -11,7 +11,7 @@ def _read(y: Array, name: str, factors: tuple[str, ...]) -> Array:
     """An array of one of the libraries, with at least one axis for each factor."""
     if type(y) is not np.ndarray:
         y = _by_labels(y, name, factors)
-    if hasattr(y, "to_numpy") or isinstance(y, np.ndarray | np.generic) or not hasattr(y, "mean"):
+    if hasattr(y, "to_numpy") or isinstance(y, (np.ndarray, np.generic)) or not hasattr(y, "mean"):
         y = _numbers(y, name)
     elif not _is_tensor(y) and y.dtype.kind in "mM":
         raise ValueError(f"{name} holds dates or times. Convert them to numbers.")

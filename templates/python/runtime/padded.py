@@ -7,8 +7,8 @@ from .module import Array
 
 def _padded(y: Array) -> Array:
     """Lists of unequal length as one array, padded with nan."""
-    if not isinstance(y, list | tuple) or not any(
-        isinstance(x, list | tuple) or np.ndim(x) for x in y
+    if not isinstance(y, (list, tuple)) or not any(
+        isinstance(x, (list, tuple)) or np.ndim(x) for x in y
     ):
         return y
     parts = [np.ma.filled(np.ma.asarray(_padded(part), float), np.nan) for part in y]
