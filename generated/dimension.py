@@ -173,7 +173,7 @@ def _in_one_library(arrays: list[Array]) -> tuple[list[Array], object]:
     torch, dtype = _library(tensors[0]), None
     for y in tensors:
         if y.is_floating_point() or y.is_complex():
-            dtype = torch.promote_types(dtype or torch.float32, y.dtype)
+            dtype = torch.promote_types(dtype or torch.float32, y.real.dtype)
     device = tensors[0].device
     return [y if _is_tensor(y) else torch.tensor(y, device=device) for y in arrays], dtype
 
@@ -181,7 +181,8 @@ def _in_one_library(arrays: list[Array]) -> tuple[list[Array], object]:
 def _cast(result: Array, dtype: object) -> Array:
     if dtype is None or not _is_tensor(result):
         return result
-    return result.to(dtype.to_complex() if result.is_complex() else dtype.to_real())
+    torch = _library(result)
+    return result.to(torch.promote_types(dtype, torch.complex64) if result.is_complex() else dtype)
 
 
 def _by_labels(y: Any, name: str, factors: tuple[str, ...]) -> Any:
