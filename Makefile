@@ -27,11 +27,13 @@ bench: .venv/dev
 	$(BIN)/pip install --quiet --editable ".[bench]"
 	$(BIN)/python benchmarks/arrays.py docs/performance.png
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/definitions.py
+	$(BIN)/python benchmarks/keys_in_c.py
 	$(BIN)/python benchmarks/out_of_core.py
 	$(BIN)/python benchmarks/generation.py
 	$(BIN)/python benchmarks/estimate.py
 	$(BIN)/python benchmarks/reml.py speed
 	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/copied_rows.py
 	$(BIN)/python benchmarks/designs.py
 
 clean:

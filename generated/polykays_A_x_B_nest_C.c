@@ -3623,8 +3623,8 @@ static int sum_0011_0101_0123(const arrays *work, effect_sums *sums)
                 for (size_t a = 0; a < n_A; a++)
                     for (size_t b = 0; b < n_B; b++)
                         for (size_t b2 = 0; b2 < n_B; b2++) {
-                            part_1[b * n_B + b2] += work->e_AB[a * n_B + b] * work->e_AB[a * n_B
-                                + b2];
+                            part_1[b * n_B + b2] += work->e_AB[a * n_B + b]
+                                * work->e_AB[a * n_B + b2];
                         }
             } else
             {
@@ -3649,8 +3649,8 @@ static int sum_0011_0101_0123(const arrays *work, effect_sums *sums)
                 for (size_t a = 0; a < n_A; a++)
                     for (size_t b = 0; b < n_B; b++)
                         for (size_t a2 = 0; a2 < n_A; a2++) {
-                            part_2[a * n_A + a2] += work->e_AB[a * n_B + b] * work->e_AB[a2 * n_B
-                                + b];
+                            part_2[a * n_A + a2] += work->e_AB[a * n_B + b]
+                                * work->e_AB[a2 * n_B + b];
                         }
             } else
             {

@@ -13,6 +13,12 @@ from polykay_gen.language.setting import make_setting
 LANGUAGES = ["python", "c", "r"]
 
 
+def trace_of_power(power):
+    letters = "abcdef"[:power]
+    ring = (f"Cov_i(y[i,{a}], y[i,{b}])" for a, b in zip(letters, letters[1:] + "a"))
+    return f"n_B^{power} * E_{letters}({' * '.join(ring)})"
+
+
 class Modules:
     def __init__(self, folder, structure, define, **options):
         generate(structure, define=define, formats=LANGUAGES, out=folder, name="m", **options)

@@ -225,6 +225,7 @@ def fold(text: str, indent: int, hang: int = 4) -> str:
         for match in _BREAKS.finditer(text, room // 4, room + 3):
             at = match.start()
             depth += text.count("(", counted, at) - text.count(")", counted, at)
+            depth += 2 * (text.count("[", counted, at) - text.count("]", counted, at))
             place, counted = (depth, "/*".find(text[at + 1]), -at), at
             if best is None or place < best:
                 best = place

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import accumulate
 from math import isnan
 from typing import ClassVar, Protocol
 
@@ -165,7 +166,7 @@ class Printer(ABC):
     def assign(self, start: str, terms: Sequence[str], end: str = "") -> None:
         """On one line if it fits, and otherwise in brackets with a line for each term."""
         text = start + " ".join(terms) + end
-        if self.indent + len(text) < WIDTH:
+        if self.indent + len(text) < WIDTH or (len(terms) == 1 and _is_one_call(terms[0])):
             self.line(text)
             return
         self.line(start + "(")
@@ -211,3 +212,10 @@ class Printer(ABC):
                 return self.call(function, *(self.text(a, read) for a in arguments)), ATOM
         assert isinstance(expression, int | float)
         return self.nan if isnan(expression) else repr(expression), SUM if expression < 0 else ATOM
+
+
+def _is_one_call(text: str) -> bool:
+    """Its own brackets then let it break across lines."""
+    function, _, rest = text.partition("(")
+    depths = accumulate((character == "(") - (character == ")") for character in rest[:-1])
+    return function.lstrip(".").isidentifier() and text[-1] == ")" and min(depths, default=0) >= 0

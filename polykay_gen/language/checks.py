@@ -193,9 +193,9 @@ class Checker:
             return replace(base, terms=1)
         if abs(exponent) > MAX_ORDINARY_EXPONENT:
             node.place.fail(
-                f"This exponent is past the limit of {MAX_ORDINARY_EXPONENT}. Only a definition "
-                "may go higher, with one average over an infinite population, as in "
-                "E_i(E_j(y[i,j])^100).",
+                f"This exponent is past the limit of {MAX_ORDINARY_EXPONENT}. A power of one "
+                "average may go higher, in a definition, if that average is over an infinite "
+                "population: leave its factor out of --population and --fixed.",
                 LimitError,
             )
         if not base.is_polynomial or (exponent < 0 and base.has_data):

@@ -66,9 +66,10 @@ class Together:
         def terms(indices: Collection[Index]) -> float:
             return prod(sorted(shape[index[0]] for index in indices))
 
-        def new_work(rest: list[Read]) -> float:
+        def new_work(rest: list[Read]) -> tuple[float, int]:
             new = needed_by([rest[-1].node], lambda node: node in planned or node in sources)
-            return sum(terms(node.indices) for node in new)
+            # A product of few values is the likeliest to serve other sums too.
+            return sum(terms(node.indices) for node in new), _degree(rest[-1].node)
 
         sources = {read.node for read in reads}
         while bound := sorted(indices_of(reads, range(len(reads))) - set(free)):
@@ -84,6 +85,10 @@ class Together:
             pairs = [contractions.rank(reads, pair, free) for pair in combinations(having, 2)]
             reads = contractions.contract(reads, min(pairs)[-1] if pairs else having, free)
         return reads
+
+
+def _degree(node: Node) -> int:
+    return sum(_degree(read.node) for read in node.reads) if isinstance(node, Contraction) else 1
 
 
 def _having(reads: Sequence[Read], index: Index) -> list[int]:

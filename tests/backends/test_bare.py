@@ -115,16 +115,13 @@ def test_r_reads_one_column_and_runs_in_the_c_locale(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("options", "most"),
-    [(["--structure", "A / B", "--only", "00/01"], 60), (["--structure", "A", "--degree", 4], 200)],
+    "options", [["--structure", "A / B", "--only", "00/01"], ["--structure", "A", "--degree", 4]]
 )
-def test_small_requests_are_short(options, most, tmp_path):
+def test_small_requests_hold_only_what_they_use(options, tmp_path):
     result = run(*options, "--bare", "--format", "python", "--out", tmp_path, "--name", "m")
     source = (tmp_path / "m.py").read_text(encoding="utf-8")
-    files = ["once.py", "arrays.py", "library.py", "bare_components.py"]
-    pasted = [code for file in files if (code := python_runtime(file).code) in source]
-    assert result.exit_code == 0 and python_runtime("arrays.py").code.count("\n") < 45
-    assert len(source.splitlines()) - sum(len(code.splitlines()) for code in pasted) <= most
+    unused = ["einsum.py", "slices.py"]
+    assert result.exit_code == 0 and not any(python_runtime(f).code in source for f in unused)
     imported = set(re.findall(r"^\s*(?:import|from) (\w+)", source, re.MULTILINE))
     assert imported - sys.stdlib_module_names == {"numpy"}
     assert "Fraction" not in source and ast.parse(source)

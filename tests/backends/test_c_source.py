@@ -67,8 +67,13 @@ def test_every_runtime_file_is_pasted_unchanged(tmp_path, monkeypatch):
         monkeypatch.setattr("polykay_gen.plan.request.MAX_FORMULAS", most)
         path = generate(structure, degree, formats="c", out=tmp_path)[1]
         sources.append(path.read_text(encoding="utf-8"))
-    defined = generate("A", define={"v": "Var_i(y[i])"}, formats="c", out=tmp_path)[1]
-    sources.append(defined.read_text(encoding="utf-8"))
+    for structure, text, options in [
+        ("A / B", "se(E_i(E_j(y[i,j])^20))", {"unequal": "B"}),
+        ("A", "Var_i(E_j(k[i,j]))", {"data": "k[A,A]", "symmetric": "k"}),
+        ("A x B", "E_ij(E_a(y[i,a] * y[j,a])^3)", {"fixed": "B"}),
+    ]:
+        path = generate(structure, define={"t": text}, formats="c", out=tmp_path, **options)[1]
+        sources.append(path.read_text(encoding="utf-8"))
     for path in ROOT.glob("templates/c/runtime/*.c"):
         assert path.read_text(encoding="utf-8") in "\n".join([*sources, ""]), path.name
 

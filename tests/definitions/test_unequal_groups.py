@@ -163,7 +163,7 @@ def test_low_and_high_powers_of_real_values():
         ("sigma2(A)", {}, "only for equal groups"),
         ("E_ij(y[i,j])", {"unequal": "A"}, "nothing nests A"),
         ("E_i(E_j(y[i,j])^1001)", {}, "limit of 1,000"),
-        ("E_i(E_j(y[i,j])^100)", {"population": {"B": 500}}, "infinite population"),
+        ("E_i(E_j(y[i,j])^100)", {"population": {"B": 500}}, "over an infinite"),
         ("E_i(E_j(y[i,j])^50 * E_j(y[i,j]^2))", {}, "other values of the same levels"),
     ],
 )

@@ -12,7 +12,7 @@ from polykay_gen.language.definitions import Definition, Jackknife, Part
 from polykay_gen.language.expansion import index_of
 from polykay_gen.language.formula import Title
 from polykay_gen.language.parsing.tree import Constant, Node, Reference, descendants, with_leaves
-from polykay_gen.language.printing.coefficients import Signed
+from polykay_gen.language.printing.coefficients import Printer, Signed
 from polykay_gen.language.printing.notation import latex_name
 from polykay_gen.language.printing.sums import SumPrinter
 from polykay_gen.language.printing.titles import as_latex, subscript
@@ -69,6 +69,9 @@ class _Writer:
     def __init__(self, plan: DefinitionPlan, options: Options) -> None:
         self._plan, self._setting, self.symbols = plan, plan.setting, plan.symbols()
         self.printer = TablePrinter(plan.setting.structure, options.symbols)
+        # A count has the symbol that it has in the definitions' own text.
+        named = Printer(plan.setting.structure, "latex", symbols=options.symbols)
+        self.printer.use_variables(named.variables)
         self._sums = SumPrinter(self.symbols, self.printer)
         self._kinds = {definition.name: definition.kind for definition in plan.definitions}
         self._parts: dict[Node, str] = {}

@@ -167,21 +167,24 @@ class PythonPrinter(Printer):
         call = self.call("einsum", subscripts, ", ".join(operands))
         return f"{call}.sum(axis=-1)" if by_rows else call
 
-    def _indexed(self, read: Read) -> str:
-        """The array at any fixed levels, and in a loop only at the loop's rows."""
-        axis, places = self.sliced_axis(read, self._along), []
+    def _indexed(self, read: Read, axes: Sequence[Index] = ()) -> str:
+        """At any fixed levels, and in a loop at its rows. It gains the `axes` that it lacks."""
+        sliced, places, waiting = self.sliced_axis(read, self._along), [], list(axes)
         for place in read.at:
             if isinstance(place, int):
                 places.append(str(place))
-            else:
-                places.append(self._rows if place == self._along and not axis else ":")
-        return self.array(read.node, axis) + _subscript(places)
+                continue
+            while waiting and waiting.pop(0) != place:
+                places.append("None")
+            places.append(self._rows if place == self._along and not sliced else ":")
+        return self.array(read.node, sliced) + _subscript(places + ["None"] * len(waiting))
 
     def _spread(self, read: Read) -> str:
         """With its axes in the order of the result's, and a new one for each that it lacks."""
-        text, order = self._indexed(read), [index for index in self._axes if index in read.at]
-        if list(read.indices) != order:
-            text = self.call("einsum", self.subscripts([read], order), text)
+        order = [index for index in self._axes if index in read.at]
+        if list(read.indices) == order:
+            return self._indexed(read, self._axes)
+        text = self.call("einsum", self.subscripts([read], order), self._indexed(read))
         return text + _subscript([":" if index in order else "None" for index in self._axes])
 
 

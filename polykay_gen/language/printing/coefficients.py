@@ -62,12 +62,16 @@ class Printer:
         self.variables = [letter + subscript for letter in "nN" for subscript in subscripts]
         spell = latex_symbol if self.latex else sympy_symbol if style == "sympy" else str
         self.variables[: len(symbols)] = map(spell, symbols)
-        # FLINT's factor n - N reads better as N - n, which is not negative.
-        pairs = zip(self.variables, self.variables[len(structure) :])
-        self._differences = {f"({n} - {size})": f"({size} - {n})" for n, size in pairs}
+        self.use_variables(self.variables)
         self.used_falling = False
         self._times = "*" if style == "sympy" else " "
         self._factored: dict[Hashed, tuple[int, list[str]]] = {}
+
+    def use_variables(self, variables: list[str]) -> None:
+        """The level counts, and then the populations' sizes."""
+        self.variables, pairs = variables, zip(variables, variables[len(self.structure) :])
+        # FLINT's factor n - N reads better as N - n, which is not negative.
+        self._differences = {f"({n} - {size})": f"({size} - {n})" for n, size in pairs}
 
     def term(self, value: Ratio, symbol: str = "") -> Signed:
         """The coefficient times the symbol."""

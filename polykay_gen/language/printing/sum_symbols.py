@@ -41,9 +41,12 @@ class SumSymbols:
         for terms in formulas:
             for source in sources_of(terms):
                 self.effect(source)
-        parts = {part for terms in formulas for key in terms.numerators for part, _ in factors(key)}
-        for part in sorted(filter(bound_indices, parts), key=shortest_first):
-            self.number(part)
+        # LaTeX writes a formula's only sum out, so the numbers that it shows come first.
+        long = [terms for terms in formulas if len(terms.numerators) > 1]
+        for some in (long, formulas):
+            parts = {part for terms in some for key in terms.numerators for part, _ in factors(key)}
+            for part in sorted(filter(bound_indices, parts), key=shortest_first):
+                self.number(part)
 
     @property
     def sums(self) -> list[Sum]:

@@ -165,7 +165,7 @@ class SumPrinter:
         if not self._latex:
             return (name or "δ") + (f"[{','.join(at)}]" if at else "")
         if source in self._symbols.effects and name[1:].isdigit():
-            name = f"d^{{({name[1:]})}}"
+            name = f"d^{{[{name[1:]}]}}"
         else:
             name = latex_name(name) if name else r"\delta"
         return name + (f"_{{{''.join(at)}}}" if at else "")
@@ -231,7 +231,7 @@ def _pair_words(source: Effect, data: str) -> str:
 def _length(text: str) -> tuple[int, int]:
     """How many values a sum's text has, and how many signs of summation."""
     signs = text.count("Σ") + text.count(r"\sum")
-    return text.count("[") + text.count("_") - signs, signs
+    return text.count("[") - text.count("{[") + text.count("_") - signs, signs
 
 
 def _largest_part_first(values: Sum) -> tuple[int, int, int, Sum]:

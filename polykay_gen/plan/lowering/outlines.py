@@ -47,7 +47,8 @@ class Outlines:
             same = graph.pointwise(Diagonal(index, other), (index, other))
             value = builder.total([other], same) * value
         result = graph.pointwise(value, definition.indices)
-        return builder.label(result, f"{definition.name}_value").node
+        suffix = "checked" if least_sizes else "value"
+        return builder.label(result, f"{definition.name}_{suffix}").node
 
     def _new_value(self, node: tree.Node, without: int | None, moved: Part | None) -> Operand:
         """The jackknife leaves out a factor's level, and moves one part by its rounding error."""
@@ -82,7 +83,8 @@ class Outlines:
             return value + Call("epsilon", (value,)) * self._size(part)
         terms = part.terms if without is None else part.without_a_level(without)
         name = self._names.get(part, "estimate")
-        return self._named(self._estimates.formula(terms), name, as_text(part.tree), without, None)
+        meaning = "" if name.endswith("_value") else as_text(part.tree)
+        return self._named(self._estimates.formula(terms), name, meaning, without, None)
 
     def _stored(self, value: Operand, name: str = "estimate") -> Operand:
         return self._named(value, name, "", None, None)
