@@ -41,7 +41,7 @@ def document(result: Findings) -> Document:
         notes,
         result.warnings,
         result._technical_notes,
-        "standard errors, CVs, tests and the analysis of variance",
+        "standard errors, coefficients of variation, tests and the analysis of variance",
     )
 
 
@@ -139,6 +139,8 @@ def description(result: Findings) -> Prose:
     readings = counted(result.rows, "reading")
     if result.method != POLYKAYS:
         readings += f", fitted by {result.method}"
+    if result.method == "REML":
+        readings += " (restricted maximum likelihood)"
     return Prose([f"{model}. {readings}. Levels: {counts}."])
 
 

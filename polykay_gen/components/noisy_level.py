@@ -24,4 +24,6 @@ class NoisyLevel(NamedTuple):
 
 def cause(found: NoisyLevel) -> str:
     """Why the intervals are wide."""
-    return f"Just {found.levels} levels of {found.factor} say little about how noisy others may be"
+    return (
+        f"A sample of just {found.levels} says little about how noisy another {found.factor} may be"
+    )

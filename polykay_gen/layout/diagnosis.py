@@ -121,7 +121,7 @@ def _unequal_counts(layout: Layout) -> Iterator[str]:
             else f"{counted(usual, 'level')} of {structure.names[k]}"
         )
         yield (
-            f"Unbalanced: the usual cell of {structure.stratum_name(outer)} has {what}, but "
+            f"Unbalanced: most often one {structure.stratum_name(outer)} has {what}, but "
             f"{listed(cells, total=len(odd))}."
         )
 

@@ -116,7 +116,10 @@ class Fitted:
         """`negative_is` ends the sentence on a negative component."""
         layout = self.model.layout
         notes = [*self.result.warnings, *self._table.notes, *repeated_labels(layout)]
-        notes += [*describe_imbalance(layout), *normality_note(self.result.taken_as_normal)]
+        # If the missing readings would fill the table, their own note has said where the holes are.
+        if layout.rows + self._table.missing != math.prod(f.levels for f in self.result.factors):
+            notes += describe_imbalance(layout)
+        notes += normality_note(self.result.taken_as_normal)
         notes += [spread.description for spread in self.result.unequal_spreads]
         if not self.result.balanced:
             notes += boundary_note(list(compress(self.model.names, self.estimates == 0)))

@@ -94,7 +94,7 @@ def test_a_gauge_study_names_its_noisy_operator(drop):
     text = words(study)
     assert text.count("largest for B 1") == 1 and text.index("largest") < text.index("Sources")
     assert "too few levels of B" in text
-    assert "3 levels of B say little about how noisy others may be" in text
+    assert "just 3 says little about how noisy another B may be" in text
     assert "vary most" not in text and study.estimate.noisy_levels[0].noisiest == "1"
 
 

@@ -33,7 +33,7 @@ def paragraphs(command, *options):
         (
             "gauge",
             ["--tolerance", 2],
-            "The study is inconclusive: .* 10.11% of the tolerance of 2 ",
+            "The study is inconclusive: .* 10.11% of the tolerance, whose full width is 2 ",
         ),
         ("gauge", ["--lower-limit", 25, "--upper-limit", 25.1], ".* unacceptable.* 25 to 25.1 "),
         ("reliability", [], r"A single score has a reliability of 0.67 \(95% interval 0.49 to"),
@@ -73,10 +73,27 @@ def test_the_sources_of_a_gauge_are_indented_in_every_medium():
     assert r"\quad \quad operator" in study.to_latex()
 
 
+def test_a_gauge_names_a_hole_in_one_note():
+    study = polykay_gen.gauge(CALIPERS, part="part", operator="operator", wide="trial")
+    assert [note[:18] for note in study.notes if re.match("Left out|Unbalanced", note)] == [
+        "Left out 1 missing"
+    ]
+    assert "REML (restricted maximum likelihood)" in " ".join(str(study).split())
+    frame = table("A x B x C", (8, 3, 2)).iloc[1:]
+    absent = polykay_gen.gauge(frame, part="A", operator="B", response="y")
+    assert "Unbalanced: most often one A:B has 2 rows, but (A=0, B=0) has 1." in absent.notes
+
+
+def test_a_plan_counts_its_scores():
+    frame = table("A x B x C", (8, 3, 2))
+    study = polykay_gen.reliability(frame, "A x B", object="A", response="y", plan={"B": 5})
+    assert "a mean of 10 scores (B: 5, replicates: 2)" in " ".join(str(study).split())
+
+
 def test_groups_show_what_was_asked_for_and_the_comparison_lacks():
     frame = table("A x B x C", (8, 3, 2), responses="yz")
     study = polykay_gen.reliability(frame, "A x B", object="A", response="y", by="C", target=0.5)
-    assert str(study).count("The smallest plan") == 2
+    assert str(study).count("each A needs a mean of") == 2
     assert str(polykay_gen.estimate(frame, "A", ["y", "z"], by="C")).count("Correlation m") == 2
 
 

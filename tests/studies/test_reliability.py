@@ -100,7 +100,7 @@ def test_a_target_out_of_reach_is_reported_in_every_output(tmp_path):
     result = reliability(frame, "A x B x C", object="A", response="y", plan={"B": 1}, target=0.99)
     assert not result.target.reached and result.target.plan["B"] == 1
     assert (
-        "No plan" in str(result)
+        "No number of scores" in str(result)
         and "<img" in result.to_html()
         and "for the target" in result.to_csv()
     )

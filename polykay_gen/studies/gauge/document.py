@@ -68,7 +68,7 @@ def basis(result: Findings) -> str:
     if not has_tolerance(result):
         return "the study variation"
     if math.isnan(low) and math.isnan(high):
-        return f"the tolerance of {result.tolerance:.10g}"
+        return f"the tolerance, whose full width is {result.tolerance:.10g}"
     if math.isnan(low):
         return f"the room below the upper limit of {high:.10g}"
     if math.isnan(high):
@@ -123,7 +123,7 @@ def _sources(result: Findings) -> Table:
         [s.name, number(s.sd), formatted(s.percent_contribution, ".2f"), _SOURCES[s.name][1]]
         for s in result.sources
     ]
-    caption = "Indented rows are parts of the row that they stand under. SDs do not add up."
+    caption = "Indented rows are included in the row that they stand under. SDs do not add up."
     header = ["source", "SD", "% of\nvariance", "meaning"]
     return _indented(Table("Sources", header, "lrrl", rows, caption, totalled=True))
 

@@ -1,5 +1,6 @@
 """The report of `reliability`."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from polykay_gen.components.details import tests_table
@@ -119,9 +120,9 @@ def _correlations(correlations: Sequence[Index], result: Findings) -> Table:
     if correlations[0].name == "ICC(A,1)":
         caption += f" Agreement counts it as error if one {rater} scores higher throughout."
         if rater in result.fixed:
-            caption += f" Consistency does not. Both are for just these levels of {rater}."
+            caption += f" Consistency does not. Neither speaks for any other {rater}."
         else:
-            caption += f" Consistency does not, and is for just these levels of {rater}."
+            caption += f" Consistency does not, and speaks for no other {rater}."
     header = ["reliability of", "name", "estimate", *limit_headers(result.level)]
     return Table("Intraclass correlations", header, "llrrr", rows, caption)
 
@@ -172,28 +173,28 @@ def target_prose(result: Findings) -> list[Block]:
 def _target(target: Target, result: Findings) -> str:
     found = target.coefficient
     use = "for ranking" if found.name == "G" else "against a standard"
-    goal = f"a reliability of {target.value:g} {use} ({found.name})"
+    goal = f"a reliability of {target.value:g} {use}"
     plan = _sizes(target.plan)
-    if len(target.plan) > 1:
-        plan += f", or {counted(target.observations, 'score')} of each {result.object}"
-    gives = f"It gives {found.estimate:.4f} {interval(found, result.level, coefficient)}."
+    gives = f"That gives {found.estimate:.4f} {interval(found, result.level, coefficient)}."
     if target.reached:
-        return f"The smallest plan for {goal} is {plan}. {gives}"
-    return f"No plan that was tried reaches {goal}. The best is {plan}. {gives}"
+        return f"For {goal}, each {result.object} needs a mean of {plan}. {gives}"
+    return f"No number of scores that was tried reaches {goal}. The best is {plan}. {gives}"
 
 
 def _mean_over(result: Findings) -> str:
-    text = f"a mean over {_sizes(result.plan)}"
-    return f"{text} ({listed(result.fixed)} fixed)" if result.fixed else text
+    text = f"a mean of {_sizes(result.plan)}"
+    return f"{text} with {listed(result.fixed)} fixed" if result.fixed else text
 
 
 def _sizes(plan: Mapping[str, int]) -> str:
-    """The replicates are a facet called residual."""
-    sizes = [
-        counted(size, "replicate") if facet == RESIDUAL else f"{counted(size, 'level')} of {facet}"
-        for facet, size in plan.items()
-    ]
-    return listed(sizes, most=9)
+    """A facet's name may have no regular plural. The replicates are a facet called residual."""
+    scores = math.prod(plan.values())
+    if list(plan) == [RESIDUAL]:
+        return counted(scores, "replicate")
+    sizes = [f"{'replicates' if f == RESIDUAL else f}: {size:,}" for f, size in plan.items()]
+    if len(plan) == 1:
+        sizes = [f"one per {facet}" for facet in plan]
+    return f"{counted(scores, 'score')} ({', '.join(sizes)})"
 
 
 def coefficient(value: float) -> str:
