@@ -27,6 +27,7 @@ bench: .venv/dev
 	$(BIN)/pip install --quiet --editable ".[bench]"
 	$(BIN)/python benchmarks/arrays.py docs/performance.png
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/definitions.py
+	$(BIN)/python benchmarks/intervals.py
 	$(BIN)/python benchmarks/out_of_core.py
 	$(BIN)/python benchmarks/generation.py
 	$(BIN)/python benchmarks/estimate.py
