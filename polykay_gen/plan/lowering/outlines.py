@@ -125,9 +125,12 @@ class Outlines:
     def _size(self, part: Part) -> Read:
         """The terms of a part, added without their signs. Its rounding error is in proportion."""
         terms: list[Expression] = [
-            Call("abs", (Formula((term._replace(sums=(share,)),)),))
+            Call(
+                "abs",
+                (Formula((term._replace(sums=((abs(weight), reads),), scale=abs(term.scale)),)),),
+            )
             for term in self._estimates.formula(part.terms).terms
-            for share in term.sums
+            for weight, reads in term.sums
         ]
         return self._builder.named(reduce(add, terms), "size", "of the terms, without their signs")
 
