@@ -28,6 +28,7 @@ static void *counted(size_t count, size_t size)
 
 def values_in_python(function, *arrays):
     """The most values that are held at once."""
+    function(*arrays)  # The first call imports parts of NumPy.
     tracemalloc.start()
     function(*arrays)
     peak = tracemalloc.get_traced_memory()[1]
