@@ -30,6 +30,7 @@ bench: .venv/dev
 	$(BIN)/python benchmarks/out_of_core.py
 	$(BIN)/python benchmarks/generation.py
 	$(BIN)/python benchmarks/estimate.py
+	$(BIN)/python benchmarks/evaluate.py
 	$(BIN)/python benchmarks/reml.py speed
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/designs.py

@@ -1,4 +1,4 @@
-"""Write five simulated studies as CSV files: python simulate_studies.py FOLDER"""
+"""Write six simulated studies as CSV files: python simulate_studies.py FOLDER"""
 
 import random
 import sys
@@ -69,6 +69,17 @@ def evaluation() -> list[list[object]]:
     return rows
 
 
-for study in calipers, essays, assay, varieties, evaluation:
+def attempts() -> list[list[object]]:
+    """Two agents each try the same forty tasks five to eight times."""
+    tasks = effects(40, 1.3)
+    rows: list[list[object]] = [["agent", "task", "passed"]]
+    for agent, ability in ("base", 0.0), ("tuned", 0.8):
+        for number, task in enumerate(tasks, 1):
+            lucks = effects(5 + int(4 * source.random()), 1)
+            rows += [[agent, f"T{number:02}", int(ability + task + luck > 0)] for luck in lucks]
+    return rows
+
+
+for study in calipers, essays, assay, varieties, evaluation, attempts:
     lines = (",".join(map(str, row)) + "\n" for row in study())
     Path(sys.argv[1], f"{study.__name__}.csv").write_text("".join(lines), newline="\n")

@@ -12,6 +12,7 @@ from polykay_gen.errors import InputError, PolykayWarning
 if TYPE_CHECKING:
     from polykay_gen.compiler import generate, load
     from polykay_gen.components.entry import estimate
+    from polykay_gen.evaluation.entry import evaluate
     from polykay_gen.language.expressions import polykay, product, show
     from polykay_gen.matrices.entry import design_matrices
     from polykay_gen.ratio.entry import variance_ratio
@@ -24,6 +25,7 @@ __all__ = [
     "__version__",
     "design_matrices",
     "estimate",
+    "evaluate",
     "gauge",
     "generate",
     "load",
@@ -38,6 +40,7 @@ __all__ = [
 _HOMES = {
     "design_matrices": "matrices.entry",
     "estimate": "components.entry",
+    "evaluate": "evaluation.entry",
     "gauge": "studies.gauge.entry",
     "generate": "compiler",
     "load": "compiler",

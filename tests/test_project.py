@@ -13,7 +13,7 @@ from support import ROOT, call, run, tool
 
 LAYERS = [
     *("lattice", "algebra", "language", "plan", "backends", "compiler", "reporting", "reading"),
-    *("layout", "components", "matrices", "ratio", "studies", "cli"),
+    *("layout", "components", "matrices", "ratio", "studies", "evaluation", "cli"),
     *("analysis", "designs"),  # only for the first release's pickles
 ]
 SHARED = ["_version", "errors", "escaping", "progress", "wording"]

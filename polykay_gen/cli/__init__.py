@@ -12,6 +12,7 @@ from click.core import ParameterSource
 from polykay_gen._version import __version__
 from polykay_gen.cli.design import design
 from polykay_gen.cli.estimate import estimate
+from polykay_gen.cli.evaluate import evaluate
 from polykay_gen.cli.general import general
 from polykay_gen.cli.generate import generator_options, write_modules
 from polykay_gen.cli.keys import list_keys
@@ -30,6 +31,7 @@ Examples:
   polykay-gen --structure "Operator x Part / rep" --degree 4 --format c
   polykay-gen --structure A --only "k(12,3)" --name high
   polykay-gen show --structure "A / B" "00/01 * 00/00"
+  polykay-gen evaluate runs.csv --structure run --response t --define "v = k2"
   polykay-gen estimate pastes.csv --structure "batch / cask" --response strength
   polykay-gen gauge study.csv --part part --operator operator --response mm
 
@@ -77,7 +79,7 @@ def _fail(message: str) -> NoReturn:
 
 @click.group(
     cls=_Group,
-    commands=[design, estimate, gauge, general, list_keys, ratio, reliability, show],
+    commands=[design, estimate, evaluate, gauge, general, list_keys, ratio, reliability, show],
     invoke_without_command=True,
     no_args_is_help=True,
     epilog=_EXAMPLES,

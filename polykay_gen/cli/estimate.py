@@ -8,9 +8,21 @@ import click
 from polykay_gen.cli.options import named_numbers
 from polykay_gen.cli.reading import reading_options
 from polykay_gen.cli.reports import by_option, details_option, level_option, reported
+from polykay_gen.errors import InputError
 
 if TYPE_CHECKING:
     from polykay_gen.reporting.report import Analysis
+
+
+def _point_to_evaluate(
+    context: click.Context, option: click.Parameter, given: Sequence[str]
+) -> None:
+    if given:
+        raise InputError(
+            "`estimate` gives variance components, and takes no --define. For your own "
+            "definitions, run `polykay-gen evaluate` with the same file, --structure, --response "
+            "and --define."
+        )
 
 
 @click.command(short_help="Estimate the variance components of a data file.")
@@ -34,6 +46,14 @@ if TYPE_CHECKING:
 )
 @click.option("--drop", multiple=True, metavar="TERM", help="Leave out a term, such as a:b.")
 @click.option("--covariate", multiple=True, metavar="COLUMN", help="Fit a slope on these numbers.")
+@click.option(
+    "--define",
+    multiple=True,
+    hidden=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_point_to_evaluate,
+)
 @by_option
 @level_option
 @click.option("--polykays", is_flag=True, help="List every polykay up to degree 4 too.")

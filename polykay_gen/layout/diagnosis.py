@@ -99,7 +99,10 @@ def repeated_labels(layout: Layout) -> Iterator[str]:
 
 def describe_imbalance(layout: Layout) -> list[str]:
     """Sentences that name the cells which differ from the rest."""
-    return [] if layout.is_balanced else [*_unequal_counts(layout), *_empty_cells(layout)]
+    if layout.is_balanced:
+        return []
+    empty = [f"Unbalanced: no row has {cells}." for cells in empty_cells(layout)]
+    return [*_unequal_counts(layout), *empty]
 
 
 def _unequal_counts(layout: Layout) -> Iterator[str]:
@@ -126,8 +129,11 @@ def _unequal_counts(layout: Layout) -> Iterator[str]:
         )
 
 
-def _empty_cells(layout: Layout) -> Iterator[str]:
-    """Add one factor at a time: each cell so far should meet every level that is open to it."""
+def empty_cells(layout: Layout) -> Iterator[str]:
+    """Lists of the cells that no row has.
+
+    Add one factor at a time: each cell so far should meet every level that is open to it.
+    """
     given = layout.given
     for position, k in enumerate(given.outer_first):
         known = given.outer_first[:position]
@@ -144,7 +150,7 @@ def _empty_cells(layout: Layout) -> Iterator[str]:
             rows = dict.fromkeys(known, layout.grouping(known).examples[cell])
             for level in np.setdiff1d(expected, present)[:_NAMED_CELLS]:
                 cells.append(_cell(layout, {**rows, k: layout.grouping(own).examples[level]}))
-        yield f"Unbalanced: no row has {listed(cells, _NAMED_CELLS, int(lacking.sum()))}."
+        yield listed(cells, _NAMED_CELLS, int(lacking.sum()))
 
 
 def _cell(layout: Layout, rows: dict[int, int]) -> str:

@@ -139,7 +139,7 @@ def test_bad_input_is_explained(change, options, message):
 def test_the_examples_are_what_their_script_simulates(tmp_path):
     call(sys.executable, ROOT / "examples" / "simulate_studies.py", tmp_path)
     fresh = {path.name: path.read_text() for path in tmp_path.iterdir()}
-    assert len(fresh) == 5
+    assert len(fresh) == 6
     assert fresh == {name: (ROOT / "examples" / name).read_text() for name in fresh}
 
 

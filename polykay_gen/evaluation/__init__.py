@@ -1,0 +1,1 @@
+"""`evaluate`: the estimates of definitions from a table, with their errors."""

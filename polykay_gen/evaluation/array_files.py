@@ -1,0 +1,126 @@
+"""Data that are arrays already: .npy, .npz, and text that holds numbers and no header."""
+
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from tokenize import TokenError
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from polykay_gen.errors import InputError
+from polykay_gen.layout.codes import Floats
+from polykay_gen.reading.table import ReadOptions
+from polykay_gen.wording import counted, quoted
+
+_NPY, _ZIP = b"\x93NUMPY", b"PK\x03\x04"
+_HEAD_BYTES = 1 << 16
+_MISSING = {"", "na", "nan"}
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?", re.IGNORECASE)
+_LINE_OF_NUMBERS = re.compile(rb'(?=.*[0-9])([-+0-9.,;|" \t]|(?<=[0-9.])e|nan?)+', re.IGNORECASE)
+_SHORTEST_COUNT = 3
+
+
+class Arrays(NamedTuple):
+    """A single array without a name has the name "". `is_grid` marks rows and columns of text."""
+
+    by_name: Mapping[str, Any]
+    source: str
+    is_grid: bool = False
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def read_arrays(source: object, options: ReadOptions, names_columns: bool) -> Arrays | None:
+    """The arrays, or None if the source is a table. With `names_columns`, any text is a table."""
+    if isinstance(source, np.ndarray | list | tuple):
+        return Arrays({"": source}, "the array")
+    if isinstance(source, Mapping):
+        return Arrays({str(name): array for name, array in source.items()}, "the mapping")
+    if not isinstance(source, str | os.PathLike) or source == "-":
+        return None
+    name = os.fspath(source)
+    if not os.path.isfile(path := os.path.expanduser(name)):  # A pipe can be read only once.
+        return None
+    try:
+        with open(path, "rb") as file:
+            head = file.read(_HEAD_BYTES)
+        if head.startswith(_NPY) or (head.startswith(_ZIP) and _holds_arrays(path)):
+            return _numpy_file(path, name)
+        lines = head.removeprefix(b"\xef\xbb\xbf").strip().splitlines()
+        if not names_columns and lines and _LINE_OF_NUMBERS.fullmatch(lines[0]):
+            return _grid(Path(path).read_bytes(), name, options)
+    except OSError:
+        pass  # The table reader meets the same error, and explains it.
+    return None
+
+
+def _holds_arrays(path: str) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return all(name.endswith(".npy") for name in archive.namelist())
+    except zipfile.BadZipFile:
+        return path.lower().endswith(".npz")
+
+
+def _numpy_file(path: str, source: str) -> Arrays:
+    try:
+        with open(path, "rb") as file:
+            loaded = np.load(file, allow_pickle=False)
+            return Arrays({"": loaded} if isinstance(loaded, np.ndarray) else dict(loaded), source)
+    except (ValueError, EOFError, SyntaxError, TokenError, zipfile.BadZipFile, zlib.error) as error:
+        if "pickle" in str(error):
+            raise InputError(
+                f"{source} holds Python objects, which are never loaded, because that could run "
+                "code. Save an array of numbers, and pad unequal groups with nan."
+            ) from None
+        raise InputError(f"{source} is damaged or cut short. Save it again.") from None
+
+
+def _grid(content: bytes, source: str, options: ReadOptions) -> Arrays:
+    """Short lines are padded, as unequal groups are."""
+    text = content.decode(options.encoding or "utf-8", errors="replace").removeprefix("\ufeff")
+    marks = [mark for mark in ";\t|," if mark in text and mark != options.decimal]
+    delimiter = options.delimiter or next(iter(marks), None)
+    rows, numbers = [], []
+    for number, line in enumerate(text.splitlines(), 1):
+        cells = [cell.strip(' \t"') for cell in line.split(None if delimiter == " " else delimiter)]
+        if any(cells):
+            rows.append([_number(cell, options, f"Line {number} of {source}") for cell in cells])
+            numbers.append(number)
+    if not rows:
+        raise InputError(f"{source} holds no numbers with this --delimiter. Leave it out.")
+    grid = np.full((len(rows), max(map(len, rows))), np.nan)
+    for place, row in enumerate(rows):
+        grid[place, : len(row)] = row
+    notes = [f"{source} has no header, so all its {counted(len(rows), 'row')} hold readings."]
+    if skipped := numbers[-1] - numbers[0] + 1 - len(rows):
+        notes.append(f"Left out {counted(skipped, 'empty line')}.")
+    warnings = [
+        f"The first {line} of {source} counts up by 1, and was read as readings. If it holds "
+        "labels, the results are wrong: delete it, or name the columns and pass --wide."
+        for line, values in (("row", grid[0]), ("column", grid[:, 0]))
+        if _counts_up(values[~np.isnan(values)])
+    ]
+    return Arrays({"": grid}, source, True, tuple(notes), tuple(warnings))
+
+
+def _number(cell: str, options: ReadOptions, place: str) -> float:
+    if cell.lower() in _MISSING:
+        return np.nan
+    text = cell.translate(str.maketrans(",.", ".,")) if options.decimal == "," else cell
+    if not _NUMBER.fullmatch(text):
+        raise InputError(
+            f"{place} has {quoted(cell)}, which is not a number. A file without a header holds "
+            "only numbers. Correct the cell, give --decimal or --delimiter, or add a header."
+        )
+    if text.lstrip("+-").isdigit() and abs(float(text)) >= 2**53:
+        raise InputError(f"{place} has more digits than a float holds. Subtract a constant first.")
+    return float(text)
+
+
+def _counts_up(values: Floats) -> bool:
+    return len(values) >= _SHORTEST_COUNT and bool((np.diff(values) == 1).all())
