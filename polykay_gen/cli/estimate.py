@@ -14,18 +14,22 @@ if TYPE_CHECKING:
     from polykay_gen.reporting.report import Analysis
 
 
-def _point_to_evaluate(
-    context: click.Context, option: click.Parameter, given: Sequence[str]
-) -> None:
-    if given:
-        raise InputError(
-            "`estimate` gives variance components, and takes no --define. For your own "
-            "definitions, run `polykay-gen evaluate` with the same file, --structure, --response "
-            "and --define."
-        )
+class _PointsToEvaluate(click.Command):
+    """A user who has a definition and a file tries this command first."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            if error.option_name not in ("--define", "--let"):
+                raise
+            raise InputError(
+                f"`estimate` gives variance components, and takes no {error.option_name}. For your "
+                "own definitions, run `polykay-gen evaluate` with the same file and options."
+            ) from None
 
 
-@click.command(short_help="Estimate the variance components of a data file.")
+@click.command(cls=_PointsToEvaluate, short_help="Estimate the variance components of a data file.")
 @click.argument("file")
 @click.option("--structure", required=True, metavar="S", help='The label columns, as "A x B / C".')
 @click.option(
@@ -46,14 +50,6 @@ def _point_to_evaluate(
 )
 @click.option("--drop", multiple=True, metavar="TERM", help="Leave out a term, such as a:b.")
 @click.option("--covariate", multiple=True, metavar="COLUMN", help="Fit a slope on these numbers.")
-@click.option(
-    "--define",
-    multiple=True,
-    hidden=True,
-    is_eager=True,
-    expose_value=False,
-    callback=_point_to_evaluate,
-)
 @by_option
 @level_option
 @click.option("--polykays", is_flag=True, help="List every polykay up to degree 4 too.")

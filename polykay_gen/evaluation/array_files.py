@@ -1,5 +1,6 @@
 """Data that are arrays already: .npy, .npz, and text that holds numbers and no header."""
 
+import csv
 import os
 import re
 import zipfile
@@ -12,15 +13,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from polykay_gen.errors import InputError
+from polykay_gen.evaluation.sample import check_padding
 from polykay_gen.layout.codes import Floats
 from polykay_gen.reading.table import ReadOptions
 from polykay_gen.wording import counted, quoted
 
 _NPY, _ZIP = b"\x93NUMPY", b"PK\x03\x04"
 _HEAD_BYTES = 1 << 16
-_MISSING = {"", "na", "nan"}
+_MISSING = {"", "na", "n/a", "nan"}
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?", re.IGNORECASE)
-_LINE_OF_NUMBERS = re.compile(rb'(?=.*[0-9])([-+0-9.,;|" \t]|(?<=[0-9.])e|nan?)+', re.IGNORECASE)
+_LINE_OF_NUMBERS = re.compile(
+    rb'(?=.*[0-9])([-+0-9.,;|" \t]|(?<=[0-9.])e|nan?|n/a)+', re.IGNORECASE
+)
 _SHORTEST_COUNT = 3
 
 
@@ -84,18 +88,20 @@ def _grid(content: bytes, source: str, options: ReadOptions) -> Arrays:
     """Short lines are padded, as unequal groups are."""
     text = content.decode(options.encoding or "utf-8", errors="replace").removeprefix("\ufeff")
     marks = [mark for mark in ";\t|," if mark in text and mark != options.decimal]
-    delimiter = options.delimiter or next(iter(marks), None)
+    delimiter = options.delimiter or next(iter(marks), " ")
     rows, numbers = [], []
     for number, line in enumerate(text.splitlines(), 1):
-        cells = [cell.strip(' \t"') for cell in line.split(None if delimiter == " " else delimiter)]
-        if any(cells):
-            rows.append([_number(cell, options, f"Line {number} of {source}") for cell in cells])
+        place = f"Line {number} of {source}"
+        if any(cells := _cells(line, delimiter, place)):
+            rows.append([_number(cell, options, place) for cell in cells])
             numbers.append(number)
     if not rows:
         raise InputError(f"{source} holds no numbers with this --delimiter. Leave it out.")
-    grid = np.full((len(rows), max(map(len, rows))), np.nan)
-    for place, row in enumerate(rows):
-        grid[place, : len(row)] = row
+    lengths = list(map(len, rows))
+    check_padding((len(rows), max(lengths)), sum(lengths))
+    grid = np.full((len(rows), max(lengths)), np.nan)
+    for padded, row in zip(grid, rows):
+        padded[: len(row)] = row
     notes = [f"{source} has no header, so all its {counted(len(rows), 'row')} hold readings."]
     if skipped := numbers[-1] - numbers[0] + 1 - len(rows):
         notes.append(f"Left out {counted(skipped, 'empty line')}.")
@@ -105,7 +111,20 @@ def _grid(content: bytes, source: str, options: ReadOptions) -> Arrays:
         for line, values in (("row", grid[0]), ("column", grid[:, 0]))
         if _counts_up(values[~np.isnan(values)])
     ]
+    if lengths.count(max(lengths)) == 1 and len(set(lengths)) == 2 and len(rows) > 2:
+        warnings.append(
+            f"Line {numbers[lengths.index(max(lengths))]} of {source} has {max(lengths):,} cells, "
+            f"and every other line has {min(lengths):,}. Check that no number was split in two."
+        )
     return Arrays({"": grid}, source, True, tuple(notes), tuple(warnings))
+
+
+def _cells(line: str, delimiter: str, place: str) -> list[str]:
+    try:
+        cells = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        raise InputError(f"{place} cannot be split into cells. Check its quotes.") from None
+    return [cell.strip() for cell in cells]
 
 
 def _number(cell: str, options: ReadOptions, place: str) -> float:

@@ -31,8 +31,11 @@ def sample_of_arrays(
         for found, array in zip(_chosen(given, names, request), setting.arrays)
     ]
     shape = _level_counts(arrays, setting)
-    if not setting.has_pairs and any(np.isnan(values).any() for values in arrays):
-        return sample_of(_rows(arrays, setting, shape), request, warnings)
+    absent = sum(int(np.isnan(values).sum()) for values in arrays)
+    if absent and not setting.has_pairs:
+        sample = sample_of(_rows(arrays, setting, shape), request, warnings)
+        note = f"Left out {counted(absent, 'cell')} without a value, as padding."
+        return sample._replace(notes=[note, *sample.notes])
     plan = request.plan()
     for number, (values, array) in enumerate(zip(arrays, setting.arrays)):
         _check_complete(values, array, reads_diagonal(plan, number))

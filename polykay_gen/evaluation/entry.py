@@ -150,6 +150,8 @@ def evaluate(
 
 
 def _listed(given: Texts | None) -> list[str]:
+    if isinstance(given, Mapping):
+        raise InputError("Only define, let, population, pairs and where take a dict. Give a list.")
     return [] if given is None else several(given)
 
 

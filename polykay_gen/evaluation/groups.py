@@ -40,12 +40,19 @@ def sample_of(rows: Rows, request: Request, warnings: list[str]) -> Sample:
                 f"{small.need}. Too small: {small.groups}. Pass --drop-small to leave such groups "
                 "out, or try a definition of lower degree."
             )
+        kept = rows.take(~small.rows)
+        if any(empty_cells(kept.layout)):
+            raise InputError(
+                f"{small.need}. Too small: {small.groups}. --drop-small cannot leave them out, "
+                "because crossed factors need every cell. Leave out whole levels with --where, or "
+                "pass one of the crossed factors to --by."
+            )
         lost = counted(int(small.rows.sum()), "value" if rows.numbers is None else "row")
         warnings.append(
             f"{small.need}. Left out {lost} in {small.groups}. If a group's size is related to "
             "its values, this biases every estimate."
         )
-        rows = rows.take(~small.rows)
+        rows = kept
 
     rows, notes = rows.with_sorted(free_factors(plan)), list[str]()
     arrays = arranged(rows, plan.setting)

@@ -139,7 +139,7 @@ def _missing(
         _pair(rows, factor, examples[(*outer, i)], examples[(*outer, j)], others)
         for *outer, i, j in places[:_NAMED_PAIRS]
     ]
-    remedy = "Add a row for every pair."
+    remedy = "Add a row for every pair, and spell each level in one way in both columns."
     if missing.diagonal(axis1=-2, axis2=-1).any():
         remedy += " The definitions also read each level paired with itself."
     if not is_symmetric and not (missing & missing.swapaxes(-2, -1)).any():

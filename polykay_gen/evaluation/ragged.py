@@ -33,6 +33,10 @@ class Ragged(NDArrayOperatorsMixin):
         self.shape = (*sizes.shape, int(sizes.max()))
         self.ndim = len(self.shape)
 
+    @property
+    def real(self) -> "Ragged":
+        return self
+
     def padded(self) -> Floats:
         array = np.full(self.shape, np.nan)
         array[np.arange(self.shape[-1]) < self.sizes[..., None]] = self.values

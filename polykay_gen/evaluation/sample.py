@@ -33,7 +33,7 @@ def check_padding(shape: Sequence[int], values: int) -> None:
         raise LimitError(
             f"Here the groups must be padded to the size of the largest, which takes {cells:,} "
             f"cells for {values:,} values. The limit is {MAX_PADDED:,}. Leave out the largest "
-            "groups with --where, or analyse them apart with --by."
+            "groups, or analyse them apart."
         )
 
 

@@ -105,6 +105,13 @@ def test_a_group_may_become_too_small_in_turn():
     assert result["v"].estimate == pytest.approx(expected)
 
 
+def test_a_small_cell_of_crossed_factors_cannot_be_dropped():
+    y = np.arange(12.0).reshape(2, 2, 3)
+    y[0, 1, 1:] = np.nan
+    with pytest.raises(InputError, match=r"\(A=1, B=2\) has 1.*cannot leave them out"):
+        evaluate(y, "A x B / C", {"v": "E_ia(Var_k(y[i,a,k]))"}, drop_small=True)
+
+
 def test_where_only_the_error_is_lacking_the_estimate_stands():
     define = MEAN | {"v": "Var_i(E_j(y[i,j]))", "e": "se(m)", "r": "sqrt(-m)"}
     result = evaluate(TABLE[:7], "A / B", define, "y")
@@ -146,6 +153,12 @@ def test_text_without_a_header(tmp_path):
     path.write_text("1,5;2,5\n4;NA\n")
     assert evaluate(path, "A / B", MEAN, decimal=",")["m"].estimate == 3
     with pytest.raises(InputError, match=r"Line 1 .* '1,5'.*--decimal"):
+        evaluate(path, "A / B", MEAN)
+    path.write_text('1,5\n3,2\n4,"1,250.5"\n')
+    with pytest.raises(InputError, match=r"Line 3 .* '1,250.5'"):
+        evaluate(path, "A / B", MEAN)
+    path.write_text("1,5\n3,2\n4,1,250.5\n")
+    with pytest.warns(PolykayWarning, match="Line 3 .* split in two"):
         evaluate(path, "A / B", MEAN)
     pd.DataFrame(np.eye(3)).to_csv(path)
     with pytest.warns(PolykayWarning) as caught:

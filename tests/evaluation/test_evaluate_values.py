@@ -191,6 +191,16 @@ def test_an_array_of_results_has_its_labels_in_natural_order():
     assert "Only the first 36 values of S" in str(result)
 
 
+def test_an_array_of_results_from_unequal_groups(never_padded):
+    random = np.random.default_rng(4)
+    y = random.normal(size=(7, 3, 5))
+    y[np.arange(5) >= random.integers(2, 6, (7, 3, 1))] = np.nan
+    result = evaluate(y, "A x B / C", {"S[a,b]": "Cov_i(E_k(y[i,a,k]), E_l(y[i,b,l]))"})
+    noise = (np.nanvar(y, axis=2, ddof=1) / np.isfinite(y).sum(axis=2)).mean(axis=0)
+    np.testing.assert_allclose(result["S"].estimate, np.cov(np.nanmean(y, 2).T) - np.diag(noise))
+    assert (result["S"].se > 0).all()
+
+
 def test_the_social_relations_model_from_pairs_and_from_a_matrix():
     define = {"actor": "Var_i(E_j(y[i,j]))", "partner": "Var_j(E_i(y[i,j]))"}
     table = long(RATINGS, "rater", "target")
