@@ -8,12 +8,28 @@ import click
 from polykay_gen.cli.options import named_numbers
 from polykay_gen.cli.reading import reading_options
 from polykay_gen.cli.reports import by_option, details_option, level_option, reported
+from polykay_gen.errors import InputError
 
 if TYPE_CHECKING:
     from polykay_gen.reporting.report import Analysis
 
 
-@click.command(short_help="Estimate the variance components of a data file.")
+class _PointsToEvaluate(click.Command):
+    """A user who has a definition and a file tries this command first."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            if error.option_name not in ("--define", "--let"):
+                raise
+            raise InputError(
+                f"`estimate` gives variance components, and takes no {error.option_name}. For your "
+                "own definitions, run `polykay-gen evaluate` with the same file and options."
+            ) from None
+
+
+@click.command(cls=_PointsToEvaluate, short_help="Estimate the variance components of a data file.")
 @click.argument("file")
 @click.option("--structure", required=True, metavar="S", help='The label columns, as "A x B / C".')
 @click.option(
