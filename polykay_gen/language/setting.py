@@ -219,7 +219,7 @@ def _array(structure: Structure, text: str) -> Array:
         raise InputError(
             f"Cannot read --data {quoted(text)}. Give an array's name, in ASCII letters, digits "
             f'and underscores, and then its factors, as in --data "x[{structure.names[0]}]". '
-            "This option does not take a file: `polykay-gen estimate` does."
+            "This option does not take a file: `polykay-gen evaluate` does."
         )
     name = match[1]
     if match[2] is None:
