@@ -261,8 +261,9 @@ def _einsum(subscripts: str, *arrays: Array) -> Array:
     if library is np:  # Its `optimize` helps only a matrix product.
         is_product = max(map(len, inputs)) < len(set("".join(inputs)))
         return np.einsum(subscripts, *arrays, optimize=is_product)
-    if not _is_tensor(arrays[0]):
-        return library.einsum(subscripts, *arrays, precision="highest")
+    if not _is_tensor(arrays[0]):  # On a GPU, JAX would multiply with fewer bits than it stores.
+        options = {"precision": "highest"} if library.__name__ == "jax.numpy" else {}
+        return library.einsum(subscripts, *arrays, **options)
     dtype = arrays[0].dtype
     for array in arrays:
         dtype = library.promote_types(dtype, array.dtype)

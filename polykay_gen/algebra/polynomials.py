@@ -119,7 +119,7 @@ class Combination:
         return {p: ratio(self.numerators[p], self.denominator) for p in sorted(self.numerators)}
 
     def times(self, numerator: Polynomial, denominator: Polynomial = 1) -> "Combination":
-        scaled = {pattern: own * numerator for pattern, own in self.numerators.items()}
+        scaled = {pattern: weight * numerator for pattern, weight in self.numerators.items()}
         return Combination(scaled, self.denominator * denominator)
 
     def reduced(self) -> "Combination":
@@ -128,7 +128,7 @@ class Combination:
             common = common.gcd(numerator)
             if common.is_one():
                 return self
-        numerators = {pattern: own / common for pattern, own in self.numerators.items()}
+        numerators = {pattern: weight / common for pattern, weight in self.numerators.items()}
         return Combination(numerators, self.denominator / common)
 
 

@@ -60,8 +60,8 @@ def _product_on_cell_means(structure: Structure, left: Pattern, right: Pattern) 
     row, wider = singletons(degree_of(left) + degree_of(right)), ring(len(structure))
     same = {k: k for k in range(last)}
     numerators = {
-        (*p[:last], row, *p[last:]): own.project_to_context(wider, same)
-        for p, own in terms.numerators.items()
+        (*p[:last], row, *p[last:]): weight.project_to_context(wider, same)
+        for p, weight in terms.numerators.items()
     }
     return Combination(numerators, terms.denominator.project_to_context(wider, same))
 
@@ -82,7 +82,7 @@ def _by_rule_one(structure: Structure, left: Pattern, right: Pattern) -> Combina
     terms: Terms = without_zeros(means)
     for k in reversed(related):
         terms = means_in_polykays(structure, terms, (k,))
-        terms = {p: own for p, own in terms.items() if not _on_cell_means(structure, p)}
+        terms = {p: weight for p, weight in terms.items() if not _on_cell_means(structure, p)}
     return Combination(terms, denominator)
 
 

@@ -103,7 +103,8 @@ class Code:
         self.sizes = ["N" + name[1:] for name in self.counts]
         self.arithmetic = Arithmetic([*self.counts, *self.sizes], syntax)
         arrays = {node: array.name for node, array in zip(self.program.inputs, self.setting.arrays)}
-        self.names = ModuleNames(self.symbols, self.program.labels, arrays.values())
+        taken = [*arrays.values(), *self.counts, *self.sizes, "size_t"]
+        self.names = ModuleNames(self.symbols, self.program.labels, taken)
         self.names.names = {(name, node): name for node, name in arrays.items()}
 
     def functions(

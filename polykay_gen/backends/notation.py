@@ -125,14 +125,15 @@ class Notation:
 
     def _cumulant(self, part: Pattern) -> str:
         degree, names = degree_of(part), self.stratum(stratum_of(self.structure, part, 0))
-        responses = f"[{','.join(map(str, responses_of(self.structure, part)))}]" * self._joint
+        numbers = ",".join(map(str, responses_of(self.structure, part)))
+        responses = f"[{numbers}]" if self._joint else ""
         return (f"κ{degree}".translate(_LOWERED) + f"({names})" if degree > 1 else "μ") + responses
 
     def _meaning_of_part(self, part: Pattern, as_factor: bool) -> str:
         if is_plain_cumulant(self.structure, part):
             return self._cumulant(part)
         terms, is_whole = meaning_of(self.structure, part, self)
-        text = join_terms(terms) + " - (its terms with a shared index split)" * (not is_whole)
+        text = join_terms(terms) + ("" if is_whole else " - (its terms with a shared index split)")
         return f"({text})" if as_factor and (len(terms) > 1 or not is_whole) else text
 
     def _tag(self, response: int) -> str:
@@ -209,7 +210,8 @@ class Notation:
 
     def _sigma(self, summed: list[Index], factors: Counter[str]) -> str:
         ordered = {text: factors[text] for text in sorted(factors, key=lambda t: (len(t), t))}
-        return f"Σ_{''.join(map(self.index, sorted(summed)))} " * bool(summed) + _product(ordered)
+        over = "".join(map(self.index, sorted(summed)))
+        return f"Σ_{over} {_product(ordered)}" if summed else _product(ordered)
 
     def _at(self, indices: Sequence[Index]) -> str:
         return f"[{','.join(map(self.index, indices))}]"
@@ -224,7 +226,9 @@ def _fresh(k: int, bound: set[Index]) -> Index:
 
 
 def _product(factors: dict[str, int]) -> str:
-    return " ".join(text + f"{n}".translate(_RAISED) * (n > 1) for text, n in factors.items())
+    return " ".join(
+        text + f"{n}".translate(_RAISED) if n > 1 else text for text, n in factors.items()
+    )
 
 
 def _listed(items: Sequence[str]) -> str:

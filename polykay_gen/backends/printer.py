@@ -9,7 +9,8 @@ from math import isnan
 from typing import ClassVar, Protocol
 
 from polykay_gen.backends.arithmetic import Arithmetic, fold, variables_of
-from polykay_gen.backends.rendering import WIDTH
+from polykay_gen.backends.rendering import WIDTH, wrap
+from polykay_gen.escaping import printable
 from polykay_gen.plan.fusion import Fusion, Target
 from polykay_gen.plan.graph import (
     Call,
@@ -98,10 +99,29 @@ class Printer(ABC):
     def branch(self, ways: Sequence[Way]) -> None: ...
 
     @abstractmethod
-    def comment(self, text: str) -> None: ...
-
-    @abstractmethod
     def diagonal(self, diagonal: Diagonal, read: Reader) -> str: ...
+
+    @property
+    def rows(self) -> str:
+        """The variable of a loop over slices."""
+        return self.names.word("rows")
+
+    def comment_text(self, text: str) -> str:
+        return printable(text)
+
+    def comment(self, text: str) -> None:
+        self.lines.append(wrap(self.comment_text(text), " " * self.indent + "# "))
+
+    def explained(self, node: Node, start: str, terms: Sequence[str]) -> None:
+        """An assignment, with the node's meaning beside it if that fits, and otherwise above."""
+        meaning = self.names.meaning(self.result(node))
+        line = f"{' ' * self.indent}{start}{' '.join(terms)}  # {self.comment_text(meaning)}"
+        if meaning and len(line) <= WIDTH:
+            self.lines.append(line)
+            return
+        if meaning:
+            self.comment(meaning)
+        self.assign(start, terms)
 
     def result(self, node: Node) -> Node:
         """The node whose place this one fills: itself, or the Cheapest that it is a way to."""

@@ -66,7 +66,10 @@ class Evaluator:
 
     def _chain(self, node: Chain) -> Quantity:
         owner, entries = self._owner(node), zip(node.signs, node.operands)
-        parts = [self.inverse(own) if sign == "/" else self.quantity(own) for sign, own in entries]
+        parts = [
+            self.inverse(operand) if sign == "/" else self.quantity(operand)
+            for sign, operand in entries
+        ]
         if not node.is_sum:
             return owner.product_of(parts)
         if any(part.basis == "averages" and not part.is_constant for part in parts):
@@ -81,7 +84,7 @@ class Evaluator:
             quantity = Quantity(owner.written_in(quantity, "averages"), "averages")
             return reduce(lambda q, i: averaged(q, i.factor, i.number), node.indices, quantity)
 
-        arguments = list(map(self.quantity, node.arguments)) * (1 + (node.function == "Var"))
+        arguments = list(map(self.quantity, node.arguments)) * (2 if node.function == "Var" else 1)
         result = cumulant(owner, arguments, average)
         for index in node.indices if node.function == "sum" else ():
             result = result.times(counts[index.factor])
@@ -89,7 +92,9 @@ class Evaluator:
 
     def _sampling_cumulant(self, node: Call) -> Quantity:
         setting = self._setting
-        statistics = list(map(self.statistic, node.arguments)) * (1 + (node.function == "var"))
+        statistics = list(map(self.statistic, node.arguments)) * (
+            2 if node.function == "var" else 1
+        )
         if len(statistics) == 1:
             return self._defined(node, _inherited(statistics[0], setting.sample))
         varying = [

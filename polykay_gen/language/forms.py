@@ -141,7 +141,7 @@ def _statistic(setting: Setting, tree: Node, quantity: Quantity, basis: str | No
 def _parameter(setting: Setting, quantity: Quantity, basis: str | None) -> _Written:
     structure, population = setting.structure, setting.population
     if basis == "central":
-        finite = ["In a finite population it has the divisor N."] * (not setting.is_infinite)
+        finite = [] if setting.is_infinite else ["In a finite population it has the divisor N."]
         return _central(population, quantity), "central", finite
     polykays = setting.without_zero_polykays(population.written_in(quantity, "polykays"))
     if basis == "cumulants":
@@ -238,5 +238,5 @@ def _conversion(setting: Setting, node: Standalone) -> Formula:
     raw = ["In an expression, m4 means something else: a central moment of the sample."]
     name = title_of(structure, pattern, source)
     return Formula(
-        structure, name, terms, target, raw * (target == "moments"), symbols=setting.symbols
+        structure, name, terms, target, raw if target == "moments" else [], symbols=setting.symbols
     )

@@ -235,7 +235,7 @@ class Formula:
             ]
             lines.append("[...]° is a sum of products of the sample's effects.")
         lines += [f"This assumes {self._assumption}."] if self._assumption else []
-        return lines + [FALLING_LEGEND] * printer.used_falling
+        return [*lines, FALLING_LEGEND] if printer.used_falling else lines
 
     def _expression(self, value: Polynomial) -> Any:
         import sympy

@@ -86,11 +86,11 @@ class Setting:
             k: "".join(m for m, array in zip(RESPONSE_MARKS, self.arrays) if k not in array.factors)
             for k in range(len(self.structure))
         }
-        return {k: own for k, own in marks.items() if own}
+        return {k: lacking for k, lacking in marks.items() if lacking}
 
     def mark(self, array: int) -> str:
         """The array's symbol in the row of responses. With one array there is no such row."""
-        return RESPONSE_MARKS[array] * (len(self.arrays) > 1)
+        return RESPONSE_MARKS[array] if len(self.arrays) > 1 else ""
 
     def declaration(self, array: Array) -> str:
         """The array as --data takes it."""
@@ -108,7 +108,7 @@ class Setting:
                 for symbol, mark in zip(pattern[k], pattern[-1])
             )
 
-        kept = {p: own for p, own in polykays.numerators.items() if not is_zero(p)}
+        kept = {p: weight for p, weight in polykays.numerators.items() if not is_zero(p)}
         return Combination(kept, polykays.denominator)
 
 

@@ -95,7 +95,7 @@ class _Parser:
         structure, terms = structure_of(expression)
         if colon := self._first(":"):
             # A user who writes only a:b usually means a x b, so suggest no --drop then.
-            absent = [s for s in structure.strata if s not in terms] * (len(terms) > 1)
+            absent = [s for s in structure.strata if s not in terms] if len(terms) > 1 else []
             drops = [f" --drop {shlex.quote(structure.stratum_name(s))}" for s in absent]
             self._fail(
                 colon.start,

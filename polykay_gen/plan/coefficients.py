@@ -44,8 +44,8 @@ class Bounded(NamedTuple):
 def in_lowest_terms(numerator: Polynomial, divisor: Divisor) -> tuple[Powers, Divisor]:
     """Factor a numerator, leave out its content, and cancel what the divisor shares with it."""
     above, below = [], dict(divisor)
-    for own, power in factor(numerator)[1]:
-        monomials, root, order = _described(Hashed(own))
+    for prime, power in factor(numerator)[1]:
+        monomials, root, order = _described(Hashed(prime))
         if root in below:
             shared = min(power, below[root])
             below[root] -= shared
@@ -62,20 +62,20 @@ def bounded(value: Ratio) -> Bounded:
     So (n + 1) / (n (n − 1)) becomes (1 + 2 / (n − 1)) / n.
     """
     roots = []
-    for own, power in factor(value.denominator)[1]:
-        root = _described(Hashed(own)).root
+    for prime, power in factor(value.denominator)[1]:
+        root = _described(Hashed(prime)).root
         assert root, "Divisors are falling factorials."
         roots += [root] * power
     roots.sort()
     scale, factors = factor(value.numerator)
     above: dict[Fractions, int] = {}
-    for own in (own for own, power in factors for _ in range(power)):
+    for prime in (prime for prime, power in factors for _ in range(power)):
         taken: list[tuple[int, int]] = []
-        for k, degree in enumerate(own.degrees()):
+        for k, degree in enumerate(prime.degrees()):
             taken += [root for root in roots if root[0] == k][-int(degree) :] if degree else []
         for root in taken:
             roots.remove(root)
-        fractions = tuple(_fractions(own, taken))
+        fractions = tuple(_fractions(prime, taken))
         above[fractions] = above.get(fractions, 0) + 1
     return Bounded(scale, tuple(above.items()), _divisor(tuple(roots)))
 

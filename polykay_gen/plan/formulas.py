@@ -65,8 +65,8 @@ class Composer:
         """The same formula, in the algebra's own form."""
         target, names = ring(len(self._names)), self._names
         numerators = {
-            pattern: own.project_to_context(target, names)
-            for pattern, own in self._numerators(number)
+            pattern: numerator.project_to_context(target, names)
+            for pattern, numerator in self._numerators(number)
         }
         divisor = self._product(self._value(number)[1])
         return Combination(numerators, divisor.project_to_context(target, names))
@@ -98,7 +98,7 @@ class Composer:
         """What brings each divisor to the least common one, and that times a step's own."""
         roots = [Counter(dict(divisor)) for divisor in divisors]
         common = reduce(or_, roots)
-        multipliers = [self._product(tuple((common - own).items())) for own in roots]
+        multipliers = [self._product(tuple((common - divisor).items())) for divisor in roots]
         common = common + Counter((k, j) for length in lengths for j in range(length))
         return multipliers, tuple(sorted(common.items()))
 
@@ -125,7 +125,7 @@ class Composer:
 
 
 def _as_divisor(factors: Powers) -> Divisor:
-    return tuple((root, power) for own, power in factors if (root := root_of(own)))
+    return tuple((root, power) for prime, power in factors if (root := root_of(prime)))
 
 
 def _factored(value: Polynomial) -> tuple[int, Powers]:

@@ -69,7 +69,7 @@ class CPrinter(Printer):
             self.explain(node)
             self.declare(node)
         self.helpers.add("slices.c")
-        top, rows, length = self._top, self._rows, self.length((loop.factor, 0))
+        top, rows, length = self._top, self.rows, self.length((loop.factor, 0))
         head = f"for (size_t {top} = 0, {rows} = 0; {top} < {length}; {top} += {rows}) {{"
         with self.indented(head, "}"):
             row = " * ".join(map(self.length, loop.row)) or "1"
@@ -121,7 +121,7 @@ class CPrinter(Printer):
 
     def length(self, index: Index, along: Index | None = None) -> str:
         if index == along:
-            return self._rows
+            return self.rows
         self.used_lengths.add(index[0])
         return self._lengths[index[0]]
 
@@ -174,7 +174,7 @@ class CPrinter(Printer):
         """`nodes` are those that the loop computes, if it is the innermost."""
         i = self.variable(index)
         if index == self._along:
-            return f"for (size_t {i} = {self._top}; {i} < {self._top} + {self._rows}; {i}++)"
+            return f"for (size_t {i} = {self._top}; {i} < {self._top} + {self.rows}; {i}++)"
         return f"for (size_t {i} = 0; {i} < {self.length(index)}; {i}++)"
 
     def nest(self, nodes: Sequence[Node]) -> None:
@@ -219,10 +219,6 @@ class CPrinter(Printer):
     @property
     def _top(self) -> str:
         return self.names.word("top")
-
-    @property
-    def _rows(self) -> str:
-        return self.names.word("rows")
 
     @contextmanager
     def _scope(self, head: str, braces: bool) -> Iterator[None]:

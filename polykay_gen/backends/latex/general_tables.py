@@ -92,9 +92,11 @@ def as_latex(
     printer, polykays = Printer(ONE_FACTOR, "latex"), _polykays(all_q)
     tables = []
     for weight in sorted(set(map(sum, polykays))):
-        own = [q for q in polykays if sum(q) == weight]
-        width, checked = _COLUMNS.get(weight, len(own)), weight in _checked_weights(polykays)
-        tables += [_table(printer, own[i : i + width], checked) for i in range(0, len(own), width)]
+        alike = [q for q in polykays if sum(q) == weight]
+        width, checked = _COLUMNS.get(weight, len(alike)), weight in _checked_weights(polykays)
+        tables += [
+            _table(printer, alike[i : i + width], checked) for i in range(0, len(alike), width)
+        ]
     powers = {q.power: _power_as_latex(printer, q) for q in all_q if isinstance(q, PowerOfMean)}
     return render(
         "latex/general.tex.j2",
@@ -121,11 +123,13 @@ def _formulas_as_text(all_q: Sequence[Parts | PowerOfMean]) -> str:
     blocks = []
     for q in all_q:
         name = printer.power("k1", q.power) if isinstance(q, PowerOfMean) else f"k({_digits(q)})"
-        terms = {_term(term, latex=False): own for term, own in general_coefficients(q).items()}
+        terms = {_term(term, latex=False): value for term, value in general_coefficients(q).items()}
         blocks.append(formula(f"k(P) {name}", terms))
     for w in _checked_weights(polykays):
         row = {f"k(P) k({_digits(q)})": _whole(check_row(q)) for q in integer_partitions(w)}
-        column = {_term(term, latex=False): _whole(own) for term, own in check_column(w).items()}
+        column = {
+            _term(term, latex=False): _whole(value) for term, value in check_column(w).items()
+        }
         sides = (formula(f"n^{w} k(P) k1^{w}", terms) for terms in (row, column))
         blocks += [f"Check of weight {w}: these two sums are equal.", *sides]
     legend = [_LEGEND, *[_SPLIT_LEGEND] * any(sum(q) > 1 for q in polykays)]
@@ -137,7 +141,7 @@ def _formulas_as_text(all_q: Sequence[Parts | PowerOfMean]) -> str:
 def _patterns_as_text(most_rows: int) -> str:
     patterns = _pattern_functions(Printer(ONE_FACTOR, "text"), most_rows)
     rows = [("pattern", "pattern function"), *((f"\n{a}", f"\n{f}") for a, f in patterns)]
-    omitted = [textwrap.fill(_OMITTED, 80)] * (most_rows > ALL_PATTERNS_UP_TO)
+    omitted = [textwrap.fill(_OMITTED, 80)] if most_rows > ALL_PATTERNS_UP_TO else []
     return "\n".join([*columns(rows), "", _PATTERN_LEGEND, *omitted])
 
 

@@ -27,8 +27,11 @@ def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str
     products, all_products = product_tables(plan, printer)
     found = {**anova_tables(request, printer), **polykay_tables(printer, forms), **products}
     small = len(structure) <= _FEW_FACTORS and len(structure.strata) <= MAX_COMPONENTS
-    tables = {"model": [model(printer)] * small, **{n: rows for n, rows in found.items() if rows}}
-    own = default_name(request)
+    tables = {
+        "model": [model(printer)] if small else [],
+        **{n: rows for n, rows in found.items() if rows},
+    }
+    usual = default_name(request)
     context = {
         "command": command,
         "request": request,
@@ -40,7 +43,7 @@ def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str
         "tables": tables,
         "source": "latex/tables.tex.j2",
         # Two structures may be given one name, in different folders.
-        "label": f"tab:{own}" if name == own else f"tab:{name}-{own}",
+        "label": f"tab:{usual}" if name == usual else f"tab:{name}-{usual}",
         "unlisted": len(plan.keys) - len(forms),
         "unwritten": list(forms.values()).count(None),
         "all_products": all_products,

@@ -67,7 +67,7 @@ class Meanings:
         return r"\,".join(self._printer.power(name, n) for name, n in powers.items())
 
     def _suffix(self, response: int) -> str:
-        return f"[{response}]" * self._joint
+        return f"[{response}]" if self._joint else ""
 
     def _parts(self, pattern: Pattern) -> list[Pattern]:
         parts = linked_parts(self._printer.structure, pattern)

@@ -152,10 +152,10 @@ def numbered_sums(printer: Printer, formulas: Iterable[Combination]) -> dict[Pat
     return {p: number if len(p) > 1 else degree_of(p) for number, p in enumerate(sums, 1)}
 
 
-def sum_rows(printer: Printer, numbers: Mapping[Pattern, int], keys: bool = True) -> list[Row]:
+def sum_rows(printer: Printer, numbers: Mapping[Pattern, int]) -> list[Row]:
     rows = []
     for pattern, number in numbers.items():
-        sides = [keyed(printer, pattern, "effects")] * (keys and len(pattern) > 1)
+        sides = [keyed(printer, pattern, "effects")] if len(pattern) > 1 else []
         sides.append(sigma_notation(printer, pattern, "effects"))
         rows.append(Row(f"S_{{{number}}}", r" \allowbreak= ".join(sides)))
     return rows

@@ -60,7 +60,7 @@ def as_text(formulas: Sequence[SymbolicFormula]) -> str:
             text = "\n".join([f"{formula.title.text} =", *lines])
         blocks.append(text)
     sentences = [textwrap.fill(line.text, _TEXT_WIDTH) for line in _legend(formulas, printer)]
-    return "\n\n".join(blocks + ["\n".join(sentences)] * bool(sentences))
+    return "\n\n".join([*blocks, "\n".join(sentences)] if sentences else blocks)
 
 
 def as_latex(formulas: Sequence[SymbolicFormula]) -> tuple[list[list[str]], list[str]]:
@@ -74,7 +74,10 @@ def as_latex(formulas: Sequence[SymbolicFormula]) -> tuple[list[list[str]], list
 
 
 def _with_definitions(formulas: Sequence[SymbolicFormula]) -> list[SymbolicFormula]:
-    return [*formulas, *dict.fromkeys(own for formula in formulas for own in formula.definitions)]
+    return [
+        *formulas,
+        *dict.fromkeys(defined for formula in formulas for defined in formula.definitions),
+    ]
 
 
 def _legend(formulas: Sequence[SymbolicFormula], printer: Printer) -> list[Title]:
@@ -135,7 +138,7 @@ def _latex_width(latex: str) -> int:
     group = r"\{((?:[^{}]|\{[^{}]*\})*)\}"
     latex = re.sub(
         rf"\\(frac|binom){group}{group}",
-        lambda m: max(m[2], m[3], key=_latex_width) + "()" * (m[1] == "binom"),
+        lambda m: max(m[2], m[3], key=_latex_width) + ("()" if m[1] == "binom" else ""),
         latex,
     )
     latex = latex.replace(r"\,", "")

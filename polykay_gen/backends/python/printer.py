@@ -5,7 +5,6 @@ from collections.abc import Collection, Sequence
 from typing import ClassVar
 
 from polykay_gen.backends.printer import Printer, Reader
-from polykay_gen.backends.rendering import WIDTH, wrap
 from polykay_gen.plan.fusion import Target
 from polykay_gen.plan.graph import (
     Contraction,
@@ -43,17 +42,17 @@ class PythonPrinter(Printer):
 
     def compute(self, nodes: Sequence[Node]) -> None:
         for node in nodes:
-            self._statement(node, f"{self.name(node)} = ", self._value(node, None))
+            self.explained(node, f"{self.name(node)} = ", self._value(node, None))
 
     def slices(self, loop: Slices) -> None:
         self.helpers.add("slices.py")
         for node, along in loop.roots:
-            self._statement(node, f"{self.name(node)} = ", ["[]" if along in node.axes else "0.0"])
+            self.explained(node, f"{self.name(node)} = ", ["[]" if along in node.axes else "0.0"])
         row = self.size(index[0] for index in loop.row)
         slices = f"_slices({self.like}, {self.count(loop.factor)}, row={row}, most={loop.most:_})"
-        with self.indented(f"for {self._rows} in {slices}:"):
+        with self.indented(f"for {self.rows} in {slices}:"):
             for node, along in loop.temporaries:
-                self._statement(node, f"{self.name(node, along)} = ", self._value(node, along))
+                self.explained(node, f"{self.name(node, along)} = ", self._value(node, along))
             for node, along in loop.roots:
                 name, value = self.name(node), " ".join(self._value(node, along))
                 if along in node.axes:
@@ -66,8 +65,8 @@ class PythonPrinter(Printer):
 
     def release(self, nodes: Sequence[Node], is_last: bool) -> None:
         names = [self.name(node) for node in nodes if len(node.axes) > 1]
-        for start in range(0, 0 if is_last else len(names), 4):
-            self.line(f"del {', '.join(names[start : start + 4])}")
+        if names and not is_last:
+            self.assign("del ", [", ".join(names)])
 
     def branch(self, ways: Sequence[Way]) -> None:
         work = self.names.word("work")
@@ -77,9 +76,6 @@ class PythonPrinter(Printer):
             test = f"{'elif' if number else 'if'} {work}[{number}] == min({work}):"
             with self.indented("else:" if way is ways[-1] else test):
                 self.way(way)
-
-    def comment(self, text: str) -> None:
-        self.lines.append(wrap(text, " " * self.indent + "# "))
 
     def diagonal(self, diagonal: Diagonal, read: Reader) -> str:
         assert not isinstance(diagonal.row, int) and not isinstance(diagonal.column, int)
@@ -91,7 +87,7 @@ class PythonPrinter(Printer):
         axes = tuple(self._axes.index(index) - len(self._axes) for index in pair)
         arguments = [self.text(diagonal.value, read), f"axes={axes}"]
         if self._along in pair:
-            arguments.append(f"rows={self._rows}")
+            arguments.append(f"rows={self.rows}")
         if isinstance(diagonal.value, Read):
             arguments.append("copy=True")
         return f"_without_diagonal({', '.join(arguments)})"
@@ -115,20 +111,6 @@ class PythonPrinter(Printer):
     def array(self, node: Node, along: Index | None = None) -> str:
         """How arithmetic reads a whole array."""
         return self.name(node, along)
-
-    @property
-    def _rows(self) -> str:
-        return self.names.word("rows")
-
-    def _statement(self, node: Node, start: str, terms: list[str]) -> None:
-        meaning = self.names.meaning(self.result(node))
-        line = f"{' ' * self.indent}{start}{' '.join(terms)}  # {meaning}"
-        if meaning and len(line) <= WIDTH:
-            self.lines.append(line)
-            return
-        if meaning:
-            self.comment(meaning)
-        self.assign(start, terms)
 
     def _value(self, node: Node, along: Index | None) -> list[str]:
         self._axes, self._along = node.axes, along
@@ -176,7 +158,7 @@ class PythonPrinter(Printer):
                 continue
             while waiting and waiting.pop(0) != place:
                 places.append("None")
-            places.append(self._rows if place == self._along and not sliced else ":")
+            places.append(self.rows if place == self._along and not sliced else ":")
         return self.array(read.node, sliced) + _subscript(places + ["None"] * len(waiting))
 
     def _spread(self, read: Read) -> str:

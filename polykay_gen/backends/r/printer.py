@@ -6,7 +6,6 @@ from typing import ClassVar
 
 from polykay_gen.backends.arithmetic import Arithmetic
 from polykay_gen.backends.printer import Names, Printer, Reader
-from polykay_gen.backends.rendering import WIDTH, wrap
 from polykay_gen.backends.runtime import paste
 from polykay_gen.escaping import ascii_text, r_string
 from polykay_gen.plan.fusion import Target
@@ -47,6 +46,9 @@ class RPrinter(Printer):
             return self.helper("where", *arguments)
         return super().call(function, *arguments)
 
+    def comment_text(self, text: str) -> str:
+        return ascii_text(text)
+
     def helper(self, name: str, *arguments: object) -> str:
         """A call of the runtime, whose functions have the module's prefix."""
         self.helpers.add(f"{name}.R")
@@ -54,24 +56,24 @@ class RPrinter(Printer):
 
     def compute(self, nodes: Sequence[Node]) -> None:
         for node in nodes:
-            self._statement(node, self.name(node), self.value(node, None))
+            self.explained(node, f"{self.name(node)} <- ", self.value(node, None))
 
     def slices(self, loop: Slices) -> None:
         self._along = None
         for node, _ in loop.roots:
             zeros = f"array(0, {self._dim(node.axes)})" if node.axes else "0"
-            self._statement(node, self.name(node), [zeros])
+            self.explained(node, f"{self.name(node)} <- ", [zeros])
         row = self.size(index[0] for index in loop.row)
         slices = self.helper(
             "slices", self.count(loop.factor), f"row = {row}", f"most = {loop.most}"
         )
-        with self.indented(f"for ({self._rows} in {slices}) {{", "}"):
+        with self.indented(f"for ({self.rows} in {slices}) {{", "}"):
             for node, along in loop.temporaries:
-                self._statement(node, self.name(node, along), self.value(node, along))
+                self.explained(node, f"{self.name(node, along)} <- ", self.value(node, along))
             for node, along in loop.roots:
                 name, value = self.name(node), self.value(node, along)
                 if along in node.axes:
-                    places = (self._rows if index == along else "" for index in node.axes)
+                    places = (self.rows if index == along else "" for index in node.axes)
                     self.assign(f"{name}[{', '.join(places)}] <- ", value)
                 else:
                     self.assign(f"{name} <- ", [name, f"+ {value[0]}"])
@@ -90,9 +92,6 @@ class RPrinter(Printer):
                 self.way(way)
         self.line("}")
 
-    def comment(self, text: str) -> None:
-        self.lines.append(wrap(ascii_text(text), " " * self.indent + "# "))
-
     def diagonal(self, diagonal: Diagonal, read: Reader) -> str:
         assert not isinstance(diagonal.row, int) and not isinstance(diagonal.column, int)
         if diagonal.value is None:
@@ -100,7 +99,7 @@ class RPrinter(Printer):
         pair = sorted([diagonal.row, diagonal.column], key=lambda index: index != self._along)
         arguments = [self.text(diagonal.value, read), vector(self._axes.index(i) + 1 for i in pair)]
         if self._along in pair:
-            arguments.append(self._rows)
+            arguments.append(self.rows)
         return self.helper("without_diagonal", *arguments)
 
     def value(self, node: Node, along: Index | None) -> list[str]:
@@ -119,20 +118,6 @@ class RPrinter(Printer):
                 return [self.helper("enough", self.name(sizes), name, least, bound)]
         assert isinstance(node, Pointwise)
         return self.terms(node.expression, self._spread)
-
-    @property
-    def _rows(self) -> str:
-        return self.names.word("rows")
-
-    def _statement(self, node: Node, name: str, terms: list[str]) -> None:
-        meaning = self.names.meaning(self.result(node))
-        line = f"{' ' * self.indent}{name} <- {' '.join(terms)}  # {ascii_text(meaning)}"
-        if meaning and len(line) <= WIDTH:
-            self.lines.append(line)
-            return
-        if meaning:
-            self.comment(meaning)
-        self.assign(f"{name} <- ", terms)
 
     def _effect(self, node: Effect) -> str:
         data, axes = self.name(node.data), node.data.axes
@@ -160,7 +145,7 @@ class RPrinter(Printer):
         for place in read.at:
             is_sliced = place == self._along and not axis
             places.append(
-                str(place + 1) if isinstance(place, int) else self._rows if is_sliced else ""
+                str(place + 1) if isinstance(place, int) else self.rows if is_sliced else ""
             )
         name = self.name(read.node, axis)
         if not read.indices and places:
@@ -175,7 +160,7 @@ class RPrinter(Printer):
 
     def _dim(self, axes: Sequence[Index]) -> str:
         return vector(
-            f"length({self._rows})" if i == self._along else self.count(i[0]) for i in axes
+            f"length({self.rows})" if i == self._along else self.count(i[0]) for i in axes
         )
 
 

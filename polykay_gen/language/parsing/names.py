@@ -64,12 +64,12 @@ class Names:
         self, place: Place, word: str, stratum: Stratum, responses: Sequence[int]
     ) -> Named:
         """``MS(A)``, ``sigma2(A)`` or ``kappa4(A)``."""
-        suffix = f"[{','.join(map(str, sorted(responses)))}]" * bool(responses)
+        suffix = f"[{','.join(map(str, sorted(responses)))}]" if responses else ""
         text, name = f"{word}({self._text.stratum(stratum)}){suffix}", self._latex.stratum(stratum)
         if word == "MS":
             # A mean square is the component of the sample itself, times the levels outside it.
-            own = self._component(stratum, responses, self._setting.sample.sizes).terms
-            terms = own.times(self._levels_outside(stratum, responses))
+            estimate = self._component(stratum, responses, self._setting.sample.sizes).terms
+            terms = estimate.times(self._levels_outside(stratum, responses))
             title = Title(text, mean_square(self._latex, stratum) + suffix)
             return self._linear(place, Statistic(title, terms, "polykays"), "statistic")
         if word == "sigma2":
@@ -105,7 +105,7 @@ class Names:
         if not match:
             return None
         stem, order = match[1], _order(word, match[1])
-        title = Title(word, "\\" * (len(stem) > 1) + f"{stem}_{{{order}}}")
+        title = Title(word, ("\\" if len(stem) > 1 else "") + f"{stem}_{{{order}}}")
         if stem == "kappa":
             if len(structure) > 1:
                 raise InputError(
@@ -132,14 +132,14 @@ class Names:
         structure, sizes = self._structure, self._setting.sizes
         for k, name in enumerate(identifiers(structure.names)):
             alone = len(structure) == 1
-            if word in (f"n_{name}", "n" * alone, *self._setting.symbols[k : k + 1]):
+            if word in (f"n_{name}", "n" if alone else "", *self._setting.symbols[k : k + 1]):
                 if k in self._setting.unequal:
                     raise InputError(
                         f"{word} differs between groups, because {name} is unequal. For a mean "
                         "within each group, use an average such as E_j(...)."
                     )
                 variable, size = k, ring(len(structure)).gen(k)
-            elif word in (f"N_{name}", "N" * alone):
+            elif word in (f"N_{name}", "N" if alone else ""):
                 if sizes[k] == math.inf:
                     raise InputError(
                         f"{word} is infinite. Give it a size with --population {name}=finite."
@@ -225,7 +225,8 @@ class Names:
                 f"This names response {max(responses)}, counted from 0, so it needs "
                 f"{max(responses) + 1} arrays. Declare them, as in --data x --data z."
             )
-        return canonical(pattern[:factors] + (response_row(responses),) * (arrays > 1))
+        rows = pattern[:factors]
+        return canonical((*rows, response_row(responses)) if arrays > 1 else rows)
 
 
 def _order(word: str, stem: str) -> int:

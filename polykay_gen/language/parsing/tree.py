@@ -143,9 +143,9 @@ def with_leaves(node: Node, leaf: Callable[[Node], Node | None]) -> Node:
     if isinstance(node, Power):
         return replace(node, base=with_leaves(node.base, leaf))
     if isinstance(node, Call):
-        return replace(node, arguments=tuple(with_leaves(own, leaf) for own in node.arguments))
+        return replace(node, arguments=tuple(with_leaves(inner, leaf) for inner in node.arguments))
     assert isinstance(node, Chain)
-    return replace(node, operands=tuple(with_leaves(own, leaf) for own in node.operands))
+    return replace(node, operands=tuple(with_leaves(inner, leaf) for inner in node.operands))
 
 
 def children(node: Node) -> tuple[Node, ...]:
@@ -177,5 +177,5 @@ def named_factors(node: Node) -> list[Named]:
             return named_factors(base) * exponent
         case Chain(signs=signs, operands=operands) if set(signs) == {"*"}:
             factors = [named_factors(operand) for operand in operands]
-            return [factor for own in factors for factor in own] if all(factors) else []
+            return [factor for inner in factors for factor in inner] if all(factors) else []
     return []

@@ -85,8 +85,8 @@ class Printer:
         (above, top), (below, bottom) = map(self._factors, (value.numerator, value.denominator))
         return Factored(
             above * below < 0,
-            [str(abs(above))] * (abs(above) != 1) + top,
-            [str(abs(below))] * (abs(below) != 1) + bottom,
+            [*top] if abs(above) == 1 else [str(abs(above)), *top],
+            [*bottom] if abs(below) == 1 else [str(abs(below)), *bottom],
         )
 
     def fits(self, above: list[str], below: list[str]) -> bool:
@@ -125,14 +125,14 @@ class Printer:
 
     def _latex_term(self, above: list[str], below: list[str], symbol: str) -> str:
         long = sum(map(visible_width, [*above, *below, symbol])) > _MAX_TERM
-        times = r"\allowbreak " if long else " "
+        times, joint = (r"\allowbreak ", r"\allowbreak ") if long else (" ", "")
         if below and self.fits(above, below):
             text = self.fraction(above, below)
         else:
-            text = self._quotient(above, below, times, "/" + times * long)
+            text = self._quotient(above, below, times, "/" + joint)
         if not below and symbol and not long and "(" in text:
             text = f"{{{text}}}"  # In braces, so that lines break between terms.
-        return (r"\," + times * long).join(filter(None, [text, symbol])) or "1"
+        return (r"\," + joint).join(filter(None, [text, symbol])) or "1"
 
     @staticmethod
     def _quotient(above: list[str], below: list[str], times: str, slash: str) -> str:
@@ -166,7 +166,8 @@ class Printer:
                     falling.setdefault(run[0], []).append(f"{run[0]}^{exponent}")
         factors = []
         for factor, power in powers.items():
-            factors += [self.power(factor, power)] * (power > 0)
+            if power > 0:
+                factors.append(self.power(factor, power))
             for base, times in Counter(falling.get(factor, ())).items():
                 factors.append(self.power(f"({base})", times) if times > 1 else base)
         return factors

@@ -88,11 +88,11 @@ class SumPrinter:
     def meaning(self, source: Source) -> str:
         """An effect in words. In LaTeX, it is text with mathematics between dollar signs."""
         if isinstance(source, MeanProduct):
-            terms = [
-                Signed(weight < 0, self._multiplied(Counter(texts)) or "1")
-                for weight, arrays in source.polynomial
-                for texts in [[str(abs(weight))] * (abs(weight) != 1) + list(map(self.at, arrays))]
-            ]
+            terms = []
+            for weight, arrays in source.polynomial:
+                number = [] if abs(weight) == 1 and arrays else [str(abs(weight))]
+                texts = Counter([*number, *map(self.at, arrays)])
+                terms.append(Signed(weight < 0, self._multiplied(texts)))
             return (
                 f"the mean product of {self._math(join_terms(terms))} at {source.power} distinct "
                 f"levels {self._indices([source.factor])}"

@@ -36,8 +36,8 @@ def as_text(node: Node, tightest: int = _SUM) -> str:
     if _binding(node) < tightest:
         return f"({as_text(node)})"
     match node:
-        case Constant(title=own) | Named(title=own):
-            return own.text
+        case Constant(title=name) | Named(title=name):
+            return name.text
         case Reference(name=name, indices=()):
             return name
         case Value(name=name, indices=indices) | Reference(name=name, indices=indices):
@@ -52,15 +52,15 @@ def as_text(node: Node, tightest: int = _SUM) -> str:
     assert isinstance(node, Chain)
     first, *others = (as_text(operand, _binding(node) + 1) for operand in node.operands)
     later = (f" {sign} {text}" for sign, text in zip(node.signs[1:], others))
-    return "-" * (node.signs[0] == "-") + first + "".join(later)
+    return node.signs[0].strip("+*") + first + "".join(later)
 
 
 def as_latex(node: Node, tightest: int = _SUM) -> str:
     if _binding(node) < tightest:
         return rf"\bigl({as_latex(node)}\bigr)"
     match node:
-        case Constant(title=own) | Named(title=own):
-            return own.latex
+        case Constant(title=name) | Named(title=name):
+            return name.latex
         case Reference(name=name, indices=()):
             return latex_name(name)
         case Value(name=name, indices=indices) | Reference(name=name, indices=indices):
@@ -79,7 +79,7 @@ def as_latex(node: Node, tightest: int = _SUM) -> str:
     first, *others = (as_latex(operand, _binding(node) + 1) for operand in node.operands)
     joints = {"+": " + ", "-": " - ", "*": r" \cdot ", "/": r"/\allowbreak "}
     later = (joints[sign] + text for sign, text in zip(node.signs[1:], others))
-    return "-" * (node.signs[0] == "-") + first + "".join(later)
+    return node.signs[0].strip("+*") + first + "".join(later)
 
 
 def _call(node: Call) -> str:
