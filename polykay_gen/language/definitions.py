@@ -41,8 +41,8 @@ class Part(Node):
     kind: Kind | None
     terms: Combination
     """In sums: the statistic itself, or the unbiased estimator of the parameter."""
-    without_a_level: Callable[[int], Combination]
-    """The same for a sample that lacks one level of a factor."""
+    change: Callable[[int], Combination]
+    """How that changes when one level of a factor is left out."""
     factors: frozenset[int]
     """Those of its data."""
 

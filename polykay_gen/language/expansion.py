@@ -39,7 +39,7 @@ class Expander:
         self._known: dict[Node, Combination] = {}
 
     def in_sums(self, node: Node, without: int | None = None) -> Combination:
-        """The statistic, or the parameter's unbiased estimator. The jackknife names a factor."""
+        """The statistic or the parameter's estimator, or its change without a factor's level."""
         while isinstance(node, Reference) or (isinstance(node, Call) and _is_estimator(node)):
             node = tree.children(node)[0]
         self._estimators = self._new_estimators()

@@ -19,13 +19,18 @@ MAX_ORDINARY_EXPONENT = 99
 
 # Up to these exponents there is a closed form, which needs no loop over the levels.
 _MAX_EXPANDED = 10
-_MAX_EXPANDED_WITH_ONE_FACTOR = 20
+_MAX_EXPANDED_WITH_ONE_FACTOR = 16
+_MAX_EXPANDED_WITH_ONE_ARRAY = 20
 
 
 def is_high_power(setting: Setting, node: Power) -> bool:
     """The base must be a + b E_j(f), where f is a polynomial in values with the same indices."""
-    one_factor = len(setting.structure) == 1 == len(setting.arrays)
-    if node.exponent <= (_MAX_EXPANDED_WITH_ONE_FACTOR if one_factor else _MAX_EXPANDED):
+    expanded = _MAX_EXPANDED
+    if len(setting.structure) == 1:
+        expanded = (
+            _MAX_EXPANDED_WITH_ONE_FACTOR if setting.arrays[1:] else _MAX_EXPANDED_WITH_ONE_ARRAY
+        )
+    if node.exponent <= expanded:
         return False
     inner = descendants(node.base)
     averages = [other for other in inner if isinstance(other, Average | Call | Named)]

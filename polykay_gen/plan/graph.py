@@ -59,7 +59,7 @@ class Read(Expression):
 
 @dataclass(frozen=True, slots=True)
 class Call(Expression):
-    """An operator, or a function: negative, sqrt, log, exp, expm1, abs, or one of these three.
+    """An operator, or a function: negative, one of C's such as log1p, or one of these three.
 
     where(a > b, c, d) chooses. known(x) is 0 for nan and otherwise 1. epsilon(x) is the precision
     of the type of x.
@@ -215,6 +215,17 @@ class Pointwise(Node):
     @property
     def is_elementwise(self) -> bool:
         return bool(self.axes)
+
+
+@dataclass(frozen=True, eq=False)
+class NearestZero(Node):
+    """Along the axes that it lacks, the point of an array's range nearest to 0. It ignores nan."""
+
+    data: Node
+
+    @cached_property
+    def reads(self) -> tuple[Read, ...]:
+        return (self.data.whole,)
 
 
 @dataclass(frozen=True, eq=False)

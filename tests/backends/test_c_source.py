@@ -70,9 +70,11 @@ def test_every_runtime_file_is_pasted_unchanged(tmp_path, monkeypatch):
     for structure, text, options in [
         ("A / B", "se(E_i(E_j(y[i,j])^20))", {"unequal": "B"}),
         ("A", "Var_i(E_j(k[i,j]))", {"data": "k[A,A]", "symmetric": "k"}),
+        ("A x B", "E_i(y[i,a] - y[i,b])", {}),
         ("A x B", "E_ij(E_a(y[i,a] * y[j,a])^3)", {"fixed": "B"}),
     ]:
-        path = generate(structure, define={"t": text}, formats="c", out=tmp_path, **options)[1]
+        name = "t[a,b]" if "y[i,b]" in text else "t"
+        path = generate(structure, define={name: text}, formats="c", out=tmp_path, **options)[1]
         sources.append(path.read_text(encoding="utf-8"))
     for path in ROOT.glob("templates/c/runtime/*.c"):
         assert path.read_text(encoding="utf-8") in "\n".join([*sources, ""]), path.name

@@ -116,6 +116,47 @@ def test_an_error_that_cannot_be_had_is_never_a_wrong_number(tmp_path):
         modules.python["e"](V[:2])
 
 
+def test_a_huge_mean_leaves_the_error_its_digits():
+    define = {"mean": "se(mu)", "logarithm": "se(log(mu))", "root": "se(sqrt(mu))"}
+    y = 1.7e12 + np.random.default_rng(0).normal(size=10**5)
+    exact = stats.sem(y - y[0]) * np.array([1, 1 / 1.7e12, 0.5 / 1.7e12**0.5])
+    for compiled in (False, True):
+        found = load("A", define=define, compiled=compiled).estimates(y)
+        assert list(found.values()) == pytest.approx(exact, rel=1e-9, abs=0)
+
+
+def test_every_function_and_operator_under_the_jackknife(tmp_path):
+    text = "-exp(mu / 9)^3 / abs(mu - 6) + log(kappa2)^-2 * sqrt(mu2 / n) - (mu - 3) / mu"
+    define = {"t": text, "e": "se(t)", "one": "se(sqrt(mu2) / sqrt(mu2))", "none": "se(log(-mu))"}
+    modules = Modules(tmp_path, "A", define)
+    found, y = modules.agreed(V + 0.01, floor=1e-15), V + 0.01
+    without = np.array([modules.python["t"](np.delete(y, r)) for r in range(6)])
+    assert found["e"] == pytest.approx(np.sqrt(5 * without.var()), rel=1e-12)
+    assert found["one"] == pytest.approx(0, abs=1e-15) and np.isnan(found["none"])
+
+
+def test_an_entry_of_a_result_depends_only_on_its_own_levels(tmp_path):
+    define = {
+        "q[a,b]": "E_i((y[i,a] - y[i,b])^2)",
+        "v[a,b]": "Var_i(y[i,a] - y[i,b])",
+        "m[a,b]": "(E_i(y[i,a]) - E_i(y[i,b]))^2",
+        "same[i,a]": "y[i,a]",
+    }
+    modules, y = Modules(tmp_path, "A x B", define), Y / 10
+    plain = modules.agreed(y, floor=1e-14)
+    assert not np.shares_memory(plain.pop("same"), y)
+    assert plain["q"][1, 2] == pytest.approx(np.mean((y[:, 1] - y[:, 2]) ** 2))
+    rows = 1e9 * np.arange(1, 6)[:, None]
+    for data, scale in [(y * [1e9, 1, 1, 1], 1), (y * [np.nan, 1, 1, 1], 1), (Y - rows, 100)]:
+        for name, expected in plain.items():
+            in_c = np.reshape(modules.in_c(name, data, results=16)[1], (4, 4))
+            for found in (modules.python[name](data), in_c):
+                assert found[1:, 1:] == pytest.approx(scale * expected[1:, 1:], abs=1e-11)
+    modules.agreed(Y - rows, floor=1e-12)
+    torch = package("torch")
+    assert modules.python["q"](torch.tensor(y)).numpy() == pytest.approx(plain["q"], abs=1e-14)
+
+
 def test_gradients():
     module = load("A x B", define=with_errors(RATIO) | {"S[a,b]": "se(Cov_i(y[i,a], y[i,b]))"})
     jax, torch = package("jax"), package("torch")

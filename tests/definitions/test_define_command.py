@@ -48,6 +48,18 @@ def test_users_names_stay_text(tmp_path):
     compile_latex(tmp_path / "m.tex")
 
 
+@pytest.mark.parametrize(
+    "arrays", [("d", "rows"), ("M_FACTOR_COUNT", "total"), ("reaction_time_" + "x" * 26, "z" * 40)]
+)
+def test_long_names_and_names_that_the_code_also_wants(arrays, tmp_path):
+    first, second = arrays
+    ratio = f"Cov_i({first}[i,a], {second}[i,b]) / Var_i({first}[i,a])"
+    define = {"n": f"E_ab(Cov_i({first}[i,a], {second}[i,b])^2)", "r" * 40 + "[a,b]": ratio}
+    define["e" * 40 + "[a,b]"] = f"lower({'r' * 40}[a,b])"
+    data = np.random.default_rng(0).normal(size=(2, 9, 3))
+    assert Modules(tmp_path, "t x value", define, data=arrays).agreed(*data, rel=1e-9)["n"]
+
+
 def test_latex_tables_fit_a_page_and_a_column(tmp_path):
     arguments = ["--structure", "sample x pixel x unit", "--name", "m", "--format", "latex"]
     arguments += ["--data", "x[sample,pixel]", "--data", "z[sample,unit]", "--fixed", "unit"]

@@ -163,3 +163,11 @@ def test_ten_digits_with_a_huge_mean_and_huge_effects(case, tmp_path):
         for name, value in modules.agreed(*arrays, rel=1e-10).items():
             whole = np.ravel(value_of_sums(text, forms[name], exact, [*axes.values()], levels))[0]
             assert value == pytest.approx(float(whole), rel=1e-10), define[name]
+
+
+def test_a_shift_comes_off_only_the_arrays_that_share_it():
+    define = {"t": "E_i((x[i] - z[i]) * w[i])", "v": "Var_i(x[i] - z[i])"}
+    x, z, w = np.array([[1, 2, 6, 7], [0, 3, 2, 2], [1, 2, 3, 7]])
+    shift = 1.7e12 * np.arange(1, 5)
+    found = load("A", define=define, data=["x", "z", "w"]).estimates(x + shift, z + shift, w * 1e-7)
+    assert found == pytest.approx({"t": 1.15e-6, "v": np.var(x - z, ddof=1)}, rel=1e-13, abs=0)

@@ -57,7 +57,7 @@ def test_errors_in_every_language_and_library(tmp_path):
     assert float(modules.run_r(f"cat(m_within({listed}))")) == pytest.approx(497 / 60)
     jax, torch, dask = package("jax"), package("torch"), package("dask.array")
     compiled = load("A / B", define=DEFINE | ERRORS, unequal="B", compiled=True)
-    tensor = torch.tensor(y, requires_grad=True)
+    tensor, exact = torch.tensor(y, requires_grad=True), list(map(float, found.values()))
     for values in (
         estimates(GROUPS),
         estimates(np.ma.masked_invalid(y)),
@@ -66,9 +66,17 @@ def test_errors_in_every_language_and_library(tmp_path):
         dask.compute(estimates(dask.from_array(y, (2, 4))))[0],
         torch.compile(estimates, fullgraph=True, backend="eager")(tensor),
     ):
-        assert [value.item() for value in values.values()] == pytest.approx([*found.values()], 1e-4)
+        assert [values[name].item() for name in found] == pytest.approx(exact, 1e-4)
     modules.python["se_spread"](tensor).backward()
-    assert tensor.grad.isfinite().all() and (tensor.grad != 0).sum() == 26
+    step = np.zeros_like(y)
+    step[1, 3] = 1e-6
+    slope = (modules.python["se_spread"](y + step) - modules.python["se_spread"](y - step)) / 2e-6
+    assert tensor.grad.isfinite().all() and tensor.grad[1, 3].item() == pytest.approx(slope, 1e-6)
+
+
+def test_lists_of_long_integers_are_not_rounded_in_silence():
+    with pytest.raises(ValueError, match="more digits than a float"):
+        load("A / B", define=DEFINE, unequal="B").between([[2**60 + y for y in g] for g in GROUPS])
 
 
 def test_groups_that_are_too_small(tmp_path):

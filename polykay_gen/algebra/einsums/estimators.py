@@ -1,4 +1,4 @@
-"""From averages to an estimator in the sample's sums, with all its levels or without one."""
+"""From averages to an estimator in the sample's sums, and to its change without one level."""
 
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
@@ -49,7 +49,7 @@ class Estimators:
     ) -> Combination:
         """The shortest form of a statistic, or of a parameter's unbiased estimator.
 
-        With a factor for `without`, it is that of the sample that lacks the level `left_out`.
+        With a factor for `without`, it is how that changes when the level `left_out` is left out.
         """
         distinct = self._distinct(averages, is_parameter, without)
         owner = self._population if is_parameter else self._inversion.sample
@@ -68,13 +68,15 @@ class Estimators:
             return len(self._inversion.sums(terms, levels).numerators)
 
         means = Splitter(self._inversion, self._fixed, length).shortest(means.reduced())
+        whole = self._inversion.sums(means, levels)
         if without is None:
-            return self._inversion.sums(means, levels)
+            return whole
         counts = list(ring(len(self._structure)).gens())
         counts[without] -= 1
         numerators = {values: c.compose(*counts) for values, c in means.numerators.items()}
         fewer = Combination(numerators, means.denominator.compose(*counts))
-        return self._inversion.sums(fewer, {**levels, left_out(without): ()})
+        after = self._inversion.sums(fewer, {**levels, left_out(without): ()})
+        return total([after, whole.times(-1)]).reduced()
 
     def statistic(self, parameter: Combination, free: Levels) -> Combination:
         """A parameter's unbiased estimator, as the sample's averages."""

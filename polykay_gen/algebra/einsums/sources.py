@@ -56,11 +56,13 @@ class Effect(Source):
     """Whether the array's diagonal is left out. If both axes remain, it counts as 0."""
     symmetric: bool = False
     less: "Effect | None" = None
-    """An origin that several arrays share, and that is subtracted first."""
+    """An origin that several arrays or levels share, and that is subtracted first."""
+    nearest: tuple[int, ...] = ()
+    """In an origin: the factors along which the data's range gives its point nearest to 0."""
 
     @property
     def is_data(self) -> bool:
-        return not (self.averaged or self.centred or self.part or self.less)
+        return not (self.averaged or self.centred or self.part or self.less or self.nearest)
 
     @cached_property
     def symmetric_axes(self) -> tuple[int, ...]:

@@ -17,6 +17,7 @@ from polykay_gen.algebra.einsums.sums import (
     Sum,
     Value,
     collected,
+    indices_of,
     sources_of,
     sums_to_zero,
 )
@@ -25,8 +26,6 @@ from polykay_gen.algebra.polynomials import Combination, total
 # With more factors or arrays than these, only some of their subsets are tried.
 _FEW_FACTORS = 8
 _FEW_ARRAYS = 4
-# Past this degree, a shared shift that cancels only in part would add too many terms.
-_MAX_DEGREE_OF_SHIFT = 4
 
 
 class _Piece(NamedTuple):
@@ -57,9 +56,14 @@ class Splitter:
         """`length` gives the number of sums that some means come to."""
         self._inversion, self._structure = inversion, inversion.structure
         self._fixed, self._length = fixed, length
+        self._free: set[int] = set()
+        """Factors with only free indices. A mean over one would let a level spoil the others."""
 
     def shortest(self, means: Combination) -> Combination:
-        means = self._less_shared_shift(means)
+        indices = {index for values in means.numerators for index in indices_of(values)}
+        bound = {index.factor for index in indices if index.role}
+        self._free = {index.factor for index in indices} - bound
+        means = self._less_shift_of_levels(self._less_shared_shifts(means))
         for k in reversed(self._structure.outer_first):
             if k in self._inversion.unequal:
                 along = {k, *self._structure.nested[k]}
@@ -69,7 +73,8 @@ class Splitter:
         while means is not before:
             before = means
             for along in self._factor_sets():
-                means = self._split_along(means, along)
+                if self._free.isdisjoint(along):
+                    means = self._split_along(means, along)
         return self._in_mean_squares(means) if _degree(means) <= 2 else means
 
     def _factor_sets(self) -> list[set[int]]:
@@ -108,32 +113,52 @@ class Splitter:
         """Readers know a quadratic in effects, so it is split wherever that adds no term."""
         for k in reversed(self._structure.outer_first):
             along = {k, *self._structure.nested[k]}
+            if not self._free.isdisjoint(along):
+                continue
             having = (s for s in _effects(means) if k in s.factors and not s.pair_axes)
             split = self._applied(means, {source: _split(source, along) for source in having})
             if self._length(split) <= self._length(means):
                 means = split
         return means
 
-    def _less_shared_shift(self, means: Combination) -> Combination:
-        """Take one origin off several arrays, if it cancels only when they share it."""
-        arrays = [
-            source
-            for source in _effects(means)
-            if not self._cancels(means, {source: [_origin(source, ())]})
-        ]
-        least = 2 if len(arrays) <= _FEW_ARRAYS else len(arrays)
-        sets = (s for size in range(len(arrays), least - 1, -1) for s in combinations(arrays, size))
-        for sources in sets:
+    def _less_shared_shifts(self, means: Combination) -> Combination:
+        """Take one origin off the fewest arrays whose common shift changes nothing."""
+        arrays = [source for source in _effects(means) if source.is_data]
+        sizes = range(2, len(arrays) + 1) if len(arrays) <= _FEW_ARRAYS else (2, len(arrays))
+        for sources in (chosen for size in sizes for chosen in combinations(arrays, size)):
             for origin in self._origins(sources):
-                pieces: _Pieces = {s: [_Piece(origin, _axes(s, origin.factors))] for s in sources}
-                if _degree(means) > _MAX_DEGREE_OF_SHIFT:
-                    cancels = not self._derivative(means, pieces).numerators
-                else:
-                    cancels = self._cancels(means, pieces, by_array=False)
-                if cancels:
+                pieces = {s: [_Piece(origin, _axes(s, origin.factors))] for s in sources}
+                if self._ignores(means, pieces.items()) and not any(
+                    self._ignores(means, [alone]) for alone in pieces.items()
+                ):
                     splits = {s: _Split(pieces[s], _less(s, origin)) for s in sources}
-                    return self._applied(means, splits)
+                    return self._less_shared_shifts(self._applied(means, splits))
         return means
+
+    def _less_shift_of_levels(self, means: Combination) -> Combination:
+        """Take off what the levels of a free index share. It is never larger than any of them."""
+        for along in self._factor_sets():
+            for source in (s for s in _effects(means) if s.is_data and not s.pair_axes):
+                factors = tuple(k for k in source.factors if k not in along)
+                nearest = tuple(sorted(along.intersection(source.factors)))
+                origin = replace(source, factors=factors, nearest=nearest)
+                pieces = [_Piece(origin, _axes(source, factors))]
+                if self._free.intersection(nearest) and self._is_left_to(means, source, pieces):
+                    split = _Split(pieces, replace(source, less=origin))
+                    means = self._applied(means, {source: split})
+        return means
+
+    def _is_left_to(self, means: Combination, source: Effect, pieces: list[_Piece]) -> bool:
+        """Whether a shift cancels that no centring along the other factors would take off."""
+        others = set(pieces[0].source.nearest) - self._free
+        others -= {k for k in others if not self._free.isdisjoint(self._structure.nested[k])}
+        mean = _mean(source, others)
+        is_centred = mean is not None and self._cancels(means, {source: [mean]})
+        return not is_centred and self._cancels(means, {source: pieces})
+
+    def _ignores(self, means: Combination, pieces: Iterable[tuple[Effect, list[_Piece]]]) -> bool:
+        """Whether adding these pieces to their arrays changes nothing."""
+        return not self._derivative(means, dict[Source, list[_Piece]](pieces)).numerators
 
     def _origins(self, sources: Collection[Effect]) -> Iterator[Effect]:
         """One array's means for each level of the factors that all have, and then its mean."""
@@ -141,21 +166,19 @@ class Splitter:
         shared = {k for k in first.factors if all(s.factors.count(k) == 1 for s in sources)}
         for along in [set(), *self._factor_sets()]:
             kept = set(first.factors) - along
-            if kept <= shared:
+            if kept <= shared and self._free.isdisjoint(set(first.factors) - kept):
                 yield _origin(first, kept).source
 
-    def _cancels(self, means: Combination, pieces: _Pieces, by_array: bool = True) -> bool:
+    def _cancels(self, means: Combination, pieces: _Pieces) -> bool:
         """Whether the terms of some degree add to 0 when these pieces replace their arrays."""
         by_degree: dict[Hashable, list[tuple[Sum, object]]] = defaultdict(list)
         self._inversion.spend(len(means.numerators))
         for values, numerator in means.numerators.items():
-            replaced = [value.source for value in values if value.source in pieces]
-            if not replaced:
+            if not any(value.source in pieces for value in values):
                 continue
             effects = sorted(v.source for v in values if isinstance(v.source, Effect))
             choices = (list(_images(value, pieces)) or [value] for value in values)
-            degree = tuple(effects) if by_array else len(replaced)
-            by_degree[degree] += [(image, numerator) for image in product(*choices)]
+            by_degree[tuple(effects)] += [(image, numerator) for image in product(*choices)]
         return any(not collected(terms, 1).numerators for terms in by_degree.values())
 
     def _applied(self, means: Combination, splits: Mapping[Effect, _Split | None]) -> Combination:

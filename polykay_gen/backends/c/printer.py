@@ -17,6 +17,7 @@ from polykay_gen.plan.graph import (
     Enough,
     Index,
     MeanProduct,
+    NearestZero,
     Node,
     Place,
     Pointwise,
@@ -236,6 +237,8 @@ class CPrinter(Printer):
                 sizes = f"{self._size(first.axes)}, {self.length(values.axes[-1])}"
                 out = self.name(first) if first.axes else f"&{self.name(first)}"
                 self.fail_if(f"mean_product({arrays}, {sizes}, {power}, {out})")
+            case NearestZero():
+                self._nearest_zero(first)
             case Enough():
                 self._enough(first)
             case Contraction() if sums_products(first):
@@ -303,6 +306,18 @@ class CPrinter(Printer):
             self.line(f"double *const {sums}[] = {{{wanted}}};")
             sizes = f"{self._size(cell)}, {self.length((len(cell), 0))}"
             self.line(f"reduce_cells({self.data}, {sizes}, {found[0]}, {found[1]}, {sums});")
+
+    def _nearest_zero(self, node: NearestZero) -> None:
+        self.helpers.add("nearest_zero.c")
+        target, value = self.stored_entry(node.whole), self.stored_entry(node.data.whole)
+        for indices, text in [
+            (node.axes, "NAN"),
+            (node.data.axes, f"nearest_zero({target}, {value})"),
+        ]:
+            with ExitStack() as loops:
+                for index in indices:
+                    loops.enter_context(self.indented(self.loop_head(index)))
+                self.line(f"{target} = {text};")
 
     def _enough(self, node: Enough) -> None:
         self.helpers.add("enough.c")

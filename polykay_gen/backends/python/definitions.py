@@ -22,7 +22,7 @@ def emit(plan: DefinitionPlan, name: str, command: str, options: Options) -> dic
     if setting.symmetric:
         helpers |= {"symmetric.py", "concrete.py"}
     if setting.unequal:
-        helpers.add("padded.py")
+        helpers |= {"padded.py", "exact_floats.py"}
     files = ["checked.py", "arrays.py", "labels.py", "library.py", *sorted(helpers)]
     context = code.context(name, command) | {
         "functions": functions,

@@ -13,13 +13,14 @@ from polykay_gen.plan.graph import (
     Enough,
     Index,
     MeanProduct,
+    NearestZero,
     Node,
     Pointwise,
     Read,
 )
 from polykay_gen.plan.schedule import Slices, Way
 
-_FUNCTIONS = ("sqrt", "log", "exp", "expm1")
+_FUNCTIONS = ("sqrt", "log", "exp", "expm1", "log1p")
 
 
 class PythonPrinter(Printer):
@@ -119,6 +120,11 @@ class PythonPrinter(Printer):
                 return [self.effect(node)]
             case Contraction():
                 return [self._contraction(node)]
+            case NearestZero(data=data):
+                self.helpers.add("nearest_zero.py")
+                gone = (axis for axis, index in enumerate(data.axes) if index not in node.axes)
+                axes = tuple(axis - len(data.axes) for axis in gone)
+                return [f"_nearest_zero({self.array(data)}, {axes=})"]
             case MeanProduct(values=values, present=present, power=power):
                 self.helpers |= {"mean_product.py", "ranges.py"}
                 flags = f", {self.array(present)}" if present else ""

@@ -16,6 +16,7 @@ from polykay_gen.plan.graph import (
     Enough,
     Index,
     MeanProduct,
+    NearestZero,
     Node,
     Pointwise,
     Read,
@@ -109,6 +110,9 @@ class RPrinter(Printer):
                 return [self._effect(node)]
             case Contraction():
                 return [self._contraction(node)]
+            case NearestZero(data=data):
+                keep = vector(data.axes.index(index) + 1 for index in node.axes)
+                return [self.helper("nearest_zero", self.name(data), f"keep = {keep}")]
             case MeanProduct(power=power):
                 values, *present = (self.name(read.node) for read in node.reads)
                 return [self.helper("mean_product", values, power, *present)]

@@ -104,6 +104,10 @@ class SumPrinter:
         if source.less:
             text = self._math(f"{self.at(data)} - {self.at(source.less)}")
         steps = [_pair_words(source, text) if pair is not None else text]
+        if source.nearest:
+            steps.append(
+                f"at the point nearest to 0 in its range over {self._indices(source.nearest)}"
+            )
         if source.averaged:
             steps.append(f"averaged over {self._indices(source.averaged)}")
         centred = [
@@ -201,7 +205,7 @@ class SumPrinter:
 
 
 def _is_in_means(effect: Effect) -> bool:
-    is_special = effect.part or effect.hollow or effect.less
+    is_special = effect.part or effect.hollow or effect.less or effect.nearest
     return not is_special and len(effect.centred) <= _MAX_CENTRINGS
 
 

@@ -13,6 +13,7 @@ from polykay_gen.plan.graph import (
     Expression,
     Input,
     MeanProduct,
+    NearestZero,
     Node,
     Operand,
     Read,
@@ -89,6 +90,9 @@ class Effects:
         if pair is not None and source.part == "diagonal":
             on_it = data.renamed({(pair, 1): (pair, 0)})
             data = self._graph.pointwise(on_it, list(dict.fromkeys(on_it.indices)))
+        if source.nearest:
+            kept = tuple(index for index in data.indices if index[0] not in source.nearest)
+            data = self._graph.add(NearestZero(kept, data.node)).whole
         if shift:
             data = self.groups.masked(data - shift, data)
         elif source.less:
@@ -104,7 +108,7 @@ class Effects:
     def _less_origin(self, data: Read, origin: sources.Effect) -> Expression:
         """The origin is rounded, so its rounding error is found and taken off too."""
         rough = Read(self.node(origin), axes_of(origin.factors))
-        if origin.is_data:
+        if origin.is_data or origin.nearest:
             return data - rough
         error = self._effect(origin, self.inputs[origin.array].whole, shift=rough)
         return data - rough - self._builder.label(error, "rounding", "what the origin has lost")

@@ -13,15 +13,17 @@ from polykay_gen.plan.lowering.builder import Builder
 
 # The quantile's correction is a polynomial of this degree in 1/df.
 _CORRECTION_DEGREE = 6
+# A doubt of this many roundings of the estimate itself is no reason for nan.
+_NOISE = 100
 
 
 class Replicates(NamedTuple):
-    """The estimates without each level of one factor."""
+    """How an estimate changes without each level of one factor."""
 
-    values: Operand
+    changes: Operand
     doubts: Sequence[Expression]
     """How far each may be off, because leaving out a level cancels digits of a part."""
-    divisors: Sequence[tuple[Expression, Expression]]
+    divisors: Sequence[tuple[Operand, Expression]]
     """Each divisor without the level, and the size of the terms that gave it."""
 
 
@@ -41,7 +43,7 @@ def error_or_limit(
     varying = [
         k
         for k, found in replicates.items()
-        if any(left_out(k) in read.at for read in reads_of(found.values))
+        if any(left_out(k) in read.at for read in reads_of(found.changes))
     ]
     if not varying or not isinstance(estimate, Read):  # The data have cancelled.
         return 0.0 if node.function == "se" else estimate
@@ -69,25 +71,29 @@ def error_or_limit(
 def _moments(
     builder: Builder, node: Jackknife, factor: int, estimate: Read, replicates: Replicates
 ) -> _Moments:
-    """From sums of powers about the whole sample's estimate, which take only one pass."""
+    """From the sums of the changes' powers, which take only one pass."""
     n, r, name = Count(factor), left_out(factor), builder.structure.names[factor]
     axes = (r, *estimate.indices)
-    change = builder.graph.pointwise(Call("-", (replicates.values, estimate)), axes)
+    change = builder.graph.pointwise(replicates.changes, axes)
     builder.label(change, "change", f"how the estimate changes without each level of {name}")
     first, second, third = (
         builder.label(builder.total([r], *[change] * power), f"changes_{power}")
         for power in (1, 2, 3)
     )
     squares = builder.named(second - first**2 / n, "squares", "about the mean of the changes")
-    spread: Expression = where(0, squares, 0.0, squares)
+    # An estimate that is not finite has no error either.
+    spread: Expression = where(0, squares, 0.0, squares) + estimate * 0.0
     precision = Call("epsilon", (second,))
     if replicates.doubts:
         doubt = builder.graph.pointwise(reduce(add, replicates.doubts), axes)
         builder.label(doubt, "doubt", "how far rounding may have moved each estimate")
         doubts = builder.label(builder.total([r], doubt, doubt), "doubts")
-        spread = where(doubts, precision * (second + estimate**2), nan, spread)
+        spread = where(
+            doubts, precision * second + (precision * estimate * _NOISE) ** 2, nan, spread
+        )
     for divisor, size in replicates.divisors:
-        lost = where(Call("sqrt", (precision,)) * size, Call("abs", (divisor,)), nan, divisor * 0.0)
+        left = builder.named(Call("abs", (divisor,)), "divisor", "without each level")
+        lost = where(Call("sqrt", (precision,)) * size, left, nan, left * 0.0)
         flags = builder.named(lost, "lost", "nan where a divisor has lost half its digits")
         if r in flags.at:
             spread += builder.total([r], flags)

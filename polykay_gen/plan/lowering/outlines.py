@@ -7,17 +7,21 @@ from operator import add
 from polykay_gen.language.definitions import Definition, Jackknife, Part, parts_of
 from polykay_gen.language.parsing import tree
 from polykay_gen.language.printing.titles import as_text
+from polykay_gen.plan.coefficients import Term
 from polykay_gen.plan.graph import (
     Call,
     Diagonal,
     Expression,
     Formula,
+    Input,
     Node,
     Operand,
+    Pointwise,
     Read,
     reads_of,
 )
 from polykay_gen.plan.lowering.builder import Builder
+from polykay_gen.plan.lowering.changes import Changed, Changes
 from polykay_gen.plan.lowering.estimates import Estimates
 from polykay_gen.plan.lowering.jackknife import Replicates, error_or_limit
 
@@ -27,7 +31,8 @@ class Outlines:
         self._builder, self._level = builder, level
         parts = dict.fromkeys(part for definition in definitions for part in definition.parts)
         self._estimates = Estimates(builder, [part.terms for part in parts])
-        self._value = cache(self._new_value)
+        self._value, self._changed = cache(self._new_value), cache(self._new_changed)
+        self._changes = Changes(self._stored)
         self._names: dict[tree.Node, str] = {}
         for node in tree.descendants(*(definition.outline for definition in definitions)):
             if isinstance(node, tree.Chain) and node.signs == "*/":
@@ -38,7 +43,9 @@ class Outlines:
     def result(self, definition: Definition, least_sizes: Mapping[int, int]) -> Node:
         """`least_sizes` has the levels of each unequal factor that a group needs."""
         builder, graph = self._builder, self._builder.graph
-        value = self._value(definition.outline, None, None)
+        value = self._value(definition.outline)
+        if isinstance(value, Read) and _is_view(value.node):
+            value = value * 1.0  # A result must not share the caller's memory.
         for factor, least in least_sizes.items():
             value = self._estimates.effects.groups.enough(factor, least) * self._stored(value)
         read = {index for read in reads_of(value) for index in read.indices}
@@ -50,89 +57,95 @@ class Outlines:
         suffix = "checked" if least_sizes else "value"
         return builder.label(result, f"{definition.name}_{suffix}").node
 
-    def _new_value(self, node: tree.Node, without: int | None, moved: Part | None) -> Operand:
-        """The jackknife leaves out a factor's level, and moves one part by its rounding error."""
-        if moved and moved not in parts_of(node):
-            return self._value(node, without, None)
+    def _new_value(self, node: tree.Node) -> Operand:
         match node:
             case Part():
-                return self._part(node, without, moved)
+                name = self._names.get(node, "estimate")
+                meaning = "" if name.endswith("_value") else as_text(node.tree)
+                return self._stored(self._estimates.formula(node.terms), name, meaning)
             case tree.Reference(name=name, target=target):
-                return self._named(
-                    self._value(target, without, moved), f"{name}_value", "", without, moved
-                )
+                return self._stored(self._value(target), f"{name}_value")
             case Jackknife(arguments=(argument,)):
-                estimate = self._stored(self._value(argument, None, None))
+                estimate = self._stored(self._value(argument))
                 replicates = {k: self._replicates(argument, k) for k in node.left_out}
                 return error_or_limit(self._builder, node, estimate, replicates, self._level)
             case tree.Call(function=function, arguments=(argument,)):
-                return Call(function, (self._value(argument, without, moved),))
+                return Call(function, (self._value(argument),))
             case tree.Power(base=base, exponent=exponent):
-                return Call("^", (self._value(base, without, moved), exponent))
+                return Call("^", (self._value(base), exponent))
         assert isinstance(node, tree.Chain)
-        result, *others = (self._value(operand, without, moved) for operand in node.operands)
+        result, *others = map(self._value, node.operands)
         if node.signs[0] == "-":
             result = Call("negative", (result,))
         for sign, operand in zip(node.signs[1:], others):
             result = Call(sign, (result, operand))
         return result
 
-    def _part(self, part: Part, without: int | None, moved: Part | None) -> Operand:
-        if moved:
-            value = self._builder.array(self._value(part, without, None))
-            return value + Call("epsilon", (value,)) * self._size(part)
-        terms = part.terms if without is None else part.without_a_level(without)
-        name = self._names.get(part, "estimate")
-        meaning = "" if name.endswith("_value") else as_text(part.tree)
-        return self._named(self._estimates.formula(terms), name, meaning, without, None)
+    def _new_changed(self, node: tree.Node, factor: int, moved: Part | None) -> Changed:
+        """Without each level of a factor. One part's value may be moved by its rounding error."""
+        if moved and moved not in parts_of(node):
+            return self._changed(node, factor, None)
+        if isinstance(node, Part):
+            return self._changed_part(node, factor, bool(moved))
+        first, *others = (self._changed(inner, factor, moved) for inner in tree.children(node))
+        match node:
+            case tree.Call(function=function):
+                return self._changes.applied(function, first)
+            case tree.Power(exponent=exponent):
+                return self._changes.power(first, exponent)
+            case tree.Chain(signs=signs):
+                first = self._changes.applied("negative", first) if signs[0] == "-" else first
+                for sign, operand in zip(signs[1:], others):
+                    first = self._changes.joined(sign, first, operand)
+        return first
 
-    def _stored(self, value: Operand, name: str = "estimate") -> Operand:
-        return self._named(value, name, "", None, None)
+    def _changed_part(self, part: Part, factor: int, is_moved: bool) -> Changed:
+        value, terms = self._value(part), part.change(factor)
+        if is_moved:
+            error = Call("epsilon", (value,)) * self._size(part)
+            value = self._stored(error + value, "moved", "by its rounding error")
+        if not terms.numerators:
+            return Changed(value, None)
+        name = f"{self._names.get(part, 'estimate').removesuffix('_value')}_change"
+        meaning = f"without each level of {self._builder.structure.names[factor]}"
+        return Changed(value, self._stored(self._estimates.formula(terms), name, meaning))
 
-    def _named(
-        self, value: Operand, name: str, meaning: str, without: int | None, moved: Part | None
-    ) -> Operand:
+    def _stored(self, value: Operand, name: str = "estimate", meaning: str = "") -> Operand:
         """A constant stays where it is used."""
-        if not any(reads_of(value)):
-            return value
-        if without is None:
-            return self._builder.named(value, name, meaning)
-        stem, factor = name.removesuffix("_value"), self._builder.structure.names[without]
-        if moved:
-            return self._builder.named(value, f"{stem}_moved")
-        meaning = f"{meaning or stem}, without each level of {factor}"
-        return self._builder.named(value, f"{stem}_without", meaning)
+        return self._builder.named(value, name, meaning) if any(reads_of(value)) else value
 
     def _replicates(self, node: tree.Node, factor: int) -> Replicates:
-        values = self._value(node, factor, None)
-        while isinstance(node, tree.Reference):
-            node = node.target
-        if isinstance(node, Part):  # What it loses to rounding is small beside the change.
-            return Replicates(values, [], [])
-        values = self._stored(values, "estimate_without")
+        change = self._changed(node, factor, None).change
+        if change is None:
+            return Replicates(0.0, [], [])
         parts = [p for p in parts_of(node) if factor in p.factors and any(p.terms.numerators)]
+        moved = dict.fromkeys(self._changed(node, factor, part).change for part in parts)
         doubts = [
-            Call("abs", (Call("-", (values, self._value(node, factor, part))),)) for part in parts
+            Call("abs", (Call("-", (change, other)),))
+            for other in moved
+            if other is not None and other != change
         ]
-        divisors = set(_divisors(node))
-        sizes = [
-            (self._builder.array(self._value(part, factor, None)), self._size(part))
-            for part in parts
-            if part in divisors
-        ]
-        return Replicates(values, doubts, sizes)
+        divisors = [part for part in dict.fromkeys(_divisors(node)) if part in parts]
+        sizes = [(self._changed(part, factor, None).after, self._size(part)) for part in divisors]
+        return Replicates(change, doubts, sizes)
 
     def _size(self, part: Part) -> Read:
         """The terms of a part, added without their signs. Its rounding error is in proportion."""
         terms: list[Expression] = [
-            Call(
-                "abs",
-                (Formula((term._replace(sums=((abs(weight), reads),), scale=abs(term.scale)),)),),
-            )
+            Call("abs", (Formula((term._replace(scale=term.scale * weight, sums=((1, reads),)),)),))
             for term in self._estimates.formula(part.terms).terms
             for weight, reads in term.sums
         ]
         return self._builder.named(reduce(add, terms), "size", "of the terms, without their signs")
+
+
+def _is_view(node: Node) -> bool:
+    """Whether it is the data themselves, perhaps in another order or on their diagonal."""
+    if not isinstance(node, Pointwise) or len(node.reads) != 1:
+        return isinstance(node, Input)
+    (read,) = node.reads
+    alone = Formula((Term(1, (), ((1, (read,)),), ()),))
+    return node.expression in (read, alone) and _is_view(read.node)
 
 
 def _divisors(outline: tree.Node) -> Iterator[Part]:
