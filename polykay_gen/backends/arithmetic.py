@@ -115,7 +115,9 @@ class Arithmetic:
         """Numbers and population sizes are divided first, so that no 32-bit product overflows."""
         total = self._added([(weight, self._times(weight, sums[key])) for weight, key in term.sums])
         coefficient = self._times(term.scale, *self._factors(term.above, names))
-        under = self._times(term.divisor, *self._factors(term.beside, names))
+        under = str(term.divisor)
+        if term.beside or term.divisor > 1:
+            under = self._times(term.divisor, *self._factors(term.beside, names))
         if coefficient.isdigit() and (total == "1" or (under.isdigit() and under != "1")):
             coefficient += ".0"  # C would otherwise divide whole numbers.
         if under != "1":
