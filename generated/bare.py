@@ -25,10 +25,10 @@ _FLOAT32 = False  # Whether 32-bit data stay in 32 bits.
 class _once:
     """A cached property that takes no lock, so that torch.compile can trace it."""
 
-    def __init__(self, compute):
+    def __init__(self, compute: Array) -> None:
         self._compute, self.__doc__ = compute, compute.__doc__
 
-    def __get__(self, sums, owner=None):
+    def __get__(self, sums: object, owner: type | None = None) -> Array:
         if sums is None:
             return self
         value = self._compute(sums)
@@ -146,15 +146,22 @@ def _numbers(y: Array, name: str) -> Array:
         floats = None
     if floats is None:
         raise ValueError(f"{name} must hold only numbers. Convert any dates, times or text.")
-    if y.dtype.kind in "iuO" and not np.ma.is_masked(y) and np.any(abs(floats) >= 2**53):
-        if y.dtype.kind == "O" and all(isinstance(value, int) for value in y.flat):
-            if np.any(abs(floats) >= 2**63):
-                raise ValueError(f"{name} has integers past 64 bits. Subtract a constant first.")
-            return np.asarray(y, np.int64)
-        return floats if y.dtype.kind == "O" else np.asarray(y)
-    return (
-        np.asarray(y) if y.dtype.kind == "f" and y.itemsize > 8 and y.count() == y.size else floats
-    )
+    return floats if np.ma.is_masked(y) else _unrounded(np.asarray(y), floats, name)
+
+
+def _unrounded(y: np.ndarray, floats: np.ndarray, name: str) -> np.ndarray:
+    """Long integers and long doubles keep their type, until their first level has come off."""
+    if y.dtype.kind == "f" and y.itemsize > 8:
+        return y
+    if y.dtype.kind not in "iuO" or not np.any(abs(floats) >= 2**53):
+        return floats
+    if y.dtype.kind != "O":
+        return y
+    if not all(isinstance(value, int) for value in y.flat):
+        return floats
+    if np.any(abs(floats) >= 2**63):
+        raise ValueError(f"{name} has integers past 64 bits. Subtract a constant first.")
+    return y.astype(np.int64)
 
 
 def _floats(y: Array) -> Array:
@@ -274,7 +281,7 @@ def _components(names: tuple, dtype: object, estimates: list, upper: dict | None
     return _result_type(library)(names, _cast(library.stack(estimates, -1), dtype), covariance)
 
 
-def _result_type(library):
+def _result_type(library: object) -> type:
     """A type that jit and vmap can return, because the library knows which parts are arrays."""
     name, kind = library.__name__, VarianceComponents
     if name not in ("jax.numpy", "torch") or (name == "torch" and library.compiler.is_compiling()):

@@ -81,7 +81,7 @@ class Checker:
     def __init__(self, setting: Setting, in_definition: bool, shortest: bool = False) -> None:
         self._setting, self._in_definition = setting, in_definition
         self._shortest = shortest or in_definition
-        self.may_be_large = setting.has_pairs
+        self.may_be_large = False
         """Whether only deriving the shortest form can tell that it is within the limits."""
         self._known: dict[Node, Summary] = {}
 
@@ -306,6 +306,8 @@ class Checker:
                     f"{MAX_PAIR_SLOTS}. Try a lower degree."
                 )
         limit, patterns = by_degree(MAX_POLYKAYS, degree), math.prod(map(bell, summary.positions))
+        # A pair array has more sums than its degree has polykays.
+        self.may_be_large |= patterns > limit and self._setting.has_pairs
         if patterns > limit and not _has_few_polykays(
             structure, degree, len(summary.arrays), limit
         ):

@@ -39,15 +39,22 @@ def _numbers(y: Array, name: str) -> Array:
         floats = None
     if floats is None:
         raise ValueError(f"{name} must hold only numbers. Convert any dates, times or text.")
-    if y.dtype.kind in "iuO" and not np.ma.is_masked(y) and np.any(abs(floats) >= 2**53):
-        if y.dtype.kind == "O" and all(isinstance(value, int) for value in y.flat):
-            if np.any(abs(floats) >= 2**63):
-                raise ValueError(f"{name} has integers past 64 bits. Subtract a constant first.")
-            return np.asarray(y, np.int64)
-        return floats if y.dtype.kind == "O" else np.asarray(y)
-    return (
-        np.asarray(y) if y.dtype.kind == "f" and y.itemsize > 8 and y.count() == y.size else floats
-    )
+    return floats if np.ma.is_masked(y) else _unrounded(np.asarray(y), floats, name)
+
+
+def _unrounded(y: np.ndarray, floats: np.ndarray, name: str) -> np.ndarray:
+    """Long integers and long doubles keep their type, until their first level has come off."""
+    if y.dtype.kind == "f" and y.itemsize > 8:
+        return y
+    if y.dtype.kind not in "iuO" or not np.any(abs(floats) >= 2**53):
+        return floats
+    if y.dtype.kind != "O":
+        return y
+    if not all(isinstance(value, int) for value in y.flat):
+        return floats
+    if np.any(abs(floats) >= 2**63):
+        raise ValueError(f"{name} has integers past 64 bits. Subtract a constant first.")
+    return y.astype(np.int64)
 
 
 def _floats(y: Array) -> Array:

@@ -19,7 +19,7 @@ def _components(names: tuple, dtype: object, estimates: list, upper: dict | None
     return _result_type(library)(names, _cast(library.stack(estimates, -1), dtype), covariance)
 
 
-def _result_type(library):
+def _result_type(library: object) -> type:
     """A type that jit and vmap can return, because the library knows which parts are arrays."""
     name, kind = library.__name__, VarianceComponents
     if name not in ("jax.numpy", "torch") or (name == "torch" and library.compiler.is_compiling()):
