@@ -42,8 +42,8 @@ def test_distance_covariance(options, tmp_path):
     modules = Modules(tmp_path, "A", {"h": HSIC}, **options)
     k, other = hollow(distances(P)), hollow(distances(Q))
     assert modules.agreed(k, other)["h"] == pytest.approx(244 / 35, rel=1e-13)
-    assert modules.python["h"](k, k) == pytest.approx(84 / 5, rel=1e-13)
-    assert modules.python["h"](other, other) == pytest.approx(1136 / 105, rel=1e-13)
+    assert modules.agreed(k, k)["h"] == pytest.approx(84 / 5, rel=1e-13)
+    assert modules.agreed(other, other)["h"] == pytest.approx(1136 / 105, rel=1e-13)
     assert np.isnan(k[0, 0]) and modules.in_c("h", k[:3, :3], k[:3, :3])[0] == 5
 
 
