@@ -116,17 +116,11 @@ def _plan(rows: Rows, request: Request) -> DefinitionPlan:
             "Analyse each group, or each size of group, apart with --by."
         )
     try:
-        plan = request.plan(unequal)
+        return request.plan(unequal)
     except InputError as error:
         request.plan()  # Its error, if it has one, has nothing to do with the groups.
         sizes = listed(list(map(counted_levels, unequal.values())))
         raise InputError(f"The data have {sizes}. {error}") from None
-    for k in unequal.keys() & free_factors(plan):
-        raise InputError(
-            f"The data have {counted_levels(unequal[k])}, so it cannot be an axis of a result. "
-            f"Average over {unequal[k].name}, or pass it to --by."
-        )
-    return plan
 
 
 def _small_groups(rows: Rows, plan: DefinitionPlan) -> _Small | None:

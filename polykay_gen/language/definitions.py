@@ -186,9 +186,15 @@ def _check_free_indices(setting: Setting, tree: Node) -> None:
     for node in descendants(tree):
         if isinstance(node, Named):
             bound.update(*(setting.arrays[r].factors for r in node.responses))
-    for index in indices:
-        if index.is_free and index.factor in bound and setting.sizes[index.factor] != "fixed":
-            name = setting.structure.names[index.factor]
+    for index in (index for index in indices if index.is_free):
+        name = setting.structure.names[index.factor]
+        if index.factor in setting.unequal:
+            tree.place.fail(
+                f"{name} is unequal, so a result with the free index {index.letter} would have "
+                f"entries for levels that are absent. Average over {index.letter}, or name this "
+                "part with --let."
+            )
+        if index.factor in bound and setting.sizes[index.factor] != "fixed":
             tree.place.fail(
                 f"{name} has the free index {index.letter}, and is also averaged over. If its "
                 f"levels are all that there are, add --fixed {name}. To name only a part of "

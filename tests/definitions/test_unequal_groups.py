@@ -79,6 +79,13 @@ def test_lists_of_long_integers_are_not_rounded_in_silence():
         load("A / B", define=DEFINE, unequal="B").between([[2**60 + y for y in g] for g in GROUPS])
 
 
+def test_no_result_has_an_entry_for_an_absent_level():
+    with pytest.raises(InputError, match="levels that are absent"):
+        load("A / B", define={"d[i,j]": "y[i,j]^2"}, unequal="B")
+    module = load("A / B", define={"m[i]": "E_j(d[i,j])"}, let={"d[i,j]": "y[i,j]^2"}, unequal="B")
+    assert module.m([[1, 2, 6], [4, 8]]) == pytest.approx([41 / 3, 40])
+
+
 def test_groups_that_are_too_small(tmp_path):
     modules = Modules(tmp_path, "A / B", DEFINE, unequal="B")
     y = padded([[1, 2, 3, 4], [5], [6, 7, 8, 9], [0]])
