@@ -7,14 +7,13 @@ patterns in the basis ``averages``.
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
 from itertools import product
 from math import comb, prod
 
 from polykay_gen.algebra.effects import polykay_in_effect_sums
 from polykay_gen.algebra.polynomials import Combination, ring
 from polykay_gen.algebra.quantities import Population, Quantity, relabelled
-from polykay_gen.algebra.sampling import cumulant_of_moments
+from polykay_gen.algebra.sampling import cumulant_under
 from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.partitions import SYMBOLS, block_sizes, blocks, from_sizes, relabel
 from polykay_gen.lattice.patterns import CONSTANT, Pattern, with_row
@@ -44,16 +43,10 @@ def cumulant(
     population: Population, arguments: Sequence[Quantity], average: Callable[[Quantity], Quantity]
 ) -> Quantity:
     """The joint cumulant of the arguments, under an average over some of their free indices."""
-    distinct = [q for i, q in enumerate(arguments) if q not in arguments[:i]]
-
-    @cache
-    def moment(counts: tuple[int, ...]) -> Quantity:
-        factors = (q for q, count in zip(distinct, counts) for _ in range(count))
-        return average(population.product_of(factors))
-
-    return cumulant_of_moments(
-        tuple(map(list(arguments).count, distinct)),
-        moment,
+    return cumulant_under(
+        average,
+        arguments,
+        population.product_of,
         lambda left, right, weight: population.product(left, right).times(weight),
         population.sum,
     )

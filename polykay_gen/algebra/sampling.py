@@ -73,7 +73,7 @@ def joint_cumulant(
     counts = tuple(map(list(statistics).count, distinct))
     if len(statistics) > 2:  # Each polykay of a lower moment is multiplied in the population.
         _check_population(structure, moment(counts).numerators, population)
-    return cumulant_of_moments(
+    return _cumulant_of_moments(
         counts,
         moment,
         lambda left, right, weight: multiplied(left, right, in_population).times(weight),
@@ -81,7 +81,24 @@ def joint_cumulant(
     )
 
 
-def cumulant_of_moments(
+def cumulant_under(
+    average: Callable[[_Value], _Value],
+    arguments: Sequence[_Value],
+    multiply: Callable[[Sequence[_Value]], _Value],
+    times: Callable[[_Value, _Value, int], _Value],
+    add: Callable[[list[_Value]], _Value],
+) -> _Value:
+    """The joint cumulant of the arguments, whose moments are the averages of their products."""
+    distinct = [a for place, a in enumerate(arguments) if a not in arguments[:place]]
+
+    @cache
+    def moment(counts: _Counts) -> _Value:
+        return average(multiply([a for a, count in zip(distinct, counts) for _ in range(count)]))
+
+    return _cumulant_of_moments(tuple(map(list(arguments).count, distinct)), moment, times, add)
+
+
+def _cumulant_of_moments(
     counts: _Counts,
     moment: Callable[[_Counts], _Value],
     times: Callable[[_Value, _Value, int], _Value],

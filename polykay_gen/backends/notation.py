@@ -10,6 +10,7 @@ from polykay_gen.algebra.independence import is_cumulant, linked_parts
 from polykay_gen.escaping import ascii_word, identifiers, key_word
 from polykay_gen.language.printing.coefficients import join_terms
 from polykay_gen.language.printing.meanings import is_plain_cumulant, meaning_of
+from polykay_gen.language.printing.notation import RAISED
 from polykay_gen.lattice.canonical import canonical
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.patterns import Pattern, degree_of, responses_of, stratum_of
@@ -20,7 +21,6 @@ _MAX_WORD = 16
 _MAX_NAME = 28
 # Initials may not spell a word that C, R or their libraries keep.
 _RESERVED = ["NA", "OK", "HUGE", "TRUE", "FALSE", "KEYS", "LANES", "CHUNK", "TILE", "BLOCK", "OUT"]
-_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _ORDINALS = {2: "variance", 3: "third cumulant", 4: "fourth cumulant"}
 
@@ -227,7 +227,7 @@ def _fresh(k: int, bound: set[Index]) -> Index:
 
 def _product(factors: dict[str, int]) -> str:
     return " ".join(
-        text + f"{n}".translate(_RAISED) if n > 1 else text for text, n in factors.items()
+        text + f"{n}".translate(RAISED) if n > 1 else text for text, n in factors.items()
     )
 
 

@@ -40,7 +40,9 @@ class Expander:
 
     def in_sums(self, node: Node, without: int | None = None) -> Combination:
         """The statistic or the parameter's estimator, or its change without a factor's level."""
-        while isinstance(node, Reference) or (isinstance(node, Call) and _is_estimator(node)):
+        while isinstance(node, Reference) or (
+            isinstance(node, Call) and node.function == "estimator"
+        ):
             node = tree.children(node)[0]
         self._estimators = self._new_estimators()
         try:
@@ -158,7 +160,3 @@ def free_indices(nodes: Iterable[Node]) -> Levels:
         for index in indices_in(nodes)
         if index.is_free
     }
-
-
-def _is_estimator(node: Call) -> bool:
-    return node.function == "estimator"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from polykay_gen.plan.graph import Contraction, Formula, Node, Operand, Pointwise, Read, reads_of
 
-# An entry that takes more reads than this is stored, unless only one node reads it.
+# An entry that takes more reads than this is stored, unless the array is large.
 _MAX_REPEATED_READS = 8
 
 

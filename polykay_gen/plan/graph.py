@@ -355,7 +355,9 @@ def with_products(terms: Iterable[Term], product: Callable[..., tuple[Read, ...]
     )
 
 
-def needed_by(outputs: Iterable[Node], stops: Callable[[Node], bool]) -> list[Node]:
+def needed_by(
+    outputs: Iterable[Node], stops: Callable[[Node], bool] = lambda node: False
+) -> list[Node]:
     """The outputs and what they read, each after its operands. Nodes that stop it are left out."""
     found: dict[Node, None] = {}
     waiting = [(node, False) for node in reversed(list(outputs))]

@@ -1,7 +1,7 @@
 """From the graph to statements in order, by the passes that every language shares."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from itertools import product
 from math import prod
 from typing import NamedTuple
@@ -71,18 +71,6 @@ Statement = Compute | Slices | Release | Branch
 class Block(NamedTuple):
     statements: list[Statement]
     fusion: Fusion
-
-    def computed(self) -> Iterator[Node]:
-        """Every stored node, with those inside its branches."""
-        for statement in self.statements:
-            match statement:
-                case Compute(nodes):
-                    yield from nodes
-                case Slices(roots=roots):
-                    yield from (root.node for root in roots)
-                case Branch(ways):
-                    for way in ways:
-                        yield from (way.results.get(node, node) for node in way.block.computed())
 
 
 def schedule(

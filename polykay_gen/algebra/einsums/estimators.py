@@ -21,7 +21,7 @@ from polykay_gen.algebra.einsums.sums import (
     sources_of,
 )
 from polykay_gen.algebra.polynomials import Combination, ring, total
-from polykay_gen.algebra.sampling import Size, cumulant_of_moments, population_size
+from polykay_gen.algebra.sampling import Size, cumulant_under, population_size
 from polykay_gen.errors import LimitError
 
 
@@ -93,18 +93,10 @@ class Estimators:
     def cumulant(
         self, arguments: Sequence[Combination], average: Callable[[Combination], Combination]
     ) -> Combination:
-        different = [a for place, a in enumerate(arguments) if a not in arguments[:place]]
-        moments: dict[tuple[int, ...], Combination] = {}
-
-        def moment(counts: tuple[int, ...]) -> Combination:
-            if counts not in moments:
-                factors = [a for a, count in zip(different, counts) for _ in range(count)]
-                moments[counts] = average(self.product(factors))
-            return moments[counts]
-
-        return cumulant_of_moments(
-            tuple(map(list(arguments).count, different)),
-            moment,
+        return cumulant_under(
+            average,
+            arguments,
+            self.product,
             lambda left, right, weight: self.product([left, right]).times(weight),
             lambda parts: total(parts).reduced(),
         )

@@ -18,6 +18,7 @@ from polykay_gen.algebra.einsums.sums import (
     Value,
     collected,
     indices_of,
+    rewritten,
     sources_of,
     sums_to_zero,
 )
@@ -304,11 +305,10 @@ def _images(value: Value, pieces: _Pieces) -> Iterator[Value]:
 
 
 def _with_sources(means: Combination, sources: Mapping[Source, Source]) -> Combination:
-    changed = (
-        (tuple(Value(sources.get(source, source), indices) for source, indices in values), c)
-        for values, c in means.numerators.items()
-    )
-    return collected(changed, means.denominator)
+    def change(values: Sum) -> Sum:
+        return tuple(Value(sources.get(source, source), indices) for source, indices in values)
+
+    return rewritten(means, change)
 
 
 def _effects(means: Combination) -> list[Effect]:

@@ -39,7 +39,7 @@ class _Caller:
         self._batch.argtypes = c_int, c_size_t, *[c_void_p] * 5, c_size_t
         program = plan.program(plan.symbols(), has_loops=False)
         self._used = {
-            name: [data in needed_by([node], lambda _: False) for data in program.inputs]
+            name: [data in needed_by([node]) for data in program.inputs]
             for name, node in program.results.items()
         }
 

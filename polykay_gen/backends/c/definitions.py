@@ -22,7 +22,7 @@ def emit(plan: DefinitionPlan, name: str, command: str, options: Options) -> dic
     for node, array in zip(code.program.inputs, plan.setting.arrays):
         if not re.fullmatch("[a-z][0-9]*", array.name):  # It might hide a function or a macro.
             code.names.names[array.name, node] = code.names.word(f"{array.name}_data")
-    nodes = needed_by(code.program.results.values(), lambda node: False)
+    nodes = needed_by(code.program.results.values())
     powers = sorted({len(node.responses) for node in nodes if isinstance(node, CellSum)} - {0, 1})
     lengths = [code.names.word("size" + count[1:]) for count in code.counts]
     data = list(map(code.names.name, code.program.inputs))

@@ -40,7 +40,7 @@ class _Body(PythonPrinter):
         super().__init__(code.names, code.arithmetic, indent=4)
         self.factor_names = code.structure.names
         self._whole_numbers: set[Node] = set()
-        nodes = needed_by(outputs, lambda node: False)
+        nodes = needed_by(outputs)
         used = [data for data in code.program.inputs if data in nodes] or code.program.inputs
         self.like = self.name(used[0])
         for data in (data for data in used if outputs):

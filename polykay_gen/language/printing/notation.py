@@ -51,6 +51,8 @@ _INDEX_LETTERS = "ijklmpqrtuvwabcdefghnosxzIJKLMPQRTUVWABC"
 _Index = tuple[int, str]
 """A factor, and a block of its row."""
 
+RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
 
 def symbol(printer: Printer, pattern: Pattern, kind: Kind) -> str:
     return product_of_powers(printer, monomial(printer, pattern, kind))

@@ -21,11 +21,10 @@ from polykay_gen.algebra.einsums.sums import (
 )
 from polykay_gen.algebra.polynomials import Combination
 from polykay_gen.language.printing.coefficients import Printer, Signed, join_terms
-from polykay_gen.language.printing.notation import latex_name
+from polykay_gen.language.printing.notation import RAISED, latex_name
 from polykay_gen.language.printing.sum_symbols import SumSymbols
 from polykay_gen.wording import listed
 
-_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 # An effect that is centred in more ways than this is described in words.
 _MAX_CENTRINGS = 3
 _HELD = -1_000
@@ -187,7 +186,7 @@ class SumPrinter:
     def _multiplied(self, texts: Counter[str]) -> str:
         def raised(text: str, power: int) -> str:
             if not self._latex:
-                return text + (str(power).translate(_RAISED) if power > 1 else "")
+                return text + (str(power).translate(RAISED) if power > 1 else "")
             if power > 1 and text.startswith((r"\frac", "d^")):
                 text = self._bracketed(text)
             return self._printer.power(text, power)
