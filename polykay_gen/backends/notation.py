@@ -143,7 +143,7 @@ class Notation:
         return f"y{response}".translate(_LOWERED) if self._joint else "y"
 
     def _definition(self, effect: Effect) -> str:
-        stratum, response = _stratum(effect), effect.response
+        stratum, response = effect.stratum, effect.response
         name = self.effect_at(stratum, response, effect.axes)
         if not stratum:
             return name
@@ -156,7 +156,7 @@ class Notation:
         if node in self._patterns:
             return key_word(key_of(self._patterns[node]), "s_")
         if isinstance(node, Effect):
-            return self.effect(_stratum(node), node.response)
+            return self.effect(node.stratum, node.response)
         if isinstance(node, Input):
             return f"y{node.array}" if self._joint else "y"
         powers = sorted(self._effects(node).items())
@@ -173,7 +173,7 @@ class Notation:
     def _effects(self, node: Node) -> Counter[tuple[tuple[int, ...], int]]:
         match node:
             case Effect():
-                return Counter([(_stratum(node), node.response)])
+                return Counter([(node.stratum, node.response)])
             case CellSum(responses=responses):
                 return Counter((tuple(range(len(self.structure))), r) for r in responses)
         return sum((self._effects(read.node) for read in node.reads), Counter())
@@ -184,7 +184,7 @@ class Notation:
         """The indices that are summed, and the factors, for the array at these indices."""
         match array:
             case Effect():
-                return [], Counter([self.effect_at(_stratum(array), array.response, at)])
+                return [], Counter([self.effect_at(array.stratum, array.response, at)])
             case CellSum(responses=responses):
                 last, every = _fresh(len(at), bound), range(len(self.structure))
                 return [last], Counter(self.effect_at(every, r, [*at, last]) for r in responses)
@@ -215,10 +215,6 @@ class Notation:
 
     def _at(self, indices: Sequence[Index]) -> str:
         return f"[{','.join(map(self.index, indices))}]"
-
-
-def _stratum(effect: Effect) -> tuple[int, ...]:
-    return tuple(index[0] for index in effect.axes)
 
 
 def _fresh(k: int, bound: set[Index]) -> Index:

@@ -142,6 +142,10 @@ class Effect(Node):
         return (self.data.whole,)
 
     @property
+    def stratum(self) -> tuple[int, ...]:
+        return tuple(index[0] for index in self.axes)
+
+    @property
     def response(self) -> int:
         assert isinstance(self.data, Input)
         return self.data.array

@@ -13,7 +13,8 @@ from polykay_gen.algebra.effects import polykay_to_means, sum_to_effect_sums
 from polykay_gen.lattice.partitions import Row, block_sizes, set_partitions
 from polykay_gen.lattice.patterns import response_row, restrict
 from polykay_gen.lattice.structure import ONE_FACTOR, Structure
-from polykay_gen.plan.steps import Effect, Program
+from polykay_gen.plan.steps import Program
+from polykay_gen.plan.sums import EffectSums
 
 DEGREE = 4
 MIN_FACTORS = 5
@@ -42,12 +43,12 @@ def suits(structure: Structure, degree: int, responses: int) -> bool:
     return many and structure.is_crossed and degree == DEGREE and responses == 1
 
 
-def plan_kronecker(keys: list[str], program: Program) -> Kronecker:
+def plan_kronecker(keys: list[str], program: Program, sums: EffectSums) -> Kronecker:
     factors = range(program.factors)
     strata = [tuple(k for k in factors if mask >> k & 1) for mask in range(1 << len(factors))]
     return Kronecker(
         keys,
-        effects=[program.add(Effect(stratum, 0)) for stratum in strata],
+        effects=[program.add(sums.effect(stratum, 0)) for stratum in strata],
         matrix=_matrix(),
         reorderings=[
             [ROWS.index(restrict((row,), order)[0]) for row in ROWS]

@@ -108,7 +108,8 @@ def make_plan(request: Request) -> Plan:
 
     tables, table = None, None
     if by_tables:
-        tables = kronecker.plan_kronecker(list(map(key_of, orbits(structure, degree))), program)
+        keys = list(map(key_of, orbits(structure, degree)))
+        tables = kronecker.plan_kronecker(keys, program, sums)
         table = table_of_rows()
     elif whole and request.with_products:
         table = table_of_keys(structure, pairs_within(patterns, degree))

@@ -1,33 +1,11 @@
 """The rows of the tables that a large module runs. Each yields one array or number."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from string import ascii_letters, ascii_lowercase
 
 from polykay_gen.errors import LimitError
-from polykay_gen.lattice.structure import Stratum
-from polykay_gen.plan import graph
-
-
-@dataclass(frozen=True)
-class Effect:
-    stratum: Stratum
-    response: int
-
-
-@dataclass(frozen=True)
-class CellSum:
-    responses: tuple[int, ...]
-
-
-@dataclass(frozen=True)
-class Contraction:
-    subscripts: str
-    operands: tuple[int, ...]
-
-
-@dataclass(frozen=True)
-class Cheapest:
-    operands: tuple[int, ...]
+from polykay_gen.plan.graph import Cheapest, Contraction, Effect, Index, Node, subscripts
 
 
 @dataclass(frozen=True)
@@ -44,8 +22,7 @@ class Linear:
     lengths: tuple[int, ...] = ()
 
 
-Step = Effect | CellSum | Contraction | Cheapest | Linear
-"""All but a Linear stand for the graph's node of the same name."""
+Step = Node | Linear
 
 
 @dataclass
@@ -59,33 +36,27 @@ class Program:
 
     def __post_init__(self) -> None:
         self._numbers: dict[Step, int] = {}
-        self._of_node: dict[graph.Node, int] = {}
+        self.subscripts: dict[Contraction, str] = {}
         self.letters = [letter + letter.upper() for letter in ascii_lowercase[: self.factors]]
         """For each factor, the letters of its indices in subscripts."""
 
     def add(self, step: Step) -> int:
+        if isinstance(step, Contraction | Cheapest) and step not in self._numbers:
+            self.operands(step)
+            if isinstance(step, Contraction):
+                self.subscripts[step] = subscripts(step.reads, step.axes, self._letter)
         number = self._numbers.setdefault(step, len(self.steps))
         if number == len(self.steps):
             self.steps.append(step)
         return number
 
-    def add_node(self, node: graph.Node) -> int:
-        if node not in self._of_node:
-            self._of_node[node] = self.add(self._step(node))
-        return self._of_node[node]
+    def operands(self, step: Step) -> Sequence[int]:
+        """The steps that one reads, which are added if they are new. The data are no step."""
+        if isinstance(step, Linear):
+            return step.operands
+        return [] if isinstance(step, Effect) else [self.add(read.node) for read in step.reads]
 
-    def _step(self, node: graph.Node) -> Step:
-        match node:
-            case graph.Effect(axes=axes, response=response):
-                return Effect(tuple(k for k, _ in axes), response)
-            case graph.CellSum(responses=responses):
-                return CellSum(responses)
-        operands = tuple([self.add_node(read.node) for read in node.reads])
-        if isinstance(node, graph.Cheapest):
-            return Cheapest(operands)
-        return Contraction(graph.subscripts(node.reads, node.axes, self._letter), operands)
-
-    def _letter(self, index: graph.Index) -> str:
+    def _letter(self, index: Index) -> str:
         factor, copy = index
         while copy >= len(self.letters[factor]):
             spare = [letter for letter in ascii_letters if letter not in "".join(self.letters)]

@@ -29,7 +29,7 @@ class EffectSums:
     def __init__(self, structure: Structure, program: Program, stepwise: bool) -> None:
         self._structure, self._program, self.graph = structure, program, Graph()
         self._contractions = Contractions(structure, self.graph, stepwise)
-        self._effect = cache(self._new_effect)
+        self.effect = cache(self._new_effect)
         self.nodes: dict[Pattern, Node] = {}
         self.patterns: dict[int, Pattern] = {}
         """The effect sum that each of the program's steps yields, where it yields one."""
@@ -38,10 +38,10 @@ class EffectSums:
         """The step that yields [pattern]°, for a pattern in its least spelling."""
         if pattern not in self.nodes:
             self.nodes[pattern] = self._derive(pattern)
-            number = self._program.add_node(self.nodes[pattern])
+            number = self._program.add(self.nodes[pattern])
             self.patterns[number] = pattern
             self._program.notes.setdefault(number, f"[{key_of(pattern)}]")
-        return self._program.add_node(self.nodes[pattern])
+        return self._program.add(self.nodes[pattern])
 
     def _derive(self, pattern: Pattern) -> Node:
         linked = blocks(join(pattern[: len(self._structure)], degree_of(pattern)))
@@ -65,7 +65,7 @@ class EffectSums:
             for p in positions:
                 stratum = stratum_of(structure, pattern, p)
                 at = tuple([(k, ord(pattern[k][p])) for k in stratum])
-                yield Read(self._effect(stratum, responses[p]), at)
+                yield Read(self.effect(stratum, responses[p]), at)
 
     def _new_effect(self, stratum: Stratum, response: int) -> Node:
         data = self.graph.add(Input(axes_of(range(len(self._structure))), response))

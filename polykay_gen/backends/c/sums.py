@@ -9,8 +9,7 @@ from polykay_gen.backends.c.cells import CellProducts
 from polykay_gen.backends.c.printer import CPrinter
 from polykay_gen.backends.c.tables import mask
 from polykay_gen.backends.keys import Code, KeyNames
-from polykay_gen.plan import steps
-from polykay_gen.plan.graph import Contraction, Effect, Index, Node, Read
+from polykay_gen.plan.graph import CellSum, Contraction, Effect, Index, Node, Read
 from polykay_gen.plan.planner import Plan
 from polykay_gen.plan.schedule import schedule
 
@@ -23,7 +22,7 @@ _FEW_TERMS = 2048
 class Loops(Code):
     def __init__(self, plan: Plan, tables: bool = False) -> None:
         super().__init__(plan, SYNTAX, tables)
-        cell_sums = (step for step in plan.program.steps if isinstance(step, steps.CellSum))
+        cell_sums = (step for step in plan.program.steps if isinstance(step, CellSum))
         self.cell_products = CellProducts([step.responses for step in cell_sums])
         self.cell = self.data_axes[: len(self.structure) - self.structure.has_cells]
 
@@ -86,7 +85,7 @@ class Loops(Code):
 
     def effect_arguments(self, effect: Effect) -> list[str]:
         """Those of the runtime's take_effect."""
-        stratum = tuple(index[0] for index in effect.axes)
+        stratum = effect.stratum
         start = f" + {effect.response} * {self.size(self.cell)}" if effect.response else ""
         data = [f"data{start}", "NULL", "0"]
         if self.structure.has_cells:

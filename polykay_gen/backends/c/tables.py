@@ -9,9 +9,10 @@ from polykay_gen.backends.listing import step_text
 from polykay_gen.backends.rendering import WIDTH
 from polykay_gen.lattice.partitions import SYMBOLS, set_partitions
 from polykay_gen.plan.coefficients import Bounded, Divisor
+from polykay_gen.plan.graph import CellSum, Cheapest, Contraction, Effect
 from polykay_gen.plan.kronecker import DEGREE, ROWS, Kronecker
 from polykay_gen.plan.multiplication import MultiplicationTable
-from polykay_gen.plan.steps import CellSum, Cheapest, Contraction, Effect, Linear, Program
+from polykay_gen.plan.steps import Linear, Program
 
 
 class StepTables:
@@ -24,17 +25,18 @@ class StepTables:
         self.lengths: dict[tuple[int, ...], int] = {(0,): 0}
         for number, step in enumerate(program.steps):
             weights: Sequence[int] = ()
-            operands: Sequence[int] = ()
+            operands = program.operands(step)
             match step:
-                case Effect(stratum, response):
+                case Effect(stratum=stratum, response=response):
                     head = "EFFECT", response, mask(stratum)
-                case CellSum(responses):
+                case CellSum(responses=responses):
                     head = "CELL", 0, monomials.index(responses)
-                case Contraction(subscripts, operands):
+                case Contraction():
+                    subscripts = program.subscripts[step]
                     head = "SUM", 0, self.subscripts.setdefault(subscripts, len(self.subscripts))
-                case Cheapest(operands):
+                case Cheapest():
                     head = "CHEAPEST", 0, 0
-                case Linear(weights, operands, factor, lengths):
+                case Linear(weights, _, factor, lengths):
                     detail = self.lengths.setdefault(lengths or (0,), len(self.lengths))
                     head = "LINEAR", factor, detail
             row = ", ".join(map(str, (*head, len(self.operands), len(operands))))
