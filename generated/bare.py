@@ -25,7 +25,7 @@ _FLOAT32 = False  # Whether 32-bit data stay in 32 bits.
 class _once:
     """A cached property that takes no lock, so that torch.compile can trace it."""
 
-    def __init__(self, compute: Array) -> None:
+    def __init__(self, compute: Any) -> None:
         self._compute, self.__doc__ = compute, compute.__doc__
 
     def __get__(self, sums: object, owner: type | None = None) -> Array:
@@ -50,7 +50,8 @@ class EffectSums:
     @_once
     def s_00_00(self) -> Array:
         """Σ_ab AB[a,b]²"""
-        return (self.AB**2).sum(axis=-1).sum(axis=-1)
+        part_1 = (self.AB**2).sum(axis=-1)
+        return part_1.sum(axis=-1)
 
     @_once
     def s_00_01(self) -> Array:
@@ -287,10 +288,10 @@ def _result_type(library: object) -> type:
     if name not in ("jax.numpy", "torch") or (name == "torch" and library.compiler.is_compiling()):
         return kind
 
-    def split(result):
+    def split(result: tuple) -> tuple:
         return [array for array in result[1:] if array is not None], result.names
 
-    def join(names, arrays):
+    def join(names: tuple, arrays: list) -> tuple:
         return kind(names, *[*arrays, None][:2])
 
     if name == "torch" and name not in _RESULT_TYPES:

@@ -20,12 +20,14 @@ those sums, and the products of polykays. A formula says what it estimates in in
 The runtime, which is the same for every structure, comes last.
 """
 
+from __future__ import annotations
+
 import itertools
 import math
 import numbers
 import operator
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
@@ -47,34 +49,42 @@ __all__ = [
     "variance_components",
 ]
 
+Array = Any  # An array of NumPy or, without a batch, a number.
+Count = Any  # A level count as a Fraction, or an infinite population size.
+Sizes = Any  # One number for each factor, in their order or by name.
+Keys = tuple[str, ...]
+Levels = tuple[int, ...]
+
 FACTORS = (
     'A',
 )
 
 
-def polykays(y, exact=False):
+def polykays(y: Array, exact: bool = False) -> dict[str, Array]:
     """Every polykay, as {key: value}. One for which y has too few levels is nan."""
     return dict(zip(KEYS, _estimable_values(_read([y], exact), KEYS)))
 
 
-def polykay(key, y, exact=False):
+def polykay(key: str, y: Array, exact: bool = False) -> Array:
     """One polykay, for a key in any spelling. Only what it needs is computed."""
     key, data = _find(key), _read([y], exact)
     _require_levels(f"The polykay {key}", _needs(key), data.levels)
     return _evaluate(data, (key,))[0]
 
 
-def needs(key):
+def needs(key: str) -> Levels:
     """The least number of levels of each factor with which a polykay can be estimated."""
     return _needs(_find(key))
 
 
-def product(a, b, levels):
+def product(a: str, b: str, levels: Sizes) -> dict[str, Fraction]:
     """The product of two polykays in polykays, as {key: Fraction}, at these level counts."""
     return _product(a, b, levels)
 
 
-def estimate_covariance(a, b, y, population=None, exact=False):
+def estimate_covariance(
+    a: str, b: str, y: Array, population: Sizes = None, exact: bool = False
+) -> Array:
     """The unbiased estimate of the sampling covariance of two polykays, under any distribution.
 
     Either may also be a variance component, given by its name. `population` has one size for each
@@ -83,7 +93,9 @@ def estimate_covariance(a, b, y, population=None, exact=False):
     return _estimate_covariance(a, b, _read([y], exact), population)
 
 
-def variance_components(y, population=None, exact=False):
+def variance_components(
+    y: Array, population: Sizes = None, exact: bool = False
+) -> VarianceComponents:
     """The variance components and both estimates of their covariance matrix.
 
     `population` has one size for each factor: math.inf, the default, for a random factor, and
@@ -95,10 +107,10 @@ def variance_components(y, population=None, exact=False):
 class _once:
     """A cached property. Small values become Python's floats, which are quicker than NumPy's."""
 
-    def __init__(self, compute):
+    def __init__(self, compute: Any) -> None:
         self._compute, self.__doc__ = compute, compute.__doc__
 
-    def __get__(self, sums, owner=None):
+    def __get__(self, sums: object, owner: type | None = None) -> Array:
         if sums is None:
             return self
         value = self._compute(sums)
@@ -110,62 +122,62 @@ class _once:
 class EffectSums:
     """The sums of effects that the formulas use. Each is computed once, when first asked for."""
 
-    def __init__(self, y):
+    def __init__(self, y: Array) -> None:
         data = y if isinstance(y, _Data) else _read([y], exact=False)
         self._cells = _Cells(data, [m for m in _MONOMIALS if len(m) <= data.degree])
         self.n_A = (int if data.exact else float)(data.levels[0])
 
     @_once
-    def s_0(self):
+    def s_0(self) -> Array:
         """The mean of y"""
         return self._cells.effect(())
 
     @_once
-    def s_00(self):
+    def s_00(self) -> Array:
         """Σ_a A[a]²"""
         return self._cells.sums[0, 0]
 
     @_once
-    def s_000(self):
+    def s_000(self) -> Array:
         """Σ_a A[a]³"""
         return self._cells.sums[0, 0, 0]
 
     @_once
-    def s_0000(self):
+    def s_0000(self) -> Array:
         """Σ_a A[a]⁴"""
         return self._cells.sums[0, 0, 0, 0]
 
 
-def k_0(s):
+def k_0(s: EffectSums) -> Array:
     """(0) estimates the mean."""
     return s.s_0
 
 
-def k_00(s):
+def k_00(s: EffectSums) -> Array:
     """(00) estimates the variance of A. Needs 2 levels of A."""
     n_A = s.n_A
     return s.s_00 / (n_A - 1)
 
 
-def k_01(s):
+def k_01(s: EffectSums) -> Array:
     """(01) estimates μ². Needs 2 levels of A."""
     n_A = s.n_A
     return s.s_0**2 - s.s_00 / (n_A * (n_A - 1))
 
 
-def k_000(s):
+def k_000(s: EffectSums) -> Array:
     """(000) estimates the third cumulant of A. Needs 3 levels of A."""
     n_A = s.n_A
     return n_A * s.s_000 / ((n_A - 1) * (n_A - 2))
 
 
-def k_001(s):
+def k_001(s: EffectSums) -> Array:
     """(001) estimates κ₂(A) μ. Needs 3 levels of A."""
     n_A = s.n_A
     return s.s_0 * s.s_00 / (n_A - 1) - s.s_000 / ((n_A - 1) * (n_A - 2))
 
 
-def k_012(s):
+def k_012(s: EffectSums) -> Array:
     """(012) estimates μ³. Needs 3 levels of A."""
     n_A = s.n_A
     return (
@@ -175,7 +187,7 @@ def k_012(s):
     )
 
 
-def k_0000(s):
+def k_0000(s: EffectSums) -> Array:
     """(0000) estimates the fourth cumulant of A. Needs 4 levels of A."""
     n_A = s.n_A
     return (
@@ -184,7 +196,7 @@ def k_0000(s):
     )
 
 
-def k_0001(s):
+def k_0001(s: EffectSums) -> Array:
     """(0001) estimates κ₃(A) μ. Needs 4 levels of A."""
     n_A = s.n_A
     return (
@@ -194,7 +206,7 @@ def k_0001(s):
     )
 
 
-def k_0011(s):
+def k_0011(s: EffectSums) -> Array:
     """(0011) estimates κ₂(A)². Needs 4 levels of A."""
     n_A = s.n_A
     return (
@@ -203,7 +215,7 @@ def k_0011(s):
     )
 
 
-def k_0012(s):
+def k_0012(s: EffectSums) -> Array:
     """(0012) estimates κ₂(A) μ². Needs 4 levels of A."""
     n_A = s.n_A
     return (
@@ -213,7 +225,7 @@ def k_0012(s):
     )
 
 
-def k_0123(s):
+def k_0123(s: EffectSums) -> Array:
     """(0123) estimates μ⁴. Needs 4 levels of A."""
     n_A = s.n_A
     return (
@@ -254,7 +266,7 @@ _SMALL_ARRAY = 4096
 # stand only in divisors, so the same formulas serve an infinite population.
 
 
-def _product_0_by_0(n_A):
+def _product_0_by_0(n_A: Count) -> dict[str, Fraction]:
     """(0) × (0)"""
     return {
         "00": 1 / n_A,
@@ -262,7 +274,7 @@ def _product_0_by_0(n_A):
     }
 
 
-def _product_0_by_00(n_A):
+def _product_0_by_00(n_A: Count) -> dict[str, Fraction]:
     """(0) × (00)"""
     return {
         "000": 1 / n_A,
@@ -270,7 +282,7 @@ def _product_0_by_00(n_A):
     }
 
 
-def _product_0_by_01(n_A):
+def _product_0_by_01(n_A: Count) -> dict[str, Fraction]:
     """(0) × (01)"""
     return {
         "001": 2 / n_A,
@@ -278,7 +290,7 @@ def _product_0_by_01(n_A):
     }
 
 
-def _product_0_by_000(n_A):
+def _product_0_by_000(n_A: Count) -> dict[str, Fraction]:
     """(0) × (000)"""
     return {
         "0000": 1 / n_A,
@@ -286,7 +298,7 @@ def _product_0_by_000(n_A):
     }
 
 
-def _product_0_by_001(n_A):
+def _product_0_by_001(n_A: Count) -> dict[str, Fraction]:
     """(0) × (001)"""
     return {
         "0001": 1 / n_A,
@@ -295,7 +307,7 @@ def _product_0_by_001(n_A):
     }
 
 
-def _product_0_by_012(n_A):
+def _product_0_by_012(n_A: Count) -> dict[str, Fraction]:
     """(0) × (012)"""
     return {
         "0012": 3 / n_A,
@@ -303,7 +315,7 @@ def _product_0_by_012(n_A):
     }
 
 
-def _product_00_by_00(n_A):
+def _product_00_by_00(n_A: Count) -> dict[str, Fraction]:
     """(00) × (00)"""
     return {
         "0000": 1 / n_A,
@@ -311,7 +323,7 @@ def _product_00_by_00(n_A):
     }
 
 
-def _product_00_by_01(n_A):
+def _product_00_by_01(n_A: Count) -> dict[str, Fraction]:
     """(00) × (01)"""
     return {
         "0001": 2 / n_A,
@@ -320,7 +332,7 @@ def _product_00_by_01(n_A):
     }
 
 
-def _product_01_by_01(n_A):
+def _product_01_by_01(n_A: Count) -> dict[str, Fraction]:
     """(01) × (01)"""
     return {
         "0011": 2 / (n_A * (n_A - 1)),
@@ -383,7 +395,15 @@ class VarianceComponents:
 
     _gaps = None  # A result that an earlier version stored has no record of them.
 
-    def __init__(self, estimates, covariance, normal_covariance, mean_squares, df, gaps=None):
+    def __init__(
+        self,
+        estimates: Array,
+        covariance: Array | None,
+        normal_covariance: Array,
+        mean_squares: Array,
+        df: Array,
+        gaps: tuple | None = None,
+    ) -> None:
         self.names = tuple(_COMPONENTS)
         self.estimates = estimates
         self._covariance = covariance
@@ -393,7 +413,7 @@ class VarianceComponents:
         self._gaps = gaps
 
     @property
-    def covariance(self):
+    def covariance(self) -> Array:
         if self._covariance is not None:
             return self._covariance
         if _DEGREE >= 4:
@@ -404,15 +424,15 @@ class VarianceComponents:
         )
 
     @property
-    def se(self):
+    def se(self) -> Array:
         return _root(_variances(self.covariance))
 
     @property
-    def normal_se(self):
+    def normal_se(self) -> Array:
         return _root(_variances(self.normal_covariance))
 
     @property
-    def notes(self):
+    def notes(self) -> tuple[str, ...]:
         notes = [] if self._gaps is None else _why_nan(self, *self._gaps)
         if self._covariance is not None:
             below_zero = (_variances(self._covariance) < 0).reshape(-1, len(self.names)).any(0)
@@ -423,7 +443,7 @@ class VarianceComponents:
                 )
         return tuple(notes)
 
-    def __repr__(self):
+    def __repr__(self) -> str:
         shown = ["se", "covariance"]
         if self._covariance is None:
             shown = ["normal_se", "normal_covariance"]
@@ -436,15 +456,17 @@ class VarianceComponents:
         return "\n".join(["VarianceComponents(", *lines, ")"])
 
 
-def _variances(covariance):
+def _variances(covariance: Array) -> Array:
     return np.diagonal(covariance, axis1=-2, axis2=-1).astype(float)
 
 
-def _root(variances):
+def _root(variances: Array) -> Array:
     return np.sqrt(np.where(variances < 0, math.nan, variances))
 
 
-def _why_nan(result, reasons, in_estimates, in_covariance):
+def _why_nan(
+    result: VarianceComponents, reasons: tuple, in_estimates: Array, in_covariance: Array
+) -> list[str]:
     """A nan that the shape does not explain comes from the data."""
     expected = [(result.estimates, in_estimates)]
     if result._covariance is not None:
@@ -458,11 +480,11 @@ def _why_nan(result, reasons, in_estimates, in_covariance):
     ]
 
 
-def _variance_components(responses, population, exact):
+def _variance_components(responses: list, population: Sizes, exact: bool) -> VarianceComponents:
     return _components_and_polykays(responses, population, exact, ())[0]
 
 
-def _components_and_polykays(responses, population, exact, keys):
+def _components_and_polykays(responses: list, population: Sizes, exact: bool, keys: Keys) -> tuple:
     """The components, and those of these polykays that can be estimated, from one set of sums."""
     if not _COMPONENTS:
         raise ValueError(
@@ -480,7 +502,9 @@ def _components_and_polykays(responses, population, exact, keys):
     return components, {key: by_key[key] for key in wanted}
 
 
-def _components(data, plan, by_key, sums_of_squares):
+def _components(
+    data: _Data, plan: _ComponentPlan, by_key: dict, sums_of_squares: list
+) -> VarianceComponents:
     count, sums = len(_COMPONENTS), zip(sums_of_squares, plan.to_mean_square)
     squares = np.stack([v * scale if scale else data.full(math.nan) for v, scale in sums], -1)
     free = None
@@ -499,13 +523,13 @@ class _ComponentPlan(NamedTuple):
     to_mean_square: list
     from_mean_squares: np.ndarray
     from_cap_sigmas: np.ndarray
-    covariances: "dict | None"
+    covariances: dict | None
     keys: tuple
     gaps: tuple
 
 
 @lru_cache(maxsize=32)
-def _plan_components(levels, population, exact):
+def _plan_components(levels: Levels, population: tuple, exact: bool) -> _ComponentPlan:
     """The weights, which depend only on the shape and the population.
 
     A cap sigma is a polykay of degree 2. In infinite populations it is a variance component.
@@ -539,7 +563,14 @@ def _plan_components(levels, population, exact):
     return _ComponentPlan(df, to_mean_square, from_squares, from_sigmas, covariances, keys, gaps)
 
 
-def _gaps(levels, covariance_needs, df, from_squares, from_sigmas, covariances):
+def _gaps(
+    levels: Levels,
+    covariance_needs: Levels,
+    df: list[int],
+    from_squares: Array,
+    from_sigmas: Array,
+    covariances: dict,
+) -> tuple:
     """Why any data of this shape give a nan, and where: in the estimates, and in the covariance."""
     reasons = []
     if lacking := _lacking_levels([2] * len(levels), levels):
@@ -557,7 +588,7 @@ def _gaps(levels, covariance_needs, df, from_squares, from_sigmas, covariances):
     return tuple(reasons), in_estimates, np.isnan(_propagate(from_sigmas.astype(float), sigmas))
 
 
-def _normal_theory(squares, df, data):
+def _normal_theory(squares: Array, df: list[int], data: _Data) -> Array:
     """The covariance of the mean squares. Those of different strata are independent."""
     result = data.full(0, len(df), len(df))
     if _RESPONSES == 1:
@@ -577,7 +608,7 @@ def _normal_theory(squares, df, data):
     return result
 
 
-def _apply(weights, values):
+def _apply(weights: Array, values: Array) -> Array:
     """weights @ values along the last axis, where a weight of zero ignores a nan."""
     missing = values != values
     result = np.where(missing, 0, values) @ weights.T
@@ -585,7 +616,7 @@ def _apply(weights, values):
     return result
 
 
-def _propagate(weights, covariance):
+def _propagate(weights: Array, covariance: Array) -> Array:
     result = _apply(weights, _apply(weights, covariance).swapaxes(-1, -2))
     return (result + result.swapaxes(-1, -2)) / 2
 
@@ -596,7 +627,7 @@ _WHY_NO_PRODUCTS = (
 )
 
 
-def _product(a, b, levels):
+def _product(a: str, b: str, levels: Sizes) -> dict[str, Fraction]:
     a, b, levels = _find(a), _find(b), _per_factor(levels, "levels")
     if not all(map(_is_whole, levels)):
         raise ValueError(f"Level counts must be whole numbers of at least 1, not {levels}.")
@@ -606,7 +637,7 @@ def _product(a, b, levels):
     return {key: value for key, value in terms.items() if value}
 
 
-def _estimate_covariance(a, b, data, population):
+def _estimate_covariance(a: str, b: str, data: _Data, population: Sizes) -> Array:
     population = _population_sizes(population, data.levels)
     (a, left), (b, right) = (_in_polykays(text, population) for text in (a, b))
     pairs = list(itertools.product(left, right))
@@ -619,7 +650,7 @@ def _estimate_covariance(a, b, data, population):
     return _plain(_combine(terms, dict(zip(terms, _evaluate(data, tuple(terms)))), data))
 
 
-def _population_sizes(population, levels):
+def _population_sizes(population: Sizes, levels: Levels) -> tuple:
     """The levels of a fixed factor are its whole population."""
     if population is not None:
         sizes = zip(_per_factor(population, "population", math.inf), levels)
@@ -627,7 +658,7 @@ def _population_sizes(population, levels):
     return _read_population(population, levels)
 
 
-def _in_polykays(text, population):
+def _in_polykays(text: str, population: tuple) -> tuple[str, dict]:
     """The name of a polykay or a component, and its terms as {key: weight}."""
     name, is_component = _find_statistic(text)
     if not is_component:
@@ -641,12 +672,12 @@ def _in_polykays(text, population):
     return name, terms
 
 
-def _most(needs):
+def _most(needs: list[Levels]) -> Levels:
     """The level counts that meet all of these needs."""
     return tuple(map(max, zip(*needs)))
 
 
-def _covariance_terms(a, b, levels, population):
+def _covariance_terms(a: str, b: str, levels: Levels, population: tuple) -> dict[str, Fraction]:
     """The product at the level counts, less the product at the population sizes.
 
     This is the covariance because a polykay's mean over all samples is the population's polykay.
@@ -655,7 +686,7 @@ def _covariance_terms(a, b, levels, population):
     return {key: sample[key] - whole[key] for key in sample if sample[key] != whole[key]}
 
 
-def _covariance_needs(a, b, population):
+def _covariance_needs(a: str, b: str, population: tuple) -> Levels:
     """The two polykays must fit on separate levels, unless an outer factor can keep them apart."""
     return tuple(
         max(first, second)
@@ -665,7 +696,7 @@ def _covariance_needs(a, b, population):
     )
 
 
-def _product_terms(a, b, sizes):
+def _product_terms(a: str, b: str, sizes: tuple) -> dict[str, Fraction]:
     degree = _degree(a) + _degree(b)
     if not _PRODUCTS:
         raise ValueError(_WHY_NO_PRODUCTS)
@@ -681,21 +712,21 @@ def _product_terms(a, b, sizes):
 class _Infinite:
     """A divisor that gives an exact 0, where math.inf would give a float."""
 
-    def __rtruediv__(self, other):
+    def __rtruediv__(self, other: object) -> Fraction:
         return Fraction(0)
 
-    def __mul__(self, other):
+    def __mul__(self, other: object) -> _Infinite:
         return self
 
     __rmul__ = __sub__ = __pow__ = __mul__
 
 
-def _combine(terms, values, data):
+def _combine(terms: dict, values: dict, data: _Data) -> Array:
     number = Fraction if data.exact else float
     return sum((number(weight) * values[key] for key, weight in terms.items()), data.full(0))
 
 
-def moments_from_cumulants(cumulants):
+def moments_from_cumulants(cumulants: Iterable[Array]) -> list[Array]:
     """Raw moments of orders 1, 2, ... Make the first cumulant 0 to get central moments.
 
     This converts a population's values. Applied to unbiased estimates it gives biased ones.
@@ -706,7 +737,7 @@ def moments_from_cumulants(cumulants):
     return moments
 
 
-def cumulants_from_moments(moments):
+def cumulants_from_moments(moments: Iterable[Array]) -> list[Array]:
     """The inverse of moments_from_cumulants."""
     moments, cumulants = list(map(_unbounded, moments)), []
     for moment in moments:
@@ -714,18 +745,18 @@ def cumulants_from_moments(moments):
     return cumulants
 
 
-def _unbounded(value):
+def _unbounded(value: Array) -> Array:
     """NumPy's integers would wrap around, and Python's do not."""
     whole = isinstance(value, (np.generic, np.ndarray)) and value.dtype.kind in "biu"
     return value.astype(object) if whole else value
 
 
-def _lower_terms(cumulants, moments, r):
+def _lower_terms(cumulants: list, moments: list, r: int) -> Array:
     """The moment of order r + 1, less the cumulant of that order."""
     return sum(math.comb(r, i) * cumulants[i] * moments[r - 1 - i] for i in range(r))
 
 
-def h_statistics(y, exact=False):
+def h_statistics(y: Array, exact: bool = False) -> dict[str, Array]:
     """Unbiased estimates of central moments and their products, for infinite populations.
 
     ``h4`` estimates the fourth central moment, and ``h(2,2)`` the square of the second. With
@@ -744,20 +775,20 @@ def h_statistics(y, exact=False):
 _SYMBOLS = "0123456789abcdefghijklmnopqrstuvwxyz"
 
 
-def _degree(key):
+def _degree(key: str) -> int:
     return len(re.match("[^/:]*", key)[0])
 
 
-def _suffices(levels, required):
+def _suffices(levels: Levels, required: Levels) -> bool:
     return all(map(operator.ge, levels, required))
 
 
-def _require_levels(what, required, levels):
+def _require_levels(what: str, required: Levels, levels: Levels) -> None:
     if lacking := _lacking_levels(required, levels):
         raise ValueError(f"{what} needs at least {lacking}.")
 
 
-def _lacking_levels(required, levels):
+def _lacking_levels(required: Levels, levels: Levels) -> str:
     return " and ".join(
         f"{need} levels of {name!r} (there are {have})"
         for name, need, have in zip(FACTORS, required, levels)
@@ -765,14 +796,14 @@ def _lacking_levels(required, levels):
     )
 
 
-def _find(key):
+def _find(key: str) -> str:
     """The member of KEYS that a key is a spelling of."""
     if not isinstance(key, str):
         raise ValueError(f"A key must be text, such as {KEYS[-1]!r}, not {key!r}.")
     return key if key in _POLYKAYS else _search("".join(key.split()))
 
 
-def _find_statistic(text):
+def _find_statistic(text: str) -> tuple[str, bool]:
     """A member of KEYS or else of _COMPONENTS, and whether it is a component."""
     try:
         return _find(text), False
@@ -784,7 +815,7 @@ def _find_statistic(text):
         raise ValueError(f"{error} Or name a component: {', '.join(_COMPONENTS)}.") from None
 
 
-def _find_component(text):
+def _find_component(text: str) -> str | None:
     """Factors may come in any order, and a nested one brings those that nest it."""
     if text in _COMPONENTS:
         return text
@@ -798,7 +829,7 @@ def _find_component(text):
 
 
 @lru_cache(maxsize=4096)
-def _search(key):
+def _search(key: str) -> str:
     rows, responses = _parse(key)
     for k, outer in enumerate(_NESTING):
         for j in outer:
@@ -815,7 +846,7 @@ def _search(key):
     )
 
 
-def _parse(key):
+def _parse(key: str) -> tuple[list[str], str]:
     """A key's rows, and its positions' responses."""
     body, colon, responses = key.partition(":")
     rows = (_spell_out(body) if len(FACTORS) == 1 else body).split("/")
@@ -833,7 +864,7 @@ def _parse(key):
     return rows, responses
 
 
-def _spell_out(row):
+def _spell_out(row: str) -> str:
     """The row of a one-factor key such as k22. It is empty for a word such as h4 or mean."""
     if match := re.fullmatch(r"k([0-9]+)|k\(([0-9]{1,2}(?:,[0-9]{1,2}){0,35})\)", row):
         sizes = list(map(int, match[1] or match[2].split(",")))
@@ -852,13 +883,13 @@ class _Data(NamedTuple):
     exact: bool
     degree: float = math.inf  # No sum of a higher degree will be asked for.
 
-    def full(self, value, *shape):
+    def full(self, value: float, *shape: int) -> np.ndarray:
         if self.exact:
             return np.full(self.batch + shape, Fraction(value) if value == value else value, object)
         return np.full(self.batch + shape, value, float)
 
 
-def _read(responses, exact):
+def _read(responses: list, exact: bool) -> _Data:
     if len(responses) == 1 != _RESPONSES and isinstance(responses[0], (list, tuple)):
         responses = responses[0]
     if len(responses) != _RESPONSES:
@@ -885,7 +916,7 @@ def _read(responses, exact):
     return _Data(arrays, origins, 1, batch, levels, False)
 
 
-def _as_array(y):
+def _as_array(y: Array) -> np.ndarray:
     if type(y) is np.ndarray and y.dtype.kind in "biufO":
         return y
     y = _by_labels(y, "y", FACTORS)
@@ -907,14 +938,14 @@ def _as_array(y):
     return array
 
 
-def _is_masked(y):
+def _is_masked(y: Array) -> bool:
     if not isinstance(y, (list, tuple)):
         return hasattr(y, "mask") and np.ma.is_masked(y)
     return not {int, float}.issuperset(map(type, y)) and any(map(_is_masked, y))
 
 
-def _fractions(array):
-    def fraction(value):
+def _fractions(array: np.ndarray) -> np.ndarray:
+    def fraction(value: numbers.Real) -> Fraction:
         if isinstance(value, numbers.Rational):  # NumPy's integers would overflow inside one.
             return Fraction(int(value.numerator), int(value.denominator))
         try:
@@ -925,14 +956,14 @@ def _fractions(array):
     return np.frompyfunc(fraction, 1, 1)(array.astype(object))
 
 
-def _as_integers(arrays, size):
+def _as_integers(arrays: list[np.ndarray], size: int) -> tuple[list[np.ndarray], int]:
     """Multiply the values by a number that makes them, and every mean of them, integers."""
     arrays = [y.astype(object) if y.dtype.kind in "iu" else _fractions(y) for y in arrays]
     scale = size * math.lcm(*{value.denominator for array in arrays for value in array.flat})
     return [np.frompyfunc(int, 1, 1)(array * scale) for array in arrays], scale
 
 
-def _near_zero(array):
+def _near_zero(array: np.ndarray) -> tuple[np.ndarray, Array]:
     """Where values have more digits than a float, take out each array's first one exactly."""
     long = array.dtype.kind == "O" or array.itemsize > 8
     if array.dtype.kind in "iu" and array.size:
@@ -945,7 +976,7 @@ def _near_zero(array):
     return (array - origin).astype(float), origin.astype(float).reshape(batch)[()]
 
 
-def _per_factor(sizes, what, default=None):
+def _per_factor(sizes: Sizes, what: str, default: float | None = None) -> tuple:
     """A tuple in the order of FACTORS, from a sequence or from a mapping by name."""
     if hasattr(sizes, "iloc") and any(isinstance(name, str) for name in sizes.index):
         sizes = dict(sizes.items())  # A pandas Series that has names.
@@ -956,11 +987,11 @@ def _per_factor(sizes, what, default=None):
     raise ValueError(f"{what} must have one number for each of {FACTORS}, not {sizes!r}.")
 
 
-def _is_whole(size):
+def _is_whole(size: object) -> bool:
     return isinstance(size, numbers.Real) and 1 <= size < math.inf and size == int(size)
 
 
-def _read_population(population, levels):
+def _read_population(population: Sizes, levels: Levels) -> tuple:
     sizes = _per_factor({} if population is None else population, "population", math.inf)
     for name, size, n in zip(FACTORS, sizes, levels):
         if size != math.inf and not (_is_whole(size) and size >= n):
@@ -971,7 +1002,7 @@ def _read_population(population, levels):
     return tuple(math.inf if size == math.inf else int(size) for size in sizes)
 
 
-def _plain(value):
+def _plain(value: Array) -> Array:
     """A float or a Fraction where there is no batch."""
     return value.item() if getattr(value, "ndim", None) == 0 else value
 
@@ -1002,7 +1033,7 @@ _FEW_TERMS = 1 << 12
 _BATCH_VALUES = 1 << 19
 
 
-def _estimable_values(data, keys):
+def _estimable_values(data: _Data, keys: Keys) -> list[Array]:
     wanted = _estimable_keys(keys, data.levels)
     if len(wanted) == len(keys):
         return _evaluate(data, keys)
@@ -1011,11 +1042,11 @@ def _estimable_values(data, keys):
 
 
 @lru_cache(maxsize=32)
-def _estimable_keys(keys, levels):
+def _estimable_keys(keys: Keys, levels: Levels) -> Keys:
     return tuple(key for key in keys if _suffices(levels, _needs(key)))
 
 
-def _evaluate(data, keys, squares=()):
+def _evaluate(data: _Data, keys: Keys, squares: tuple = ()) -> list[Array]:
     """The polykays of these keys, and after them these sums of squares from _COMPONENTS."""
     if not keys and not squares:
         return []
@@ -1027,7 +1058,7 @@ def _evaluate(data, keys, squares=()):
     return list(map(_plain, values))
 
 
-def _in_parts(data, keys, squares):
+def _in_parts(data: _Data, keys: Keys, squares: tuple) -> list[Array]:
     count, size = math.prod(data.batch), math.prod(data.levels)
     arrays = [array.reshape(count, *data.levels) for array in data.arrays]
     origins = [np.broadcast_to(origin, data.batch).reshape(count) for origin in data.origins]
@@ -1042,7 +1073,7 @@ def _in_parts(data, keys, squares):
     return list(result.reshape(len(result), *data.batch))
 
 
-def _einsum(subscripts, *arrays):
+def _einsum(subscripts: str, *arrays: Array) -> Array:
     """A contraction after any batch axes. A large matrix product goes to BLAS."""
     inputs, output = subscripts.split("->")
     first, _, last = inputs.partition(",")
@@ -1057,16 +1088,16 @@ def _einsum(subscripts, *arrays):
     return np.einsum(subscripts, *arrays, optimize=large)
 
 
-def _needs(key):
+def _needs(key: str) -> Levels:
     return _POLYKAYS[key][1]
 
 
-def _multiply(a, b, sizes):
+def _multiply(a: str, b: str, sizes: list) -> dict[str, Fraction]:
     formula = _PRODUCTS.get((a, b)) or _PRODUCTS[b, a]
     return {key: Fraction(coefficient) for key, coefficient in formula(*sizes).items()}
 
 
-def _lookup(rows, responses):
+def _lookup(rows: list[str], responses: str) -> str | None:
     profile = _profile(rows, responses)
     for candidate in KEYS:
         if _degree(candidate) == len(responses):
@@ -1077,12 +1108,12 @@ def _lookup(rows, responses):
     return None
 
 
-def _profile(rows, responses):
+def _profile(rows: list[str], responses: str) -> list[tuple]:
     """For each position, what no reordering changes: its response and the sizes of its blocks."""
     return [(r, *(row.count(row[p]) for row in rows)) for p, r in enumerate(responses)]
 
 
-def _match(rows, profile, other_rows, other_profile, images):
+def _match(rows: list, profile: list, other_rows: list, other_profile: list, images: tuple) -> bool:
     """Whether sending the first positions to `images` extends to a map of one key on the other."""
     p = len(images)
     return p == len(profile) or any(
@@ -1098,7 +1129,7 @@ def _match(rows, profile, other_rows, other_profile, images):
     )
 
 
-def _run(data, keys, squares):
+def _run(data: _Data, keys: Keys, squares: tuple) -> list[Array]:
     degree = max(_highest_degree(keys), 2 if squares else 1)
     s = EffectSums(data._replace(degree=degree))
     s = _Fractions(s) if data.exact else s
@@ -1110,23 +1141,23 @@ def _run(data, keys, squares):
 
 
 @lru_cache(maxsize=32)
-def _highest_degree(keys):
+def _highest_degree(keys: Keys) -> int:
     return max(map(_degree, keys), default=1)
 
 
 class _Fractions:
     """Effect sums that divide exactly."""
 
-    def __init__(self, sums):
+    def __init__(self, sums: EffectSums) -> None:
         self._sums = sums
         self.__dict__.update((name, getattr(sums, name)) for name in _COUNTS)
 
-    def __getattr__(self, name):
+    def __getattr__(self, name: str) -> Fraction:
         value = self.__dict__[name] = Fraction(getattr(self._sums, name))
         return value
 
 
-def _finite_part(key, s, levels, exact, k=0):
+def _finite_part(key: str, s: EffectSums, levels: Levels, exact: bool, k: int = 0) -> Array:
     """A polykay or, if it has too few levels, what it adds to a covariance that can be estimated.
 
     Its formula then has a pole at the level count, and the poles cancel in the covariance. So each
@@ -1146,7 +1177,7 @@ def _finite_part(key, s, levels, exact, k=0):
 
 
 @cache
-def _interpolation(n, degree, nested):
+def _interpolation(n: int, degree: int, nested: bool) -> list[tuple[Fraction, Fraction]]:
     """Points and weights that give P(n) / D(n), for any P of no higher degree than D.
 
     D is the least common divisor of the symmetric means that n levels can estimate.
@@ -1171,7 +1202,7 @@ class _Cells:
     lose no digits. Otherwise each value is a cell of its own.
     """
 
-    def __init__(self, data, monomials):
+    def __init__(self, data: _Data, monomials: list[tuple[int, ...]]) -> None:
         self.origins, self.levels = data.origins, data.levels
         dtype = object if data.exact else float
         # Each inner loop costs NumPy time, so a batch varies fastest in memory.
@@ -1187,7 +1218,7 @@ class _Cells:
         )
         self.sums = dict(zip(monomials, sums))
 
-    def effect(self, stratum, response=0):
+    def effect(self, stratum: tuple[int, ...], response: int = 0) -> Array:
         """First levels are subtracted before any sum. With integers, only the division rounds."""
         inner, levels = _innermost(stratum), self.levels
         axes = range(-len(levels) + _HAS_CELLS, 0)
@@ -1207,11 +1238,11 @@ class _Cells:
 
 
 @cache
-def _innermost(stratum):
+def _innermost(stratum: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(k for k in stratum if not any(k in _NESTING[j] for j in stratum))
 
 
-def _summed_differences(array, along, outside):
+def _summed_differences(array: Array, along: list[int], outside: tuple[int, ...]) -> Array:
     """A new array: this one less its first level along some axes, and summed along others."""
     for axis in along:
         first = array[(..., slice(1), *[slice(None)] * (-1 - axis))].copy("K")
@@ -1219,7 +1250,7 @@ def _summed_differences(array, along, outside):
     return array.sum(outside) if outside else array if along else array + 0
 
 
-def _divide(array, count):
+def _divide(array: Array, count: int) -> Array:
     whole = isinstance(array, int) or array.dtype == object
     return array // count if whole else array / count
 
@@ -1231,7 +1262,7 @@ _LONG_BLOCK = 1 << 17  # Within one long cell, which needs fewer temporary array
 _PIECE = 1 << 13
 
 
-def _reduce_cells(responses, monomials):
+def _reduce_cells(responses: list[Array], monomials: list[tuple]) -> list[list[Array]]:
     """Each cell's centre, its total about that, and its sums of products about its mean."""
     count, n = responses[0].shape
     dtype = object if responses[0].dtype == object else float
@@ -1249,7 +1280,7 @@ def _reduce_cells(responses, monomials):
     return results
 
 
-def _short_cells(responses, monomials, dtype):
+def _short_cells(responses: list[Array], monomials: list[tuple], dtype: type) -> tuple:
     n = responses[0].shape[1]
     # Each inner loop costs NumPy time, so the long side of the block varies fastest.
     order = "F" if n < 32 else "C"
@@ -1261,7 +1292,7 @@ def _short_cells(responses, monomials, dtype):
     return [y[:, 0] for y in responses], totals, sums
 
 
-def _medium_cells(responses, monomials):
+def _medium_cells(responses: list[Array], monomials: list[tuple]) -> tuple:
     """The same with BLAS, and without broadcasting, which costs NumPy time in each row."""
     n = responses[0].shape[1]
     ones, deviations, totals = np.ones(n), [], []
@@ -1279,13 +1310,13 @@ def _medium_cells(responses, monomials):
     return [y[:, 0] for y in responses], totals, sums
 
 
-def _halves(deviations, monomials):
+def _halves(deviations: list[Array], monomials: list[tuple]) -> list[tuple[Array, Array]]:
     """Each monomial as two factors. Equal factors are computed once."""
     products = {(r,): d for r, d in enumerate(deviations)}
     return [_split(monomial, products) for monomial in monomials]
 
 
-def _split(monomial, products):
+def _split(monomial: tuple, products: dict[tuple, Array]) -> tuple[Array, Array]:
     pair = monomial[: len(monomial) // 2], monomial[len(monomial) // 2 :]
     for half in pair:
         if half not in products:
@@ -1294,7 +1325,7 @@ def _split(monomial, products):
     return products[pair[0]], products[pair[1]]
 
 
-def _long_cell(responses, monomials):
+def _long_cell(responses: list[Array], monomials: list[tuple]) -> tuple:
     """Sum about a guess at the mean, in one pass over memory, and then shift to the mean."""
     rows, n = [y[0] for y in responses], responses[0].size
     lower = {(r, r) for r in range(len(rows))}
@@ -1315,7 +1346,7 @@ def _long_cell(responses, monomials):
         guesses = zip(map(operator.add, centres, shifts), spreads)
 
     @cache
-    def shifted(done, rest):
+    def shifted(done: tuple, rest: tuple) -> float:
         if not rest:
             return raw[done] if done else n
         return shifted((*done, rest[0]), rest[1:]) - shifts[rest[0]] * shifted(done, rest[1:])
@@ -1323,13 +1354,13 @@ def _long_cell(responses, monomials):
     return centres, [raw[r,] for r in range(len(rows))], [shifted((), m) for m in monomials]
 
 
-def _round_centre(mean, spread):
+def _round_centre(mean: float, spread: float) -> float:
     """Near the mean, but with few enough bits that integers differ from it exactly."""
     unit = np.ldexp(1.0, np.frexp(spread)[1] - 5)
     return np.round(mean / unit) * unit if 0 < spread < math.inf else mean
 
 
-def _sums_about(centres, rows, monomials):
+def _sums_about(centres: list[float], rows: list[Array], monomials: list[tuple]) -> dict:
     n, whole, ones, sums = len(rows[0]), len(rows[0]) // _PIECE * _PIECE, np.ones(_PIECE), []
     bounds = sorted({*range(0, whole, _LONG_BLOCK), whole, n})
     block = np.empty((len(rows), _LONG_BLOCK))

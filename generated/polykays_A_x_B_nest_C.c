@@ -206,10 +206,12 @@ FORMULA static double k_01_00_01(const effect_sums *s)
 FORMULA static double k_01_01_01(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    return s->s_0_0_0 * s->s_0_0_0
-         - s->s_01_00_01 / (n_B * (n_B - 1))
-         - s->s_00_01_01 / (n_A * (n_A - 1))
-         + s->s_00_00_01 / (n_A * (n_A - 1) * n_B * (n_B - 1));
+    return (
+        s->s_0_0_0 * s->s_0_0_0
+        - s->s_01_00_01 / (n_B * (n_B - 1))
+        - s->s_00_01_01 / (n_A * (n_A - 1))
+        + s->s_00_00_01 / (n_A * (n_A - 1) * n_B * (n_B - 1))
+    );
 }
 
 /* (000/000/000) estimates the third cumulant of ABC. Needs 3 levels of C. */
@@ -224,17 +226,21 @@ FORMULA static double k_000_000_000(const effect_sums *s)
 FORMULA static double k_000_000_001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return s->s_000_000_001 / ((n_A - 1) * (n_B - 1) * (n_C - 1))
-         - s->s_000_000_000 / (n_A * n_B * (n_C - 1) * (n_C - 2));
+    return (
+        s->s_000_000_001 / ((n_A - 1) * (n_B - 1) * (n_C - 1))
+        - s->s_000_000_000 / (n_A * n_B * (n_C - 1) * (n_C - 2))
+    );
 }
 
 /* (000/000/012) estimates the third cumulant of AB. Needs 3 levels of A, 3 of B and 3 of C. */
 FORMULA static double k_000_000_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return n_A * n_B * s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
-         - 3 * s->s_000_000_001 / ((n_A - 1) * (n_B - 1) * n_C * (n_C - 1))
-         + 2 * s->s_000_000_000 / (n_A * n_B * n_C * (n_C - 1) * (n_C - 2));
+    return (
+        n_A * n_B * s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+        - 3 * s->s_000_000_001 / ((n_A - 1) * (n_B - 1) * n_C * (n_C - 1))
+        + 2 * s->s_000_000_000 / (n_A * n_B * n_C * (n_C - 1) * (n_C - 2))
+    );
 }
 
 /* (000/001/001) estimates E(ABC[a,b,c]² A[a]), which is 0 if the effects are independent. Needs 2
@@ -242,8 +248,10 @@ FORMULA static double k_000_000_012(const effect_sums *s)
 FORMULA static double k_000_001_001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return s->s_000_001_001 / ((n_A - 1) * n_B * (n_C - 1))
-         - s->s_000_000_001 / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1));
+    return (
+        s->s_000_001_001 / ((n_A - 1) * n_B * (n_C - 1))
+        - s->s_000_000_001 / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1))
+    );
 }
 
 /* (000/001/012) estimates E(AB[a,b]² A[a]), which is 0 if the effects are independent. Needs 3
@@ -251,19 +259,23 @@ FORMULA static double k_000_001_001(const effect_sums *s)
 FORMULA static double k_000_001_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return n_A * s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
-         - s->s_000_001_001 / ((n_A - 1) * n_B * n_C * (n_C - 1))
-         - n_A * s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
-         + s->s_000_000_001 / ((n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1));
+    return (
+        n_A * s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
+        - s->s_000_001_001 / ((n_A - 1) * n_B * n_C * (n_C - 1))
+        - n_A * s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+        + s->s_000_000_001 / ((n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1))
+    );
 }
 
 /* (000/012/012) estimates the third cumulant of A. Needs 3 levels of A and 3 of B. */
 FORMULA static double k_000_012_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    return n_A * s->s_000_012_012 / ((n_A - 1) * (n_A - 2))
-         - 3 * n_A * s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1))
-         + 2 * n_A * s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2));
+    return (
+        n_A * s->s_000_012_012 / ((n_A - 1) * (n_A - 2))
+        - 3 * n_A * s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1))
+        + 2 * n_A * s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2))
+    );
 }
 
 /* (001/000/001) estimates E(ABC[a,b,c]² B[b]), which is 0 if the effects are independent. Needs 2
@@ -271,8 +283,10 @@ FORMULA static double k_000_012_012(const effect_sums *s)
 FORMULA static double k_001_000_001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return s->s_001_000_001 / (n_A * (n_B - 1) * (n_C - 1))
-         - s->s_000_000_001 / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1));
+    return (
+        s->s_001_000_001 / (n_A * (n_B - 1) * (n_C - 1))
+        - s->s_000_000_001 / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1))
+    );
 }
 
 /* (001/000/012) estimates E(AB[a,b]² B[b]), which is 0 if the effects are independent. Needs 3
@@ -280,39 +294,40 @@ FORMULA static double k_001_000_001(const effect_sums *s)
 FORMULA static double k_001_000_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return n_B * s->s_001_000_012 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
-         - s->s_001_000_001 / (n_A * (n_B - 1) * n_C * (n_C - 1))
-         - n_B * s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
-         + s->s_000_000_001 / (n_A * (n_A - 1) * (n_B - 1) * n_C * (n_C - 1));
+    return (
+        n_B * s->s_001_000_012 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
+        - s->s_001_000_001 / (n_A * (n_B - 1) * n_C * (n_C - 1))
+        - n_B * s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+        + s->s_000_000_001 / (n_A * (n_A - 1) * (n_B - 1) * n_C * (n_C - 1))
+    );
 }
 
 /* (001/001/001) estimates κ₂(ABC) μ. Needs 2 levels of A, 2 of B and 2 of C. */
 FORMULA static double k_001_001_001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * (n_C - 1))
-         - s->s_001_000_001 / (n_A * n_B * (n_B - 1) * (n_C - 1))
-         - s->s_000_001_001 / (n_A * (n_A - 1) * n_B * (n_C - 1))
-         + s->s_000_000_001 / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1));
+    return (
+        s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * (n_C - 1))
+        - s->s_001_000_001 / (n_A * n_B * (n_B - 1) * (n_C - 1))
+        - s->s_000_001_001 / (n_A * (n_A - 1) * n_B * (n_C - 1))
+        + s->s_000_000_001 / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1))
+    );
 }
 
 /* (001/001/012) estimates κ₂(AB) μ. Needs 3 levels of A, 3 of B and 2 of C. */
 FORMULA static double k_001_001_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to1_C = n_C * (n_C - 1);
-    return s->s_0_0_0 * s->s_00_00_01 / ((n_A - 1) * (n_B - 1))
-         - s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * f0to1_C)
-         - s->s_001_000_012 / ((n_A - 1) * f1to2_B)
-         + s->s_001_000_001 / (n_A * f0to1_B * f0to1_C)
-         - s->s_000_001_012 / (f1to2_A * (n_B - 1))
-         + s->s_000_001_001 / (f0to1_A * n_B * f0to1_C)
-         + s->s_000_000_012 / (f1to2_A * f1to2_B)
-         - s->s_000_000_001 / (f0to1_A * f0to1_B * f0to1_C);
+    return (
+        s->s_0_0_0 * s->s_00_00_01 / ((n_A - 1) * (n_B - 1))
+        - s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * n_C * (n_C - 1))
+        - s->s_001_000_012 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
+        + s->s_001_000_001 / (n_A * n_B * (n_B - 1) * n_C * (n_C - 1))
+        - s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
+        + s->s_000_001_001 / (n_A * (n_A - 1) * n_B * n_C * (n_C - 1))
+        + s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+        - s->s_000_000_001 / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1))
+    );
 }
 
 /* (001/010/012) estimates E(AB[a,b] A[a] B[b]), which is 0 if the effects are independent. Needs 3
@@ -320,68 +335,73 @@ FORMULA static double k_001_001_012(const effect_sums *s)
 FORMULA static double k_001_010_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    return s->s_001_010_012 / ((n_A - 1) * (n_B - 1))
-         - s->s_001_000_012 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
-         - s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
-         + s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2));
+    return (
+        s->s_001_010_012 / ((n_A - 1) * (n_B - 1))
+        - s->s_001_000_012 / ((n_A - 1) * (n_B - 1) * (n_B - 2))
+        - s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1))
+        + s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+    );
 }
 
 /* (001/012/012) estimates κ₂(A) μ. Needs 3 levels of A and 3 of B. */
 FORMULA static double k_001_012_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    return s->s_0_0_0 * s->s_00_01_01 / (n_A - 1)
-         - (2 * s->s_001_010_012 + s->s_0_0_0 * s->s_00_00_01) / ((n_A - 1) * f0to1_B)
-         + 2 * s->s_001_000_012 / ((n_A - 1) * f0to2_B)
-         - s->s_000_012_012 / f1to2_A
-         + 3 * s->s_000_001_012 / (f1to2_A * f0to1_B)
-         - 2 * s->s_000_000_012 / (f1to2_A * f0to2_B);
+    return (
+        s->s_0_0_0 * s->s_00_01_01 / (n_A - 1)
+        - (2 * s->s_001_010_012 + s->s_0_0_0 * s->s_00_00_01) / ((n_A - 1) * n_B * (n_B - 1))
+        + 2 * s->s_001_000_012 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 2))
+        - s->s_000_012_012 / ((n_A - 1) * (n_A - 2))
+        + 3 * s->s_000_001_012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1))
+        - 2 * s->s_000_000_012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2))
+    );
 }
 
 /* (012/000/012) estimates the third cumulant of B. Needs 3 levels of A and 3 of B. */
 FORMULA static double k_012_000_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    return n_B * s->s_012_000_012 / ((n_B - 1) * (n_B - 2))
-         - 3 * n_B * s->s_001_000_012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2))
-         + 2 * n_B * s->s_000_000_012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2));
+    return (
+        n_B * s->s_012_000_012 / ((n_B - 1) * (n_B - 2))
+        - 3 * n_B * s->s_001_000_012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2))
+        + 2 * n_B * s->s_000_000_012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+    );
 }
 
 /* (012/001/012) estimates κ₂(B) μ. Needs 3 levels of A and 3 of B. */
 FORMULA static double k_012_001_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    return s->s_0_0_0 * s->s_01_00_01 / (n_B - 1)
-         - s->s_012_000_012 / f1to2_B
-         - (2 * s->s_001_010_012 + s->s_0_0_0 * s->s_00_00_01) / (f0to1_A * (n_B - 1))
-         + 3 * s->s_001_000_012 / (f0to1_A * f1to2_B)
-         + 2 * s->s_000_001_012 / (f0to2_A * (n_B - 1))
-         - 2 * s->s_000_000_012 / (f0to2_A * f1to2_B);
+    return (
+        s->s_0_0_0 * s->s_01_00_01 / (n_B - 1)
+        - s->s_012_000_012 / ((n_B - 1) * (n_B - 2))
+        - (2 * s->s_001_010_012 + s->s_0_0_0 * s->s_00_00_01) / (n_A * (n_A - 1) * (n_B - 1))
+        + 3 * s->s_001_000_012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2))
+        + 2 * s->s_000_001_012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1))
+        - 2 * s->s_000_000_012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2))
+    );
 }
 
 /* (012/012/012) estimates μ³. Needs 3 levels of A and 3 of B. */
 FORMULA static double k_012_012_012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    return s->s_0_0_0 * s->s_0_0_0 * s->s_0_0_0
-         - 3 * s->s_0_0_0 * s->s_01_00_01 / f0to1_B
-         + 2 * s->s_012_000_012 / f0to2_B
-         - 3 * s->s_0_0_0 * s->s_00_01_01 / f0to1_A
-         + 3 * (2 * s->s_001_010_012 + s->s_0_0_0 * s->s_00_00_01) / (f0to1_A * f0to1_B)
-         - 6 * s->s_001_000_012 / (f0to1_A * f0to2_B)
-         + 2 * s->s_000_012_012 / f0to2_A
-         - 6 * s->s_000_001_012 / (f0to2_A * f0to1_B)
-         + 4 * s->s_000_000_012 / (f0to2_A * f0to2_B);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = n_A * (n_A - 1);
+    const double div_2 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_3 = n_B * (n_B - 1);
+    const double div_4 = n_B * (n_B - 1) * (n_B - 2);
+    return (
+        s->s_0_0_0 * s->s_0_0_0 * s->s_0_0_0
+        - 3 * s->s_0_0_0 * s->s_01_00_01 / div_3
+        + 2 * s->s_012_000_012 / div_4
+        - 3 * s->s_0_0_0 * s->s_00_01_01 / div_1
+        + 3 * (2 * s->s_001_010_012 + s->s_0_0_0 * s->s_00_00_01) / (div_1 * div_3)
+        - 6 * s->s_001_000_012 / (div_1 * div_4)
+        + 2 * s->s_000_012_012 / div_2
+        - 6 * s->s_000_001_012 / (div_2 * div_3)
+        + 4 * s->s_000_000_012 / (div_2 * div_4)
+    );
 }
 
 /* (0000/0000/0000) estimates E(ABC[a,b,c]⁴) - 3 E(ABC[a,b,c]² ABC[a,b,c']²), which is the fourth
@@ -389,8 +409,10 @@ FORMULA static double k_012_012_012(const effect_sums *s)
 FORMULA static double k_0000_0000_0000(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return n_C * (n_C + 1) * s->s_0000_0000_0000 / (n_A * n_B * (n_C - 1) * (n_C - 2) * (n_C - 3))
-         - 3 * s->s_0000_0000_0011 / (n_A * n_B * (n_C - 2) * (n_C - 3));
+    return (
+        n_C * (n_C + 1) * s->s_0000_0000_0000 / (n_A * n_B * (n_C - 1) * (n_C - 2) * (n_C - 3))
+        - 3 * s->s_0000_0000_0011 / (n_A * n_B * (n_C - 2) * (n_C - 3))
+    );
 }
 
 /* (0000/0000/0001) estimates E(ABC[a,b,c]³ AB[a,b]), which is 0 if the effects are independent.
@@ -398,9 +420,11 @@ FORMULA static double k_0000_0000_0000(const effect_sums *s)
 FORMULA static double k_0000_0000_0001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return 3 * s->s_0000_0000_0011 / (n_A * n_B * n_C * (n_C - 2) * (n_C - 3))
-         + n_C * s->s_0000_0000_0001 / ((n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 2))
-         - (n_C + 1) * s->s_0000_0000_0000 / (n_A * n_B * (n_C - 1) * (n_C - 2) * (n_C - 3));
+    return (
+        3 * s->s_0000_0000_0011 / (n_A * n_B * n_C * (n_C - 2) * (n_C - 3))
+        + n_C * s->s_0000_0000_0001 / ((n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 2))
+        - (n_C + 1) * s->s_0000_0000_0000 / (n_A * n_B * (n_C - 1) * (n_C - 2) * (n_C - 3))
+    );
 }
 
 /* (0000/0000/0011) estimates E(ABC[a,b,c]² ABC[a,b,c']²) - E(ABC[a,b,c]² ABC[a,b',c']²) -
@@ -409,17 +433,16 @@ FORMULA static double k_0000_0000_0001(const effect_sums *s)
 FORMULA static double k_0000_0000_0011(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double d_1 = (n_C - 1) * (n_C - 1);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to1_B = n_B * (n_B - 1);
-    return s->s_00_00_00 * s->s_00_00_00 / (f0to1_A * f0to1_B * d_1)
-         - s->s_0011_0000_0011 / (f0to1_A * (n_B - 1) * d_1)
-         - s->s_0000_0011_0011 / ((n_A - 1) * f0to1_B * d_1)
-         + (n_A * n_B * n_C * n_C * n_C - 4 * n_A * n_B * n_C * n_C + 6 * n_A * n_B * n_C
-               - 3 * n_A * n_B - n_A * n_C * n_C + 3 * n_A - n_B * n_C * n_C + 3 * n_B + n_C * n_C
-               - 3) * s->s_0000_0000_0011
-               / (f0to1_A * f0to1_B * n_C * (n_C - 1) * (n_C - 1) * (n_C - 2) * (n_C - 3))
-         - s->s_0000_0000_0000 / (n_A * n_B * (n_C - 2) * (n_C - 3));
+    return (
+        s->s_00_00_00 * s->s_00_00_00 / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1))
+        - s->s_0011_0000_0011 / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 1))
+        - s->s_0000_0011_0011 / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1))
+        + (n_A * n_B * n_C * n_C * n_C - 4 * n_A * n_B * n_C * n_C + 6 * n_A * n_B * n_C
+            - 3 * n_A * n_B - n_A * n_C * n_C + 3 * n_A - n_B * n_C * n_C + 3 * n_B + n_C * n_C - 3)
+            * s->s_0000_0000_0011 / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1)
+            * (n_C - 2) * (n_C - 3))
+        - s->s_0000_0000_0000 / (n_A * n_B * (n_C - 2) * (n_C - 3))
+    );
 }
 
 /* (0000/0000/0012) estimates E(ABC[a,b,c]² AB[a,b]²) - E(ABC[a,b,c]² AB[a,b']²) - E(ABC[a,b,c]²
@@ -428,23 +451,26 @@ FORMULA static double k_0000_0000_0011(const effect_sums *s)
 FORMULA static double k_0000_0000_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double d_1 = n_C * (n_C - 1) * (n_C - 1);
-    return s->s_00_00_00 * s->s_00_00_01 / (f1to2_A * f1to2_B * (n_C - 1))
-         - s->s_00_00_00 * s->s_00_00_00 / (f0to1_A * f0to1_B * d_1)
-         - n_B * s->s_0011_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1))
-         + s->s_0011_0000_0011 / (f0to1_A * (n_B - 1) * d_1)
-         - n_A * s->s_0000_0011_0012 / (f1to2_A * f1to2_B * (n_C - 1))
-         + s->s_0000_0011_0011 / ((n_A - 1) * f0to1_B * d_1)
-         + n_A * n_B * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1))
-         - (n_A * n_B * n_C * n_C - n_A * n_B * n_C - 4 * n_A * n_C + 6 * n_A - 4 * n_B * n_C
-               + 6 * n_B + 4 * n_C - 6) * s->s_0000_0000_0011
-               / (f0to1_A * f0to1_B * n_C * (n_C - 1) * (n_C - 1) * (n_C - 2) * (n_C - 3))
-         - 2 * s->s_0000_0000_0001 / ((n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 2))
-         + 2 * s->s_0000_0000_0000 / (n_A * n_B * (n_C - 1) * (n_C - 2) * (n_C - 3));
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_B - 1) * (n_B - 2);
+    const double div_3 = n_A * (n_A - 1);
+    const double div_4 = n_B * (n_B - 1);
+    const double div_5 = n_C * (n_C - 1) * (n_C - 1);
+    return (
+        s->s_00_00_00 * s->s_00_00_01 / (div_1 * div_2 * (n_C - 1))
+        - s->s_00_00_00 * s->s_00_00_00 / (div_3 * div_4 * div_5)
+        - n_B * s->s_0011_0000_0012 / (div_1 * div_2 * (n_C - 1))
+        + s->s_0011_0000_0011 / (div_3 * (n_B - 1) * div_5)
+        - n_A * s->s_0000_0011_0012 / (div_1 * div_2 * (n_C - 1))
+        + s->s_0000_0011_0011 / ((n_A - 1) * div_4 * div_5)
+        + n_A * n_B * s->s_0000_0000_0012 / (div_1 * div_2 * (n_C - 1))
+        - (n_A * n_B * n_C * n_C - n_A * n_B * n_C - 4 * n_A * n_C + 6 * n_A - 4 * n_B * n_C
+            + 6 * n_B + 4 * n_C - 6) * s->s_0000_0000_0011
+            / (div_3 * div_4 * n_C * (n_C - 1) * (n_C - 1) * (n_C - 2) * (n_C - 3))
+        - 2 * s->s_0000_0000_0001 / ((n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 2))
+        + 2 * s->s_0000_0000_0000 / (n_A * n_B * (n_C - 1) * (n_C - 2) * (n_C - 3))
+    );
 }
 
 /* (0000/0000/0123) estimates E(AB[a,b]⁴) - 3 E(AB[a,b]² AB[a,b']²) - 3 E(AB[a,b]² AB[a',b]²) + 3
@@ -453,32 +479,35 @@ FORMULA static double k_0000_0000_0012(const effect_sums *s)
 FORMULA static double k_0000_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f2to3_A = (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f2to3_B = (n_B - 2) * (n_B - 3);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to1_C = n_C * (n_C - 1);
-    const double d_1 = n_C * n_C * (n_C - 1) * (n_C - 1);
-    return 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (f2to3_A * f2to3_B)
-         - 6 * s->s_00_00_00 * s->s_00_00_01 / (f1to2_A * f1to2_B * f0to1_C)
-         + 3 * s->s_00_00_00 * s->s_00_00_00 / (f0to1_A * f0to1_B * d_1)
-         - 3 * n_B * (n_B + 1) * s->s_0011_0000_0123 / (f2to3_A * f1to3_B)
-         + 6 * n_B * s->s_0011_0000_0012 / (f1to2_A * f1to2_B * f0to1_C)
-         - 3 * s->s_0011_0000_0011 / (f0to1_A * (n_B - 1) * d_1)
-         - 3 * n_A * (n_A + 1) * s->s_0000_0011_0123 / (f1to3_A * f2to3_B)
-         + 6 * n_A * s->s_0000_0011_0012 / (f1to2_A * f1to2_B * f0to1_C)
-         - 3 * s->s_0000_0011_0011 / ((n_A - 1) * f0to1_B * d_1)
-         + n_A * (n_A + 1) * n_B * (n_B + 1) * s->s_0000_0000_0123 / (f1to3_A * f1to3_B)
-         - 6 * n_A * n_B * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C)
-         + 3 * (n_A * n_B * n_C * n_C - n_A * n_B * n_C - 4 * n_A * n_C + 6 * n_A - 4 * n_B * n_C
-               + 6 * n_B + 4 * n_C - 6) * s->s_0000_0000_0011
-               / (f0to1_A * f0to1_B * n_C * n_C * (n_C - 1) * (n_C - 1) * (n_C - 2) * (n_C - 3))
-         + 8 * s->s_0000_0000_0001 / ((n_A - 1) * (n_B - 1) * n_C * (n_C - 1) * (n_C - 2))
-         - 6 * s->s_0000_0000_0000 / (n_A * n_B * n_C * (n_C - 1) * (n_C - 2) * (n_C - 3));
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_A - 2) * (n_A - 3);
+    const double div_4 = (n_B - 1) * (n_B - 2);
+    const double div_5 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_6 = (n_B - 2) * (n_B - 3);
+    const double div_7 = n_A * (n_A - 1);
+    const double div_8 = n_B * (n_B - 1);
+    const double div_9 = n_C * (n_C - 1);
+    const double div_10 = n_C * n_C * (n_C - 1) * (n_C - 1);
+    return (
+        3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (div_3 * div_6)
+        - 6 * s->s_00_00_00 * s->s_00_00_01 / (div_1 * div_4 * div_9)
+        + 3 * s->s_00_00_00 * s->s_00_00_00 / (div_7 * div_8 * div_10)
+        - 3 * n_B * (n_B + 1) * s->s_0011_0000_0123 / (div_3 * div_5)
+        + 6 * n_B * s->s_0011_0000_0012 / (div_1 * div_4 * div_9)
+        - 3 * s->s_0011_0000_0011 / (div_7 * (n_B - 1) * div_10)
+        - 3 * n_A * (n_A + 1) * s->s_0000_0011_0123 / (div_2 * div_6)
+        + 6 * n_A * s->s_0000_0011_0012 / (div_1 * div_4 * div_9)
+        - 3 * s->s_0000_0011_0011 / ((n_A - 1) * div_8 * div_10)
+        + n_A * (n_A + 1) * n_B * (n_B + 1) * s->s_0000_0000_0123 / (div_2 * div_5)
+        - 6 * n_A * n_B * s->s_0000_0000_0012 / (div_1 * div_4 * div_9)
+        + 3 * (n_A * n_B * n_C * n_C - n_A * n_B * n_C - 4 * n_A * n_C + 6 * n_A - 4 * n_B * n_C
+            + 6 * n_B + 4 * n_C - 6) * s->s_0000_0000_0011
+            / (div_7 * div_8 * n_C * n_C * (n_C - 1) * (n_C - 1) * (n_C - 2) * (n_C - 3))
+        + 8 * s->s_0000_0000_0001 / ((n_A - 1) * (n_B - 1) * n_C * (n_C - 1) * (n_C - 2))
+        - 6 * s->s_0000_0000_0000 / (n_A * n_B * n_C * (n_C - 1) * (n_C - 2) * (n_C - 3))
+    );
 }
 
 /* (0000/0001/0001) estimates E(ABC[a,b,c]³ A[a]), which is 0 if the effects are independent. Needs
@@ -486,8 +515,10 @@ FORMULA static double k_0000_0000_0123(const effect_sums *s)
 FORMULA static double k_0000_0001_0001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return n_C * s->s_0000_0001_0001 / ((n_A - 1) * n_B * (n_C - 1) * (n_C - 2))
-         - n_C * s->s_0000_0000_0001 / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2));
+    return (
+        n_C * s->s_0000_0001_0001 / ((n_A - 1) * n_B * (n_C - 1) * (n_C - 2))
+        - n_C * s->s_0000_0000_0001 / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2))
+    );
 }
 
 /* (0000/0001/0012) estimates E(ABC[a,b,c]² AB[a,b] A[a]) - E(ABC[a,b,c]² AB[a',b] A[a']), which is
@@ -495,18 +526,18 @@ FORMULA static double k_0000_0001_0001(const effect_sums *s)
 FORMULA static double k_0000_0001_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to2_C = (n_C - 1) * (n_C - 2);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    return s->s_0011_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1))
-         - s->s_00_00_00 * s->s_00_00_01 / (f1to2_A * f0to2_B * (n_C - 1))
-         - s->s_0011_0001_0012 / (f1to2_A * (n_B - 1) * (n_C - 1))
-         + n_A * s->s_0000_0011_0012 / (f1to2_A * f0to2_B * (n_C - 1))
-         + n_A * s->s_0000_0001_0012 / (f1to2_A * (n_B - 1) * (n_C - 1))
-         - s->s_0000_0001_0001 / ((n_A - 1) * n_B * f1to2_C)
-         - n_A * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1))
-         + s->s_0000_0000_0001 / ((n_A - 1) * n_B * (n_B - 1) * f1to2_C);
+    return (
+        s->s_0011_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - s->s_00_00_00 * s->s_00_00_01
+            / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - s->s_0011_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
+        + n_A * s->s_0000_0011_0012
+            / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        + n_A * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
+        - s->s_0000_0001_0001 / ((n_A - 1) * n_B * (n_C - 1) * (n_C - 2))
+        - n_A * s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        + s->s_0000_0000_0001 / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2))
+    );
 }
 
 /* (0000/0001/0123) estimates E(AB[a,b]³ A[a]) - 3 E(AB[a,b]² AB[a',b] A[a']), which is 0 if the
@@ -514,29 +545,32 @@ FORMULA static double k_0000_0001_0012(const effect_sums *s)
 FORMULA static double k_0000_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f2to3_A = (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    const double d_1 = n_B * (n_B - 2) * (n_B - 3);
-    const double f0to1_C = n_C * (n_C - 1);
-    const double f0to2_C = n_C * (n_C - 1) * (n_C - 2);
-    return 3 * s->s_00_00_00 * s->s_00_00_01 / (f1to2_A * f0to2_B * f0to1_C)
-         - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (f2to3_A * d_1)
-         - 3 * n_B * s->s_0011_0001_0123 / (f2to3_A * f1to2_B)
-         + 3 * s->s_0011_0001_0012 / (f1to2_A * (n_B - 1) * f0to1_C)
-         + 3 * (n_B + 1) * s->s_0011_0000_0123 / (f2to3_A * f1to3_B)
-         - 3 * s->s_0011_0000_0012 / (f1to2_A * f1to2_B * f0to1_C)
-         + 3 * n_A * (n_A + 1) * s->s_0000_0011_0123 / (f1to3_A * d_1)
-         - 3 * n_A * s->s_0000_0011_0012 / (f1to2_A * f0to2_B * f0to1_C)
-         + n_A * (n_A + 1) * n_B * s->s_0000_0001_0123 / (f1to3_A * f1to2_B)
-         - 3 * n_A * s->s_0000_0001_0012 / (f1to2_A * (n_B - 1) * f0to1_C)
-         + 2 * s->s_0000_0001_0001 / ((n_A - 1) * n_B * f0to2_C)
-         - n_A * (n_A + 1) * (n_B + 1) * s->s_0000_0000_0123 / (f1to3_A * f1to3_B)
-         + 3 * n_A * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C)
-         - 2 * s->s_0000_0000_0001 / ((n_A - 1) * n_B * (n_B - 1) * f0to2_C);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_A - 2) * (n_A - 3);
+    const double div_4 = (n_B - 1) * (n_B - 2);
+    const double div_5 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_6 = n_B * (n_B - 1) * (n_B - 2);
+    const double div_7 = n_B * (n_B - 2) * (n_B - 3);
+    const double div_8 = n_C * (n_C - 1);
+    const double div_9 = n_C * (n_C - 1) * (n_C - 2);
+    return (
+        3 * s->s_00_00_00 * s->s_00_00_01 / (div_1 * div_6 * div_8)
+        - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (div_3 * div_7)
+        - 3 * n_B * s->s_0011_0001_0123 / (div_3 * div_4)
+        + 3 * s->s_0011_0001_0012 / (div_1 * (n_B - 1) * div_8)
+        + 3 * (n_B + 1) * s->s_0011_0000_0123 / (div_3 * div_5)
+        - 3 * s->s_0011_0000_0012 / (div_1 * div_4 * div_8)
+        + 3 * n_A * (n_A + 1) * s->s_0000_0011_0123 / (div_2 * div_7)
+        - 3 * n_A * s->s_0000_0011_0012 / (div_1 * div_6 * div_8)
+        + n_A * (n_A + 1) * n_B * s->s_0000_0001_0123 / (div_2 * div_4)
+        - 3 * n_A * s->s_0000_0001_0012 / (div_1 * (n_B - 1) * div_8)
+        + 2 * s->s_0000_0001_0001 / ((n_A - 1) * n_B * div_9)
+        - n_A * (n_A + 1) * (n_B + 1) * s->s_0000_0000_0123 / (div_2 * div_5)
+        + 3 * n_A * s->s_0000_0000_0012 / (div_1 * div_4 * div_8)
+        - 2 * s->s_0000_0000_0001 / ((n_A - 1) * n_B * (n_B - 1) * div_9)
+    );
 }
 
 /* (0000/0011/0011) estimates E(ABC[a,b,c]² ABC[a,b',c']²) - E(ABC[a,b,c]²)², which is 0 if the
@@ -544,10 +578,12 @@ FORMULA static double k_0000_0001_0123(const effect_sums *s)
 FORMULA static double k_0000_0011_0011(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return (s->s_0000_0011_0011 - s->s_0000_0000_0011)
-               / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1))
-         - (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011)
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1));
+    return (
+        (s->s_0000_0011_0011 - s->s_0000_0000_0011)
+            / ((n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1))
+        - (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011)
+            / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1))
+    );
 }
 
 /* (0000/0011/0012) estimates E(ABC[a,b,c]² AB[a,b']²) - E(ABC[a,b,c]²) E(AB[a,b]²), which is 0 if
@@ -555,18 +591,16 @@ FORMULA static double k_0000_0011_0011(const effect_sums *s)
 FORMULA static double k_0000_0011_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double d_1 = n_B * (n_B - 2);
-    const double d_2 = n_C * (n_C - 1) * (n_C - 1);
-    return (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011)
-               / (n_A * (n_A - 1) * f0to1_B * d_2)
-         - s->s_00_00_00 * s->s_00_00_01 / (f1to2_A * d_1 * (n_C - 1))
-         + s->s_0011_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1))
-         + n_A * s->s_0000_0011_0012 / (f1to2_A * d_1 * (n_C - 1))
-         - (s->s_0000_0011_0011 - s->s_0000_0000_0011) / ((n_A - 1) * f0to1_B * d_2)
-         - n_A * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1));
+    return (
+        (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011)
+            / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
+        - s->s_00_00_00 * s->s_00_00_01 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
+        + s->s_0011_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        + n_A * s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
+        - (s->s_0000_0011_0011 - s->s_0000_0000_0011)
+            / ((n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
+        - n_A * s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+    );
 }
 
 /* (0000/0011/0123) estimates E(AB[a,b]² AB[a,b']²) - E(AB[a,b]²)² - 2 E(AB[a,b] AB[a,b'] AB[a',b]
@@ -574,28 +608,31 @@ FORMULA static double k_0000_0011_0012(const effect_sums *s)
 FORMULA static double k_0000_0011_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f2to3_A = (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f2to3_B = (n_B - 2) * (n_B - 3);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double d_1 = n_B * (n_B - 2);
-    const double f0to1_C = n_C * (n_C - 1);
-    const double d_2 = n_C * n_C * (n_C - 1) * (n_C - 1);
-    return 2 * s->s_00_00_00 * s->s_00_00_01 / (f1to2_A * d_1 * f0to1_C)
-         - (n_B * n_B - 3 * n_B + 3) * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
-               / (f2to3_A * f0to3_B)
-         - (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011)
-               / (n_A * (n_A - 1) * f0to1_B * d_2)
-         + 3 * s->s_0011_0000_0123 / (f2to3_A * f2to3_B)
-         - 2 * s->s_0011_0000_0012 / (f1to2_A * f1to2_B * f0to1_C)
-         + n_A * (n_A + 1) * (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123 / (f1to3_A * f0to3_B)
-         - 2 * n_A * s->s_0000_0011_0012 / (f1to2_A * d_1 * f0to1_C)
-         + (s->s_0000_0011_0011 - s->s_0000_0000_0011) / ((n_A - 1) * f0to1_B * d_2)
-         - n_A * (n_A + 1) * s->s_0000_0000_0123 / (f1to3_A * f2to3_B)
-         + 2 * n_A * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C);
+    /* The divisors and the polynomials that recur. */
+    const double poly_1 = (n_B * n_B - 3 * n_B + 3);
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_A - 2) * (n_A - 3);
+    const double div_4 = (n_B - 1) * (n_B - 2);
+    const double div_5 = (n_B - 2) * (n_B - 3);
+    const double div_6 = n_B * (n_B - 1);
+    const double div_7 = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_8 = n_B * (n_B - 2);
+    const double div_9 = n_C * (n_C - 1);
+    const double div_10 = n_C * n_C * (n_C - 1) * (n_C - 1);
+    return (
+        2 * s->s_00_00_00 * s->s_00_00_01 / (div_1 * div_8 * div_9)
+        - poly_1 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (div_3 * div_7)
+        - (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011)
+            / (n_A * (n_A - 1) * div_6 * div_10)
+        + 3 * s->s_0011_0000_0123 / (div_3 * div_5)
+        - 2 * s->s_0011_0000_0012 / (div_1 * div_4 * div_9)
+        + n_A * (n_A + 1) * poly_1 * s->s_0000_0011_0123 / (div_2 * div_7)
+        - 2 * n_A * s->s_0000_0011_0012 / (div_1 * div_8 * div_9)
+        + (s->s_0000_0011_0011 - s->s_0000_0000_0011) / ((n_A - 1) * div_6 * div_10)
+        - n_A * (n_A + 1) * s->s_0000_0000_0123 / (div_2 * div_5)
+        + 2 * n_A * s->s_0000_0000_0012 / (div_1 * div_4 * div_9)
+    );
 }
 
 /* (0000/0012/0012) estimates E(ABC[a,b,c]² A[a]²) - E(ABC[a,b,c]²) E(A[a]²), which is 0 if the
@@ -603,16 +640,16 @@ FORMULA static double k_0000_0011_0123(const effect_sums *s)
 FORMULA static double k_0000_0012_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    return (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
-               / (f1to2_A * f0to2_B * (n_C - 1))
-         - s->s_00_00_00 * s->s_00_01_01 / (f1to2_A * n_B * (n_C - 1))
-         + 2 * s->s_0011_0001_0012 / (f1to2_A * f0to1_B * (n_C - 1))
-         + n_A * s->s_0000_0012_0012 / (f1to2_A * n_B * (n_C - 1))
-         - n_A * (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012) / (f1to2_A * f0to2_B * (n_C - 1))
-         - 2 * n_A * s->s_0000_0001_0012 / (f1to2_A * f0to1_B * (n_C - 1));
+    return (
+        (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
+            / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - s->s_00_00_00 * s->s_00_01_01 / ((n_A - 1) * (n_A - 2) * n_B * (n_C - 1))
+        + 2 * s->s_0011_0001_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1))
+        + n_A * s->s_0000_0012_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_C - 1))
+        - n_A * (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012)
+            / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - 2 * n_A * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1))
+    );
 }
 
 /* (0000/0012/0123) estimates E(AB[a,b]² A[a]²) - E(AB[a,b]²) E(A[a]²) - 2 E(AB[a,b] A[a] AB[a',b]
@@ -620,49 +657,51 @@ FORMULA static double k_0000_0012_0012(const effect_sums *s)
 FORMULA static double k_0000_0012_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f2to3_A = (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    const double f0to1_C = n_C * (n_C - 1);
-    return (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
-               / (f2to3_A * f1to3_B)
-         - (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01) / (f2to3_A * (n_B - 1))
-         + s->s_00_00_00 * s->s_00_01_01 / (f1to2_A * n_B * f0to1_C)
-         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
-               / (f1to2_A * f0to2_B * f0to1_C)
-         + 6 * s->s_0011_0001_0123 / (f2to3_A * f1to2_B)
-         - 2 * s->s_0011_0001_0012 / (f1to2_A * f0to1_B * f0to1_C)
-         + n_A * (n_A + 1) * s->s_0000_0012_0123 / (f1to3_A * (n_B - 1))
-         - n_A * s->s_0000_0012_0012 / (f1to2_A * n_B * f0to1_C)
-         - n_A * (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f1to3_B)
-         + n_A * (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012) / (f1to2_A * f0to2_B * f0to1_C)
-         - 2 * n_A * (n_A + 1) * s->s_0000_0001_0123 / (f1to3_A * f1to2_B)
-         + 2 * n_A * s->s_0000_0001_0012 / (f1to2_A * f0to1_B * f0to1_C);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_A - 2) * (n_A - 3);
+    const double div_4 = (n_B - 1) * (n_B - 2);
+    const double div_5 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_6 = n_B * (n_B - 1);
+    const double div_7 = n_B * (n_B - 1) * (n_B - 2);
+    const double div_8 = n_C * (n_C - 1);
+    return (
+        (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
+            / (div_3 * div_5)
+        - (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01) / (div_3 * (n_B - 1))
+        + s->s_00_00_00 * s->s_00_01_01 / (div_1 * n_B * div_8)
+        - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012) / (div_1 * div_7 * div_8)
+        + 6 * s->s_0011_0001_0123 / (div_3 * div_4)
+        - 2 * s->s_0011_0001_0012 / (div_1 * div_6 * div_8)
+        + n_A * (n_A + 1) * s->s_0000_0012_0123 / (div_2 * (n_B - 1))
+        - n_A * s->s_0000_0012_0012 / (div_1 * n_B * div_8)
+        - n_A * (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (div_2 * div_5)
+        + n_A * (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012) / (div_1 * div_7 * div_8)
+        - 2 * n_A * (n_A + 1) * s->s_0000_0001_0123 / (div_2 * div_4)
+        + 2 * n_A * s->s_0000_0001_0012 / (div_1 * div_6 * div_8)
+    );
 }
 
 /* (0000/0123/0123) estimates the fourth cumulant of A. Needs 4 levels of A and 4 of B. */
 FORMULA static double k_0000_0123_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f2to3_A = (n_A - 2) * (n_A - 3);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
-    return 6 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01) / (f2to3_A * f0to1_B)
-         - 3 * s->s_00_01_01 * s->s_00_01_01 / f2to3_A
-         - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
-               / (f2to3_A * f0to3_B)
-         - 24 * s->s_0011_0001_0123 / (f2to3_A * f0to2_B)
-         + n_A * (n_A + 1) * s->s_0000_0123_0123 / f1to3_A
-         - 6 * n_A * (n_A + 1) * s->s_0000_0012_0123 / (f1to3_A * f0to1_B)
-         + 3 * n_A * (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
-               / (f1to3_A * f0to3_B)
-         + 8 * n_A * (n_A + 1) * s->s_0000_0001_0123 / (f1to3_A * f0to2_B);
+    return (
+        6 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01)
+            / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
+        - 3 * s->s_00_01_01 * s->s_00_01_01 / ((n_A - 2) * (n_A - 3))
+        - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
+            / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+        - 24 * s->s_0011_0001_0123 / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2))
+        + n_A * (n_A + 1) * s->s_0000_0123_0123 / ((n_A - 1) * (n_A - 2) * (n_A - 3))
+        - 6 * n_A * (n_A + 1) * s->s_0000_0012_0123
+            / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
+        + 3 * n_A * (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
+            / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+        + 8 * n_A * (n_A + 1) * s->s_0000_0001_0123
+            / ((n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2))
+    );
 }
 
 /* (0001/0000/0001) estimates E(ABC[a,b,c]³ B[b]), which is 0 if the effects are independent. Needs
@@ -670,8 +709,10 @@ FORMULA static double k_0000_0123_0123(const effect_sums *s)
 FORMULA static double k_0001_0000_0001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return n_C * s->s_0001_0000_0001 / (n_A * (n_B - 1) * (n_C - 1) * (n_C - 2))
-         - n_C * s->s_0000_0000_0001 / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 2));
+    return (
+        n_C * s->s_0001_0000_0001 / (n_A * (n_B - 1) * (n_C - 1) * (n_C - 2))
+        - n_C * s->s_0000_0000_0001 / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 2))
+    );
 }
 
 /* (0001/0000/0012) estimates E(ABC[a,b,c]² AB[a,b] B[b]) - E(ABC[a,b,c]² AB[a,b'] B[b']), which is
@@ -679,18 +720,18 @@ FORMULA static double k_0001_0000_0001(const effect_sums *s)
 FORMULA static double k_0001_0000_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to2_C = (n_C - 1) * (n_C - 2);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    return n_B * s->s_0011_0000_0012 / (f0to2_A * f1to2_B * (n_C - 1))
-         - s->s_00_00_00 * s->s_00_00_01 / (f0to2_A * f1to2_B * (n_C - 1))
-         - s->s_0001_0011_0012 / ((n_A - 1) * f1to2_B * (n_C - 1))
-         + n_B * s->s_0001_0000_0012 / ((n_A - 1) * f1to2_B * (n_C - 1))
-         - s->s_0001_0000_0001 / (n_A * (n_B - 1) * f1to2_C)
-         + s->s_0000_0011_0012 / (f1to2_A * f1to2_B * (n_C - 1))
-         - n_B * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1))
-         + s->s_0000_0000_0001 / (n_A * (n_A - 1) * (n_B - 1) * f1to2_C);
+    return (
+        n_B * s->s_0011_0000_0012
+            / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - s->s_00_00_00 * s->s_00_00_01
+            / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - s->s_0001_0011_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        + n_B * s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - s->s_0001_0000_0001 / (n_A * (n_B - 1) * (n_C - 1) * (n_C - 2))
+        + s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - n_B * s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        + s->s_0000_0000_0001 / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 2))
+    );
 }
 
 /* (0001/0000/0123) estimates E(AB[a,b]³ B[b]) - 3 E(AB[a,b]² AB[a,b'] B[b']), which is 0 if the
@@ -698,39 +739,44 @@ FORMULA static double k_0001_0000_0012(const effect_sums *s)
 FORMULA static double k_0001_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f2to3_B = (n_B - 2) * (n_B - 3);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double d_1 = n_A * (n_A - 2) * (n_A - 3);
-    const double f0to1_C = n_C * (n_C - 1);
-    const double f0to2_C = n_C * (n_C - 1) * (n_C - 2);
-    return 3 * s->s_00_00_00 * s->s_00_00_01 / (f0to2_A * f1to2_B * f0to1_C)
-         - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (d_1 * f2to3_B)
-         + 3 * n_B * (n_B + 1) * s->s_0011_0000_0123 / (d_1 * f1to3_B)
-         - 3 * n_B * s->s_0011_0000_0012 / (f0to2_A * f1to2_B * f0to1_C)
-         - 3 * n_A * s->s_0001_0011_0123 / (f1to2_A * f2to3_B)
-         + 3 * s->s_0001_0011_0012 / ((n_A - 1) * f1to2_B * f0to1_C)
-         + n_A * n_B * (n_B + 1) * s->s_0001_0000_0123 / (f1to2_A * f1to3_B)
-         - 3 * n_B * s->s_0001_0000_0012 / ((n_A - 1) * f1to2_B * f0to1_C)
-         + 2 * s->s_0001_0000_0001 / (n_A * (n_B - 1) * f0to2_C)
-         + 3 * (n_A + 1) * s->s_0000_0011_0123 / (f1to3_A * f2to3_B)
-         - 3 * s->s_0000_0011_0012 / (f1to2_A * f1to2_B * f0to1_C)
-         - (n_A + 1) * n_B * (n_B + 1) * s->s_0000_0000_0123 / (f1to3_A * f1to3_B)
-         + 3 * n_B * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C)
-         - 2 * s->s_0000_0000_0001 / (n_A * (n_A - 1) * (n_B - 1) * f0to2_C);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 1) * (n_B - 2);
+    const double div_4 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_5 = (n_B - 2) * (n_B - 3);
+    const double div_6 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_7 = n_A * (n_A - 2) * (n_A - 3);
+    const double div_8 = n_C * (n_C - 1);
+    const double div_9 = n_C * (n_C - 1) * (n_C - 2);
+    return (
+        3 * s->s_00_00_00 * s->s_00_00_01 / (div_6 * div_3 * div_8)
+        - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (div_7 * div_5)
+        + 3 * n_B * (n_B + 1) * s->s_0011_0000_0123 / (div_7 * div_4)
+        - 3 * n_B * s->s_0011_0000_0012 / (div_6 * div_3 * div_8)
+        - 3 * n_A * s->s_0001_0011_0123 / (div_1 * div_5)
+        + 3 * s->s_0001_0011_0012 / ((n_A - 1) * div_3 * div_8)
+        + n_A * n_B * (n_B + 1) * s->s_0001_0000_0123 / (div_1 * div_4)
+        - 3 * n_B * s->s_0001_0000_0012 / ((n_A - 1) * div_3 * div_8)
+        + 2 * s->s_0001_0000_0001 / (n_A * (n_B - 1) * div_9)
+        + 3 * (n_A + 1) * s->s_0000_0011_0123 / (div_2 * div_5)
+        - 3 * s->s_0000_0011_0012 / (div_1 * div_3 * div_8)
+        - (n_A + 1) * n_B * (n_B + 1) * s->s_0000_0000_0123 / (div_2 * div_4)
+        + 3 * n_B * s->s_0000_0000_0012 / (div_1 * div_3 * div_8)
+        - 2 * s->s_0000_0000_0001 / (n_A * (n_A - 1) * (n_B - 1) * div_9)
+    );
 }
 
 /* (0001/0001/0001) estimates κ₃(ABC) μ. Needs 2 levels of A, 2 of B and 3 of C. */
 FORMULA static double k_0001_0001_0001(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return n_C * s->s_0_0_0 * s->s_000_000_000 / (n_A * n_B * (n_C - 1) * (n_C - 2))
-         - n_C * s->s_0001_0000_0001 / (n_A * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2))
-         - n_C * s->s_0000_0001_0001 / (n_A * (n_A - 1) * n_B * (n_C - 1) * (n_C - 2))
-         + n_C * s->s_0000_0000_0001 / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2));
+    return (
+        n_C * s->s_0_0_0 * s->s_000_000_000 / (n_A * n_B * (n_C - 1) * (n_C - 2))
+        - n_C * s->s_0001_0000_0001 / (n_A * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2))
+        - n_C * s->s_0000_0001_0001 / (n_A * (n_A - 1) * n_B * (n_C - 1) * (n_C - 2))
+        + n_C * s->s_0000_0000_0001 / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 2))
+    );
 }
 
 /* (0001/0001/0012) estimates E(ABC[a,b,c]² AB[a,b]) μ, which is 0 if the effects are independent.
@@ -738,66 +784,72 @@ FORMULA static double k_0001_0001_0001(const effect_sums *s)
 FORMULA static double k_0001_0001_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to2_C = (n_C - 1) * (n_C - 2);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    return s->s_00_00_00 * s->s_00_00_01 / (f0to2_A * f0to2_B * (n_C - 1))
-         + s->s_0011_0001_0012 / (f0to2_A * (n_B - 1) * (n_C - 1))
-         - s->s_0011_0000_0012 / (f0to2_A * f1to2_B * (n_C - 1))
-         + s->s_0001_0011_0012 / ((n_A - 1) * f0to2_B * (n_C - 1))
-         + s->s_0_0_0 * s->s_000_000_001 / ((n_A - 1) * (n_B - 1) * (n_C - 1))
-         - s->s_0_0_0 * s->s_000_000_000 / (n_A * n_B * f1to2_C)
-         - s->s_0001_0000_0012 / ((n_A - 1) * f1to2_B * (n_C - 1))
-         + s->s_0001_0000_0001 / (n_A * f0to1_B * f1to2_C)
-         - s->s_0000_0011_0012 / (f1to2_A * f0to2_B * (n_C - 1))
-         - s->s_0000_0001_0012 / (f1to2_A * (n_B - 1) * (n_C - 1))
-         + s->s_0000_0001_0001 / (f0to1_A * n_B * f1to2_C)
-         + s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1))
-         - s->s_0000_0000_0001 / (f0to1_A * f0to1_B * f1to2_C);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_B - 1) * (n_B - 2);
+    const double div_3 = (n_C - 1) * (n_C - 2);
+    const double div_4 = n_A * (n_A - 1);
+    const double div_5 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_6 = n_B * (n_B - 1);
+    const double div_7 = n_B * (n_B - 1) * (n_B - 2);
+    return (
+        s->s_00_00_00 * s->s_00_00_01 / (div_5 * div_7 * (n_C - 1))
+        + s->s_0011_0001_0012 / (div_5 * (n_B - 1) * (n_C - 1))
+        - s->s_0011_0000_0012 / (div_5 * div_2 * (n_C - 1))
+        + s->s_0001_0011_0012 / ((n_A - 1) * div_7 * (n_C - 1))
+        + s->s_0_0_0 * s->s_000_000_001 / ((n_A - 1) * (n_B - 1) * (n_C - 1))
+        - s->s_0_0_0 * s->s_000_000_000 / (n_A * n_B * div_3)
+        - s->s_0001_0000_0012 / ((n_A - 1) * div_2 * (n_C - 1))
+        + s->s_0001_0000_0001 / (n_A * div_6 * div_3)
+        - s->s_0000_0011_0012 / (div_1 * div_7 * (n_C - 1))
+        - s->s_0000_0001_0012 / (div_1 * (n_B - 1) * (n_C - 1))
+        + s->s_0000_0001_0001 / (div_4 * n_B * div_3)
+        + s->s_0000_0000_0012 / (div_1 * div_2 * (n_C - 1))
+        - s->s_0000_0000_0001 / (div_4 * div_6 * div_3)
+    );
 }
 
 /* (0001/0001/0123) estimates κ₃(AB) μ. Needs 4 levels of A, 4 of B and 3 of C. */
 FORMULA static double k_0001_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double d_1 = n_A * (n_A - 2) * (n_A - 3);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    const double d_2 = n_B * (n_B - 2) * (n_B - 3);
-    const double f0to1_C = n_C * (n_C - 1);
-    const double f0to2_C = n_C * (n_C - 1) * (n_C - 2);
-    return 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (d_1 * d_2)
-         - 3 * s->s_00_00_00 * s->s_00_00_01 / (f0to2_A * f0to2_B * f0to1_C)
-         + 3 * n_B * s->s_0011_0001_0123 / (d_1 * f1to2_B)
-         - 3 * s->s_0011_0001_0012 / (f0to2_A * (n_B - 1) * f0to1_C)
-         - 3 * (n_B + 1) * s->s_0011_0000_0123 / (d_1 * f1to3_B)
-         + 3 * s->s_0011_0000_0012 / (f0to2_A * f1to2_B * f0to1_C)
-         + 3 * n_A * s->s_0001_0011_0123 / (f1to2_A * d_2)
-         - 3 * s->s_0001_0011_0012 / ((n_A - 1) * f0to2_B * f0to1_C)
-         + n_A * n_B * s->s_0_0_0 * s->s_000_000_012 / (f1to2_A * f1to2_B)
-         - 3 * s->s_0_0_0 * s->s_000_000_001 / ((n_A - 1) * (n_B - 1) * f0to1_C)
-         + 2 * s->s_0_0_0 * s->s_000_000_000 / (n_A * n_B * f0to2_C)
-         - n_A * (n_B + 1) * s->s_0001_0000_0123 / (f1to2_A * f1to3_B)
-         + 3 * s->s_0001_0000_0012 / ((n_A - 1) * f1to2_B * f0to1_C)
-         - 2 * s->s_0001_0000_0001 / (n_A * f0to1_B * f0to2_C)
-         - 3 * (n_A + 1) * s->s_0000_0011_0123 / (f1to3_A * d_2)
-         + 3 * s->s_0000_0011_0012 / (f1to2_A * f0to2_B * f0to1_C)
-         - (n_A + 1) * n_B * s->s_0000_0001_0123 / (f1to3_A * f1to2_B)
-         + 3 * s->s_0000_0001_0012 / (f1to2_A * (n_B - 1) * f0to1_C)
-         - 2 * s->s_0000_0001_0001 / (f0to1_A * n_B * f0to2_C)
-         + (n_A + 1) * (n_B + 1) * s->s_0000_0000_0123 / (f1to3_A * f1to3_B)
-         - 3 * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C)
-         + 2 * s->s_0000_0000_0001 / (f0to1_A * f0to1_B * f0to2_C);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 1) * (n_B - 2);
+    const double div_4 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_5 = n_A * (n_A - 1);
+    const double div_6 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_7 = n_A * (n_A - 2) * (n_A - 3);
+    const double div_8 = n_B * (n_B - 1);
+    const double div_9 = n_B * (n_B - 1) * (n_B - 2);
+    const double div_10 = n_B * (n_B - 2) * (n_B - 3);
+    const double div_11 = n_C * (n_C - 1);
+    const double div_12 = n_C * (n_C - 1) * (n_C - 2);
+    return (
+        3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (div_7 * div_10)
+        - 3 * s->s_00_00_00 * s->s_00_00_01 / (div_6 * div_9 * div_11)
+        + 3 * n_B * s->s_0011_0001_0123 / (div_7 * div_3)
+        - 3 * s->s_0011_0001_0012 / (div_6 * (n_B - 1) * div_11)
+        - 3 * (n_B + 1) * s->s_0011_0000_0123 / (div_7 * div_4)
+        + 3 * s->s_0011_0000_0012 / (div_6 * div_3 * div_11)
+        + 3 * n_A * s->s_0001_0011_0123 / (div_1 * div_10)
+        - 3 * s->s_0001_0011_0012 / ((n_A - 1) * div_9 * div_11)
+        + n_A * n_B * s->s_0_0_0 * s->s_000_000_012 / (div_1 * div_3)
+        - 3 * s->s_0_0_0 * s->s_000_000_001 / ((n_A - 1) * (n_B - 1) * div_11)
+        + 2 * s->s_0_0_0 * s->s_000_000_000 / (n_A * n_B * div_12)
+        - n_A * (n_B + 1) * s->s_0001_0000_0123 / (div_1 * div_4)
+        + 3 * s->s_0001_0000_0012 / ((n_A - 1) * div_3 * div_11)
+        - 2 * s->s_0001_0000_0001 / (n_A * div_8 * div_12)
+        - 3 * (n_A + 1) * s->s_0000_0011_0123 / (div_2 * div_10)
+        + 3 * s->s_0000_0011_0012 / (div_1 * div_9 * div_11)
+        - (n_A + 1) * n_B * s->s_0000_0001_0123 / (div_2 * div_3)
+        + 3 * s->s_0000_0001_0012 / (div_1 * (n_B - 1) * div_11)
+        - 2 * s->s_0000_0001_0001 / (div_5 * n_B * div_12)
+        + (n_A + 1) * (n_B + 1) * s->s_0000_0000_0123 / (div_2 * div_4)
+        - 3 * s->s_0000_0000_0012 / (div_1 * div_3 * div_11)
+        + 2 * s->s_0000_0000_0001 / (div_5 * div_8 * div_12)
+    );
 }
 
 /* (0001/0010/0012) estimates E(ABC[a,b,c]² A[a] B[b]), which is 0 if the effects are independent.
@@ -805,19 +857,22 @@ FORMULA static double k_0001_0001_0123(const effect_sums *s)
 FORMULA static double k_0001_0010_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    return s->s_00_00_00 * s->s_00_00_01 / (f0to2_A * f0to2_B * (n_C - 1))
-         + s->s_0011_0001_0012 / (f0to2_A * (n_B - 1) * (n_C - 1))
-         - s->s_0011_0000_0012 / (f0to2_A * f1to2_B * (n_C - 1))
-         + s->s_0001_0011_0012 / ((n_A - 1) * f0to2_B * (n_C - 1))
-         + s->s_0001_0010_0012 / ((n_A - 1) * (n_B - 1) * (n_C - 1))
-         - s->s_0001_0000_0012 / ((n_A - 1) * f1to2_B * (n_C - 1))
-         - s->s_0000_0011_0012 / (f1to2_A * f0to2_B * (n_C - 1))
-         - s->s_0000_0001_0012 / (f1to2_A * (n_B - 1) * (n_C - 1))
-         + s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1));
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_B - 1) * (n_B - 2);
+    const double div_3 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_4 = n_B * (n_B - 1) * (n_B - 2);
+    return (
+        s->s_00_00_00 * s->s_00_00_01 / (div_3 * div_4 * (n_C - 1))
+        + s->s_0011_0001_0012 / (div_3 * (n_B - 1) * (n_C - 1))
+        - s->s_0011_0000_0012 / (div_3 * div_2 * (n_C - 1))
+        + s->s_0001_0011_0012 / ((n_A - 1) * div_4 * (n_C - 1))
+        + s->s_0001_0010_0012 / ((n_A - 1) * (n_B - 1) * (n_C - 1))
+        - s->s_0001_0000_0012 / ((n_A - 1) * div_2 * (n_C - 1))
+        - s->s_0000_0011_0012 / (div_1 * div_4 * (n_C - 1))
+        - s->s_0000_0001_0012 / (div_1 * (n_B - 1) * (n_C - 1))
+        + s->s_0000_0000_0012 / (div_1 * div_2 * (n_C - 1))
+    );
 }
 
 /* (0001/0010/0123) estimates E(AB[a,b]² A[a] B[b]), which is 0 if the effects are independent.
@@ -825,33 +880,36 @@ FORMULA static double k_0001_0010_0012(const effect_sums *s)
 FORMULA static double k_0001_0010_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double d_1 = n_A * (n_A - 2) * (n_A - 3);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    const double d_2 = n_B * (n_B - 2) * (n_B - 3);
-    const double f0to1_C = n_C * (n_C - 1);
-    return 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (d_1 * d_2)
-         - s->s_00_00_00 * s->s_00_00_01 / (f0to2_A * f0to2_B * f0to1_C)
-         + 3 * n_B * s->s_0011_0001_0123 / (d_1 * f1to2_B)
-         - s->s_0011_0001_0012 / (f0to2_A * (n_B - 1) * f0to1_C)
-         - 3 * (n_B + 1) * s->s_0011_0000_0123 / (d_1 * f1to3_B)
-         + s->s_0011_0000_0012 / (f0to2_A * f1to2_B * f0to1_C)
-         + 3 * n_A * s->s_0001_0011_0123 / (f1to2_A * d_2)
-         - s->s_0001_0011_0012 / ((n_A - 1) * f0to2_B * f0to1_C)
-         + n_A * n_B * s->s_0001_0010_0123 / (f1to2_A * f1to2_B)
-         - s->s_0001_0010_0012 / ((n_A - 1) * (n_B - 1) * f0to1_C)
-         - n_A * (n_B + 1) * s->s_0001_0000_0123 / (f1to2_A * f1to3_B)
-         + s->s_0001_0000_0012 / ((n_A - 1) * f1to2_B * f0to1_C)
-         - 3 * (n_A + 1) * s->s_0000_0011_0123 / (f1to3_A * d_2)
-         + s->s_0000_0011_0012 / (f1to2_A * f0to2_B * f0to1_C)
-         - (n_A + 1) * n_B * s->s_0000_0001_0123 / (f1to3_A * f1to2_B)
-         + s->s_0000_0001_0012 / (f1to2_A * (n_B - 1) * f0to1_C)
-         + (n_A + 1) * (n_B + 1) * s->s_0000_0000_0123 / (f1to3_A * f1to3_B)
-         - s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 1) * (n_B - 2);
+    const double div_4 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_5 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_6 = n_A * (n_A - 2) * (n_A - 3);
+    const double div_7 = n_B * (n_B - 1) * (n_B - 2);
+    const double div_8 = n_B * (n_B - 2) * (n_B - 3);
+    const double div_9 = n_C * (n_C - 1);
+    return (
+        3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (div_6 * div_8)
+        - s->s_00_00_00 * s->s_00_00_01 / (div_5 * div_7 * div_9)
+        + 3 * n_B * s->s_0011_0001_0123 / (div_6 * div_3)
+        - s->s_0011_0001_0012 / (div_5 * (n_B - 1) * div_9)
+        - 3 * (n_B + 1) * s->s_0011_0000_0123 / (div_6 * div_4)
+        + s->s_0011_0000_0012 / (div_5 * div_3 * div_9)
+        + 3 * n_A * s->s_0001_0011_0123 / (div_1 * div_8)
+        - s->s_0001_0011_0012 / ((n_A - 1) * div_7 * div_9)
+        + n_A * n_B * s->s_0001_0010_0123 / (div_1 * div_3)
+        - s->s_0001_0010_0012 / ((n_A - 1) * (n_B - 1) * div_9)
+        - n_A * (n_B + 1) * s->s_0001_0000_0123 / (div_1 * div_4)
+        + s->s_0001_0000_0012 / ((n_A - 1) * div_3 * div_9)
+        - 3 * (n_A + 1) * s->s_0000_0011_0123 / (div_2 * div_8)
+        + s->s_0000_0011_0012 / (div_1 * div_7 * div_9)
+        - (n_A + 1) * n_B * s->s_0000_0001_0123 / (div_2 * div_3)
+        + s->s_0000_0001_0012 / (div_1 * (n_B - 1) * div_9)
+        + (n_A + 1) * (n_B + 1) * s->s_0000_0000_0123 / (div_2 * div_4)
+        - s->s_0000_0000_0012 / (div_1 * div_3 * div_9)
+    );
 }
 
 /* (0001/0011/0012) estimates E(ABC[a,b,c]² AB[a,b'] B[b']), which is 0 if the effects are
@@ -859,16 +917,14 @@ FORMULA static double k_0001_0010_0123(const effect_sums *s)
 FORMULA static double k_0001_0011_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double d_1 = n_B * (n_B - 2);
-    return s->s_00_00_00 * s->s_00_00_01 / (f0to2_A * d_1 * (n_C - 1))
-         - s->s_0011_0000_0012 / (f0to2_A * f1to2_B * (n_C - 1))
-         + s->s_0001_0011_0012 / ((n_A - 1) * d_1 * (n_C - 1))
-         - s->s_0001_0000_0012 / ((n_A - 1) * f1to2_B * (n_C - 1))
-         - s->s_0000_0011_0012 / (f1to2_A * d_1 * (n_C - 1))
-         + s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1));
+    return (
+        s->s_00_00_00 * s->s_00_00_01 / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
+        - s->s_0011_0000_0012 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        + s->s_0001_0011_0012 / ((n_A - 1) * n_B * (n_B - 2) * (n_C - 1))
+        - s->s_0001_0000_0012 / ((n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
+        + s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+    );
 }
 
 /* (0001/0011/0123) estimates E(AB[a,b]² AB[a,b'] B[b']), which is 0 if the effects are independent.
@@ -876,28 +932,31 @@ FORMULA static double k_0001_0011_0012(const effect_sums *s)
 FORMULA static double k_0001_0011_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f2to3_B = (n_B - 2) * (n_B - 3);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double d_1 = n_A * (n_A - 2) * (n_A - 3);
-    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double d_2 = n_B * (n_B - 2);
-    const double f0to1_C = n_C * (n_C - 1);
-    return (n_B * n_B - 3 * n_B + 3) * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
-               / (d_1 * f0to3_B)
-         - s->s_00_00_00 * s->s_00_00_01 / (f0to2_A * d_2 * f0to1_C)
-         - 3 * s->s_0011_0000_0123 / (d_1 * f2to3_B)
-         + s->s_0011_0000_0012 / (f0to2_A * f1to2_B * f0to1_C)
-         + n_A * (n_B * n_B - 3 * n_B + 3) * s->s_0001_0011_0123 / (f1to2_A * f0to3_B)
-         - s->s_0001_0011_0012 / ((n_A - 1) * d_2 * f0to1_C)
-         - n_A * s->s_0001_0000_0123 / (f1to2_A * f2to3_B)
-         + s->s_0001_0000_0012 / ((n_A - 1) * f1to2_B * f0to1_C)
-         - (n_A + 1) * (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123 / (f1to3_A * f0to3_B)
-         + s->s_0000_0011_0012 / (f1to2_A * d_2 * f0to1_C)
-         + (n_A + 1) * s->s_0000_0000_0123 / (f1to3_A * f2to3_B)
-         - s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C);
+    /* The divisors and the polynomials that recur. */
+    const double poly_1 = (n_B * n_B - 3 * n_B + 3);
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 1) * (n_B - 2);
+    const double div_4 = (n_B - 2) * (n_B - 3);
+    const double div_5 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_6 = n_A * (n_A - 2) * (n_A - 3);
+    const double div_7 = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_8 = n_B * (n_B - 2);
+    const double div_9 = n_C * (n_C - 1);
+    return (
+        poly_1 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (div_6 * div_7)
+        - s->s_00_00_00 * s->s_00_00_01 / (div_5 * div_8 * div_9)
+        - 3 * s->s_0011_0000_0123 / (div_6 * div_4)
+        + s->s_0011_0000_0012 / (div_5 * div_3 * div_9)
+        + n_A * poly_1 * s->s_0001_0011_0123 / (div_1 * div_7)
+        - s->s_0001_0011_0012 / ((n_A - 1) * div_8 * div_9)
+        - n_A * s->s_0001_0000_0123 / (div_1 * div_4)
+        + s->s_0001_0000_0012 / ((n_A - 1) * div_3 * div_9)
+        - (n_A + 1) * poly_1 * s->s_0000_0011_0123 / (div_2 * div_7)
+        + s->s_0000_0011_0012 / (div_1 * div_8 * div_9)
+        + (n_A + 1) * s->s_0000_0000_0123 / (div_2 * div_4)
+        - s->s_0000_0000_0012 / (div_1 * div_3 * div_9)
+    );
 }
 
 /* (0001/0012/0012) estimates E(ABC[a,b,c]² A[a]) μ, which is 0 if the effects are independent.
@@ -905,21 +964,22 @@ FORMULA static double k_0001_0011_0123(const effect_sums *s)
 FORMULA static double k_0001_0012_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    return s->s_00_00_00 * s->s_00_01_01 / (f0to2_A * n_B * (n_C - 1))
-         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
-               / (f0to2_A * f0to2_B * (n_C - 1))
-         - 2 * s->s_0011_0001_0012 / (f0to2_A * f0to1_B * (n_C - 1))
-         + s->s_0_0_0 * s->s_000_001_001 / ((n_A - 1) * n_B * (n_C - 1))
-         - (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012) / ((n_A - 1) * f0to2_B * (n_C - 1))
-         - (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001)
-               / ((n_A - 1) * f0to1_B * (n_C - 1))
-         - s->s_0000_0012_0012 / (f1to2_A * n_B * (n_C - 1))
-         + (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012) / (f1to2_A * f0to2_B * (n_C - 1))
-         + 2 * s->s_0000_0001_0012 / (f1to2_A * f0to1_B * (n_C - 1));
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_3 = n_B * (n_B - 1);
+    const double div_4 = n_B * (n_B - 1) * (n_B - 2);
+    return (
+        s->s_00_00_00 * s->s_00_01_01 / (div_2 * n_B * (n_C - 1))
+        - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012) / (div_2 * div_4 * (n_C - 1))
+        - 2 * s->s_0011_0001_0012 / (div_2 * div_3 * (n_C - 1))
+        + s->s_0_0_0 * s->s_000_001_001 / ((n_A - 1) * n_B * (n_C - 1))
+        - (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012) / ((n_A - 1) * div_4 * (n_C - 1))
+        - (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001) / ((n_A - 1) * div_3 * (n_C - 1))
+        - s->s_0000_0012_0012 / (div_1 * n_B * (n_C - 1))
+        + (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012) / (div_1 * div_4 * (n_C - 1))
+        + 2 * s->s_0000_0001_0012 / (div_1 * div_3 * (n_C - 1))
+    );
 }
 
 /* (0001/0012/0123) estimates E(AB[a,b]² A[a]) μ, which is 0 if the effects are independent. Needs 4
@@ -927,35 +987,37 @@ FORMULA static double k_0001_0012_0012(const effect_sums *s)
 FORMULA static double k_0001_0012_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double d_1 = n_A * (n_A - 2) * (n_A - 3);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    const double f0to1_C = n_C * (n_C - 1);
-    return (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01) / (d_1 * (n_B - 1))
-         - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
-               / (d_1 * f1to3_B)
-         - s->s_00_00_00 * s->s_00_01_01 / (f0to2_A * n_B * f0to1_C)
-         + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
-               / (f0to2_A * f0to2_B * f0to1_C)
-         - 6 * s->s_0011_0001_0123 / (d_1 * f1to2_B)
-         + 2 * s->s_0011_0001_0012 / (f0to2_A * f0to1_B * f0to1_C)
-         + n_A * s->s_0_0_0 * s->s_000_001_012 / (f1to2_A * (n_B - 1))
-         - s->s_0_0_0 * s->s_000_001_001 / ((n_A - 1) * n_B * f0to1_C)
-         - n_A * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f1to2_A * f1to3_B)
-         + (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012) / ((n_A - 1) * f0to2_B * f0to1_C)
-         - n_A * (s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (f1to2_A * f1to2_B)
-         + (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001) / ((n_A - 1) * f0to1_B * f0to1_C)
-         - (n_A + 1) * s->s_0000_0012_0123 / (f1to3_A * (n_B - 1))
-         + s->s_0000_0012_0012 / (f1to2_A * n_B * f0to1_C)
-         + (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f1to3_B)
-         - (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012) / (f1to2_A * f0to2_B * f0to1_C)
-         + 2 * (n_A + 1) * s->s_0000_0001_0123 / (f1to3_A * f1to2_B)
-         - 2 * s->s_0000_0001_0012 / (f1to2_A * f0to1_B * f0to1_C);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 1) * (n_B - 2);
+    const double div_4 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_5 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_6 = n_A * (n_A - 2) * (n_A - 3);
+    const double div_7 = n_B * (n_B - 1);
+    const double div_8 = n_B * (n_B - 1) * (n_B - 2);
+    const double div_9 = n_C * (n_C - 1);
+    return (
+        (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01) / (div_6 * (n_B - 1))
+        - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
+            / (div_6 * div_4)
+        - s->s_00_00_00 * s->s_00_01_01 / (div_5 * n_B * div_9)
+        + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012) / (div_5 * div_8 * div_9)
+        - 6 * s->s_0011_0001_0123 / (div_6 * div_3)
+        + 2 * s->s_0011_0001_0012 / (div_5 * div_7 * div_9)
+        + n_A * s->s_0_0_0 * s->s_000_001_012 / (div_1 * (n_B - 1))
+        - s->s_0_0_0 * s->s_000_001_001 / ((n_A - 1) * n_B * div_9)
+        - n_A * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (div_1 * div_4)
+        + (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012) / ((n_A - 1) * div_8 * div_9)
+        - n_A * (s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (div_1 * div_3)
+        + (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001) / ((n_A - 1) * div_7 * div_9)
+        - (n_A + 1) * s->s_0000_0012_0123 / (div_2 * (n_B - 1))
+        + s->s_0000_0012_0012 / (div_1 * n_B * div_9)
+        + (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (div_2 * div_4)
+        - (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012) / (div_1 * div_8 * div_9)
+        + 2 * (n_A + 1) * s->s_0000_0001_0123 / (div_2 * div_3)
+        - 2 * s->s_0000_0001_0012 / (div_1 * div_7 * div_9)
+    );
 }
 
 /* (0001/0120/0123) estimates E(AB[a,b] A[a]² B[b]), which is 0 if the effects are independent.
@@ -963,47 +1025,52 @@ FORMULA static double k_0001_0012_0123(const effect_sums *s)
 FORMULA static double k_0001_0120_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double d_1 = n_A * (n_A - 2) * (n_A - 3);
-    return (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01) / (d_1 * (n_B - 1))
-         - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
-               / (d_1 * f1to3_B)
-         - 6 * s->s_0011_0001_0123 / (d_1 * f1to2_B)
-         + n_A * s->s_0001_0120_0123 / (f1to2_A * (n_B - 1))
-         - n_A * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f1to2_A * f1to3_B)
-         - 2 * n_A * s->s_0001_0010_0123 / (f1to2_A * f1to2_B)
-         - (n_A + 1) * s->s_0000_0012_0123 / (f1to3_A * (n_B - 1))
-         + (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f1to3_B)
-         + 2 * (n_A + 1) * s->s_0000_0001_0123 / (f1to3_A * f1to2_B);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 1) * (n_B - 2);
+    const double div_4 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_5 = n_A * (n_A - 2) * (n_A - 3);
+    return (
+        (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01) / (div_5 * (n_B - 1))
+        - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
+            / (div_5 * div_4)
+        - 6 * s->s_0011_0001_0123 / (div_5 * div_3)
+        + n_A * s->s_0001_0120_0123 / (div_1 * (n_B - 1))
+        - n_A * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (div_1 * div_4)
+        - 2 * n_A * s->s_0001_0010_0123 / (div_1 * div_3)
+        - (n_A + 1) * s->s_0000_0012_0123 / (div_2 * (n_B - 1))
+        + (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (div_2 * div_4)
+        + 2 * (n_A + 1) * s->s_0000_0001_0123 / (div_2 * div_3)
+    );
 }
 
 /* (0001/0123/0123) estimates κ₃(A) μ. Needs 4 levels of A and 4 of B. */
 FORMULA static double k_0001_0123_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double d_1 = n_A * (n_A - 2) * (n_A - 3);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
-    return 3 * s->s_00_01_01 * s->s_00_01_01 / d_1
-         - 6 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01) / (d_1 * f0to1_B)
-         + 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
-               / (d_1 * f0to3_B)
-         + 24 * s->s_0011_0001_0123 / (d_1 * f0to2_B)
-         + n_A * s->s_0_0_0 * s->s_000_012_012 / f1to2_A
-         - 3 * n_A * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012) / (f1to2_A * f0to1_B)
-         + 3 * n_A * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f1to2_A * f0to3_B)
-         + 2 * n_A * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
-               / (f1to2_A * f0to2_B)
-         - (n_A + 1) * s->s_0000_0123_0123 / f1to3_A
-         + 6 * (n_A + 1) * s->s_0000_0012_0123 / (f1to3_A * f0to1_B)
-         - 3 * (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f0to3_B)
-         - 8 * (n_A + 1) * s->s_0000_0001_0123 / (f1to3_A * f0to2_B);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = n_A * (n_A - 2) * (n_A - 3);
+    const double div_4 = n_B * (n_B - 1);
+    const double div_5 = n_B * (n_B - 1) * (n_B - 2);
+    const double div_6 = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    return (
+        3 * s->s_00_01_01 * s->s_00_01_01 / div_3
+        - 6 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01) / (div_3 * div_4)
+        + 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
+            / (div_3 * div_6)
+        + 24 * s->s_0011_0001_0123 / (div_3 * div_5)
+        + n_A * s->s_0_0_0 * s->s_000_012_012 / div_1
+        - 3 * n_A * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012) / (div_1 * div_4)
+        + 3 * n_A * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (div_1 * div_6)
+        + 2 * n_A * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (div_1 * div_5)
+        - (n_A + 1) * s->s_0000_0123_0123 / div_2
+        + 6 * (n_A + 1) * s->s_0000_0012_0123 / (div_2 * div_4)
+        - 3 * (n_A + 1) * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (div_2 * div_6)
+        - 8 * (n_A + 1) * s->s_0000_0001_0123 / (div_2 * div_5)
+    );
 }
 
 /* (0011/0000/0011) estimates E(ABC[a,b,c]² ABC[a',b,c']²) - E(ABC[a,b,c]²)², which is 0 if the
@@ -1011,10 +1078,12 @@ FORMULA static double k_0001_0123_0123(const effect_sums *s)
 FORMULA static double k_0011_0000_0011(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return (s->s_0011_0000_0011 - s->s_0000_0000_0011)
-               / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 1))
-         - (s->s_00_00_00 * s->s_00_00_00 - s->s_0000_0011_0011)
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1));
+    return (
+        (s->s_0011_0000_0011 - s->s_0000_0000_0011)
+            / (n_A * (n_A - 1) * (n_B - 1) * (n_C - 1) * (n_C - 1))
+        - (s->s_00_00_00 * s->s_00_00_00 - s->s_0000_0011_0011)
+            / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1))
+    );
 }
 
 /* (0011/0000/0012) estimates E(ABC[a,b,c]² AB[a',b]²) - E(ABC[a,b,c]²) E(AB[a,b]²), which is 0 if
@@ -1022,18 +1091,16 @@ FORMULA static double k_0011_0000_0011(const effect_sums *s)
 FORMULA static double k_0011_0000_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double d_1 = n_A * (n_A - 2);
-    const double d_2 = n_C * (n_C - 1) * (n_C - 1);
-    return (s->s_00_00_00 * s->s_00_00_00 - s->s_0000_0011_0011)
-               / (f0to1_A * n_B * (n_B - 1) * d_2)
-         - s->s_00_00_00 * s->s_00_00_01 / (d_1 * f1to2_B * (n_C - 1))
-         + n_B * s->s_0011_0000_0012 / (d_1 * f1to2_B * (n_C - 1))
-         - (s->s_0011_0000_0011 - s->s_0000_0000_0011) / (f0to1_A * (n_B - 1) * d_2)
-         + s->s_0000_0011_0012 / (f1to2_A * f1to2_B * (n_C - 1))
-         - n_B * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1));
+    return (
+        (s->s_00_00_00 * s->s_00_00_00 - s->s_0000_0011_0011)
+            / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
+        - s->s_00_00_00 * s->s_00_00_01 / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        + n_B * s->s_0011_0000_0012 / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - (s->s_0011_0000_0011 - s->s_0000_0000_0011)
+            / (n_A * (n_A - 1) * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
+        + s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - n_B * s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+    );
 }
 
 /* (0011/0000/0123) estimates E(AB[a,b]² AB[a',b]²) - E(AB[a,b]²)² - 2 E(AB[a,b] AB[a,b'] AB[a',b]
@@ -1041,28 +1108,31 @@ FORMULA static double k_0011_0000_0012(const effect_sums *s)
 FORMULA static double k_0011_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f2to3_A = (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f2to3_B = (n_B - 2) * (n_B - 3);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double d_1 = n_A * (n_A - 2);
-    const double f0to1_C = n_C * (n_C - 1);
-    const double d_2 = n_C * n_C * (n_C - 1) * (n_C - 1);
-    return 2 * s->s_00_00_00 * s->s_00_00_01 / (d_1 * f1to2_B * f0to1_C)
-         - (n_A * n_A - 3 * n_A + 3) * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
-               / (f0to3_A * f2to3_B)
-         - (s->s_00_00_00 * s->s_00_00_00 - s->s_0000_0011_0011)
-               / (f0to1_A * n_B * (n_B - 1) * d_2)
-         + (n_A * n_A - 3 * n_A + 3) * n_B * (n_B + 1) * s->s_0011_0000_0123 / (f0to3_A * f1to3_B)
-         - 2 * n_B * s->s_0011_0000_0012 / (d_1 * f1to2_B * f0to1_C)
-         + (s->s_0011_0000_0011 - s->s_0000_0000_0011) / (f0to1_A * (n_B - 1) * d_2)
-         + 3 * s->s_0000_0011_0123 / (f2to3_A * f2to3_B)
-         - 2 * s->s_0000_0011_0012 / (f1to2_A * f1to2_B * f0to1_C)
-         - n_B * (n_B + 1) * s->s_0000_0000_0123 / (f2to3_A * f1to3_B)
-         + 2 * n_B * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C);
+    /* The divisors and the polynomials that recur. */
+    const double poly_1 = (n_A * n_A - 3 * n_A + 3);
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 1) * (n_B - 2);
+    const double div_4 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_5 = (n_B - 2) * (n_B - 3);
+    const double div_6 = n_A * (n_A - 1);
+    const double div_7 = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_8 = n_A * (n_A - 2);
+    const double div_9 = n_C * (n_C - 1);
+    const double div_10 = n_C * n_C * (n_C - 1) * (n_C - 1);
+    return (
+        2 * s->s_00_00_00 * s->s_00_00_01 / (div_8 * div_3 * div_9)
+        - poly_1 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (div_7 * div_5)
+        - (s->s_00_00_00 * s->s_00_00_00 - s->s_0000_0011_0011)
+            / (div_6 * n_B * (n_B - 1) * div_10)
+        + poly_1 * n_B * (n_B + 1) * s->s_0011_0000_0123 / (div_7 * div_4)
+        - 2 * n_B * s->s_0011_0000_0012 / (div_8 * div_3 * div_9)
+        + (s->s_0011_0000_0011 - s->s_0000_0000_0011) / (div_6 * (n_B - 1) * div_10)
+        + 3 * s->s_0000_0011_0123 / (div_2 * div_5)
+        - 2 * s->s_0000_0011_0012 / (div_1 * div_3 * div_9)
+        - n_B * (n_B + 1) * s->s_0000_0000_0123 / (div_2 * div_4)
+        + 2 * n_B * s->s_0000_0000_0012 / (div_1 * div_3 * div_9)
+    );
 }
 
 /* (0011/0001/0012) estimates E(ABC[a,b,c]² AB[a',b] A[a']), which is 0 if the effects are
@@ -1070,16 +1140,14 @@ FORMULA static double k_0011_0000_0123(const effect_sums *s)
 FORMULA static double k_0011_0001_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double d_1 = n_A * (n_A - 2);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    return s->s_00_00_00 * s->s_00_00_01 / (d_1 * f0to2_B * (n_C - 1))
-         + s->s_0011_0001_0012 / (d_1 * (n_B - 1) * (n_C - 1))
-         - s->s_0011_0000_0012 / (d_1 * f1to2_B * (n_C - 1))
-         - s->s_0000_0011_0012 / (f1to2_A * f0to2_B * (n_C - 1))
-         - s->s_0000_0001_0012 / (f1to2_A * (n_B - 1) * (n_C - 1))
-         + s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1));
+    return (
+        s->s_00_00_00 * s->s_00_00_01 / (n_A * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        + s->s_0011_0001_0012 / (n_A * (n_A - 2) * (n_B - 1) * (n_C - 1))
+        - s->s_0011_0000_0012 / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_C - 1))
+        + s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+    );
 }
 
 /* (0011/0001/0123) estimates E(AB[a,b]² AB[a',b] A[a']), which is 0 if the effects are independent.
@@ -1087,131 +1155,140 @@ FORMULA static double k_0011_0001_0012(const effect_sums *s)
 FORMULA static double k_0011_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f2to3_A = (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double d_1 = n_A * (n_A - 2);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    const double d_2 = n_B * (n_B - 2) * (n_B - 3);
-    const double f0to1_C = n_C * (n_C - 1);
-    return (n_A * n_A - 3 * n_A + 3) * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01)
-               / (f0to3_A * d_2)
-         - s->s_00_00_00 * s->s_00_00_01 / (d_1 * f0to2_B * f0to1_C)
-         + (n_A * n_A - 3 * n_A + 3) * n_B * s->s_0011_0001_0123 / (f0to3_A * f1to2_B)
-         - s->s_0011_0001_0012 / (d_1 * (n_B - 1) * f0to1_C)
-         - (n_A * n_A - 3 * n_A + 3) * (n_B + 1) * s->s_0011_0000_0123 / (f0to3_A * f1to3_B)
-         + s->s_0011_0000_0012 / (d_1 * f1to2_B * f0to1_C)
-         - 3 * s->s_0000_0011_0123 / (f2to3_A * d_2)
-         + s->s_0000_0011_0012 / (f1to2_A * f0to2_B * f0to1_C)
-         - n_B * s->s_0000_0001_0123 / (f2to3_A * f1to2_B)
-         + s->s_0000_0001_0012 / (f1to2_A * (n_B - 1) * f0to1_C)
-         + (n_B + 1) * s->s_0000_0000_0123 / (f2to3_A * f1to3_B)
-         - s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C);
+    /* The divisors and the polynomials that recur. */
+    const double poly_1 = (n_A * n_A - 3 * n_A + 3);
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 1) * (n_B - 2);
+    const double div_4 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_5 = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_6 = n_A * (n_A - 2);
+    const double div_7 = n_B * (n_B - 1) * (n_B - 2);
+    const double div_8 = n_B * (n_B - 2) * (n_B - 3);
+    const double div_9 = n_C * (n_C - 1);
+    return (
+        poly_1 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01) / (div_5 * div_8)
+        - s->s_00_00_00 * s->s_00_00_01 / (div_6 * div_7 * div_9)
+        + poly_1 * n_B * s->s_0011_0001_0123 / (div_5 * div_3)
+        - s->s_0011_0001_0012 / (div_6 * (n_B - 1) * div_9)
+        - poly_1 * (n_B + 1) * s->s_0011_0000_0123 / (div_5 * div_4)
+        + s->s_0011_0000_0012 / (div_6 * div_3 * div_9)
+        - 3 * s->s_0000_0011_0123 / (div_2 * div_8)
+        + s->s_0000_0011_0012 / (div_1 * div_7 * div_9)
+        - n_B * s->s_0000_0001_0123 / (div_2 * div_3)
+        + s->s_0000_0001_0012 / (div_1 * (n_B - 1) * div_9)
+        + (n_B + 1) * s->s_0000_0000_0123 / (div_2 * div_4)
+        - s->s_0000_0000_0012 / (div_1 * div_3 * div_9)
+    );
 }
 
 /* (0011/0011/0011) estimates κ₂(ABC)². Needs 2 levels of A, 2 of B and 2 of C. */
 FORMULA static double k_0011_0011_0011(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    return (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011 - s->s_0000_0011_0011
-               + s->s_0000_0000_0011) / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1));
+    return (
+        (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011 - s->s_0000_0011_0011
+            + s->s_0000_0000_0011) / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_C - 1) * (n_C - 1))
+    );
 }
 
 /* (0011/0011/0012) estimates κ₂(ABC) κ₂(AB). Needs 3 levels of A, 3 of B and 2 of C. */
 FORMULA static double k_0011_0011_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double d_1 = n_A * (n_A - 2);
-    const double d_2 = n_B * (n_B - 2);
-    return s->s_00_00_00 * s->s_00_00_01 / (d_1 * d_2 * (n_C - 1))
-         - (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011 - s->s_0000_0011_0011
-               + s->s_0000_0000_0011)
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
-         - s->s_0011_0000_0012 / (d_1 * f1to2_B * (n_C - 1))
-         - s->s_0000_0011_0012 / (f1to2_A * d_2 * (n_C - 1))
-         + s->s_0000_0000_0012 / (f1to2_A * f1to2_B * (n_C - 1));
+    return (
+        s->s_00_00_00 * s->s_00_00_01 / (n_A * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
+        - (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011 - s->s_0000_0011_0011
+            + s->s_0000_0000_0011)
+            / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * (n_C - 1) * (n_C - 1))
+        - s->s_0011_0000_0012 / (n_A * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - s->s_0000_0011_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
+        + s->s_0000_0000_0012 / ((n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+    );
 }
 
 /* (0011/0011/0123) estimates κ₂(AB)². Needs 4 levels of A, 4 of B and 2 of C. */
 FORMULA static double k_0011_0011_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f2to3_A = (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f2to3_B = (n_B - 2) * (n_B - 3);
-    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double d_1 = n_A * (n_A - 2);
-    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double d_2 = n_B * (n_B - 2);
-    const double f0to1_C = n_C * (n_C - 1);
-    return 2 * (n_A * n_A - 3 * n_A + n_B * n_B - 3 * n_B + 3) * s->s_0011_0101_0123
-               / (f0to3_A * f0to3_B)
-         + (n_A * n_A * n_B * n_B - 3 * n_A * n_A * n_B + n_A * n_A - 3 * n_A * n_B * n_B
-               + 9 * n_A * n_B - 3 * n_A + n_B * n_B - 3 * n_B + 3) * s->s_00_00_01 * s->s_00_00_01
-               / (f0to3_A * f0to3_B)
-         - 2 * s->s_00_00_00 * s->s_00_00_01 / (d_1 * d_2 * f0to1_C)
-         + (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011 - s->s_0000_0011_0011
-               + s->s_0000_0000_0011)
-               / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
-         - (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123 / (f0to3_A * f2to3_B)
-         + 2 * s->s_0011_0000_0012 / (d_1 * f1to2_B * f0to1_C)
-         - (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123 / (f2to3_A * f0to3_B)
-         + 2 * s->s_0000_0011_0012 / (f1to2_A * d_2 * f0to1_C)
-         + s->s_0000_0000_0123 / (f2to3_A * f2to3_B)
-         - 2 * s->s_0000_0000_0012 / (f1to2_A * f1to2_B * f0to1_C);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 1) * (n_B - 2);
+    const double div_4 = (n_B - 2) * (n_B - 3);
+    const double div_5 = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_6 = n_A * (n_A - 2);
+    const double div_7 = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_8 = n_B * (n_B - 2);
+    const double div_9 = n_C * (n_C - 1);
+    return (
+        2 * (n_A * n_A - 3 * n_A + n_B * n_B - 3 * n_B + 3) * s->s_0011_0101_0123 / (div_5 * div_7)
+        + (n_A * n_A * n_B * n_B - 3 * n_A * n_A * n_B + n_A * n_A - 3 * n_A * n_B * n_B
+            + 9 * n_A * n_B - 3 * n_A + n_B * n_B - 3 * n_B + 3) * s->s_00_00_01 * s->s_00_00_01
+            / (div_5 * div_7)
+        - 2 * s->s_00_00_00 * s->s_00_00_01 / (div_6 * div_8 * div_9)
+        + (s->s_00_00_00 * s->s_00_00_00 - s->s_0011_0000_0011 - s->s_0000_0011_0011
+            + s->s_0000_0000_0011)
+            / (n_A * (n_A - 1) * n_B * (n_B - 1) * n_C * n_C * (n_C - 1) * (n_C - 1))
+        - (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123 / (div_5 * div_4)
+        + 2 * s->s_0011_0000_0012 / (div_6 * div_3 * div_9)
+        - (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123 / (div_2 * div_7)
+        + 2 * s->s_0000_0011_0012 / (div_1 * div_8 * div_9)
+        + s->s_0000_0000_0123 / (div_2 * div_4)
+        - 2 * s->s_0000_0000_0012 / (div_1 * div_3 * div_9)
+    );
 }
 
 /* (0011/0012/0012) estimates κ₂(ABC) κ₂(A). Needs 3 levels of A, 3 of B and 2 of C. */
 FORMULA static double k_0011_0012_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double d_1 = n_A * (n_A - 2);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    return s->s_00_00_00 * s->s_00_01_01 / (d_1 * n_B * (n_C - 1))
-         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012) / (d_1 * f0to2_B * (n_C - 1))
-         - 2 * s->s_0011_0001_0012 / (d_1 * f0to1_B * (n_C - 1))
-         - s->s_0000_0012_0012 / (f1to2_A * n_B * (n_C - 1))
-         + (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012) / (f1to2_A * f0to2_B * (n_C - 1))
-         + 2 * s->s_0000_0001_0012 / (f1to2_A * f0to1_B * (n_C - 1));
+    return (
+        s->s_00_00_00 * s->s_00_01_01 / (n_A * (n_A - 2) * n_B * (n_C - 1))
+        - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012)
+            / (n_A * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - 2 * s->s_0011_0001_0012 / (n_A * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1))
+        - s->s_0000_0012_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_C - 1))
+        + (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012)
+            / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        + 2 * s->s_0000_0001_0012 / ((n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_C - 1))
+    );
 }
 
 /* (0011/0012/0123) estimates κ₂(AB) κ₂(A). Needs 4 levels of A, 4 of B and 2 of C. */
 FORMULA static double k_0011_0012_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f2to3_A = (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double d_1 = n_A * (n_A - 2);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f0to1_C = n_C * (n_C - 1);
-    return 2 * s->s_0011_0102_0123 / (f0to3_A * (n_B - 1))
-         - 2 * (n_A * n_A - 3 * n_A + n_B) * s->s_0011_0101_0123 / (f0to3_A * f0to3_B)
-         + (n_A * n_A - 3 * n_A + 1) * s->s_00_00_01 * s->s_00_01_01 / (f0to3_A * (n_B - 1))
-         - s->s_00_00_00 * s->s_00_01_01 / (d_1 * n_B * f0to1_C)
-         - (n_A * n_A * n_B - 2 * n_A * n_A - 3 * n_A * n_B + 6 * n_A + n_B) * s->s_00_00_01
-               * s->s_00_00_01 / (f0to3_A * f0to3_B)
-         + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012) / (d_1 * f0to2_B * f0to1_C)
-         - 2 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0001_0123 / (f0to3_A * f1to2_B)
-         + 2 * s->s_0011_0001_0012 / (d_1 * f0to1_B * f0to1_C)
-         + 2 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123 / (f0to3_A * f1to3_B)
-         - s->s_0000_0012_0123 / (f2to3_A * (n_B - 1))
-         + s->s_0000_0012_0012 / (f1to2_A * n_B * f0to1_C)
-         + (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (f2to3_A * f1to3_B)
-         - (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012) / (f1to2_A * f0to2_B * f0to1_C)
-         + 2 * s->s_0000_0001_0123 / (f2to3_A * f1to2_B)
-         - 2 * s->s_0000_0001_0012 / (f1to2_A * f0to1_B * f0to1_C);
+    /* The divisors and the polynomials that recur. */
+    const double poly_1 = (n_A * n_A - 3 * n_A + 3);
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 1) * (n_B - 2);
+    const double div_4 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_5 = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_6 = n_A * (n_A - 2);
+    const double div_7 = n_B * (n_B - 1);
+    const double div_8 = n_B * (n_B - 1) * (n_B - 2);
+    const double div_9 = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_10 = n_C * (n_C - 1);
+    return (
+        2 * s->s_0011_0102_0123 / (div_5 * (n_B - 1))
+        - 2 * (n_A * n_A - 3 * n_A + n_B) * s->s_0011_0101_0123 / (div_5 * div_9)
+        + (n_A * n_A - 3 * n_A + 1) * s->s_00_00_01 * s->s_00_01_01 / (div_5 * (n_B - 1))
+        - s->s_00_00_00 * s->s_00_01_01 / (div_6 * n_B * div_10)
+        - (n_A * n_A * n_B - 2 * n_A * n_A - 3 * n_A * n_B + 6 * n_A + n_B) * s->s_00_00_01
+            * s->s_00_00_01 / (div_5 * div_9)
+        + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012) / (div_6 * div_8 * div_10)
+        - 2 * poly_1 * s->s_0011_0001_0123 / (div_5 * div_3)
+        + 2 * s->s_0011_0001_0012 / (div_6 * div_7 * div_10)
+        + 2 * poly_1 * s->s_0011_0000_0123 / (div_5 * div_4)
+        - s->s_0000_0012_0123 / (div_2 * (n_B - 1))
+        + s->s_0000_0012_0012 / (div_1 * n_B * div_10)
+        + (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (div_2 * div_4)
+        - (s->s_0000_0011_0012 - 2 * s->s_0000_0000_0012) / (div_1 * div_8 * div_10)
+        + 2 * s->s_0000_0001_0123 / (div_2 * div_3)
+        - 2 * s->s_0000_0001_0012 / (div_1 * div_7 * div_10)
+    );
 }
 
 /* (0011/0101/0123) estimates E(AB[a,b] AB[a,b'] AB[a',b] AB[a',b']), which is 0 if the effects are
@@ -1219,18 +1296,18 @@ FORMULA static double k_0011_0012_0123(const effect_sums *s)
 FORMULA static double k_0011_0101_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f2to3_A = (n_A - 2) * (n_A - 3);
-    const double f2to3_B = (n_B - 2) * (n_B - 3);
-    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
-    return (n_A * n_A * n_B * n_B - 3 * n_A * n_A * n_B + 2 * n_A * n_A - 3 * n_A * n_B * n_B
-               + 9 * n_A * n_B - 6 * n_A + 2 * n_B * n_B - 6 * n_B + 6) * s->s_0011_0101_0123
-               / (f0to3_A * f0to3_B)
-         + (n_A * n_A - 3 * n_A + n_B * n_B - 3 * n_B + 3) * s->s_00_00_01 * s->s_00_00_01
-               / (f0to3_A * f0to3_B)
-         - (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123 / (f0to3_A * f2to3_B)
-         - (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123 / (f2to3_A * f0to3_B)
-         + s->s_0000_0000_0123 / (f2to3_A * f2to3_B);
+    return (
+        (n_A * n_A * n_B * n_B - 3 * n_A * n_A * n_B + 2 * n_A * n_A - 3 * n_A * n_B * n_B
+            + 9 * n_A * n_B - 6 * n_A + 2 * n_B * n_B - 6 * n_B + 6) * s->s_0011_0101_0123
+            / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+        + (n_A * n_A - 3 * n_A + n_B * n_B - 3 * n_B + 3) * s->s_00_00_01 * s->s_00_00_01
+            / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+        - (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123
+            / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+        - (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123
+            / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+        + s->s_0000_0000_0123 / ((n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+    );
 }
 
 /* (0011/0102/0123) estimates E(AB[a,b] A[a] AB[a',b] A[a']), which is 0 if the effects are
@@ -1238,43 +1315,47 @@ FORMULA static double k_0011_0101_0123(const effect_sums *s)
 FORMULA static double k_0011_0102_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f2to3_A = (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
-    return s->s_0011_0102_0123 / (n_A * (n_A - 3) * (n_B - 1))
-         - (n_A * n_A * n_B - n_A * n_A - 3 * n_A * n_B + 3 * n_A + 2 * n_B) * s->s_0011_0101_0123
-               / (f0to3_A * f0to3_B)
-         + s->s_00_00_01 * s->s_00_01_01 / (f0to3_A * (n_B - 1))
-         - (n_A * n_A - 3 * n_A + n_B) * s->s_00_00_01 * s->s_00_00_01 / (f0to3_A * f0to3_B)
-         - 2 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0001_0123 / (f0to3_A * f1to2_B)
-         + 2 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0000_0123 / (f0to3_A * f1to3_B)
-         - s->s_0000_0012_0123 / (f2to3_A * (n_B - 1))
-         + (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (f2to3_A * f1to3_B)
-         + 2 * s->s_0000_0001_0123 / (f2to3_A * f1to2_B);
+    /* The divisors and the polynomials that recur. */
+    const double poly_1 = (n_A * n_A - 3 * n_A + 3);
+    const double div_1 = (n_A - 2) * (n_A - 3);
+    const double div_2 = (n_B - 1) * (n_B - 2);
+    const double div_3 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_4 = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_5 = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    return (
+        s->s_0011_0102_0123 / (n_A * (n_A - 3) * (n_B - 1))
+        - (n_A * n_A * n_B - n_A * n_A - 3 * n_A * n_B + 3 * n_A + 2 * n_B) * s->s_0011_0101_0123
+            / (div_4 * div_5)
+        + s->s_00_00_01 * s->s_00_01_01 / (div_4 * (n_B - 1))
+        - (n_A * n_A - 3 * n_A + n_B) * s->s_00_00_01 * s->s_00_00_01 / (div_4 * div_5)
+        - 2 * poly_1 * s->s_0011_0001_0123 / (div_4 * div_2)
+        + 2 * poly_1 * s->s_0011_0000_0123 / (div_4 * div_3)
+        - s->s_0000_0012_0123 / (div_1 * (n_B - 1))
+        + (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (div_1 * div_3)
+        + 2 * s->s_0000_0001_0123 / (div_1 * div_2)
+    );
 }
 
 /* (0011/0123/0123) estimates κ₂(A)². Needs 4 levels of A and 4 of B. */
 FORMULA static double k_0011_0123_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f2to3_A = (n_A - 2) * (n_A - 3);
-    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
-    return (n_A * n_A - 3 * n_A + 3) * s->s_00_01_01 * s->s_00_01_01 / f0to3_A
-         - 2 * (n_A * n_A - 3 * n_A + 3) * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01)
-               / (f0to3_A * f0to1_B)
-         + (n_A * n_A - 3 * n_A + 3)
-               * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
-               / (f0to3_A * f0to3_B)
-         + 8 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0001_0123 / (f0to3_A * f0to2_B)
-         - s->s_0000_0123_0123 / f2to3_A
-         + 6 * s->s_0000_0012_0123 / (f2to3_A * f0to1_B)
-         - 3 * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123) / (f2to3_A * f0to3_B)
-         - 8 * s->s_0000_0001_0123 / (f2to3_A * f0to2_B);
+    return (
+        (n_A * n_A - 3 * n_A + 3) * s->s_00_01_01 * s->s_00_01_01
+            / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3))
+        - 2 * (n_A * n_A - 3 * n_A + 3) * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01)
+            / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
+        + (n_A * n_A - 3 * n_A + 3)
+            * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123)
+            / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+        + 8 * (n_A * n_A - 3 * n_A + 3) * s->s_0011_0001_0123
+            / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2))
+        - s->s_0000_0123_0123 / ((n_A - 2) * (n_A - 3))
+        + 6 * s->s_0000_0012_0123 / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1))
+        - 3 * (s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
+            / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+        - 8 * s->s_0000_0001_0123 / ((n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2))
+    );
 }
 
 /* (0012/0000/0012) estimates E(ABC[a,b,c]² B[b]²) - E(ABC[a,b,c]²) E(B[b]²), which is 0 if the
@@ -1282,16 +1363,16 @@ FORMULA static double k_0011_0123_0123(const effect_sums *s)
 FORMULA static double k_0012_0000_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    return n_B * s->s_0012_0000_0012 / (n_A * f1to2_B * (n_C - 1))
-         - s->s_00_00_00 * s->s_01_00_01 / (n_A * f1to2_B * (n_C - 1))
-         + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
-               / (f0to2_A * f1to2_B * (n_C - 1))
-         - n_B * (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012) / (f0to2_A * f1to2_B * (n_C - 1))
-         + 2 * s->s_0001_0011_0012 / (f0to1_A * f1to2_B * (n_C - 1))
-         - 2 * n_B * s->s_0001_0000_0012 / (f0to1_A * f1to2_B * (n_C - 1));
+    return (
+        n_B * s->s_0012_0000_0012 / (n_A * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - s->s_00_00_00 * s->s_01_00_01 / (n_A * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
+            / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - n_B * (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012)
+            / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        + 2 * s->s_0001_0011_0012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - 2 * n_B * s->s_0001_0000_0012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+    );
 }
 
 /* (0012/0000/0123) estimates E(AB[a,b]² B[b]²) - E(AB[a,b]²) E(B[b]²) - 2 E(AB[a,b] AB[a,b'] B[b]
@@ -1299,28 +1380,30 @@ FORMULA static double k_0012_0000_0012(const effect_sums *s)
 FORMULA static double k_0012_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f2to3_B = (n_B - 2) * (n_B - 3);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double f0to1_C = n_C * (n_C - 1);
-    return s->s_00_00_00 * s->s_01_00_01 / (n_A * f1to2_B * f0to1_C)
-         - (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01) / ((n_A - 1) * f2to3_B)
-         + n_B * (n_B + 1) * s->s_0012_0000_0123 / ((n_A - 1) * f1to3_B)
-         - n_B * s->s_0012_0000_0012 / (n_A * f1to2_B * f0to1_C)
-         + (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
-               / (f1to3_A * f2to3_B)
-         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
-               / (f0to2_A * f1to2_B * f0to1_C)
-         - n_B * (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f1to3_B)
-         + n_B * (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012) / (f0to2_A * f1to2_B * f0to1_C)
-         + 6 * s->s_0001_0011_0123 / (f1to2_A * f2to3_B)
-         - 2 * s->s_0001_0011_0012 / (f0to1_A * f1to2_B * f0to1_C)
-         - 2 * n_B * (n_B + 1) * s->s_0001_0000_0123 / (f1to2_A * f1to3_B)
-         + 2 * n_B * s->s_0001_0000_0012 / (f0to1_A * f1to2_B * f0to1_C);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 1) * (n_B - 2);
+    const double div_4 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_5 = (n_B - 2) * (n_B - 3);
+    const double div_6 = n_A * (n_A - 1);
+    const double div_7 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_8 = n_C * (n_C - 1);
+    return (
+        s->s_00_00_00 * s->s_01_00_01 / (n_A * div_3 * div_8)
+        - (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01) / ((n_A - 1) * div_5)
+        + n_B * (n_B + 1) * s->s_0012_0000_0123 / ((n_A - 1) * div_4)
+        - n_B * s->s_0012_0000_0012 / (n_A * div_3 * div_8)
+        + (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
+            / (div_2 * div_5)
+        - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012) / (div_7 * div_3 * div_8)
+        - n_B * (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (div_2 * div_4)
+        + n_B * (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012) / (div_7 * div_3 * div_8)
+        + 6 * s->s_0001_0011_0123 / (div_1 * div_5)
+        - 2 * s->s_0001_0011_0012 / (div_6 * div_3 * div_8)
+        - 2 * n_B * (n_B + 1) * s->s_0001_0000_0123 / (div_1 * div_4)
+        + 2 * n_B * s->s_0001_0000_0012 / (div_6 * div_3 * div_8)
+    );
 }
 
 /* (0012/0001/0012) estimates E(ABC[a,b,c]² B[b]) μ, which is 0 if the effects are independent.
@@ -1328,21 +1411,22 @@ FORMULA static double k_0012_0000_0123(const effect_sums *s)
 FORMULA static double k_0012_0001_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    return s->s_00_00_00 * s->s_01_00_01 / (n_A * f0to2_B * (n_C - 1))
-         + s->s_0_0_0 * s->s_001_000_001 / (n_A * (n_B - 1) * (n_C - 1))
-         - s->s_0012_0000_0012 / (n_A * f1to2_B * (n_C - 1))
-         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
-               / (f0to2_A * f0to2_B * (n_C - 1))
-         - (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012) / (f0to2_A * (n_B - 1) * (n_C - 1))
-         + (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012) / (f0to2_A * f1to2_B * (n_C - 1))
-         - 2 * s->s_0001_0011_0012 / (f0to1_A * f0to2_B * (n_C - 1))
-         - (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001)
-               / (f0to1_A * (n_B - 1) * (n_C - 1))
-         + 2 * s->s_0001_0000_0012 / (f0to1_A * f1to2_B * (n_C - 1));
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_B - 1) * (n_B - 2);
+    const double div_2 = n_A * (n_A - 1);
+    const double div_3 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_4 = n_B * (n_B - 1) * (n_B - 2);
+    return (
+        s->s_00_00_00 * s->s_01_00_01 / (n_A * div_4 * (n_C - 1))
+        + s->s_0_0_0 * s->s_001_000_001 / (n_A * (n_B - 1) * (n_C - 1))
+        - s->s_0012_0000_0012 / (n_A * div_1 * (n_C - 1))
+        - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012) / (div_3 * div_4 * (n_C - 1))
+        - (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012) / (div_3 * (n_B - 1) * (n_C - 1))
+        + (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012) / (div_3 * div_1 * (n_C - 1))
+        - 2 * s->s_0001_0011_0012 / (div_2 * div_4 * (n_C - 1))
+        - (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001) / (div_2 * (n_B - 1) * (n_C - 1))
+        + 2 * s->s_0001_0000_0012 / (div_2 * div_1 * (n_C - 1))
+    );
 }
 
 /* (0012/0001/0123) estimates E(AB[a,b]² B[b]) μ, which is 0 if the effects are independent. Needs 4
@@ -1350,149 +1434,158 @@ FORMULA static double k_0012_0001_0012(const effect_sums *s)
 FORMULA static double k_0012_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    const double d_1 = n_B * (n_B - 2) * (n_B - 3);
-    const double f0to1_C = n_C * (n_C - 1);
-    return (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01) / ((n_A - 1) * d_1)
-         - s->s_00_00_00 * s->s_01_00_01 / (n_A * f0to2_B * f0to1_C)
-         + n_B * s->s_0_0_0 * s->s_001_000_012 / ((n_A - 1) * f1to2_B)
-         - s->s_0_0_0 * s->s_001_000_001 / (n_A * (n_B - 1) * f0to1_C)
-         - (n_B + 1) * s->s_0012_0000_0123 / ((n_A - 1) * f1to3_B)
-         + s->s_0012_0000_0012 / (n_A * f1to2_B * f0to1_C)
-         - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
-               / (f1to3_A * d_1)
-         + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
-               / (f0to2_A * f0to2_B * f0to1_C)
-         - n_B * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f1to3_A * f1to2_B)
-         + (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012) / (f0to2_A * (n_B - 1) * f0to1_C)
-         + (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f1to3_B)
-         - (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012) / (f0to2_A * f1to2_B * f0to1_C)
-         - 6 * s->s_0001_0011_0123 / (f1to2_A * d_1)
-         + 2 * s->s_0001_0011_0012 / (f0to1_A * f0to2_B * f0to1_C)
-         - n_B * (s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (f1to2_A * f1to2_B)
-         + (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001) / (f0to1_A * (n_B - 1) * f0to1_C)
-         + 2 * (n_B + 1) * s->s_0001_0000_0123 / (f1to2_A * f1to3_B)
-         - 2 * s->s_0001_0000_0012 / (f0to1_A * f1to2_B * f0to1_C);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 1) * (n_B - 2);
+    const double div_4 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_5 = n_A * (n_A - 1);
+    const double div_6 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_7 = n_B * (n_B - 1) * (n_B - 2);
+    const double div_8 = n_B * (n_B - 2) * (n_B - 3);
+    const double div_9 = n_C * (n_C - 1);
+    return (
+        (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01) / ((n_A - 1) * div_8)
+        - s->s_00_00_00 * s->s_01_00_01 / (n_A * div_7 * div_9)
+        + n_B * s->s_0_0_0 * s->s_001_000_012 / ((n_A - 1) * div_3)
+        - s->s_0_0_0 * s->s_001_000_001 / (n_A * (n_B - 1) * div_9)
+        - (n_B + 1) * s->s_0012_0000_0123 / ((n_A - 1) * div_4)
+        + s->s_0012_0000_0012 / (n_A * div_3 * div_9)
+        - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
+            / (div_2 * div_8)
+        + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012) / (div_6 * div_7 * div_9)
+        - n_B * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (div_2 * div_3)
+        + (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012) / (div_6 * (n_B - 1) * div_9)
+        + (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (div_2 * div_4)
+        - (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012) / (div_6 * div_3 * div_9)
+        - 6 * s->s_0001_0011_0123 / (div_1 * div_8)
+        + 2 * s->s_0001_0011_0012 / (div_5 * div_7 * div_9)
+        - n_B * (s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (div_1 * div_3)
+        + (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001) / (div_5 * (n_B - 1) * div_9)
+        + 2 * (n_B + 1) * s->s_0001_0000_0123 / (div_1 * div_4)
+        - 2 * s->s_0001_0000_0012 / (div_5 * div_3 * div_9)
+    );
 }
 
 /* (0012/0011/0012) estimates κ₂(ABC) κ₂(B). Needs 3 levels of A, 3 of B and 2 of C. */
 FORMULA static double k_0012_0011_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double d_1 = n_B * (n_B - 2);
-    return s->s_00_00_00 * s->s_01_00_01 / (n_A * d_1 * (n_C - 1))
-         - s->s_0012_0000_0012 / (n_A * f1to2_B * (n_C - 1))
-         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012) / (f0to2_A * d_1 * (n_C - 1))
-         + (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012) / (f0to2_A * f1to2_B * (n_C - 1))
-         - 2 * s->s_0001_0011_0012 / (f0to1_A * d_1 * (n_C - 1))
-         + 2 * s->s_0001_0000_0012 / (f0to1_A * f1to2_B * (n_C - 1));
+    return (
+        s->s_00_00_00 * s->s_01_00_01 / (n_A * n_B * (n_B - 2) * (n_C - 1))
+        - s->s_0012_0000_0012 / (n_A * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012)
+            / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 2) * (n_C - 1))
+        + (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012)
+            / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+        - 2 * s->s_0001_0011_0012 / (n_A * (n_A - 1) * n_B * (n_B - 2) * (n_C - 1))
+        + 2 * s->s_0001_0000_0012 / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_C - 1))
+    );
 }
 
 /* (0012/0011/0123) estimates κ₂(AB) κ₂(B). Needs 4 levels of A, 4 of B and 2 of C. */
 FORMULA static double k_0012_0011_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f2to3_B = (n_B - 2) * (n_B - 3);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double d_1 = n_B * (n_B - 2);
-    const double f0to1_C = n_C * (n_C - 1);
-    return 2 * s->s_0012_0101_0123 / ((n_A - 1) * f0to3_B)
-         + (n_B * n_B - 3 * n_B + 1) * s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * f0to3_B)
-         - s->s_00_00_00 * s->s_01_00_01 / (n_A * d_1 * f0to1_C)
-         - s->s_0012_0000_0123 / ((n_A - 1) * f2to3_B)
-         + s->s_0012_0000_0012 / (n_A * f1to2_B * f0to1_C)
-         - 2 * (n_A + n_B * n_B - 3 * n_B) * s->s_0011_0101_0123 / (f0to3_A * f0to3_B)
-         - (n_A * n_B * n_B - 3 * n_A * n_B + n_A - 2 * n_B * n_B + 6 * n_B) * s->s_00_00_01
-               * s->s_00_00_01 / (f0to3_A * f0to3_B)
-         + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012) / (f0to2_A * d_1 * f0to1_C)
-         + (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f2to3_B)
-         - (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012) / (f0to2_A * f1to2_B * f0to1_C)
-         - 2 * (n_B * n_B - 3 * n_B + 3) * s->s_0001_0011_0123 / (f1to2_A * f0to3_B)
-         + 2 * s->s_0001_0011_0012 / (f0to1_A * d_1 * f0to1_C)
-         + 2 * s->s_0001_0000_0123 / (f1to2_A * f2to3_B)
-         - 2 * s->s_0001_0000_0012 / (f0to1_A * f1to2_B * f0to1_C)
-         + 2 * (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123 / (f1to3_A * f0to3_B);
+    /* The divisors and the polynomials that recur. */
+    const double poly_1 = (n_B * n_B - 3 * n_B + 3);
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 1) * (n_B - 2);
+    const double div_4 = (n_B - 2) * (n_B - 3);
+    const double div_5 = n_A * (n_A - 1);
+    const double div_6 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_7 = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_8 = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_9 = n_B * (n_B - 2);
+    const double div_10 = n_C * (n_C - 1);
+    return (
+        2 * s->s_0012_0101_0123 / ((n_A - 1) * div_8)
+        + (n_B * n_B - 3 * n_B + 1) * s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * div_8)
+        - s->s_00_00_00 * s->s_01_00_01 / (n_A * div_9 * div_10)
+        - s->s_0012_0000_0123 / ((n_A - 1) * div_4)
+        + s->s_0012_0000_0012 / (n_A * div_3 * div_10)
+        - 2 * (n_A + n_B * n_B - 3 * n_B) * s->s_0011_0101_0123 / (div_7 * div_8)
+        - (n_A * n_B * n_B - 3 * n_A * n_B + n_A - 2 * n_B * n_B + 6 * n_B) * s->s_00_00_01
+            * s->s_00_00_01 / (div_7 * div_8)
+        + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0000_0011_0012) / (div_6 * div_9 * div_10)
+        + (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (div_2 * div_4)
+        - (s->s_0011_0000_0012 - 2 * s->s_0000_0000_0012) / (div_6 * div_3 * div_10)
+        - 2 * poly_1 * s->s_0001_0011_0123 / (div_1 * div_8)
+        + 2 * s->s_0001_0011_0012 / (div_5 * div_9 * div_10)
+        + 2 * s->s_0001_0000_0123 / (div_1 * div_4)
+        - 2 * s->s_0001_0000_0012 / (div_5 * div_3 * div_10)
+        + 2 * poly_1 * s->s_0000_0011_0123 / (div_2 * div_8)
+    );
 }
 
 /* (0012/0012/0012) estimates κ₂(ABC) μ². Needs 3 levels of A, 3 of B and 2 of C. */
 FORMULA static double k_0012_0012_0012(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    return s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * (n_C - 1))
-         - (s->s_00_00_00 * s->s_01_00_01 - 2 * s->s_0012_0000_0012) / (n_A * f0to2_B * (n_C - 1))
-         - 2 * s->s_0_0_0 * s->s_001_000_001 / (n_A * f0to1_B * (n_C - 1))
-         - (s->s_00_00_00 * s->s_00_01_01 - 2 * s->s_0000_0012_0012) / (f0to2_A * n_B * (n_C - 1))
-         + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012 - 2 * s->s_0000_0011_0012
-               + 4 * s->s_0000_0000_0012) / (f0to2_A * f0to2_B * (n_C - 1))
-         + 2 * (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012) / (f0to2_A * f0to1_B * (n_C - 1))
-         - 2 * s->s_0_0_0 * s->s_000_001_001 / (f0to1_A * n_B * (n_C - 1))
-         + 2 * (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012) / (f0to1_A * f0to2_B * (n_C - 1))
-         + 2 * (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001)
-               / (f0to1_A * f0to1_B * (n_C - 1));
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = n_A * (n_A - 1);
+    const double div_2 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_3 = n_B * (n_B - 1);
+    const double div_4 = n_B * (n_B - 1) * (n_B - 2);
+    return (
+        s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * (n_C - 1))
+        - (s->s_00_00_00 * s->s_01_00_01 - 2 * s->s_0012_0000_0012) / (n_A * div_4 * (n_C - 1))
+        - 2 * s->s_0_0_0 * s->s_001_000_001 / (n_A * div_3 * (n_C - 1))
+        - (s->s_00_00_00 * s->s_00_01_01 - 2 * s->s_0000_0012_0012) / (div_2 * n_B * (n_C - 1))
+        + (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012 - 2 * s->s_0000_0011_0012
+            + 4 * s->s_0000_0000_0012) / (div_2 * div_4 * (n_C - 1))
+        + 2 * (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012) / (div_2 * div_3 * (n_C - 1))
+        - 2 * s->s_0_0_0 * s->s_000_001_001 / (div_1 * n_B * (n_C - 1))
+        + 2 * (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012) / (div_1 * div_4 * (n_C - 1))
+        + 2 * (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001) / (div_1 * div_3 * (n_C - 1))
+    );
 }
 
 /* (0012/0012/0123) estimates κ₂(AB) μ². Needs 4 levels of A, 4 of B and 2 of C. */
 FORMULA static double k_0012_0012_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B, n_C = s->n_C;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f0to1_C = n_C * (n_C - 1);
-    return s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01 / ((n_A - 1) * (n_B - 1))
-         - 2 * s->s_0012_0101_0123 / ((n_A - 1) * f0to3_B)
-         - s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * f0to1_C)
-         - s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 3))
-         + (s->s_00_00_00 * s->s_01_00_01 - 2 * s->s_0012_0000_0012) / (n_A * f0to2_B * f0to1_C)
-         - 2 * s->s_0_0_0 * s->s_001_000_012 / ((n_A - 1) * f1to2_B)
-         + 2 * s->s_0_0_0 * s->s_001_000_001 / (n_A * f0to1_B * f0to1_C)
-         + 2 * s->s_0012_0000_0123 / ((n_A - 1) * f1to3_B)
-         - 2 * s->s_0011_0102_0123 / (f0to3_A * (n_B - 1))
-         + 2 * (n_A + n_B - 3) * s->s_0011_0101_0123 / (f0to3_A * f0to3_B)
-         - s->s_00_00_01 * s->s_00_01_01 / (n_A * (n_A - 1) * (n_A - 3) * (n_B - 1))
-         + (s->s_00_00_00 * s->s_00_01_01 - 2 * s->s_0000_0012_0012) / (f0to2_A * n_B * f0to1_C)
-         + (n_A * n_B - 2 * n_A - 2 * n_B + 6) * s->s_00_00_01 * s->s_00_00_01
-               / (f0to3_A * f0to3_B)
-         - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012 - 2 * s->s_0000_0011_0012
-               + 4 * s->s_0000_0000_0012) / (f0to2_A * f0to2_B * f0to1_C)
-         + 2 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f1to3_A * f1to2_B)
-         - 2 * (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012) / (f0to2_A * f0to1_B * f0to1_C)
-         - 2 * (s->s_0011_0000_0123 + s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
-               / (f1to3_A * f1to3_B)
-         - 2 * s->s_0_0_0 * s->s_000_001_012 / (f1to2_A * (n_B - 1))
-         + 2 * s->s_0_0_0 * s->s_000_001_001 / (f0to1_A * n_B * f0to1_C)
-         + 2 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f1to2_A * f1to3_B)
-         - 2 * (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012) / (f0to1_A * f0to2_B * f0to1_C)
-         + 2 * (s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (f1to2_A * f1to2_B)
-         - 2 * (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001)
-               / (f0to1_A * f0to1_B * f0to1_C)
-         + 2 * s->s_0000_0012_0123 / (f1to3_A * (n_B - 1));
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 1) * (n_B - 2);
+    const double div_4 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_5 = n_A * (n_A - 1);
+    const double div_6 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_7 = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_8 = n_B * (n_B - 1);
+    const double div_9 = n_B * (n_B - 1) * (n_B - 2);
+    const double div_10 = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_11 = n_C * (n_C - 1);
+    return (
+        s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01 / ((n_A - 1) * (n_B - 1))
+        - 2 * s->s_0012_0101_0123 / ((n_A - 1) * div_10)
+        - s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_00 / (n_A * n_B * div_11)
+        - s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 3))
+        + (s->s_00_00_00 * s->s_01_00_01 - 2 * s->s_0012_0000_0012) / (n_A * div_9 * div_11)
+        - 2 * s->s_0_0_0 * s->s_001_000_012 / ((n_A - 1) * div_3)
+        + 2 * s->s_0_0_0 * s->s_001_000_001 / (n_A * div_8 * div_11)
+        + 2 * s->s_0012_0000_0123 / ((n_A - 1) * div_4)
+        - 2 * s->s_0011_0102_0123 / (div_7 * (n_B - 1))
+        + 2 * (n_A + n_B - 3) * s->s_0011_0101_0123 / (div_7 * div_10)
+        - s->s_00_00_01 * s->s_00_01_01 / (n_A * (n_A - 1) * (n_A - 3) * (n_B - 1))
+        + (s->s_00_00_00 * s->s_00_01_01 - 2 * s->s_0000_0012_0012) / (div_6 * n_B * div_11)
+        + (n_A * n_B - 2 * n_A - 2 * n_B + 6) * s->s_00_00_01 * s->s_00_00_01 / (div_7 * div_10)
+        - (s->s_00_00_00 * s->s_00_00_01 - 2 * s->s_0011_0000_0012 - 2 * s->s_0000_0011_0012
+            + 4 * s->s_0000_0000_0012) / (div_6 * div_9 * div_11)
+        + 2 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (div_2 * div_3)
+        - 2 * (s->s_0011_0001_0012 - 2 * s->s_0000_0001_0012) / (div_6 * div_8 * div_11)
+        - 2 * (s->s_0011_0000_0123 + s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
+            / (div_2 * div_4)
+        - 2 * s->s_0_0_0 * s->s_000_001_012 / (div_1 * (n_B - 1))
+        + 2 * s->s_0_0_0 * s->s_000_001_001 / (div_5 * n_B * div_11)
+        + 2 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (div_1 * div_4)
+        - 2 * (s->s_0001_0011_0012 - 2 * s->s_0001_0000_0012) / (div_5 * div_9 * div_11)
+        + 2 * (s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (div_1 * div_3)
+        - 2 * (s->s_0001_0010_0012 + s->s_0_0_0 * s->s_000_000_001) / (div_5 * div_8 * div_11)
+        + 2 * s->s_0000_0012_0123 / (div_2 * (n_B - 1))
+    );
 }
 
 /* (0012/0100/0123) estimates E(AB[a,b] A[a] B[b]²), which is 0 if the effects are independent.
@@ -1500,21 +1593,24 @@ FORMULA static double k_0012_0012_0123(const effect_sums *s)
 FORMULA static double k_0012_0100_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double d_1 = n_B * (n_B - 2) * (n_B - 3);
-    return (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01) / ((n_A - 1) * d_1)
-         + n_B * s->s_0012_0100_0123 / ((n_A - 1) * f1to2_B)
-         - (n_B + 1) * s->s_0012_0000_0123 / ((n_A - 1) * f1to3_B)
-         - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
-               / (f1to3_A * d_1)
-         - n_B * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f1to3_A * f1to2_B)
-         + (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f1to3_B)
-         - 6 * s->s_0001_0011_0123 / (f1to2_A * d_1)
-         - 2 * n_B * s->s_0001_0010_0123 / (f1to2_A * f1to2_B)
-         + 2 * (n_B + 1) * s->s_0001_0000_0123 / (f1to2_A * f1to3_B);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 1) * (n_B - 2);
+    const double div_4 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_5 = n_B * (n_B - 2) * (n_B - 3);
+    return (
+        (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01) / ((n_A - 1) * div_5)
+        + n_B * s->s_0012_0100_0123 / ((n_A - 1) * div_3)
+        - (n_B + 1) * s->s_0012_0000_0123 / ((n_A - 1) * div_4)
+        - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
+            / (div_2 * div_5)
+        - n_B * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (div_2 * div_3)
+        + (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (div_2 * div_4)
+        - 6 * s->s_0001_0011_0123 / (div_1 * div_5)
+        - 2 * n_B * s->s_0001_0010_0123 / (div_1 * div_3)
+        + 2 * (n_B + 1) * s->s_0001_0000_0123 / (div_1 * div_4)
+    );
 }
 
 /* (0012/0101/0123) estimates E(AB[a,b] AB[a,b'] B[b] B[b']), which is 0 if the effects are
@@ -1522,21 +1618,25 @@ FORMULA static double k_0012_0100_0123(const effect_sums *s)
 FORMULA static double k_0012_0101_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f2to3_B = (n_B - 2) * (n_B - 3);
-    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
-    return s->s_0012_0101_0123 / ((n_A - 1) * n_B * (n_B - 3))
-         + s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * f0to3_B)
-         - s->s_0012_0000_0123 / ((n_A - 1) * f2to3_B)
-         - (n_A * n_B * n_B - 3 * n_A * n_B + 2 * n_A - n_B * n_B + 3 * n_B) * s->s_0011_0101_0123
-               / (f0to3_A * f0to3_B)
-         - (n_A + n_B * n_B - 3 * n_B) * s->s_00_00_01 * s->s_00_00_01 / (f0to3_A * f0to3_B)
-         + (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (f1to3_A * f2to3_B)
-         - 2 * (n_B * n_B - 3 * n_B + 3) * s->s_0001_0011_0123 / (f1to2_A * f0to3_B)
-         + 2 * s->s_0001_0000_0123 / (f1to2_A * f2to3_B)
-         + 2 * (n_B * n_B - 3 * n_B + 3) * s->s_0000_0011_0123 / (f1to3_A * f0to3_B);
+    /* The divisors and the polynomials that recur. */
+    const double poly_1 = (n_B * n_B - 3 * n_B + 3);
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 2) * (n_B - 3);
+    const double div_4 = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_5 = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    return (
+        s->s_0012_0101_0123 / ((n_A - 1) * n_B * (n_B - 3))
+        + s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * div_5)
+        - s->s_0012_0000_0123 / ((n_A - 1) * div_3)
+        - (n_A * n_B * n_B - 3 * n_A * n_B + 2 * n_A - n_B * n_B + 3 * n_B) * s->s_0011_0101_0123
+            / (div_4 * div_5)
+        - (n_A + n_B * n_B - 3 * n_B) * s->s_00_00_01 * s->s_00_00_01 / (div_4 * div_5)
+        + (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (div_2 * div_3)
+        - 2 * poly_1 * s->s_0001_0011_0123 / (div_1 * div_5)
+        + 2 * s->s_0001_0000_0123 / (div_1 * div_3)
+        + 2 * poly_1 * s->s_0000_0011_0123 / (div_2 * div_5)
+    );
 }
 
 /* (0012/0102/0123) estimates E(AB[a,b] A[a] B[b]) μ, which is 0 if the effects are independent.
@@ -1544,212 +1644,228 @@ FORMULA static double k_0012_0101_0123(const effect_sums *s)
 FORMULA static double k_0012_0102_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
-    return s->s_0_0_0 * s->s_001_010_012 / ((n_A - 1) * (n_B - 1))
-         - s->s_0012_0101_0123 / ((n_A - 1) * n_B * (n_B - 2) * (n_B - 3))
-         - (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012) / ((n_A - 1) * f1to2_B)
-         - s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * f0to3_B)
-         + 2 * s->s_0012_0000_0123 / ((n_A - 1) * f1to3_B)
-         - s->s_0011_0102_0123 / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1))
-         + (n_A * n_B - n_A - n_B + 3) * s->s_0011_0101_0123 / (f0to3_A * f0to3_B)
-         - s->s_00_00_01 * s->s_00_01_01 / (f0to3_A * (n_B - 1))
-         + (n_A + n_B - 3) * s->s_00_00_01 * s->s_00_00_01 / (f0to3_A * f0to3_B)
-         + 2 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f1to3_A * f1to2_B)
-         - 2 * (s->s_0011_0000_0123 + s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
-               / (f1to3_A * f1to3_B)
-         - (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012) / (f1to2_A * (n_B - 1))
-         + 2 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f1to2_A * f1to3_B)
-         + (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (f1to2_A * f1to2_B)
-         + 2 * s->s_0000_0012_0123 / (f1to3_A * (n_B - 1));
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 1) * (n_B - 2);
+    const double div_4 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_5 = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_6 = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    return (
+        s->s_0_0_0 * s->s_001_010_012 / ((n_A - 1) * (n_B - 1))
+        - s->s_0012_0101_0123 / ((n_A - 1) * n_B * (n_B - 2) * (n_B - 3))
+        - (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012) / ((n_A - 1) * div_3)
+        - s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * div_6)
+        + 2 * s->s_0012_0000_0123 / ((n_A - 1) * div_4)
+        - s->s_0011_0102_0123 / (n_A * (n_A - 2) * (n_A - 3) * (n_B - 1))
+        + (n_A * n_B - n_A - n_B + 3) * s->s_0011_0101_0123 / (div_5 * div_6)
+        - s->s_00_00_01 * s->s_00_01_01 / (div_5 * (n_B - 1))
+        + (n_A + n_B - 3) * s->s_00_00_01 * s->s_00_00_01 / (div_5 * div_6)
+        + 2 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (div_2 * div_3)
+        - 2 * (s->s_0011_0000_0123 + s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
+            / (div_2 * div_4)
+        - (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012) / (div_1 * (n_B - 1))
+        + 2 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (div_1 * div_4)
+        + (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (div_1 * div_3)
+        + 2 * s->s_0000_0012_0123 / (div_2 * (n_B - 1))
+    );
 }
 
 /* (0012/0122/0123) estimates κ₂(A) κ₂(B). Needs 4 levels of A and 4 of B. */
 FORMULA static double k_0012_0122_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
-    return s->s_00_01_01 * s->s_01_00_01 / ((n_A - 1) * (n_B - 1))
-         - 2 * s->s_0012_0101_0123 / ((n_A - 1) * f0to3_B)
-         - 2 * s->s_0012_0100_0123 / ((n_A - 1) * f1to2_B)
-         - s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 3))
-         + 2 * s->s_0012_0000_0123 / ((n_A - 1) * f1to3_B)
-         - 2 * s->s_0011_0102_0123 / (f0to3_A * (n_B - 1))
-         + 2 * (n_A + n_B - 3) * s->s_0011_0101_0123 / (f0to3_A * f0to3_B)
-         - s->s_00_00_01 * s->s_00_01_01 / (n_A * (n_A - 1) * (n_A - 3) * (n_B - 1))
-         + (n_A * n_B - 2 * n_A - 2 * n_B + 6) * s->s_00_00_01 * s->s_00_00_01
-               / (f0to3_A * f0to3_B)
-         + 2 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f1to3_A * f1to2_B)
-         - 2 * (s->s_0011_0000_0123 + s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
-               / (f1to3_A * f1to3_B)
-         - 2 * s->s_0001_0120_0123 / (f1to2_A * (n_B - 1))
-         + 2 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f1to2_A * f1to3_B)
-         + 4 * s->s_0001_0010_0123 / (f1to2_A * f1to2_B)
-         + 2 * s->s_0000_0012_0123 / (f1to3_A * (n_B - 1));
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = (n_B - 1) * (n_B - 2);
+    const double div_4 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_5 = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_6 = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    return (
+        s->s_00_01_01 * s->s_01_00_01 / ((n_A - 1) * (n_B - 1))
+        - 2 * s->s_0012_0101_0123 / ((n_A - 1) * div_6)
+        - 2 * s->s_0012_0100_0123 / ((n_A - 1) * div_3)
+        - s->s_00_00_01 * s->s_01_00_01 / ((n_A - 1) * n_B * (n_B - 1) * (n_B - 3))
+        + 2 * s->s_0012_0000_0123 / ((n_A - 1) * div_4)
+        - 2 * s->s_0011_0102_0123 / (div_5 * (n_B - 1))
+        + 2 * (n_A + n_B - 3) * s->s_0011_0101_0123 / (div_5 * div_6)
+        - s->s_00_00_01 * s->s_00_01_01 / (n_A * (n_A - 1) * (n_A - 3) * (n_B - 1))
+        + (n_A * n_B - 2 * n_A - 2 * n_B + 6) * s->s_00_00_01 * s->s_00_00_01 / (div_5 * div_6)
+        + 2 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (div_2 * div_3)
+        - 2 * (s->s_0011_0000_0123 + s->s_0000_0011_0123 - 2 * s->s_0000_0000_0123)
+            / (div_2 * div_4)
+        - 2 * s->s_0001_0120_0123 / (div_1 * (n_B - 1))
+        + 2 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (div_1 * div_4)
+        + 4 * s->s_0001_0010_0123 / (div_1 * div_3)
+        + 2 * s->s_0000_0012_0123 / (div_2 * (n_B - 1))
+    );
 }
 
 /* (0012/0123/0123) estimates κ₂(A) μ². Needs 4 levels of A and 4 of B. */
 FORMULA static double k_0012_0123_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f1to2_A = (n_A - 1) * (n_A - 2);
-    const double f1to3_A = (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
-    return s->s_0_0_0 * s->s_0_0_0 * s->s_00_01_01 / (n_A - 1)
-         - (s->s_00_01_01 * s->s_01_00_01 + 4 * s->s_0_0_0 * s->s_001_010_012
-               + s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01) / ((n_A - 1) * f0to1_B)
-         + (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01 - 6 * s->s_0012_0000_0123)
-               / ((n_A - 1) * f0to3_B)
-         + 4 * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012) / ((n_A - 1) * f0to2_B)
-         - (s->s_00_01_01 * s->s_00_01_01 - 2 * s->s_0000_0123_0123) / f1to3_A
-         + 2 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01 - 6 * s->s_0000_0012_0123)
-               / (f1to3_A * f0to1_B)
-         - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123
-               - 6 * s->s_0000_0011_0123 + 12 * s->s_0000_0000_0123) / (f1to3_A * f0to3_B)
-         - 8 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f1to3_A * f0to2_B)
-         - 2 * s->s_0_0_0 * s->s_000_012_012 / f1to2_A
-         + 6 * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012) / (f1to2_A * f0to1_B)
-         - 6 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f1to2_A * f0to3_B)
-         - 4 * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (f1to2_A * f0to2_B);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_A - 1) * (n_A - 2);
+    const double div_2 = (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_3 = n_B * (n_B - 1);
+    const double div_4 = n_B * (n_B - 1) * (n_B - 2);
+    const double div_5 = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    return (
+        s->s_0_0_0 * s->s_0_0_0 * s->s_00_01_01 / (n_A - 1)
+        - (s->s_00_01_01 * s->s_01_00_01 + 4 * s->s_0_0_0 * s->s_001_010_012
+            + s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01) / ((n_A - 1) * div_3)
+        + (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01 - 6 * s->s_0012_0000_0123)
+            / ((n_A - 1) * div_5)
+        + 4 * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012) / ((n_A - 1) * div_4)
+        - (s->s_00_01_01 * s->s_00_01_01 - 2 * s->s_0000_0123_0123) / div_2
+        + 2 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01 - 6 * s->s_0000_0012_0123)
+            / (div_2 * div_3)
+        - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123
+            - 6 * s->s_0000_0011_0123 + 12 * s->s_0000_0000_0123) / (div_2 * div_5)
+        - 8 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (div_2 * div_4)
+        - 2 * s->s_0_0_0 * s->s_000_012_012 / div_1
+        + 6 * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012) / (div_1 * div_3)
+        - 6 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (div_1 * div_5)
+        - 4 * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (div_1 * div_4)
+    );
 }
 
 /* (0123/0000/0123) estimates the fourth cumulant of B. Needs 4 levels of A and 4 of B. */
 FORMULA static double k_0123_0000_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f2to3_B = (n_B - 2) * (n_B - 3);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
-    return n_B * (n_B + 1) * s->s_0123_0000_0123 / f1to3_B
-         - 3 * s->s_01_00_01 * s->s_01_00_01 / f2to3_B
-         + 6 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01) / (f0to1_A * f2to3_B)
-         - 6 * n_B * (n_B + 1) * s->s_0012_0000_0123 / (f0to1_A * f1to3_B)
-         - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
-               / (f0to3_A * f2to3_B)
-         + 3 * n_B * (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
-               / (f0to3_A * f1to3_B)
-         - 24 * s->s_0001_0011_0123 / (f0to2_A * f2to3_B)
-         + 8 * n_B * (n_B + 1) * s->s_0001_0000_0123 / (f0to2_A * f1to3_B);
+    return (
+        n_B * (n_B + 1) * s->s_0123_0000_0123 / ((n_B - 1) * (n_B - 2) * (n_B - 3))
+        - 3 * s->s_01_00_01 * s->s_01_00_01 / ((n_B - 2) * (n_B - 3))
+        + 6 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01)
+            / (n_A * (n_A - 1) * (n_B - 2) * (n_B - 3))
+        - 6 * n_B * (n_B + 1) * s->s_0012_0000_0123
+            / (n_A * (n_A - 1) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+        - 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
+            / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+        + 3 * n_B * (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
+            / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+        - 24 * s->s_0001_0011_0123 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 2) * (n_B - 3))
+        + 8 * n_B * (n_B + 1) * s->s_0001_0000_0123
+            / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 1) * (n_B - 2) * (n_B - 3))
+    );
 }
 
 /* (0123/0001/0123) estimates κ₃(B) μ. Needs 4 levels of A and 4 of B. */
 FORMULA static double k_0123_0001_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double d_1 = n_B * (n_B - 2) * (n_B - 3);
-    return 3 * s->s_01_00_01 * s->s_01_00_01 / d_1
-         + n_B * s->s_0_0_0 * s->s_012_000_012 / f1to2_B
-         - (n_B + 1) * s->s_0123_0000_0123 / f1to3_B
-         - 6 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01) / (f0to1_A * d_1)
-         - 3 * n_B * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012) / (f0to1_A * f1to2_B)
-         + 6 * (n_B + 1) * s->s_0012_0000_0123 / (f0to1_A * f1to3_B)
-         + 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
-               / (f0to3_A * d_1)
-         + 3 * n_B * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f0to3_A * f1to2_B)
-         - 3 * (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (f0to3_A * f1to3_B)
-         + 24 * s->s_0001_0011_0123 / (f0to2_A * d_1)
-         + 2 * n_B * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012)
-               / (f0to2_A * f1to2_B)
-         - 8 * (n_B + 1) * s->s_0001_0000_0123 / (f0to2_A * f1to3_B);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_B - 1) * (n_B - 2);
+    const double div_2 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_3 = n_A * (n_A - 1);
+    const double div_4 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_5 = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_6 = n_B * (n_B - 2) * (n_B - 3);
+    return (
+        3 * s->s_01_00_01 * s->s_01_00_01 / div_6
+        + n_B * s->s_0_0_0 * s->s_012_000_012 / div_1
+        - (n_B + 1) * s->s_0123_0000_0123 / div_2
+        - 6 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01) / (div_3 * div_6)
+        - 3 * n_B * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012) / (div_3 * div_1)
+        + 6 * (n_B + 1) * s->s_0012_0000_0123 / (div_3 * div_2)
+        + 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
+            / (div_5 * div_6)
+        + 3 * n_B * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (div_5 * div_1)
+        - 3 * (n_B + 1) * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (div_5 * div_2)
+        + 24 * s->s_0001_0011_0123 / (div_4 * div_6)
+        + 2 * n_B * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (div_4 * div_1)
+        - 8 * (n_B + 1) * s->s_0001_0000_0123 / (div_4 * div_2)
+    );
 }
 
 /* (0123/0011/0123) estimates κ₂(B)². Needs 4 levels of A and 4 of B. */
 FORMULA static double k_0123_0011_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f2to3_B = (n_B - 2) * (n_B - 3);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
-    return (n_B * n_B - 3 * n_B + 3) * s->s_01_00_01 * s->s_01_00_01 / f0to3_B
-         - s->s_0123_0000_0123 / f2to3_B
-         - 2 * (n_B * n_B - 3 * n_B + 3) * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01)
-               / (f0to1_A * f0to3_B)
-         + 6 * s->s_0012_0000_0123 / (f0to1_A * f2to3_B)
-         + (n_B * n_B - 3 * n_B + 3)
-               * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
-               / (f0to3_A * f0to3_B)
-         - 3 * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123) / (f0to3_A * f2to3_B)
-         + 8 * (n_B * n_B - 3 * n_B + 3) * s->s_0001_0011_0123 / (f0to2_A * f0to3_B)
-         - 8 * s->s_0001_0000_0123 / (f0to2_A * f2to3_B);
+    return (
+        (n_B * n_B - 3 * n_B + 3) * s->s_01_00_01 * s->s_01_00_01
+            / (n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+        - s->s_0123_0000_0123 / ((n_B - 2) * (n_B - 3))
+        - 2 * (n_B * n_B - 3 * n_B + 3) * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01)
+            / (n_A * (n_A - 1) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+        + 6 * s->s_0012_0000_0123 / (n_A * (n_A - 1) * (n_B - 2) * (n_B - 3))
+        + (n_B * n_B - 3 * n_B + 3)
+            * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0000_0011_0123)
+            / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+        - 3 * (s->s_0011_0000_0123 - 2 * s->s_0000_0000_0123)
+            / (n_A * (n_A - 1) * (n_A - 2) * (n_A - 3) * (n_B - 2) * (n_B - 3))
+        + 8 * (n_B * n_B - 3 * n_B + 3) * s->s_0001_0011_0123
+            / (n_A * (n_A - 1) * (n_A - 2) * n_B * (n_B - 1) * (n_B - 2) * (n_B - 3))
+        - 8 * s->s_0001_0000_0123 / (n_A * (n_A - 1) * (n_A - 2) * (n_B - 2) * (n_B - 3))
+    );
 }
 
 /* (0123/0012/0123) estimates κ₂(B) μ². Needs 4 levels of A and 4 of B. */
 FORMULA static double k_0123_0012_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f1to2_B = (n_B - 1) * (n_B - 2);
-    const double f1to3_B = (n_B - 1) * (n_B - 2) * (n_B - 3);
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
-    return s->s_0_0_0 * s->s_0_0_0 * s->s_01_00_01 / (n_B - 1)
-         - (s->s_01_00_01 * s->s_01_00_01 - 2 * s->s_0123_0000_0123) / f1to3_B
-         - 2 * s->s_0_0_0 * s->s_012_000_012 / f1to2_B
-         - (s->s_00_01_01 * s->s_01_00_01 + 4 * s->s_0_0_0 * s->s_001_010_012
-               + s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01) / (f0to1_A * (n_B - 1))
-         + 2 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01 - 6 * s->s_0012_0000_0123)
-               / (f0to1_A * f1to3_B)
-         + 6 * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012) / (f0to1_A * f1to2_B)
-         + (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01 - 6 * s->s_0000_0012_0123)
-               / (f0to3_A * (n_B - 1))
-         - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123
-               - 6 * s->s_0000_0011_0123 + 12 * s->s_0000_0000_0123) / (f0to3_A * f1to3_B)
-         - 6 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f0to3_A * f1to2_B)
-         + 4 * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012) / (f0to2_A * (n_B - 1))
-         - 8 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f0to2_A * f1to3_B)
-         - 4 * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (f0to2_A * f1to2_B);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = (n_B - 1) * (n_B - 2);
+    const double div_2 = (n_B - 1) * (n_B - 2) * (n_B - 3);
+    const double div_3 = n_A * (n_A - 1);
+    const double div_4 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_5 = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    return (
+        s->s_0_0_0 * s->s_0_0_0 * s->s_01_00_01 / (n_B - 1)
+        - (s->s_01_00_01 * s->s_01_00_01 - 2 * s->s_0123_0000_0123) / div_2
+        - 2 * s->s_0_0_0 * s->s_012_000_012 / div_1
+        - (s->s_00_01_01 * s->s_01_00_01 + 4 * s->s_0_0_0 * s->s_001_010_012
+            + s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01) / (div_3 * (n_B - 1))
+        + 2 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01 - 6 * s->s_0012_0000_0123)
+            / (div_3 * div_2)
+        + 6 * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012) / (div_3 * div_1)
+        + (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01 - 6 * s->s_0000_0012_0123)
+            / (div_5 * (n_B - 1))
+        - (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123
+            - 6 * s->s_0000_0011_0123 + 12 * s->s_0000_0000_0123) / (div_5 * div_2)
+        - 6 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (div_5 * div_1)
+        + 4 * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012) / (div_4 * (n_B - 1))
+        - 8 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (div_4 * div_2)
+        - 4 * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (div_4 * div_1)
+    );
 }
 
 /* (0123/0123/0123) estimates μ⁴. Needs 4 levels of A and 4 of B. */
 FORMULA static double k_0123_0123_0123(const effect_sums *s)
 {
     const double n_A = s->n_A, n_B = s->n_B;
-    const double f0to1_A = n_A * (n_A - 1);
-    const double f0to2_A = n_A * (n_A - 1) * (n_A - 2);
-    const double f0to3_A = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
-    const double f0to1_B = n_B * (n_B - 1);
-    const double f0to2_B = n_B * (n_B - 1) * (n_B - 2);
-    const double f0to3_B = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
-    return s->s_0_0_0 * s->s_0_0_0 * s->s_0_0_0 * s->s_0_0_0
-         - 6 * s->s_0_0_0 * s->s_0_0_0 * s->s_01_00_01 / f0to1_B
-         + 3 * (s->s_01_00_01 * s->s_01_00_01 - 2 * s->s_0123_0000_0123) / f0to3_B
-         + 8 * s->s_0_0_0 * s->s_012_000_012 / f0to2_B
-         - 6 * s->s_0_0_0 * s->s_0_0_0 * s->s_00_01_01 / f0to1_A
-         + 6 * (s->s_00_01_01 * s->s_01_00_01 + 4 * s->s_0_0_0 * s->s_001_010_012
-               + s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01) / (f0to1_A * f0to1_B)
-         - 6 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01 - 6 * s->s_0012_0000_0123)
-               / (f0to1_A * f0to3_B)
-         - 24 * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012) / (f0to1_A * f0to2_B)
-         + 3 * (s->s_00_01_01 * s->s_00_01_01 - 2 * s->s_0000_0123_0123) / f0to3_A
-         - 6 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01 - 6 * s->s_0000_0012_0123)
-               / (f0to3_A * f0to1_B)
-         + 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123
-               - 6 * s->s_0000_0011_0123 + 12 * s->s_0000_0000_0123) / (f0to3_A * f0to3_B)
-         + 24 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (f0to3_A * f0to2_B)
-         + 8 * s->s_0_0_0 * s->s_000_012_012 / f0to2_A
-         - 24 * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012) / (f0to2_A * f0to1_B)
-         + 24 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (f0to2_A * f0to3_B)
-         + 16 * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (f0to2_A * f0to2_B);
+    /* The divisors and the polynomials that recur. */
+    const double div_1 = n_A * (n_A - 1);
+    const double div_2 = n_A * (n_A - 1) * (n_A - 2);
+    const double div_3 = n_A * (n_A - 1) * (n_A - 2) * (n_A - 3);
+    const double div_4 = n_B * (n_B - 1);
+    const double div_5 = n_B * (n_B - 1) * (n_B - 2);
+    const double div_6 = n_B * (n_B - 1) * (n_B - 2) * (n_B - 3);
+    return (
+        s->s_0_0_0 * s->s_0_0_0 * s->s_0_0_0 * s->s_0_0_0
+        - 6 * s->s_0_0_0 * s->s_0_0_0 * s->s_01_00_01 / div_4
+        + 3 * (s->s_01_00_01 * s->s_01_00_01 - 2 * s->s_0123_0000_0123) / div_6
+        + 8 * s->s_0_0_0 * s->s_012_000_012 / div_5
+        - 6 * s->s_0_0_0 * s->s_0_0_0 * s->s_00_01_01 / div_1
+        + 6 * (s->s_00_01_01 * s->s_01_00_01 + 4 * s->s_0_0_0 * s->s_001_010_012
+            + s->s_0_0_0 * s->s_0_0_0 * s->s_00_00_01) / (div_1 * div_4)
+        - 6 * (2 * s->s_0012_0101_0123 + s->s_00_00_01 * s->s_01_00_01 - 6 * s->s_0012_0000_0123)
+            / (div_1 * div_6)
+        - 24 * (s->s_0012_0100_0123 + s->s_0_0_0 * s->s_001_000_012) / (div_1 * div_5)
+        + 3 * (s->s_00_01_01 * s->s_00_01_01 - 2 * s->s_0000_0123_0123) / div_3
+        - 6 * (2 * s->s_0011_0102_0123 + s->s_00_00_01 * s->s_00_01_01 - 6 * s->s_0000_0012_0123)
+            / (div_3 * div_4)
+        + 3 * (2 * s->s_0011_0101_0123 + s->s_00_00_01 * s->s_00_00_01 - 6 * s->s_0011_0000_0123
+            - 6 * s->s_0000_0011_0123 + 12 * s->s_0000_0000_0123) / (div_3 * div_6)
+        + 24 * (s->s_0011_0001_0123 - 2 * s->s_0000_0001_0123) / (div_3 * div_5)
+        + 8 * s->s_0_0_0 * s->s_000_012_012 / div_2
+        - 24 * (s->s_0001_0120_0123 + s->s_0_0_0 * s->s_000_001_012) / (div_2 * div_4)
+        + 24 * (s->s_0001_0011_0123 - 2 * s->s_0001_0000_0123) / (div_2 * div_6)
+        + 16 * (3 * s->s_0001_0010_0123 + s->s_0_0_0 * s->s_000_000_012) / (div_2 * div_5)
+    );
 }
 
 /* Each key's levels of each factor that it needs, its degree, and a flag for each costly sum. */

@@ -1,30 +1,26 @@
 """Formulas as the infix arithmetic that Python, C and R have in common."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from itertools import count, groupby
+from itertools import groupby
 from typing import NamedTuple
 
 from polykay_gen.algebra.polynomials import Key
-from polykay_gen.backends.rendering import WIDTH
 from polykay_gen.escaping import key_word
 from polykay_gen.plan.coefficients import Bounded, Divisor, Monomials, Powers, Term
 from polykay_gen.plan.multiplication import MultiplicationTable
 
 # Compilers recurse once for each term of a sum, so a longer one goes in brackets of this many.
 _MAX_TERMS = 200
-# A longer formula names its divisors that recur, and a much longer one its polynomials too.
-_MAX_PLAIN_DIVISORS = 4
-_MAX_PLAIN_POLYNOMIALS = 40
+# A longer formula names the polynomials and the divisors that recur in it.
+_MAX_PLAIN_TERMS = 8
 _HORNER_FROM = 4
 # The fourth power of the size of an array of up to 4·10⁹ values fits a 32-bit float.
 _MAX_SHORT_DIVISOR = 4
 # In a longer multiplication table, a coefficient that recurs is written once, as a function.
 _MAX_INLINE_PRODUCT_TERMS = 1_000
 _SHORT_COEFFICIENT = 30
-_BREAKS = re.compile(" [-+*/] |(?<=,) ")
 
 
 class Syntax(NamedTuple):
@@ -46,7 +42,16 @@ class Product(NamedTuple):
     left: str
     right: str
     name: str
+    counts: list[str]
     terms: dict[str, str]
+
+
+class Shared(NamedTuple):
+    """A coefficient that several products have, as a function of some level counts."""
+
+    name: str
+    counts: list[str]
+    text: str
 
 
 class Arithmetic:
@@ -55,8 +60,6 @@ class Arithmetic:
         self._polynomial, self._by_factor = cache(self._expanded), cache(self._divisors)
         self._monomial = cache(lambda powers: self.product(dict(zip(counts, powers))))
         self.calls_falling = False
-        self._falling: dict[str, str] = {}
-        """The name of each falling factorial: f0to2_A is n_A (n_A - 1) (n_A - 2)."""
 
     def lines(
         self, terms: Sequence[Term], sums: Mapping[Key, str], names: Mapping[str, str] = {}
@@ -65,27 +68,27 @@ class Arithmetic:
         signed = [(term.scale, self._term(term, sums, names)) for term in terms]
         return signed_lines(signed) if terms else ["0.0"]
 
-    def products(self, table: MultiplicationTable | None) -> tuple[list[Product], dict[str, str]]:
+    def products(self, table: MultiplicationTable | None) -> tuple[list[Product], list[Shared]]:
         """Each product, and the functions of the level counts that its coefficients call."""
         table = table or MultiplicationTable()
         texts = list(map(self._bounded, table.coefficients))
+        variables = [value.variables for value in table.coefficients]
         uses = Counter(number for terms in table.products.values() for number in terms.values())
-        shared: dict[str, str] = {}
+        shared: list[Shared] = []
         for number, text in enumerate(texts if uses.total() > _MAX_INLINE_PRODUCT_TERMS else ()):
             if uses[number] > 1 and len(text) > _SHORT_COEFFICIENT:
-                counts = ", ".join(self.used([text]))
-                texts[number] = f"{self.syntax.private}coefficient_{len(shared)}({counts})"
-                shared[texts[number]] = text
-        return [
-            Product(
-                a, b, f"product_{key_word(a)}_by_{key_word(b)}", {k: texts[n] for k, n in t.items()}
-            )
-            for (a, b), t in table.products.items()
-        ], shared
+                name = f"{self.syntax.private}coefficient_{len(shared)}"
+                shared.append(Shared(name, self.named(variables[number]), text))
+                texts[number] = f"{name}({', '.join(shared[-1].counts)})"
+        products = []
+        for (a, b), terms in table.products.items():
+            name = f"product_{key_word(a)}_by_{key_word(b)}"
+            counts = self.named({k for number in terms.values() for k in variables[number]})
+            products.append(Product(a, b, name, counts, {k: texts[n] for k, n in terms.items()}))
+        return products, shared
 
-    def used(self, texts: Iterable[str]) -> list[str]:
-        text = " ".join(texts)
-        return [name for name in self.counts if re.search(rf"{name}\b(?<!\w{name})", text)]
+    def named(self, variables: Iterable[int]) -> list[str]:
+        return [self.counts[k] for k in sorted(variables)]
 
     def power(self, base: str, power: int) -> str:
         if power > 1 and self.syntax.power:
@@ -96,19 +99,16 @@ class Arithmetic:
         return " * ".join(self.power(base, power) for base, power in powers.items() if power)
 
     def recurring(self, formula: Sequence[Term]) -> dict[str, str]:
-        """Names for a long formula's polynomials, p_1, p_2, …, and for the divisors that recur."""
-        if len(formula) <= _MAX_PLAIN_DIVISORS:
+        """Names for the polynomials and the divisors that recur in a long formula."""
+        if len(formula) <= _MAX_PLAIN_TERMS:
             return {}
-        products = [term.above for term in formula if len(formula) > _MAX_PLAIN_POLYNOMIALS]
-        divisors = [term.below for term in formula]
-        above = Counter(self._polynomial(p) for powers in products for p, _ in powers)
-        below = Counter(text for d in divisors for step in self._by_factor(d) for text in step)
-        names = {}
-        for letter, uses in (("p", above), ("d", below)):
-            numbers = count(1)
-            for text in sorted(t for t in uses if uses[t] > 1 and t.count(" ") > 2):
-                falling = letter == "d" and self._falling.get(text)
-                names[text] = falling or f"{letter}_{next(numbers)}"
+        above = Counter(self._polynomial(p) for term in formula for p, _ in term.above)
+        steps = (step for term in formula for step in self._by_factor(term.below))
+        below = Counter(text for step in steps for text in step)
+        names: dict[str, str] = {}
+        for word, uses in (("poly", above), ("div", below)):
+            texts = sorted(text for text in uses if uses[text] > 1 and text.count(" ") > 2)
+            names |= {text: f"{word}_{number}" for number, text in enumerate(texts, 1)}
         return names
 
     def _term(self, term: Term, sums: Mapping[Key, str], names: Mapping[str, str]) -> str:
@@ -170,8 +170,6 @@ class Arithmetic:
                 if self.syntax.falling and len(run) > 2 and run == list(range(len(run))):
                     text, self.calls_falling = f"{self.syntax.falling}({n}, {len(run)})", True
                 divisions[place].append(text)
-                if run == list(range(run[0], run[-1] + 1)):
-                    self._falling[text] = f"f{run[0]}to{run[-1]}{n.removeprefix('n')}"
         return divisions
 
     def _over(self, divisor: Divisor, names: Mapping[str, str] = {}) -> str:
@@ -211,29 +209,3 @@ def signed_lines(terms: Sequence[tuple[int, str]]) -> list[str]:
     (sign, first), *rest = terms
     later = (f"{'-' if weight < 0 else '+'} {text}" for weight, text in rest)
     return [f"-{first}" if sign < 0 else first, *later]
-
-
-def fold(text: str, indent: int, hang: int = 4) -> str:
-    """Indent an expression, and break it before the operators that the fewest brackets enclose.
-
-    >>> print(fold("- 2 * (" + " + ".join(["s_0000"] * 9) + ") / (n * (n - 1) * (n - 2))", 4))
-        - 2 * (s_0000 + s_0000 + s_0000 + s_0000 + s_0000 + s_0000 + s_0000 + s_0000 + s_0000)
-            / (n * (n - 1) * (n - 2))
-    """
-    lines, margin = [], indent
-    while margin + len(text) >= WIDTH:
-        room = WIDTH - margin
-        best, depth, counted = None, 0, 0
-        for match in _BREAKS.finditer(text, room // 4, room + 3):
-            at = match.start()
-            depth += text.count("(", counted, at) - text.count(")", counted, at)
-            depth += 2 * (text.count("[", counted, at) - text.count("]", counted, at))
-            place, counted = (depth, "/*".find(text[at + 1]), -at), at
-            if best is None or place < best:
-                best = place
-        if best is None:
-            break
-        end = -best[-1]
-        lines.append(" " * margin + text[:end])
-        text, margin = text[end + 1 :], indent + hang
-    return "\n".join([*lines, " " * margin + text])

@@ -7,7 +7,7 @@ from math import inf
 from types import ModuleType
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from polykay_gen.backends.arithmetic import Arithmetic, Syntax, fold
+from polykay_gen.backends.arithmetic import Arithmetic, Syntax
 from polykay_gen.backends.notation import Notation
 from polykay_gen.backends.options import Options
 from polykay_gen.backends.printer import Printer
@@ -136,7 +136,6 @@ class Code:
             "populations": self._populations(),
             "lets": [str(entry) for entry in self.plan.request.written if entry.is_let],
             "legend": f"In the comments, {listed(list(letters), _MANY)}.",
-            "fold": fold,
         }
 
     def _function(

@@ -1,10 +1,11 @@
 """A module of keys: what the templates of every programming language are given."""
 
 from collections.abc import Callable, Collection, Mapping
+from functools import cached_property
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from polykay_gen.backends.arithmetic import Arithmetic, Syntax, fold
+from polykay_gen.backends.arithmetic import Arithmetic, Syntax, variables_of
 from polykay_gen.backends.notation import Notation
 from polykay_gen.backends.options import Options
 from polykay_gen.errors import InputError
@@ -80,10 +81,10 @@ class Code:
             "engine": self.engine,
             "functions": self._functions() if self.engine == "formulas" else [],
             "components": plan.components,
-            "fold": fold,
         }
 
-    def innermost_effects(self) -> dict[int, Effect]:
+    @cached_property
+    def innermost(self) -> dict[int, Effect]:
         """By response, the effects that sums within cells stand for."""
         responses = {r for node in self.plan.sums.cell_sums for r in node.responses}
         centred = ((len(self.structure) - 1,),)
@@ -98,7 +99,7 @@ class Code:
         return {
             "products": products,
             "coefficients": shared,
-            "in_products": arithmetic,
+            "product_counts": arithmetic.counts,
             "multiplied": "rows of one factor" if self.plan.kronecker else "polykays",
         }
 
@@ -111,10 +112,11 @@ class Code:
             for pattern, factors in self.plan.sums.factors.items()
         }
         for key, (pattern, _, needs) in self.plan.polykays.items():
-            names = arithmetic.recurring(self.plan.formulas[key])
-            terms = arithmetic.lines(self.plan.formulas[key], sums, names)
+            formula = self.plan.formulas[key]
+            names = arithmetic.recurring(formula)
+            terms = arithmetic.lines(formula, sums, names)
             parts = {name: text for text, name in names.items()}
-            about, counts = notation.about(pattern, needs), arithmetic.used([*names, *terms])
+            about, counts = notation.about(pattern, needs), arithmetic.named(variables_of(formula))
             functions.append(Function(key, key_word(key, "k_"), about, needs, counts, parts, terms))
         return functions
 

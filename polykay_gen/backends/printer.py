@@ -4,12 +4,11 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import accumulate
 from math import isnan
 from typing import ClassVar, Protocol
 
-from polykay_gen.backends.arithmetic import Arithmetic, fold, variables_of
-from polykay_gen.backends.rendering import WIDTH, wrap
+from polykay_gen.backends.arithmetic import Arithmetic, variables_of
+from polykay_gen.backends.folding import WIDTH, fold, statement, wrap
 from polykay_gen.escaping import printable
 from polykay_gen.plan.fusion import Fusion, Target
 from polykay_gen.plan.graph import (
@@ -66,14 +65,14 @@ class Printer(ABC):
         self.fusion: Fusion
 
     def block(self, block: Block) -> None:
-        for place, statement in enumerate(block.statements, 1):
+        for place, step in enumerate(block.statements, 1):
             self.fusion = block.fusion
-            match statement:
+            match step:
                 case Compute(nodes):
                     self.compute(nodes)
                 case Slices():
-                    self._temporaries = statement.temporaries
-                    self.slices(statement)
+                    self._temporaries = step.temporaries
+                    self.slices(step)
                     self._temporaries = []
                 case Release(nodes):
                     self.release(nodes, is_last=place == len(block.statements))
@@ -184,16 +183,7 @@ class Printer(ABC):
         self.lines.append(fold(text, self.indent, self.step))
 
     def assign(self, start: str, terms: Sequence[str], end: str = "") -> None:
-        """On one line if it fits, and otherwise in brackets with a line for each term."""
-        text = start + " ".join(terms) + end
-        if self.indent + len(text) < WIDTH or (len(terms) == 1 and _is_one_call(terms[0])):
-            self.line(text)
-            return
-        self.line(start + "(")
-        with self.indented():
-            for term in terms:
-                self.line(term)
-        self.line(")" + end)
+        self.lines.append(statement(start, terms, self.indent, end, self.step))
 
     @contextmanager
     def indented(self, head: str = "", end: str = "") -> Iterator[None]:
@@ -232,10 +222,3 @@ class Printer(ABC):
                 return self.call(function, *(self.text(a, read) for a in arguments)), ATOM
         assert isinstance(expression, int | float)
         return self.nan if isnan(expression) else repr(expression), SUM if expression < 0 else ATOM
-
-
-def _is_one_call(text: str) -> bool:
-    """Its own brackets then let it break across lines."""
-    function, _, rest = text.partition("(")
-    depths = accumulate((character == "(") - (character == ")") for character in rest[:-1])
-    return function.lstrip(".").isidentifier() and text[-1] == ")" and min(depths, default=0) >= 0

@@ -19,6 +19,7 @@ TEMPLATES = _PACKAGE / "templates"
 if not TEMPLATES.is_dir():
     TEMPLATES = _PACKAGE.parent / "templates"
 
+_IMPORTS = "from __future__ import annotations; from typing import Any"
 _HEAD = re.compile(r'""".*?"""\n(\n|(import|from) [^\n(]*(\([^)]*\))?\n)*', re.DOTALL)
 """A Python file's docstring and imports."""
 
@@ -33,16 +34,18 @@ def paste(language: str, *files: str) -> str:
     return "\n\n".join(_text(language, file).rstrip("\n") for file in files)
 
 
-def python_runtime(*files: str, imports: Iterable[str] = ()) -> PythonRuntime:
-    """The code of some Python files, and their imports merged with the template's own.
+def python_runtime(*files: str) -> PythonRuntime:
+    """The code of some Python files, and their imports merged with those that every module has.
 
-    >>> print(python_runtime("arrays.py", imports=["from math import inf"]).imports)
-    from math import inf
+    >>> print(python_runtime("arrays.py").imports)
+    from __future__ import annotations
+    <BLANKLINE>
+    from typing import Any
     <BLANKLINE>
     import numpy as np
     """
     parts = list(map(_split, files))
-    statements = [*ast.parse("\n".join(imports)).body, *(s for own, _ in parts for s in own)]
+    statements = [*ast.parse(_IMPORTS).body, *(s for imports, _ in parts for s in imports)]
     return PythonRuntime(_merged(statements), "\n\n\n".join(code for _, code in parts))
 
 
@@ -61,21 +64,23 @@ def _split(file: str) -> tuple[list[ast.stmt], str]:
 
 
 def _merged(statements: Iterable[ast.stmt]) -> str:
-    """Sorted as isort does: the standard library first, and `import` before `from`."""
-    found: dict[tuple[bool, bool, str], set[str]] = {}
+    """Sorted as isort does: the standard library before NumPy, and `import` before `from`."""
+    found: dict[tuple[int, bool, str], set[str]] = {}
     for statement in statements:
         if isinstance(statement, ast.Import):
             for alias in statement.names:
-                found[_is_third_party(alias.name), False, ast.unparse(alias)] = set()
+                found[_section(alias.name), False, ast.unparse(alias)] = set()
         elif isinstance(statement, ast.ImportFrom) and statement.module and not statement.level:
-            place = _is_third_party(statement.module), True, statement.module
+            place = _section(statement.module), True, statement.module
             found.setdefault(place, set()).update(map(ast.unparse, statement.names))
-    groups: dict[bool, list[str]] = {}
-    for (third_party, _, module), names in sorted(found.items()):
+    groups: dict[int, list[str]] = {}
+    for (section, _, module), names in sorted(found.items()):
         line = f"from {module} import {', '.join(sorted(names))}" if names else f"import {module}"
-        groups.setdefault(third_party, []).append(line)
+        groups.setdefault(section, []).append(line)
     return "\n\n".join(map("\n".join, groups.values()))
 
 
-def _is_third_party(module: str) -> bool:
-    return module.partition(".")[0] not in sys.stdlib_module_names
+def _section(module: str) -> int:
+    if module == "__future__":
+        return 0
+    return 1 if module.partition(".")[0] in sys.stdlib_module_names else 2

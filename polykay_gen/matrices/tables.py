@@ -7,7 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from polykay_gen.backends.files import Files
-from polykay_gen.backends.rendering import MARK, wrap
+from polykay_gen.backends.folding import wrap
+from polykay_gen.backends.rendering import MARK
 from polykay_gen.errors import LimitError
 from polykay_gen.escaping import ascii_word, csv_text, printable
 from polykay_gen.lattice.structure import Stratum

@@ -40,6 +40,11 @@ class Bounded(NamedTuple):
     above: tuple[tuple[Fractions, int], ...]
     below: Divisor
 
+    @property
+    def variables(self) -> set[int]:
+        divisors = [self.below, *(divisor for parts, _ in self.above for _, divisor in parts)]
+        return {k for divisor in divisors for (k, _), _ in divisor}
+
 
 def in_lowest_terms(numerator: Polynomial, divisor: Divisor) -> tuple[Powers, Divisor]:
     """Factor a numerator, leave out its content, and cancel what the divisor shares with it."""

@@ -7,8 +7,9 @@ from functools import partial
 import sympy as sp
 
 from polykay_gen.backends.files import Files
+from polykay_gen.backends.folding import WIDTH
 from polykay_gen.backends.naming import checked_formats, checked_name, file_arguments
-from polykay_gen.backends.rendering import WIDTH, command_line, render
+from polykay_gen.backends.rendering import command_line, render
 from polykay_gen.ratio.linked import LINKED, PARTIALLY_LINKED
 from polykay_gen.ratio.thompson import closed_form
 

@@ -6,8 +6,9 @@ from typing import Any
 
 from polykay_gen.backends.c.sums import SYNTAX, Loops
 from polykay_gen.backends.c.tables import ProductTables, StepTables, kronecker_tables, mask
+from polykay_gen.backends.folding import WIDTH
 from polykay_gen.backends.options import Options
-from polykay_gen.backends.rendering import WIDTH, render
+from polykay_gen.backends.rendering import render
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.plan.planner import Plan
 

@@ -6,8 +6,8 @@ from math import inf
 from typing import ClassVar
 
 from polykay_gen.backends.arithmetic import Arithmetic
+from polykay_gen.backends.folding import wrap
 from polykay_gen.backends.printer import Names, Printer, Reader
-from polykay_gen.backends.rendering import wrap
 from polykay_gen.escaping import c_comment
 from polykay_gen.plan.fusion import Target
 from polykay_gen.plan.graph import (

@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from polykay_gen.backends.arithmetic import Syntax, fold
+from polykay_gen.backends.arithmetic import Syntax
 from polykay_gen.backends.c.cells import CellProducts
 from polykay_gen.backends.c.printer import CPrinter
 from polykay_gen.backends.c.tables import mask
+from polykay_gen.backends.folding import fold
 from polykay_gen.backends.keys import Code, KeyNames
 from polykay_gen.plan.graph import CellSum, Contraction, Effect, Index, Node, Read
 from polykay_gen.plan.planner import Plan
@@ -55,6 +56,9 @@ class Loops(Code):
 
     def unpacked(self, used: Iterable[str], counts: Sequence[str], array: str) -> str:
         return ", ".join(f"{count} = {array}[{counts.index(count)}]" for count in used)
+
+    def counts_of(self, arrays: Iterable[Node]) -> list[str]:
+        return self.arithmetic.named({index[0] for array in arrays for index in array.axes})
 
     def members(self, counts: Iterable[str]) -> str:
         return ", ".join(f"{count} = s->{count}" for count in counts)

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from string import ascii_lowercase
 from typing import Any
 
+from polykay_gen.backends.folding import WIDTH
 from polykay_gen.backends.listing import step_text
-from polykay_gen.backends.rendering import WIDTH
 from polykay_gen.lattice.partitions import SYMBOLS, set_partitions
 from polykay_gen.plan.coefficients import Bounded, Divisor
 from polykay_gen.plan.graph import CellSum, Cheapest, Contraction, Effect

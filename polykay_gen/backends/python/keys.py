@@ -1,25 +1,28 @@
 """A Python module of keys."""
 
 from collections.abc import Iterator, Sequence
+from math import inf
 from typing import NamedTuple
 
 from polykay_gen.backends.arithmetic import Syntax
+from polykay_gen.backends.folding import wrap
 from polykay_gen.backends.keys import Code, KeyNames
 from polykay_gen.backends.listing import step_text
 from polykay_gen.backends.options import Options
-from polykay_gen.backends.python.printer import PythonPrinter, multiplied, one_or_all
-from polykay_gen.backends.rendering import render, wrap
+from polykay_gen.backends.python.printer import PythonPrinter
+from polykay_gen.backends.rendering import render
 from polykay_gen.lattice.keys import key_of
 from polykay_gen.plan.fusion import Target
 from polykay_gen.plan.graph import CellSum, Contraction, Index, Input, Node
 from polykay_gen.plan.kronecker import ROWS
 from polykay_gen.plan.planner import Plan
-from polykay_gen.plan.schedule import schedule
+from polykay_gen.plan.schedule import Slices, schedule
 from polykay_gen.plan.steps import Program
 
 _SYNTAX = Syntax(power="**", member="s.", private="_")
-# The runtime of a full module contracts two arrays at a time.
-_TARGET = Target(most_factors=2)
+_LINEAR = Target(most_factors=inf)
+# The einsum of a full module contracts two arrays at a time.
+_COSTLY = Target(most_factors=2)
 _ENGINE_FILES = {
     "formulas": ["listed_keys.py", "run_formulas.py"],
     "steps": ["listed_keys.py", "steps.py"],
@@ -45,17 +48,15 @@ def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str
 
 
 class _Python(Code):
-    """Except for matrix products, sums use only what every array library has."""
-
     def __init__(self, plan: Plan, bare: bool) -> None:
         super().__init__(plan, _SYNTAX._replace(short_divisors=bare))
-        self._bare = bare
+        self.bare = bare
         self._helpers: set[str] = set()
         self.properties = list(self._properties()) if self.engine == "formulas" else []
         """The name, meaning and lines of each."""
 
     def runtime_files(self) -> list[str]:
-        if self._bare:
+        if self.bare:
             files = ["arrays.py", "labels.py", "library.py", "effects.py", *sorted(self._helpers)]
             return [*files, "bare_components.py"] if self.plan.components else files
         files = ["components.py", "products.py", "moments.py"]
@@ -87,68 +88,63 @@ class _Python(Code):
 
     def effect_calls(self) -> Iterator[tuple[str, str]]:
         """The name of each effect in bare code, and the call that gives it."""
-        printer = self._printer()
-        for effect in (*self.plan.sums.effects, *self.innermost_effects().values()):
-            yield self.notation.name(effect), printer.effect(effect)
+        for effect in (*self.plan.sums.effects, *self.innermost.values()):
+            yield self.notation.name(effect), _Property(self, effect).effect(effect)
+
+    def is_kept(self, node: Node) -> bool:
+        """Whether EffectSums has it by name."""
+        return self.plan.sums.is_named(node) or (isinstance(node, CellSum) and not self.bare)
 
     def _properties(self) -> Iterator[tuple[str, str, list[str]]]:
         sums = self.plan.sums
-        for node in dict.fromkeys([*([] if self._bare else sums.cell_sums), *sums.named()]):
-            printer = self._printer(node)
-            if node.is_costly:
-                printer.block(schedule([node], _TARGET, [self.data_axes], self._is_at_hand))
-                printer.line("return total")
-            else:
-                printer.assign("return ", [self._expression(node)])
+        for node in dict.fromkeys([*filter(self.is_kept, sums.cell_sums), *sums.named()]):
+            printer = _Property(self, node)
+            target = _COSTLY if node.is_costly else _LINEAR
+            printer.block(schedule([node], target, [self.data_axes], printer.is_at_hand))
             self._helpers |= printer.helpers
             counts = [self.notation.counts[k] for k in sorted(printer.variables)]
             unpacked = [f"        {count} = self.{count}" for count in counts]
             yield self.notation.name(node), self.notation.sigma(node), unpacked + printer.lines
 
-    def _printer(self, result: Node | None = None) -> PythonPrinter:
-        def name(node: Node) -> str | None:
-            if isinstance(node, Input):
-                return f"y[{node.array}]" if self.plan.request.responses > 1 else "y"
-            if node is result:
-                return "total"
-            return self._value(node) if self._is_at_hand(node) else None
 
-        printer = PythonPrinter(KeyNames(self.notation, name), self.arithmetic, indent=8)
-        if result and result.is_costly:
-            effects = self.plan.sums.effects or self.plan.sums.cell_sums
-            printer.like = self._value(effects[-1])
-        return printer
+class _Property(PythonPrinter):
+    """The body of a property of EffectSums, which returns one node."""
 
-    def _is_at_hand(self, node: Node) -> bool:
-        """Whether a property gives it, or a call that needs no more brackets."""
-        return not node.is_costly and not node.is_elementwise
+    def __init__(self, code: _Python, returned: Node) -> None:
+        super().__init__(KeyNames(code.notation, self._kept_name), code.arithmetic, indent=8)
+        self._code, self._returned = code, returned
+        self.broadcasts = not returned.is_costly
+        if returned.is_costly:
+            self.like = self.name((code.plan.sums.effects or code.plan.sums.cell_sums)[-1])
 
-    def _value(self, node: Node) -> str:
-        named = self.plan.sums.is_named(node) or (isinstance(node, CellSum) and not self._bare)
-        return f"self.{self.notation.name(node)}" if named else self._expression(node)
+    def is_at_hand(self, node: Node) -> bool:
+        return node is not self._returned and self._code.is_kept(node)
 
-    def _expression(self, node: Node) -> str:
-        """A sum that takes no longer than a pass over the data."""
-        if isinstance(node, CellSum):
-            if not self._bare:
-                return f"self._cells.sums[{', '.join(map(str, node.responses))}]"
-            effects = self.innermost_effects()
-            names = [f"self.{self.notation.name(effects[r])}" for r in node.responses]
-            return f"({multiplied(names)}).sum(axis=-1)"
-        assert isinstance(node, Contraction)
-        text = multiplied(list(self._factors(node, node.indices)))
-        axes = one_or_all([node.indices.index(i) - len(node.indices) for i in node.summed])
-        return f"{f'({text})' if len(node.operands) > 1 else text}.sum(axis={axes})"
+    def compute(self, nodes: Sequence[Node]) -> None:
+        if self.result(nodes[0]) is self._returned:
+            self.assign("return ", self.value(nodes[0], None))
+        else:
+            super().compute(nodes)
 
-    def _factors(self, node: Node, indices: Sequence[Index]) -> Iterator[str]:
-        """Each with a new axis for every index that it lacks."""
-        for operand in (read.node for read in node.reads):
-            if operand.is_elementwise:
-                yield from self._factors(operand, indices)
-                continue
-            places = [":" if index in operand.axes else "None" for index in indices]
-            spread = places[places.index("None") :] if "None" in places else []
-            yield self._value(operand) + (f"[..., {', '.join(spread)}]" if spread else "")
+    def slices(self, loop: Slices) -> None:
+        super().slices(loop)
+        if any(self.result(root.node) is self._returned for root in loop.roots):
+            self.line("return total")
+
+    def value(self, node: Node, along: Index | None) -> list[str]:
+        if not isinstance(node, CellSum):
+            return super().value(node, along)
+        if not self._code.bare:
+            return [f"self._cells.sums[{', '.join(map(str, node.responses))}]"]
+        deviations = tuple(self._code.innermost[r].whole for r in node.responses)
+        return super().value(Contraction(node.axes, deviations), along)
+
+    def _kept_name(self, node: Node) -> str | None:
+        if isinstance(node, Input):
+            return f"y[{node.array}]" if self._code.plan.request.responses > 1 else "y"
+        if node is self._returned:
+            return "total"
+        return f"self.{self._code.notation.name(node)}" if self._code.is_kept(node) else None
 
 
 def _step_lines(program: Program) -> Iterator[str]:

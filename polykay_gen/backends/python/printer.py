@@ -37,13 +37,15 @@ class PythonPrinter(Printer):
     like = "y"
     """An array of the data, whose library and type new arrays take."""
     factor_names: Sequence[str] = ()
+    broadcasts = False
+    """Whether to multiply and then sum, which for small arrays is quicker than einsum."""
 
     _axes: Sequence[Index] = ()
     _along: Index | None = None
 
     def compute(self, nodes: Sequence[Node]) -> None:
         for node in nodes:
-            self.explained(node, f"{self.name(node)} = ", self._value(node, None))
+            self.explained(node, f"{self.name(node)} = ", self.value(node, None))
 
     def slices(self, loop: Slices) -> None:
         self.helpers.add("slices.py")
@@ -53,9 +55,9 @@ class PythonPrinter(Printer):
         slices = f"_slices({self.like}, {self.count(loop.factor)}, row={row}, most={loop.most:_})"
         with self.indented(f"for {self.rows} in {slices}:"):
             for node, along in loop.temporaries:
-                self.explained(node, f"{self.name(node, along)} = ", self._value(node, along))
+                self.explained(node, f"{self.name(node, along)} = ", self.value(node, along))
             for node, along in loop.roots:
-                name, value = self.name(node), " ".join(self._value(node, along))
+                name, value = self.name(node), " ".join(self.value(node, along))
                 if along in node.axes:
                     self.line(f"{name}.append({value})")
                 else:
@@ -104,16 +106,16 @@ class PythonPrinter(Printer):
 
         arguments = [self.name(node.data)]
         if node.centred:
-            arguments.append(f"centred={[one_or_all(axes(along)) for along in node.centred]}")
+            arguments.append(f"centred={[_one_or_all(axes(along)) for along in node.centred]}")
         if averaged := axes(set(factors) - kept):
-            arguments.append(f"averaged={one_or_all(averaged)}")
+            arguments.append(f"averaged={_one_or_all(averaged)}")
         return f"_effect({', '.join(arguments)})"
 
     def array(self, node: Node, along: Index | None = None) -> str:
         """How arithmetic reads a whole array."""
         return self.name(node, along)
 
-    def _value(self, node: Node, along: Index | None) -> list[str]:
+    def value(self, node: Node, along: Index | None) -> list[str]:
         self._axes, self._along = node.axes, along
         match node:
             case Effect():
@@ -139,20 +141,22 @@ class PythonPrinter(Printer):
 
     def _contraction(self, node: Contraction) -> str:
         reads = self.fusion.factors(node)
-        first, is_aligned = reads[0], len({read.at for read in reads}) == 1
         if node.is_elementwise or not node.indices:
-            return multiplied(list(map(self._spread, reads)))
-        operands = list(map(self._indexed, reads))
+            return _multiplied(list(map(self._spread, reads)))
+        first = max(reads, key=lambda read: len(read.at)) if self.broadcasts else reads[0]
         in_order = tuple(index for index in first.indices if index in node.axes) == node.axes
         # A plain sum adds in pairs, and so keeps more digits of a long vector than einsum does.
-        if is_aligned and in_order and (len(reads) == 1 or len(first.at) == 1):
-            axes = sorted(first.at.index(index) - len(first.at) for index in node.summed)
-            product = operands[0] if len(reads) == 1 else f"({multiplied(operands)})"
-            return f"{product}.sum(axis={one_or_all(axes)})"
+        is_plain = len(reads) == 1 or all(read.at == first.at[:1] for read in reads)
+        if in_order and (is_plain or self.broadcasts):
+            self._axes = first.indices
+            axes = sorted(self._axes.index(index) - len(self._axes) for index in node.summed)
+            product = _multiplied(list(map(self._spread, reads)))
+            product = product if len(reads) == 1 else f"({product})"
+            return f"{product}.sum(axis={_one_or_all(axes)})"
         # einsum adds three operands term by term, so it is given shorter sums.
         by_rows = len(reads) > 2 and not node.axes
         subscripts = self.subscripts(reads, first.indices[:1] if by_rows else node.axes)
-        call = self.call("einsum", subscripts, ", ".join(operands))
+        call = self.call("einsum", subscripts, ", ".join(map(self._indexed, reads)))
         return f"{call}.sum(axis=-1)" if by_rows else call
 
     def _indexed(self, read: Read, axes: Sequence[Index] = ()) -> str:
@@ -176,10 +180,10 @@ class PythonPrinter(Printer):
         return text + _subscript([":" if index in order else "None" for index in self._axes])
 
 
-def multiplied(factors: Sequence[str]) -> str:
+def _multiplied(factors: Sequence[str]) -> str:
     """Powers are made of squares, which NumPy takes many times faster than other powers.
 
-    >>> multiplied(["x"] * 5 + ["y"])
+    >>> _multiplied(["x"] * 5 + ["y"])
     '(x**2)**2 * x * y'
     """
 
@@ -191,7 +195,7 @@ def multiplied(factors: Sequence[str]) -> str:
     return " * ".join(raised(base, power) for base, power in Counter(factors).items())
 
 
-def one_or_all(axes: Sequence[int]) -> int | tuple[int, ...]:
+def _one_or_all(axes: Sequence[int]) -> int | tuple[int, ...]:
     return axes[0] if len(axes) == 1 else tuple(axes)
 
 

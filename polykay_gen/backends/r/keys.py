@@ -12,7 +12,7 @@ from polykay_gen.plan.schedule import schedule
 
 def emit(plan: Plan, name: str, command: str, options: Options) -> dict[str, str]:
     code = Code(plan, Syntax(power="^"))
-    sums, effects = _Sums(code, name), [*plan.sums.effects, *code.innermost_effects().values()]
+    sums, effects = _Sums(code, name), [*plan.sums.effects, *code.innermost.values()]
     sums.compute(effects)
     sums.compute(plan.sums.cell_sums)
     known = {*effects, *plan.sums.cell_sums}
@@ -39,7 +39,7 @@ class _Names(KeyNames):
 class _Sums(RPrinter):
     def __init__(self, code: Code, module: str) -> None:
         super().__init__(_Names(code), code.arithmetic, module)
-        self._innermost = code.innermost_effects()
+        self._innermost = code.innermost
 
     def value(self, node: Node, along: Index | None) -> list[str]:
         if not isinstance(node, CellSum):

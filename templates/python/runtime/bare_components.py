@@ -25,10 +25,10 @@ def _result_type(library: object) -> type:
     if name not in ("jax.numpy", "torch") or (name == "torch" and library.compiler.is_compiling()):
         return kind
 
-    def split(result):
+    def split(result: tuple) -> tuple:
         return [array for array in result[1:] if array is not None], result.names
 
-    def join(names, arrays):
+    def join(names: tuple, arrays: list) -> tuple:
         return kind(names, *[*arrays, None][:2])
 
     if name == "torch" and name not in _RESULT_TYPES:

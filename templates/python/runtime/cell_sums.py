@@ -8,6 +8,7 @@ from functools import cache, partial
 import numpy as np
 
 from .cells import _divide
+from .module import Array
 
 # The number of values that are worked on at once. They and their powers should stay in the cache.
 _BLOCK = 1 << 16
@@ -16,7 +17,7 @@ _LONG_BLOCK = 1 << 17  # Within one long cell, which needs fewer temporary array
 _PIECE = 1 << 13
 
 
-def _reduce_cells(responses, monomials):
+def _reduce_cells(responses: list[Array], monomials: list[tuple]) -> list[list[Array]]:
     """Each cell's centre, its total about that, and its sums of products about its mean."""
     count, n = responses[0].shape
     dtype = object if responses[0].dtype == object else float
@@ -34,7 +35,7 @@ def _reduce_cells(responses, monomials):
     return results
 
 
-def _short_cells(responses, monomials, dtype):
+def _short_cells(responses: list[Array], monomials: list[tuple], dtype: type) -> tuple:
     n = responses[0].shape[1]
     # Each inner loop costs NumPy time, so the long side of the block varies fastest.
     order = "F" if n < 32 else "C"
@@ -46,7 +47,7 @@ def _short_cells(responses, monomials, dtype):
     return [y[:, 0] for y in responses], totals, sums
 
 
-def _medium_cells(responses, monomials):
+def _medium_cells(responses: list[Array], monomials: list[tuple]) -> tuple:
     """The same with BLAS, and without broadcasting, which costs NumPy time in each row."""
     n = responses[0].shape[1]
     ones, deviations, totals = np.ones(n), [], []
@@ -64,13 +65,13 @@ def _medium_cells(responses, monomials):
     return [y[:, 0] for y in responses], totals, sums
 
 
-def _halves(deviations, monomials):
+def _halves(deviations: list[Array], monomials: list[tuple]) -> list[tuple[Array, Array]]:
     """Each monomial as two factors. Equal factors are computed once."""
     products = {(r,): d for r, d in enumerate(deviations)}
     return [_split(monomial, products) for monomial in monomials]
 
 
-def _split(monomial, products):
+def _split(monomial: tuple, products: dict[tuple, Array]) -> tuple[Array, Array]:
     pair = monomial[: len(monomial) // 2], monomial[len(monomial) // 2 :]
     for half in pair:
         if half not in products:
@@ -79,7 +80,7 @@ def _split(monomial, products):
     return products[pair[0]], products[pair[1]]
 
 
-def _long_cell(responses, monomials):
+def _long_cell(responses: list[Array], monomials: list[tuple]) -> tuple:
     """Sum about a guess at the mean, in one pass over memory, and then shift to the mean."""
     rows, n = [y[0] for y in responses], responses[0].size
     lower = {(r, r) for r in range(len(rows))}
@@ -100,7 +101,7 @@ def _long_cell(responses, monomials):
         guesses = zip(map(operator.add, centres, shifts), spreads)
 
     @cache
-    def shifted(done, rest):
+    def shifted(done: tuple, rest: tuple) -> float:
         if not rest:
             return raw[done] if done else n
         return shifted((*done, rest[0]), rest[1:]) - shifts[rest[0]] * shifted(done, rest[1:])
@@ -108,13 +109,13 @@ def _long_cell(responses, monomials):
     return centres, [raw[r,] for r in range(len(rows))], [shifted((), m) for m in monomials]
 
 
-def _round_centre(mean, spread):
+def _round_centre(mean: float, spread: float) -> float:
     """Near the mean, but with few enough bits that integers differ from it exactly."""
     unit = np.ldexp(1.0, np.frexp(spread)[1] - 5)
     return np.round(mean / unit) * unit if 0 < spread < math.inf else mean
 
 
-def _sums_about(centres, rows, monomials):
+def _sums_about(centres: list[float], rows: list[Array], monomials: list[tuple]) -> dict:
     n, whole, ones, sums = len(rows[0]), len(rows[0]) // _PIECE * _PIECE, np.ones(_PIECE), []
     bounds = sorted({*range(0, whole, _LONG_BLOCK), whole, n})
     block = np.empty((len(rows), _LONG_BLOCK))

@@ -5,7 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from .module import _HAS_CELLS, _NESTING, _reduce_cells
+from .module import _HAS_CELLS, _NESTING, Array, _reduce_cells
+from .reading import _Data
 
 
 class _Cells:
@@ -16,7 +17,7 @@ class _Cells:
     lose no digits. Otherwise each value is a cell of its own.
     """
 
-    def __init__(self, data, monomials):
+    def __init__(self, data: _Data, monomials: list[tuple[int, ...]]) -> None:
         self.origins, self.levels = data.origins, data.levels
         dtype = object if data.exact else float
         # Each inner loop costs NumPy time, so a batch varies fastest in memory.
@@ -32,7 +33,7 @@ class _Cells:
         )
         self.sums = dict(zip(monomials, sums))
 
-    def effect(self, stratum, response=0):
+    def effect(self, stratum: tuple[int, ...], response: int = 0) -> Array:
         """First levels are subtracted before any sum. With integers, only the division rounds."""
         inner, levels = _innermost(stratum), self.levels
         axes = range(-len(levels) + _HAS_CELLS, 0)
@@ -52,11 +53,11 @@ class _Cells:
 
 
 @cache
-def _innermost(stratum):
+def _innermost(stratum: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(k for k in stratum if not any(k in _NESTING[j] for j in stratum))
 
 
-def _summed_differences(array, along, outside):
+def _summed_differences(array: Array, along: list[int], outside: tuple[int, ...]) -> Array:
     """A new array: this one less its first level along some axes, and summed along others."""
     for axis in along:
         first = array[(..., slice(1), *[slice(None)] * (-1 - axis))].copy("K")
@@ -64,6 +65,6 @@ def _summed_differences(array, along, outside):
     return array.sum(outside) if outside else array if along else array + 0
 
 
-def _divide(array, count):
+def _divide(array: Array, count: int) -> Array:
     whole = isinstance(array, int) or array.dtype == object
     return array // count if whole else array / count

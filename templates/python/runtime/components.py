@@ -1,5 +1,7 @@
 """Variance components, and the two estimates of their covariance matrix."""
 
+from __future__ import annotations
+
 import itertools
 import math
 from fractions import Fraction
@@ -11,7 +13,7 @@ import numpy as np
 from .cells import _innermost
 from .evaluating import _estimable_keys, _evaluate
 from .keys import _lacking_levels, _suffices
-from .module import _COMPONENTS, _DEGREE, _PRODUCTS, _RESPONSES
+from .module import _COMPONENTS, _DEGREE, _PRODUCTS, _RESPONSES, Array, Keys, Levels, Sizes
 from .products import (
     _WHY_NO_PRODUCTS,
     _combine,
@@ -20,7 +22,7 @@ from .products import (
     _most,
     _population_sizes,
 )
-from .reading import _plain, _read
+from .reading import _Data, _plain, _read
 
 
 class VarianceComponents:
@@ -37,7 +39,15 @@ class VarianceComponents:
 
     _gaps = None  # A result that an earlier version stored has no record of them.
 
-    def __init__(self, estimates, covariance, normal_covariance, mean_squares, df, gaps=None):
+    def __init__(
+        self,
+        estimates: Array,
+        covariance: Array | None,
+        normal_covariance: Array,
+        mean_squares: Array,
+        df: Array,
+        gaps: tuple | None = None,
+    ) -> None:
         self.names = tuple(_COMPONENTS)
         self.estimates = estimates
         self._covariance = covariance
@@ -47,7 +57,7 @@ class VarianceComponents:
         self._gaps = gaps
 
     @property
-    def covariance(self):
+    def covariance(self) -> Array:
         if self._covariance is not None:
             return self._covariance
         if _DEGREE >= 4:
@@ -58,15 +68,15 @@ class VarianceComponents:
         )
 
     @property
-    def se(self):
+    def se(self) -> Array:
         return _root(_variances(self.covariance))
 
     @property
-    def normal_se(self):
+    def normal_se(self) -> Array:
         return _root(_variances(self.normal_covariance))
 
     @property
-    def notes(self):
+    def notes(self) -> tuple[str, ...]:
         notes = [] if self._gaps is None else _why_nan(self, *self._gaps)
         if self._covariance is not None:
             below_zero = (_variances(self._covariance) < 0).reshape(-1, len(self.names)).any(0)
@@ -77,7 +87,7 @@ class VarianceComponents:
                 )
         return tuple(notes)
 
-    def __repr__(self):
+    def __repr__(self) -> str:
         shown = ["se", "covariance"]
         if self._covariance is None:
             shown = ["normal_se", "normal_covariance"]
@@ -90,15 +100,17 @@ class VarianceComponents:
         return "\n".join(["VarianceComponents(", *lines, ")"])
 
 
-def _variances(covariance):
+def _variances(covariance: Array) -> Array:
     return np.diagonal(covariance, axis1=-2, axis2=-1).astype(float)
 
 
-def _root(variances):
+def _root(variances: Array) -> Array:
     return np.sqrt(np.where(variances < 0, math.nan, variances))
 
 
-def _why_nan(result, reasons, in_estimates, in_covariance):
+def _why_nan(
+    result: VarianceComponents, reasons: tuple, in_estimates: Array, in_covariance: Array
+) -> list[str]:
     """A nan that the shape does not explain comes from the data."""
     expected = [(result.estimates, in_estimates)]
     if result._covariance is not None:
@@ -112,11 +124,11 @@ def _why_nan(result, reasons, in_estimates, in_covariance):
     ]
 
 
-def _variance_components(responses, population, exact):
+def _variance_components(responses: list, population: Sizes, exact: bool) -> VarianceComponents:
     return _components_and_polykays(responses, population, exact, ())[0]
 
 
-def _components_and_polykays(responses, population, exact, keys):
+def _components_and_polykays(responses: list, population: Sizes, exact: bool, keys: Keys) -> tuple:
     """The components, and those of these polykays that can be estimated, from one set of sums."""
     if not _COMPONENTS:
         raise ValueError(
@@ -134,7 +146,9 @@ def _components_and_polykays(responses, population, exact, keys):
     return components, {key: by_key[key] for key in wanted}
 
 
-def _components(data, plan, by_key, sums_of_squares):
+def _components(
+    data: _Data, plan: _ComponentPlan, by_key: dict, sums_of_squares: list
+) -> VarianceComponents:
     count, sums = len(_COMPONENTS), zip(sums_of_squares, plan.to_mean_square)
     squares = np.stack([v * scale if scale else data.full(math.nan) for v, scale in sums], -1)
     free = None
@@ -153,13 +167,13 @@ class _ComponentPlan(NamedTuple):
     to_mean_square: list
     from_mean_squares: np.ndarray
     from_cap_sigmas: np.ndarray
-    covariances: "dict | None"
+    covariances: dict | None
     keys: tuple
     gaps: tuple
 
 
 @lru_cache(maxsize=32)
-def _plan_components(levels, population, exact):
+def _plan_components(levels: Levels, population: tuple, exact: bool) -> _ComponentPlan:
     """The weights, which depend only on the shape and the population.
 
     A cap sigma is a polykay of degree 2. In infinite populations it is a variance component.
@@ -193,7 +207,14 @@ def _plan_components(levels, population, exact):
     return _ComponentPlan(df, to_mean_square, from_squares, from_sigmas, covariances, keys, gaps)
 
 
-def _gaps(levels, covariance_needs, df, from_squares, from_sigmas, covariances):
+def _gaps(
+    levels: Levels,
+    covariance_needs: Levels,
+    df: list[int],
+    from_squares: Array,
+    from_sigmas: Array,
+    covariances: dict,
+) -> tuple:
     """Why any data of this shape give a nan, and where: in the estimates, and in the covariance."""
     reasons = []
     if lacking := _lacking_levels([2] * len(levels), levels):
@@ -211,7 +232,7 @@ def _gaps(levels, covariance_needs, df, from_squares, from_sigmas, covariances):
     return tuple(reasons), in_estimates, np.isnan(_propagate(from_sigmas.astype(float), sigmas))
 
 
-def _normal_theory(squares, df, data):
+def _normal_theory(squares: Array, df: list[int], data: _Data) -> Array:
     """The covariance of the mean squares. Those of different strata are independent."""
     result = data.full(0, len(df), len(df))
     if _RESPONSES == 1:
@@ -231,7 +252,7 @@ def _normal_theory(squares, df, data):
     return result
 
 
-def _apply(weights, values):
+def _apply(weights: Array, values: Array) -> Array:
     """weights @ values along the last axis, where a weight of zero ignores a nan."""
     missing = values != values
     result = np.where(missing, 0, values) @ weights.T
@@ -239,6 +260,6 @@ def _apply(weights, values):
     return result
 
 
-def _propagate(weights, covariance):
+def _propagate(weights: Array, covariance: Array) -> Array:
     result = _apply(weights, _apply(weights, covariance).swapaxes(-1, -2))
     return (result + result.swapaxes(-1, -2)) / 2

@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from .keys import _degree, _suffices
-from .module import _SMALL_ARRAY, FACTORS, _needs, _run
-from .reading import _plain
+from .module import _SMALL_ARRAY, FACTORS, Array, Keys, Levels, _needs, _run
+from .reading import _Data, _plain
 
 # A contraction of more terms than this may go to BLAS.
 _FEW_TERMS = 1 << 12
@@ -16,7 +16,7 @@ _FEW_TERMS = 1 << 12
 _BATCH_VALUES = 1 << 19
 
 
-def _estimable_values(data, keys):
+def _estimable_values(data: _Data, keys: Keys) -> list[Array]:
     wanted = _estimable_keys(keys, data.levels)
     if len(wanted) == len(keys):
         return _evaluate(data, keys)
@@ -25,11 +25,11 @@ def _estimable_values(data, keys):
 
 
 @lru_cache(maxsize=32)
-def _estimable_keys(keys, levels):
+def _estimable_keys(keys: Keys, levels: Levels) -> Keys:
     return tuple(key for key in keys if _suffices(levels, _needs(key)))
 
 
-def _evaluate(data, keys, squares=()):
+def _evaluate(data: _Data, keys: Keys, squares: tuple = ()) -> list[Array]:
     """The polykays of these keys, and after them these sums of squares from _COMPONENTS."""
     if not keys and not squares:
         return []
@@ -41,7 +41,7 @@ def _evaluate(data, keys, squares=()):
     return list(map(_plain, values))
 
 
-def _in_parts(data, keys, squares):
+def _in_parts(data: _Data, keys: Keys, squares: tuple) -> list[Array]:
     count, size = math.prod(data.batch), math.prod(data.levels)
     arrays = [array.reshape(count, *data.levels) for array in data.arrays]
     origins = [np.broadcast_to(origin, data.batch).reshape(count) for origin in data.origins]
@@ -56,7 +56,7 @@ def _in_parts(data, keys, squares):
     return list(result.reshape(len(result), *data.batch))
 
 
-def _einsum(subscripts, *arrays):
+def _einsum(subscripts: str, *arrays: Array) -> Array:
     """A contraction after any batch axes. A large matrix product goes to BLAS."""
     inputs, output = subscripts.split("->")
     first, _, last = inputs.partition(",")

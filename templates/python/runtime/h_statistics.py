@@ -1,12 +1,12 @@
 """Unbiased central moments, in a module with one response."""
 
 from .evaluating import _estimable_values
-from .module import _H_STATISTICS
+from .module import _H_STATISTICS, Array
 from .products import _combine
 from .reading import _plain, _read
 
 
-def h_statistics(y, exact=False):
+def h_statistics(y: Array, exact: bool = False) -> dict[str, Array]:
     """Unbiased estimates of central moments and their products, for infinite populations.
 
     ``h4`` estimates the fourth central moment, and ``h(2,2)`` the square of the second. With

@@ -4,25 +4,25 @@ import operator
 import re
 from functools import lru_cache
 
-from .module import _COMPONENTS, _NESTING, _POLYKAYS, _RESPONSES, FACTORS, KEYS, _lookup
+from .module import _COMPONENTS, _NESTING, _POLYKAYS, _RESPONSES, FACTORS, KEYS, Levels, _lookup
 
 _SYMBOLS = "0123456789abcdefghijklmnopqrstuvwxyz"
 
 
-def _degree(key):
+def _degree(key: str) -> int:
     return len(re.match("[^/:]*", key)[0])
 
 
-def _suffices(levels, required):
+def _suffices(levels: Levels, required: Levels) -> bool:
     return all(map(operator.ge, levels, required))
 
 
-def _require_levels(what, required, levels):
+def _require_levels(what: str, required: Levels, levels: Levels) -> None:
     if lacking := _lacking_levels(required, levels):
         raise ValueError(f"{what} needs at least {lacking}.")
 
 
-def _lacking_levels(required, levels):
+def _lacking_levels(required: Levels, levels: Levels) -> str:
     return " and ".join(
         f"{need} levels of {name!r} (there are {have})"
         for name, need, have in zip(FACTORS, required, levels)
@@ -30,14 +30,14 @@ def _lacking_levels(required, levels):
     )
 
 
-def _find(key):
+def _find(key: str) -> str:
     """The member of KEYS that a key is a spelling of."""
     if not isinstance(key, str):
         raise ValueError(f"A key must be text, such as {KEYS[-1]!r}, not {key!r}.")
     return key if key in _POLYKAYS else _search("".join(key.split()))
 
 
-def _find_statistic(text):
+def _find_statistic(text: str) -> tuple[str, bool]:
     """A member of KEYS or else of _COMPONENTS, and whether it is a component."""
     try:
         return _find(text), False
@@ -49,7 +49,7 @@ def _find_statistic(text):
         raise ValueError(f"{error} Or name a component: {', '.join(_COMPONENTS)}.") from None
 
 
-def _find_component(text):
+def _find_component(text: str) -> str | None:
     """Factors may come in any order, and a nested one brings those that nest it."""
     if text in _COMPONENTS:
         return text
@@ -63,7 +63,7 @@ def _find_component(text):
 
 
 @lru_cache(maxsize=4096)
-def _search(key):
+def _search(key: str) -> str:
     rows, responses = _parse(key)
     for k, outer in enumerate(_NESTING):
         for j in outer:
@@ -80,7 +80,7 @@ def _search(key):
     )
 
 
-def _parse(key):
+def _parse(key: str) -> tuple[list[str], str]:
     """A key's rows, and its positions' responses."""
     body, colon, responses = key.partition(":")
     rows = (_spell_out(body) if len(FACTORS) == 1 else body).split("/")
@@ -98,7 +98,7 @@ def _parse(key):
     return rows, responses
 
 
-def _spell_out(row):
+def _spell_out(row: str) -> str:
     """The row of a one-factor key such as k22. It is empty for a word such as h4 or mean."""
     if match := re.fullmatch(r"k([0-9]+)|k\(([0-9]{1,2}(?:,[0-9]{1,2}){0,35})\)", row):
         sizes = list(map(int, match[1] or match[2].split(",")))

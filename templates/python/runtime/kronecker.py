@@ -21,15 +21,19 @@ from .module import (
     _REORDERINGS,
     _ROWS,
     FACTORS,
+    Array,
+    Keys,
+    Levels,
 )
+from .reading import _Data
 from .steps import _run_steps
 
 
-def _needs(key):
+def _needs(key: str) -> Levels:
     return _POLYKAYS[key][1] if key in _POLYKAYS else (_DEGREE,) * len(FACTORS)
 
 
-def _multiply(a, b, sizes):
+def _multiply(a: str, b: str, sizes: list) -> dict[str, Fraction]:
     functions = [
         [(row, Fraction(c)) for row, c in _PRODUCTS[pair](n_k).items()]
         for pair, n_k in zip(zip(a.split("/"), b.split("/")), sizes)
@@ -42,17 +46,17 @@ def _multiply(a, b, sizes):
     return dict(sorted(terms.items()))
 
 
-def _lookup(rows, responses):
+def _lookup(rows: list[str], responses: str) -> str | None:
     held = len(responses) <= _DEGREE and not responses.strip("0")
     return _least_spelling(rows) if held else None
 
 
-def _least_spelling(rows):
+def _least_spelling(rows: list[str]) -> str:
     return "/".join(min(zip(*map(_reorderings, rows))))
 
 
 @cache
-def _reorderings(row):
+def _reorderings(row: str) -> list[str]:
     """A row under each order of its positions, with blocks named in order of appearance."""
     return [
         "".join(_SYMBOLS[list(dict.fromkeys(order)).index(symbol)] for symbol in order)
@@ -60,7 +64,7 @@ def _reorderings(row):
     ]
 
 
-def _run(data, keys, squares):
+def _run(data: _Data, keys: Keys, squares: tuple) -> list[Array]:
     listed = [key for key in keys if key in _POLYKAYS]
     tabled = [key for key in keys if key not in _POLYKAYS]
     values = _run_steps(data, listed, (*squares, *(_EFFECTS if tabled else ())))
@@ -70,7 +74,7 @@ def _run(data, keys, squares):
     return [found[name] for name in (*keys, *squares)]
 
 
-def _by_tables(keys, effects, data):
+def _by_tables(keys: list[str], effects: list[Array], data: _Data) -> np.ndarray:
     """Polykays of degree 4: spread the effect sums over every spelling, then apply _MATRIX."""
     numbers = {row: number for number, row in enumerate(_ROWS)}
     rows = np.array([[numbers[row] for row in key.split("/")] for key in keys])
@@ -97,12 +101,12 @@ def _by_tables(keys, effects, data):
     return values[tuple(places)]
 
 
-def _effect_sums(patterns, effects, data):
+def _effect_sums(patterns: np.ndarray, effects: list[Array], data: _Data) -> np.ndarray:
     """Each sum is the inner product of two halves. Sums whose halves have one shape share them."""
     effects = [np.asarray(e, object if data.exact else float) for e in effects]
 
     @cache
-    def half(pieces):
+    def half(pieces: tuple[str, ...]) -> np.ndarray:
         parts = [re.split(",|->", piece) for piece in pieces]
         first, second, output = (
             "".join(_LETTERS[k]["aA".index(c)] for k, part in enumerate(parts) for c in part[i])

@@ -5,6 +5,10 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
+Keys = tuple[str, ...]
+Levels = tuple[int, ...]
+Sizes: Any
+
 FACTORS: tuple[str, ...]
 KEYS: tuple[str, ...]
 _RESPONSES: int

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .labels import _by_labels
-from .module import _RESPONSES, FACTORS
+from .module import _RESPONSES, FACTORS, Array, Levels, Sizes
 
 
 class _Data(NamedTuple):
@@ -23,13 +23,13 @@ class _Data(NamedTuple):
     exact: bool
     degree: float = math.inf  # No sum of a higher degree will be asked for.
 
-    def full(self, value, *shape):
+    def full(self, value: float, *shape: int) -> np.ndarray:
         if self.exact:
             return np.full(self.batch + shape, Fraction(value) if value == value else value, object)
         return np.full(self.batch + shape, value, float)
 
 
-def _read(responses, exact):
+def _read(responses: list, exact: bool) -> _Data:
     if len(responses) == 1 != _RESPONSES and isinstance(responses[0], (list, tuple)):
         responses = responses[0]
     if len(responses) != _RESPONSES:
@@ -56,7 +56,7 @@ def _read(responses, exact):
     return _Data(arrays, origins, 1, batch, levels, False)
 
 
-def _as_array(y):
+def _as_array(y: Array) -> np.ndarray:
     if type(y) is np.ndarray and y.dtype.kind in "biufO":
         return y
     y = _by_labels(y, "y", FACTORS)
@@ -78,14 +78,14 @@ def _as_array(y):
     return array
 
 
-def _is_masked(y):
+def _is_masked(y: Array) -> bool:
     if not isinstance(y, (list, tuple)):
         return hasattr(y, "mask") and np.ma.is_masked(y)
     return not {int, float}.issuperset(map(type, y)) and any(map(_is_masked, y))
 
 
-def _fractions(array):
-    def fraction(value):
+def _fractions(array: np.ndarray) -> np.ndarray:
+    def fraction(value: numbers.Real) -> Fraction:
         if isinstance(value, numbers.Rational):  # NumPy's integers would overflow inside one.
             return Fraction(int(value.numerator), int(value.denominator))
         try:
@@ -96,14 +96,14 @@ def _fractions(array):
     return np.frompyfunc(fraction, 1, 1)(array.astype(object))
 
 
-def _as_integers(arrays, size):
+def _as_integers(arrays: list[np.ndarray], size: int) -> tuple[list[np.ndarray], int]:
     """Multiply the values by a number that makes them, and every mean of them, integers."""
     arrays = [y.astype(object) if y.dtype.kind in "iu" else _fractions(y) for y in arrays]
     scale = size * math.lcm(*{value.denominator for array in arrays for value in array.flat})
     return [np.frompyfunc(int, 1, 1)(array * scale) for array in arrays], scale
 
 
-def _near_zero(array):
+def _near_zero(array: np.ndarray) -> tuple[np.ndarray, Array]:
     """Where values have more digits than a float, take out each array's first one exactly."""
     long = array.dtype.kind == "O" or array.itemsize > 8
     if array.dtype.kind in "iu" and array.size:
@@ -116,7 +116,7 @@ def _near_zero(array):
     return (array - origin).astype(float), origin.astype(float).reshape(batch)[()]
 
 
-def _per_factor(sizes, what, default=None):
+def _per_factor(sizes: Sizes, what: str, default: float | None = None) -> tuple:
     """A tuple in the order of FACTORS, from a sequence or from a mapping by name."""
     if hasattr(sizes, "iloc") and any(isinstance(name, str) for name in sizes.index):
         sizes = dict(sizes.items())  # A pandas Series that has names.
@@ -127,11 +127,11 @@ def _per_factor(sizes, what, default=None):
     raise ValueError(f"{what} must have one number for each of {FACTORS}, not {sizes!r}.")
 
 
-def _is_whole(size):
+def _is_whole(size: object) -> bool:
     return isinstance(size, numbers.Real) and 1 <= size < math.inf and size == int(size)
 
 
-def _read_population(population, levels):
+def _read_population(population: Sizes, levels: Levels) -> tuple:
     sizes = _per_factor({} if population is None else population, "population", math.inf)
     for name, size, n in zip(FACTORS, sizes, levels):
         if size != math.inf and not (_is_whole(size) and size >= n):
@@ -142,6 +142,6 @@ def _read_population(population, levels):
     return tuple(math.inf if size == math.inf else int(size) for size in sizes)
 
 
-def _plain(value):
+def _plain(value: Array) -> Array:
     """A float or a Fraction where there is no batch."""
     return value.item() if getattr(value, "ndim", None) == 0 else value

@@ -6,10 +6,11 @@ from functools import cache, lru_cache
 
 from .evaluating import _estimable_keys
 from .keys import _degree
-from .module import _COUNTS, _NESTING, _POLYKAYS, EffectSums
+from .module import _COUNTS, _NESTING, _POLYKAYS, Array, EffectSums, Keys, Levels
+from .reading import _Data
 
 
-def _run(data, keys, squares):
+def _run(data: _Data, keys: Keys, squares: tuple) -> list[Array]:
     degree = max(_highest_degree(keys), 2 if squares else 1)
     s = EffectSums(data._replace(degree=degree))
     s = _Fractions(s) if data.exact else s
@@ -21,23 +22,23 @@ def _run(data, keys, squares):
 
 
 @lru_cache(maxsize=32)
-def _highest_degree(keys):
+def _highest_degree(keys: Keys) -> int:
     return max(map(_degree, keys), default=1)
 
 
 class _Fractions:
     """Effect sums that divide exactly."""
 
-    def __init__(self, sums):
+    def __init__(self, sums: EffectSums) -> None:
         self._sums = sums
         self.__dict__.update((name, getattr(sums, name)) for name in _COUNTS)
 
-    def __getattr__(self, name):
+    def __getattr__(self, name: str) -> Fraction:
         value = self.__dict__[name] = Fraction(getattr(self._sums, name))
         return value
 
 
-def _finite_part(key, s, levels, exact, k=0):
+def _finite_part(key: str, s: EffectSums, levels: Levels, exact: bool, k: int = 0) -> Array:
     """A polykay or, if it has too few levels, what it adds to a covariance that can be estimated.
 
     Its formula then has a pole at the level count, and the poles cancel in the covariance. So each
@@ -57,7 +58,7 @@ def _finite_part(key, s, levels, exact, k=0):
 
 
 @cache
-def _interpolation(n, degree, nested):
+def _interpolation(n: int, degree: int, nested: bool) -> list[tuple[Fraction, Fraction]]:
     """Points and weights that give P(n) / D(n), for any P of no higher degree than D.
 
     D is the least common divisor of the symmetric means that n levels can estimate.

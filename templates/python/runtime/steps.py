@@ -3,6 +3,7 @@
 import math
 import operator
 import re
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, lru_cache, partial
 
@@ -10,10 +11,11 @@ import numpy as np
 
 from .cells import _Cells
 from .evaluating import _einsum, _estimable_values
-from .module import _LETTERS, _POLYKAYS, _RESPONSES, _STEPS, KEYS
+from .module import _LETTERS, _POLYKAYS, _RESPONSES, _STEPS, KEYS, Array, EffectSums, Keys, Levels
+from .reading import _Data
 
 
-def __getattr__(name):
+def __getattr__(name: str) -> Callable[[EffectSums], Array]:
     """A key's function, such as k_00_01, which runs the steps of that key."""
     rows = name.split("_")[1:]
     key = "/".join(rows) if _RESPONSES == 1 else "/".join(rows[:-1]) + ":" + "".join(rows[-1:])
@@ -22,7 +24,7 @@ def __getattr__(name):
     return lambda s: _estimable_values(s._data, (key,))[0]
 
 
-def _run_steps(data, keys, others):
+def _run_steps(data: _Data, keys: Keys, others: tuple[int, ...]) -> list[Array]:
     """The polykays of these keys, and after them the values of some other steps."""
     targets = (*(_POLYKAYS[key][0] for key in keys), *others)
     sources, steps = _schedule(targets, data.levels, data.exact)
@@ -35,12 +37,12 @@ def _run_steps(data, keys, others):
 
 
 @lru_cache(maxsize=64)
-def _schedule(targets, levels, exact):
+def _schedule(targets: tuple[int, ...], levels: Levels, exact: bool) -> tuple[list, list]:
     """The cell sums and the steps that the targets need, and after each step what can be freed."""
     sizes = {letter: n for letters, n in zip(_LETTERS, levels) for letter in letters}
 
     @cache
-    def work(number):
+    def work(number: int) -> int:
         kind, detail, operands = _step(number)
         own = math.prod(sizes.get(letter, 1) for letter in set(detail)) if kind == "sum" else 0
         return own + sum(map(work, operands))
@@ -72,12 +74,12 @@ def _schedule(targets, levels, exact):
 
 
 @cache
-def _lines():
+def _lines() -> list[str]:
     return re.split(r"\nx[0-9]+ = ", re.sub("#.*", "", _STEPS))[1:]
 
 
 @cache
-def _step(number):
+def _step(number: int) -> tuple:
     kind, *words = _lines()[number].split()
     if kind == "linear":
         terms = [word.split("*x") for word in words if "*" in word]
@@ -87,7 +89,7 @@ def _step(number):
     return kind, detail, tuple(int(word[1:]) for word in words)
 
 
-def _linear(weights, divisor, exact):
+def _linear(weights: list[int], divisor: int, exact: bool) -> Callable:
     """A divisor of zero gives zero: it is met only in parts of a covariance that cancel."""
     if exact:
         scale = Fraction(1, divisor) if divisor else 0
@@ -96,10 +98,10 @@ def _linear(weights, divisor, exact):
     return lambda *values: sum(map(operator.mul, weights, values)) / divisor
 
 
-def _take_sum(cells, responses):
+def _take_sum(cells: _Cells, responses: tuple[int, ...]) -> Array:
     return cells.sums.pop(responses)
 
 
-def _number(value):
+def _number(value: Array) -> Array:
     """Python's own numbers are quicker than NumPy's."""
     return float(value) if isinstance(value, np.float64) else value
