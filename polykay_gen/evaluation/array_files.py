@@ -11,6 +11,7 @@ from tokenize import TokenError
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from polykay_gen.errors import InputError
 from polykay_gen.evaluation.sample import check_padding
@@ -40,7 +41,7 @@ class Arrays(NamedTuple):
 
 def read_arrays(source: object, options: ReadOptions, names_columns: bool) -> Arrays | None:
     """The arrays, or None if the source is a table. With `names_columns`, any text is a table."""
-    if isinstance(source, np.ndarray | list | tuple):
+    if isinstance(source, np.ndarray | pd.Series | list | tuple):
         return Arrays({"": source}, "the array")
     if isinstance(source, Mapping):
         return Arrays({str(name): array for name, array in source.items()}, "the mapping")
@@ -102,14 +103,14 @@ def _grid(content: bytes, source: str, options: ReadOptions) -> Arrays:
     grid = np.full((len(rows), max(lengths)), np.nan)
     for padded, row in zip(grid, rows):
         padded[: len(row)] = row
-    notes = [f"{source} has no header, so all its {counted(len(rows), 'row')} hold readings."]
+    notes = [f"{source} has no header, so every line holds readings."]
     if skipped := numbers[-1] - numbers[0] + 1 - len(rows):
         notes.append(f"Left out {counted(skipped, 'empty line')}.")
     warnings = [
-        f"The first {line} of {source} counts up by 1, and was read as readings. If it holds "
-        "labels, the results are wrong: delete it, or name the columns and pass --wide."
-        for line, values in (("row", grid[0]), ("column", grid[:, 0]))
-        if _counts_up(values[~np.isnan(values)])
+        f"The first {line} of {source} looks like labels, and was read as readings. If it holds "
+        "labels, the results are wrong: delete it."
+        for line, lines in (("row", grid), ("column", grid.T))
+        if _looks_like_labels(lines[0], lines[1:])
     ]
     if lengths.count(max(lengths)) == 1 and len(set(lengths)) == 2 and len(rows) > 2:
         warnings.append(
@@ -141,5 +142,11 @@ def _number(cell: str, options: ReadOptions, place: str) -> float:
     return float(text)
 
 
-def _counts_up(values: Floats) -> bool:
-    return len(values) >= _SHORTEST_COUNT and bool((np.diff(values) == 1).all())
+def _looks_like_labels(line: Floats, others: Floats) -> bool:
+    """It counts up by 1, or holds different whole numbers that all exceed the other values."""
+    line, others = line[~np.isnan(line)], others[~np.isnan(others)]
+    if len(line) < _SHORTEST_COUNT:
+        return False
+    are_codes = len(set(line)) == len(line) and (line == np.rint(line)).all()
+    stand_apart = others.size > 0 and line.min() > others.max()
+    return bool((np.diff(line) == 1).all() or (are_codes and stand_apart))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from polykay_gen.evaluation.findings import Levels
 from polykay_gen.evaluation.groups import sample_of
 from polykay_gen.evaluation.request import Request, free_factors, reads_diagonal
 from polykay_gen.evaluation.rows import Rows
-from polykay_gen.evaluation.sample import MAX_PADDED, Sample, numbered
+from polykay_gen.evaluation.sample import MAX_PADDED, Sample, check_padding, numbered
 from polykay_gen.language.setting import Array, Setting
 from polykay_gen.layout.codes import Floats
 from polykay_gen.reading.table import Labels, find_name
@@ -71,12 +72,12 @@ def _chosen(given: Arrays, names: Sequence[str], request: Request) -> list[Any]:
 
 
 def _floats(given: Any, name: str) -> Floats:
-    try:
-        array = np.ma.asarray(given)
-    except ValueError:
-        raise InputError(f"The lists in {name} have unequal lengths. Pad them with nan.") from None
+    array = _padded(given, name)
     if array.dtype.kind not in "biuf":
-        raise InputError(f"{name} has the type {array.dtype}. Convert it to real numbers.")
+        raise InputError(
+            f"{name} has the type {array.dtype}. Convert it to real numbers. If it is a table, "
+            "pass it as a DataFrame."
+        )
     values = np.asarray(np.ma.filled(array.astype(float, copy=False), np.nan))
     if np.isinf(values).any():
         place = _place(np.isinf(values))
@@ -86,6 +87,23 @@ def _floats(given: Any, name: str) -> Floats:
     if np.isnan(values).all():
         raise InputError(f"{name} holds no values. Check the array.")
     return values
+
+
+def _padded(given: Any, name: str) -> Any:
+    """A masked array. Nested lists of unequal length are masked where they end early."""
+    with suppress(ValueError):
+        return np.ma.asarray(given)
+    groups = [_padded(group, name) for group in given]
+    filled = [(place, group) for place, group in enumerate(groups) if group.size]
+    if len({group.ndim for _, group in filled}) != 1:
+        raise InputError(f"The lists in {name} have unequal depths. Give each factor one depth.")
+    shape = (len(groups), *np.max([group.shape for _, group in filled], axis=0))
+    check_padding(shape, sum(group.count() for group in groups))
+    dtype = np.result_type(*{group.dtype for _, group in filled})
+    array = np.ma.array(np.zeros(shape, dtype), mask=np.ones(shape, bool))
+    for place, group in filled:
+        array[place][tuple(slice(n) for n in group.shape)] = group
+    return array
 
 
 def _with_axes(values: Floats, array: Array, setting: Setting, is_grid: bool) -> Floats:

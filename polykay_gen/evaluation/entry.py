@@ -1,5 +1,6 @@
 """`evaluate`: the estimates of definitions from a table or from arrays."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
@@ -19,13 +20,14 @@ from polykay_gen.evaluation.sample import Sample
 from polykay_gen.evaluation.tables import check_pairs, read_columns, rows_of
 from polykay_gen.evaluation.values import values_of
 from polykay_gen.language.setting import Array, Texts, make_setting
-from polykay_gen.language.written import Definitions, read_written
+from polykay_gen.language.written import Definitions, Written, read_written
 from polykay_gen.lattice.parser import parse_structure
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.plan.definitions import checked_level
 from polykay_gen.reading.keywords import Reading, reads_table
 from polykay_gen.reading.table import Data, ReadOptions, Table, several
 from polykay_gen.reporting.document import UNNAMED
+from polykay_gen.wording import quoted
 
 
 @issues_warnings
@@ -58,7 +60,7 @@ def evaluate(
     table : DataFrame, Arrow table, array, mapping of str to array, str or path
         A table or arrays in memory, the path of a file, or ``"-"`` for a table on standard input.
         A file may also be ``.npy``, ``.npz``, or text with numbers and no header. An array has an
-        axis for each factor, and its unequal groups are padded with nan.
+        axis for each factor, and its unequal groups are padded with nan or are nested lists.
     structure : str
         The columns of labels and their relations, such as ``"task / trial"``. If the innermost
         nested factor is not a column, the rows are its levels.
@@ -118,6 +120,8 @@ def evaluate(
         raise InputError('Say what to estimate, as in --define "between = Var_i(E_j(y[i,j]))".')
     declared, groups = _listed(data), distinct_names(by)
     columns = _columns(response, declared)
+    if response is not None:
+        _check_called_y(columns[0], written, _listed(symmetric))
     options, paired = ReadOptions(**reading), read_pairs(pairs)
 
     def request_for(parsed: Structure) -> Request:
@@ -142,7 +146,7 @@ def evaluate(
 
     def analyse(part: Table) -> Evaluation:
         def sampled(notes: list[str], warnings: list[str]) -> Sample:
-            return sample_of(rows_of(part, parsed, paired, notes), request, warnings)
+            return sample_of(rows_of(part, parsed, paired, notes, warnings), request, warnings)
 
         return _evaluation(sampled, [column.name for column in part.responses], part)
 
@@ -165,6 +169,17 @@ def _columns(response: object, declared: Sequence[str]) -> list[str]:
             'with its factors, as in --data "score[task,trial]", and leave out --response.'
         )
     return [str(several(response)[0])]
+
+
+def _check_called_y(response: str, written: Sequence[Written], symmetric: Sequence[str]) -> None:
+    if response == "y" or any(entry.name == response for entry in written):
+        return
+    indexed = re.compile(rf"\b{re.escape(response)}\s*\[\s*[^\W\d]")
+    if response in symmetric or any(indexed.search(entry.text) for entry in written):
+        raise InputError(
+            "The column that --response names is called y, in definitions and after --symmetric. "
+            f"Write y in place of {quoted(response)} there."
+        )
 
 
 def _default_array(structure: Structure, pairs: Mapping[str, object]) -> list[str]:

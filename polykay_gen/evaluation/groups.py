@@ -1,5 +1,6 @@
 """From rows to a sample: check the cells, find unequal groups, and leave out small ones."""
 
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -35,17 +36,16 @@ def sample_of(rows: Rows, request: Request, warnings: list[str]) -> Sample:
         warnings += stray_labels(parents)
     # Without its small classes, a school may be too small in turn.
     while small := _small_groups(rows, plan := _plan(rows, request)):
-        if not request.drop_small:
-            raise InputError(
-                f"{small.need}. Too small: {small.groups}. Pass --drop-small to leave such groups "
-                "out, or try a definition of lower degree."
-            )
-        kept = rows.take(~small.rows)
+        kept, cause = rows.take(~small.rows), f"{small.need}. Too small: {small.groups}."
         if any(empty_cells(kept.layout)):
             raise InputError(
-                f"{small.need}. Too small: {small.groups}. --drop-small cannot leave them out, "
-                "because crossed factors need every cell. Leave out whole levels with --where, or "
-                "pass one of the crossed factors to --by."
+                f"{cause} --drop-small cannot leave them out, because crossed factors need every "
+                f"cell. {_leave_out(rows)}"
+            )
+        if not request.drop_small:
+            raise InputError(
+                f"{cause} Pass --drop-small to leave such groups out, or try a definition of lower "
+                "degree."
             )
         lost = counted(int(small.rows.sum()), "value" if rows.numbers is None else "row")
         warnings.append(
@@ -71,6 +71,12 @@ def sample_of(rows: Rows, request: Request, warnings: list[str]) -> Sample:
     labels = {k: _labels(rows, k, notes) for k in sorted(free_factors(plan))}
     count = None if rows.numbers is None else len(rows)
     return Sample(plan, [arrays[k] for k in sorted(arrays)], factors, labels, count, notes)
+
+
+def _leave_out(rows: Rows) -> str:
+    if rows.numbers is None:
+        return "Delete whole levels from the array."
+    return "Leave out whole levels with --where, or pass one of the crossed factors to --by."
 
 
 def _levels(rows: Rows) -> tuple[Levels, ...]:
@@ -105,9 +111,8 @@ def _plan(rows: Rows, request: Request) -> DefinitionPlan:
             raise InputError(f"No row has {cells}. A pair array needs every pair: add the rows.")
         raise InputError(
             f"There is no value for {cells}, and a definition needs every cell of crossed factors. "
-            "Fill the cells, leave out a level with --where, or write / if one factor is nested in "
-            "the other. For variance components, `polykay-gen estimate` takes a table with empty "
-            "cells."
+            f"{_other_layout(rows)} {_leave_out(rows)} For variance components, `polykay-gen "
+            "estimate` takes a table with empty cells."
         )
     unequal = {k: f for k, f in enumerate(_levels(rows)) if f.least < f.most}
     for k in unequal.keys() & rows.partners.keys():
@@ -121,6 +126,17 @@ def _plan(rows: Rows, request: Request) -> DefinitionPlan:
         request.plan()  # Its error, if it has one, has nothing to do with the groups.
         sizes = listed(list(map(counted_levels, unequal.values())))
         raise InputError(f"The data have {sizes}. {error}") from None
+
+
+def _other_layout(rows: Rows) -> str:
+    for first, second in combinations(rows.labels if rows.numbers is not None else (), 2):
+        if set(first.levels) == set(second.levels):
+            return (
+                f"If {first.name} and {second.name} hold the same levels, make them one factor of "
+                f"the structure, such as unit, and pass --pairs unit={first.name},{second.name}. "
+                "Otherwise fill the cells."
+            )
+    return "Fill the cells, or write / if one factor is nested in the other."
 
 
 def _small_groups(rows: Rows, plan: DefinitionPlan) -> _Small | None:

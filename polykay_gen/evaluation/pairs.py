@@ -89,7 +89,7 @@ def pair_array(rows: Rows, plan: DefinitionPlan, number: int, notes: list[str]) 
                 f"{counted(unread, 'row')}."
             )
     if missing.any():
-        raise InputError(_missing(rows, factor, others, missing, is_symmetric))
+        raise InputError(_missing(rows, factor, others, missing, array.name, is_symmetric))
     axes = [others.index(k) if k != factor else -1 for k in array.factors]
     axes[array.factors.index(factor)] = -2
     return values.transpose(axes)
@@ -129,7 +129,12 @@ def _pair(rows: Rows, factor: int, first: int, second: int, others: Sequence[int
 
 
 def _missing(
-    rows: Rows, factor: int, others: Sequence[int], missing: NDArray[np.bool_], is_symmetric: bool
+    rows: Rows,
+    factor: int,
+    others: Sequence[int],
+    missing: NDArray[np.bool_],
+    name: str,
+    is_symmetric: bool,
 ) -> str:
     layout = rows.layout
     examples = np.zeros(missing.shape[:-1], np.intp)
@@ -142,6 +147,8 @@ def _missing(
     remedy = "Add a row for every pair, and spell each level in one way in both columns."
     if missing.diagonal(axis1=-2, axis2=-1).any():
         remedy += " The definitions also read each level paired with itself."
-    if not is_symmetric and not (missing & missing.swapaxes(-2, -1)).any():
-        remedy += " If the order within a pair does not matter, pass --symmetric."
-    return f"No row has {listed(named, total=len(places))}. {remedy}"
+    # A list that is meant to be symmetric has each pair in just one order.
+    in_one_order = (missing ^ missing.swapaxes(-2, -1)) | np.eye(missing.shape[-1], dtype=bool)
+    if not is_symmetric and in_one_order.all():
+        remedy += f" If the order within a pair does not matter, pass --symmetric {name}."
+    return f"No row has a value for {listed(named, total=len(places))}. {remedy}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from difflib import get_close_matches
 
 import numpy as np
 
@@ -14,9 +15,10 @@ from polykay_gen.lattice.parser import parse_structure
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.layout.codes import Floats, combine
 from polykay_gen.reading.table import Data, Labels, ReadOptions, Response, Table, folded, read_table
-from polykay_gen.wording import listed, quoted
+from polykay_gen.wording import counted, listed, quoted
 
 _Pairs = Mapping[str, tuple[str, str]]
+_MISSPELLED = 0.75  # the likeness of two names, as difflib measures it
 _MOST_ROUNDING = 1e-5  # as a share of the spread, which leaves the printed digits right
 
 
@@ -61,7 +63,17 @@ def check_pairs(setting: Setting, pairs: _Pairs) -> None:
         )
 
 
-def rows_of(table: Table, structure: Structure, pairs: _Pairs, notes: list[str]) -> Rows:
+def rows_of(
+    table: Table, structure: Structure, pairs: _Pairs, notes: list[str], warnings: list[str]
+) -> Rows:
+    if table.incomplete:
+        warnings.append(
+            f"Left out {counted(table.incomplete, 'row')} with a reading in only some of "
+            f"{listed([column.name for column in table.responses])}. A value that belongs to a "
+            "whole group must stand in each of its rows. Samples of different sizes need a factor "
+            'each, and come as arrays in a .npz file: --structure "A x B" --data "x[A]" --data '
+            '"z[B]".'
+        )
     labels, partners, waiting = list[Labels](), {}, list(table.labels)
     for k, name in enumerate(structure.names):
         if name in pairs:
@@ -71,8 +83,23 @@ def rows_of(table: Table, structure: Structure, pairs: _Pairs, notes: list[str])
             labels.append(waiting.pop(0))
         else:
             labels.append(_numbered_rows(name, labels, len(table)))
-            notes.append(f"There is no column {name}, so each row is one level of it.")
+            _explain_rows(name, table.unused, notes, warnings)
     return Rows(structure, labels, list(map(_floats, table.responses)), table.rows, partners)
+
+
+def _explain_rows(name: str, unused: Sequence[str], notes: list[str], warnings: list[str]) -> None:
+    """Without labels, no repeated cell can show that rows of different kinds were pooled."""
+    sentence = f"There is no column {name}, so each row is one level of it."
+    columns = {folded(column): column for column in unused}
+    if close := get_close_matches(folded(name), columns, n=1, cutoff=_MISSPELLED):
+        warnings.append(f"{sentence} Did you mean the column {quoted(columns[close[0]])}?")
+    elif unused:
+        notes.append(
+            f"{sentence} Rows are pooled whatever they have in "
+            f"{listed(list(map(quoted, unused)))}. To keep them apart, use --by or --where."
+        )
+    else:
+        notes.append(sentence)
 
 
 def _numbered_rows(name: str, parents: Sequence[Labels], count: int) -> Labels:

@@ -86,6 +86,7 @@ def _value(sample: Sample, definition: Definition) -> tuple[Value, str]:
     results += [np.nan] * (4 - len(results))
     known = np.isfinite(results[0])
     finite = [np.where(known & np.isfinite(result), result, np.nan) for result in results]
+    finite = [result + 0.0 for result in finite]  # This turns −0 into 0.
     estimate, se, lower, upper = finite if definition.indices else map(float, finite)
     factors = [index.factor for index in definition.indices]
     axes = tuple(sample.factors[k].name for k in factors)

@@ -216,10 +216,13 @@ def _arrays(structure: Structure, declarations: list[str]) -> tuple[Array, ...]:
 def _array(structure: Structure, text: str) -> Array:
     match = re.fullmatch(rf"\s*({NAME})\s*(?:\[(.+)\])?\s*", text, re.DOTALL)
     if not match:
+        remedy = "Rename a column that has other characters."
+        if re.search(r"\.\w+$", text):
+            remedy = "This option does not take a file: `polykay-gen evaluate FILE` does."
         raise InputError(
             f"Cannot read --data {quoted(text)}. Give an array's name, in ASCII letters, digits "
             f'and underscores, and then its factors, as in --data "x[{structure.names[0]}]". '
-            "This option does not take a file: `polykay-gen evaluate` does."
+            f"{remedy}"
         )
     name = match[1]
     if match[2] is None:

@@ -74,7 +74,8 @@ class Table:
 
     `missing` counts the rows that were left out because they lack a response. `incomplete` counts
     those of them that have another response. `warnings` are the `notes` that must stand at the top
-    of a report. `by` names the columns that divide the rows into `groups`.
+    of a report. `by` names the columns that divide the rows into `groups`, and `unused` those that
+    nothing reads.
     """
 
     labels: tuple[Labels, ...]
@@ -85,6 +86,7 @@ class Table:
     warnings: tuple[str, ...] = ()
     by: Group | None = None
     incomplete: int = 0
+    unused: tuple[str, ...] = ()
     _groups: tuple[tuple[Group, "Table"], ...] = field(default=(), repr=False)
 
     def __len__(self) -> int:
@@ -192,6 +194,7 @@ def _table(records: Records, notes: list[str], warnings: list[str]) -> Table:
         (*warnings, *notes),
         tuple(warnings),
         incomplete=int(np.any([~np.isnan(n.values[absent]) for n in records.numbers], 0).sum()),
+        unused=header.unused,
     )
 
 

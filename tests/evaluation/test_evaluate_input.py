@@ -41,7 +41,19 @@ CUBE = {"cube": "E_i(E_j(y[i,j])^3)"}
             {"response": None, "data": ["y[A,B]", "x[A]"]},
             "varies within A=a: row 0 has 0 and row 1 has 1",
         ),
-        (PAIRS[1:], "P", {"pairs": "P=p,q"}, r"No row has \(p=a, q=b\).*--symmetric"),
+        (PAIRS[1:], "P", {"pairs": "P=p,q"}, r"a value for \(p=a, q=b\).*both columns.$"),
+        (PAIRS[PAIRS.p < PAIRS.q], "P", {"pairs": "P=p,q"}, "pass --symmetric y.$"),
+        (PAIRS, "p x q", {}, "--pairs unit=p,q"),
+        (TABLE.assign(z=1), "A / B", {"response": "z", "define": {"m": "E_ij(z[i,j])"}}, "Write y"),
+        (PAIRS.assign(z=1), "P", {"response": "z", "symmetric": "z"}, "Write y in place of 'z'"),
+        (TABLE.assign(y="pass"), "A / B", {}, "pass and fail as 1 and 0"),
+        (TABLE, "A / B / C", {"define": {"m": "mean"}}, r"E_ijk\(y\[i,j,k\]\) for the mean"),
+        (
+            TABLE.assign(**{"test score": 1}),
+            "A / B",
+            {"response": None, "data": "test score[A,B]"},
+            "Rename a column",
+        ),
         (PAIRS.iloc[[0, *range(6)]], "P", {"pairs": "P=p,q"}, r"all for the pair \(p=a, q=b\)"),
         (PAIRS, "P", {"pairs": "P=p,q", "symmetric": "y"}, r"1 for \(p=a, q=b\) and 3 in the"),
         (PAIRS, "P", {"pairs": "P=p,q", "fixed": "P"}, r"\(p=a, q=a\).*paired with itself"),
@@ -59,7 +71,7 @@ def test_a_bad_table(table, structure, options, message):
     ("arrays", "structure", "options", "message"),
     [
         (np.ones(4), "A / B", {}, r"shape \(4,\)"),
-        ([[1, 2], [3]], "A / B", {}, "Pad them with nan"),
+        ([[1, 2], 3], "A / B", {}, "unequal depths"),
         ([[1, 2], [3, np.nan]], "A x B", {}, r"no value for \(A=2, B=2\)"),
         ([[1, 2], [3, np.inf]], "A x B", {}, r"y\[2, 2\] .* is infinite"),
         ([["1", "2"]], "A x B", {}, "real numbers"),
@@ -164,6 +176,39 @@ def test_text_without_a_header(tmp_path):
     with pytest.warns(PolykayWarning) as caught:
         evaluate(path, "A / B", MEAN)
     assert [str(warning.message).split()[2] for warning in caught] == ["row", "column"]
+
+
+@pytest.mark.parametrize("text", ["2010,2015,2020\n2,3,1\n4,1,2\n", "101,0,1\n317,1,1\n205,0,0\n"])
+def test_numbers_that_look_like_labels_get_a_warning(tmp_path, text):
+    (tmp_path / "grid.csv").write_text(text)
+    with pytest.warns(PolykayWarning, match="looks like labels"):
+        evaluate(tmp_path / "grid.csv", "A / B", MEAN)
+
+
+def test_rows_as_levels_name_the_columns_that_they_ignore():
+    table = TABLE.rename(columns={"B": "trial"})
+    with pytest.warns(PolykayWarning, match="Did you mean the column 'trial'"):
+        evaluate(table, "A / trials", MEAN, "y")
+    assert "pooled whatever they have in 'trial'" in evaluate(table, "A / run", MEAN, "y").notes[0]
+
+
+def test_a_row_with_only_some_readings_is_left_out_with_a_warning():
+    table = pd.DataFrame({"x": [1, 2, 6, 7], "z": [3, 4, 8, np.nan]})
+    with pytest.warns(PolykayWarning, match="1 row with a reading in only some of x and z.*npz"):
+        evaluate(table, "A", {"d": "E_i(x[i] - z[i])"}, data=["x", "z"])
+
+
+def test_nested_lists_and_a_series_are_arrays():
+    assert evaluate([[1, 2], [3, 4, 8]], "A / B", MEAN)["m"].estimate == 3.25
+    nested = [[[1, 3], [4]], [[5, 6, 10]]]
+    assert evaluate(nested, "A / B / C", {"m": "E_ijk(y[i,j,k])"})["m"].estimate == 5
+    assert evaluate(pd.Series([1, 2, 6]), "A", {"v": "Var_i(y[i])"})["v"].estimate == 7
+
+
+def test_an_interval_allows_for_the_rounding_of_an_estimate_that_is_0():
+    groups = [[1, 1, *[0] * size] for size in (3, 4, 4, 5, 5, 5, 7, 9, 9)]
+    cube = evaluate(groups, "A / B", CUBE)["cube"]
+    assert -1e-13 < cube.lower < 0 < cube.upper < 1e-13
 
 
 def test_estimate_points_to_evaluate():

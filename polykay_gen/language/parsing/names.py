@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
+from string import ascii_lowercase
 
 from polykay_gen.algebra.averages import central_moment, polykay_of_deviates, power_sum
 from polykay_gen.algebra.polynomials import Combination, ring
@@ -207,10 +208,14 @@ class Names:
                     "Var_i(E_j(k[i,j])) for the variance of rows."
                 )
         if self._setting.unequal:
+            array = self._setting.arrays[0]
+            letters = (ascii_lowercase[8:] + ascii_lowercase[:8])[: len(array.factors)]
+            value = f"{array.name}[{','.join(letters)}]"
+            inner = f"E_{letters[1:]}({value})" if letters[1:] else value
             raise InputError(
                 f"{title.text} is defined only for equal groups. Write what you mean in indices, "
-                "such as E_ij(y[i,j]) for the mean, or Var_i(E_j(y[i,j])) for the variance between "
-                "groups."
+                f"such as E_{letters}({value}) for the mean, or Var_i({inner}) for the variance "
+                "between groups."
             )
 
     def _with_responses(self, pattern: Pattern) -> Pattern:

@@ -72,6 +72,11 @@ class Header:
         wanted = dict.fromkeys([*self.labels, *self.filters, *self.copies])
         return [k for k in wanted if k < self.width and k not in self.responses]
 
+    @property
+    def unused(self) -> tuple[str, ...]:
+        used = {*self.texts, *self.numbers}
+        return tuple(name for k, name in enumerate(self.rows[0]) if name and k not in used)
+
     def heading(self, column: int) -> str:
         """The text in the lowest header row of a wide table."""
         return self.levels[-1][column] or self.names[column]

@@ -210,6 +210,8 @@ class NumberReader:
         remedy = "Correct it, or leave the cell empty if the value is missing."
         if unit_of(text):
             remedy = f"A unit must be the same in every value, or in none. {remedy}"
+        elif text.isalpha() and self._row(cell) == 0:
+            remedy += " Write scores such as pass and fail as 1 and 0, or as true and false."
         return InputError(f"{self._place(cell)}, which is not a number. {remedy}")
 
     def _mixed_units(self, cell: str, first: str) -> InputError:
