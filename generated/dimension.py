@@ -265,6 +265,9 @@ def _einsum(subscripts: str, *arrays: Array) -> Array:
     """A contraction after any batch axes."""
     library, inputs = _library(*arrays), subscripts.partition("-")[0].split(",")
     subscripts = "..." + subscripts.replace(",", ",...").replace(">", ">...")
+    pair = [axis - len(inputs[0]) for axis, i in enumerate(inputs[0]) if inputs[0].count(i) > 1]
+    if pair and hasattr(arrays[0], "rechunk"):  # Dask takes a diagonal only of square chunks.
+        arrays = (arrays[0].rechunk({pair[1]: arrays[0].chunks[pair[0]]}),)
     if library is np:  # Its `optimize` helps only a matrix product.
         is_product = max(map(len, inputs)) < len(set("".join(inputs)))
         return np.einsum(subscripts, *arrays, optimize=is_product)

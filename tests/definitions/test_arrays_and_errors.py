@@ -197,3 +197,9 @@ def test_the_names_of_the_functions_stay_free():
 def test_bad_requests(structure, define, options, cause):
     with pytest.raises(InputError, match=cause):
         load(structure, define=define, **options)
+
+
+def test_a_ratio_that_is_0_with_and_without_each_level_has_an_error():
+    define = {"r": "E_i(E_j(y[i,j])^2) / E_ij(y[i,j])", "e": "se(r)"}
+    y = np.eye(7, 5)
+    assert load("A / B", define=define).e(y) == pytest.approx(0, abs=1e-14)

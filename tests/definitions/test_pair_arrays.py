@@ -97,13 +97,30 @@ def test_the_published_forms():
     assert sorted(actor.values()) == [F(-4, 360), F(-1, 360), F(1, 5)]
 
 
-def test_huge_means_and_effects_leave_ten_digits(tmp_path):
-    modules, random = Modules(tmp_path, "A", {"h": HSIC}, **SYMMETRIC), np.random.default_rng(0)
-    k, other = (x + x.T for x in random.integers(0, 5, (2, 60, 60)))
-    effects = random.integers(-(10**8), 10**8, (2, 60))
-    shifted = [x + 10**11 + np.add.outer(a, a) for x, a in zip((k, k + other), effects)]
-    exact = modules.python["h"](k, k + other)
-    assert modules.agreed(*shifted, rel=1e-10)["h"] == pytest.approx(exact, rel=1e-10)
+@pytest.mark.parametrize("fixed", [[], ["A"]], ids=["infinite", "fixed"])
+def test_huge_means_and_effects_leave_twelve_digits(fixed, tmp_path):
+    modules = Modules(tmp_path, "A", {"h": HSIC}, **SYMMETRIC, fixed=fixed)
+    random = np.random.default_rng(0)
+    independent = [x + x.T for x in random.integers(0, 5, (2, 60, 60))]
+    for arrays in (independent, [distances(P), distances(Q)]):
+        effects = random.integers(-(10**8), 10**8, (2, len(arrays[0])))
+        shifted = [x + 10**11 + np.add.outer(a, a) for x, a in zip(arrays, effects)]
+        exact = modules.python["h"](*arrays)
+        assert modules.agreed(*shifted, rel=1e-12)["h"] == pytest.approx(exact, rel=1e-12)
+
+
+@pytest.mark.parametrize("population", [{}, {"A": 11}], ids=["infinite", "finite"])
+def test_a_shift_that_the_diagonal_shares_costs_no_digits(population):
+    define = {"h": HSIC, "v": "Var_ij(k[i,j])", "gap": "E_i(k[i,i]) - E_ij(k[i,j])"}
+    module = load("A", define=define, **TWO, population=population)
+    arrays = np.random.default_rng(0).integers(0, 9, (2, 7, 7))
+    assert module.estimates(*arrays + 1e11) == pytest.approx(module.estimates(*arrays), rel=1e-12)
+
+
+def test_dask_reads_a_diagonal_however_the_axes_are_chunked():
+    k = np.arange(36.0).reshape(6, 6) ** 2
+    module = load("A", define={"m": "E_i(k[i,i])"}, data=["k[A,A]"])
+    assert module.m(package("dask.array").from_array(k, (4, -1))).compute() == k.trace() / 6
 
 
 def test_every_array_library_and_batches():

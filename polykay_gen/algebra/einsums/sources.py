@@ -1,6 +1,6 @@
 """The arrays whose values a sum multiplies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Literal
@@ -63,6 +63,10 @@ class Effect(Source):
     @property
     def is_data(self) -> bool:
         return not (self.averaged or self.centred or self.part or self.less or self.nearest)
+
+    @property
+    def is_data_or_diagonal(self) -> bool:
+        return self.is_data or (self.part == "diagonal" and replace(self, part="").is_data)
 
     @cached_property
     def symmetric_axes(self) -> tuple[int, ...]:

@@ -124,7 +124,7 @@ class Splitter:
 
     def _less_shared_shifts(self, means: Combination) -> Combination:
         """Take one origin off the fewest arrays whose common shift changes nothing."""
-        arrays = [source for source in _effects(means) if source.is_data]
+        arrays = [source for source in _effects(means) if source.is_data_or_diagonal]
         sizes = range(2, len(arrays) + 1) if len(arrays) <= _FEW_ARRAYS else (2, len(arrays))
         for sources in (chosen for size in sizes for chosen in combinations(arrays, size)):
             for origin in self._origins(sources):
@@ -179,7 +179,8 @@ class Splitter:
                 continue
             effects = sorted(v.source for v in values if isinstance(v.source, Effect))
             choices = (list(_images(value, pieces)) or [value] for value in values)
-            by_degree[tuple(effects)] += [(image, numerator) for image in product(*choices)]
+            images = (image for image in product(*choices) if not self._vanishes(image))
+            by_degree[tuple(effects)] += [(image, numerator) for image in images]
         return any(not collected(terms, 1).numerators for terms in by_degree.values())
 
     def _applied(self, means: Combination, splits: Mapping[Effect, _Split | None]) -> Combination:
@@ -202,10 +203,13 @@ class Splitter:
         kept = {
             values: numerator
             for values, numerator in whole.numerators.items()
-            if zero.isdisjoint(value.source for value in values)
-            and not sums_to_zero(values, self._fixed.__contains__)
+            if zero.isdisjoint(value.source for value in values) and not self._vanishes(values)
         }
         return Combination(kept, whole.denominator)
+
+    def _vanishes(self, values: Sum) -> bool:
+        """Only a fixed factor's effects sum to 0 in every subsample."""
+        return bool(self._fixed) and sums_to_zero(values, self._fixed.__contains__)
 
     def _derivative(self, means: Combination, pieces: _Pieces) -> Combination:
         self._inversion.spend(len(means.numerators))

@@ -11,6 +11,7 @@ from polykay_gen.plan.graph import (
     Diagonal,
     Effect,
     Expression,
+    Index,
     Input,
     MeanProduct,
     NearestZero,
@@ -23,6 +24,7 @@ from polykay_gen.plan.lowering.builder import Builder, Label
 from polykay_gen.plan.lowering.groups import Groups
 
 _Sets = Sequence[tuple[int, ...]]
+_LARGEST_EFFECT = 8  # Few effects are larger than this many times their mean size.
 
 
 class Effects:
@@ -190,9 +192,21 @@ class Effects:
 
         row, column = margin(rows, columns, "row_effects"), margin(columns, rows, "column_effects")
         if source.part == "residual":
-            with_mean = builder.named(mean + row, "fitted_rows")
+            with_mean = self._coarse(mean + row, column, i)
             return whole(data - origin - with_mean - column.renamed({i: j}))
         return row if source.part == "row" else column
+
+    def _coarse(self, rows: Expression, columns: Read, index: Index) -> Read:
+        """Without the last bits, which would be rounded entry by entry beside the column effects.
+
+        An error that a whole row shares does far less harm, since residuals sum to 0 along rows.
+        """
+        builder = self._builder
+        sizes = builder.named(Call("abs", (columns,)), "effect_sizes")
+        total = builder.label(builder.total([index], sizes), "total")
+        bound = builder.named(total * _LARGEST_EFFECT / Count(index[0]), "bound")
+        meaning = "adding the bound rounds them, so that they can be subtracted exactly"
+        return builder.named(rows + bound - bound, "fitted_rows", meaning)
 
     def _mean_product(self, source: sources.MeanProduct) -> Node:
         terms: list[Operand] = []

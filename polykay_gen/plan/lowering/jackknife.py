@@ -25,6 +25,8 @@ class Replicates(NamedTuple):
     """How far each may be off, because leaving out a level cancels digits of a part."""
     divisors: Sequence[tuple[Operand, Expression]]
     """Each divisor without the level, and the size of the terms that gave it."""
+    roundings: Sequence[Expression] = ()
+    """How far the rounding error of each part may move the estimate itself."""
 
 
 class _Moments(NamedTuple):
@@ -64,7 +66,11 @@ def error_or_limit(
     far = builder.named(side * quantile, "far", "positive on the side of the skew")
     far_or_one = builder.named(where(far, 0, far, 1.0), "far_or_one")
     stretch = where(far, 0, Call("expm1", (far_or_one,)) / far_or_one, 1.0)
-    reach = builder.named(error * quantile * stretch, "reach")
+    # Where the terms cancel exactly, the estimate and its error are both mere rounding.
+    roundings = dict.fromkeys(size for k in varying for size in replicates[k].roundings)
+    rounding = where(variance, 0, reduce(add, roundings) * _NOISE, 0.0)
+    slack = builder.named(rounding, "slack", "how far rounding may have moved the estimate")
+    reach = builder.named(error * quantile * stretch + slack, "reach")
     return estimate + reach if node.function == "upper" else estimate - reach
 
 
@@ -88,9 +94,8 @@ def _moments(
         doubt = builder.graph.pointwise(reduce(add, replicates.doubts), axes)
         builder.label(doubt, "doubt", "how far rounding may have moved each estimate")
         doubts = builder.label(builder.total([r], doubt, doubt), "doubts")
-        spread = where(
-            doubts, precision * second + (precision * estimate * _NOISE) ** 2, nan, spread
-        )
+        noise = reduce(add, replicates.roundings, precision * Call("abs", (estimate,)) * _NOISE)
+        spread = where(doubts, precision * second + noise**2, nan, spread)
     for divisor, size in replicates.divisors:
         left = builder.named(Call("abs", (divisor,)), "divisor", "without each level")
         lost = where(Call("sqrt", (precision,)) * size, left, nan, left * 0.0)

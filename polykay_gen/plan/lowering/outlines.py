@@ -115,19 +115,15 @@ class Outlines:
         return self._builder.named(value, name, meaning) if any(reads_of(value)) else value
 
     def _replicates(self, node: tree.Node, factor: int) -> Replicates:
-        change = self._changed(node, factor, None).change
+        value, change = self._changed(node, factor, None)
         if change is None:
             return Replicates(0.0, [], [])
         parts = [p for p in parts_of(node) if factor in p.factors and any(p.terms.numerators)]
-        moved = dict.fromkeys(self._changed(node, factor, part).change for part in parts)
-        doubts = [
-            Call("abs", (Call("-", (change, other)),))
-            for other in moved
-            if other is not None and other != change
-        ]
+        moved = [self._changed(node, factor, part) for part in parts]
+        doubts = _distances(change, [other.change for other in moved])
         divisors = [part for part in dict.fromkeys(_divisors(node)) if part in parts]
         sizes = [(self._changed(part, factor, None).after, self._size(part)) for part in divisors]
-        return Replicates(change, doubts, sizes)
+        return Replicates(change, doubts, sizes, _distances(value, [m.value for m in moved]))
 
     def _size(self, part: Part) -> Read:
         """The terms of a part, added without their signs. Its rounding error is in proportion."""
@@ -137,6 +133,11 @@ class Outlines:
             for weight, reads in term.sums
         ]
         return self._builder.named(reduce(add, terms), "size", "of the terms, without their signs")
+
+
+def _distances(value: Operand, others: Sequence[Operand | None]) -> list[Expression]:
+    different = (other for other in dict.fromkeys(others) if other is not None and other != value)
+    return [Call("abs", (Call("-", (value, other)),)) for other in different]
 
 
 def _is_view(node: Node) -> bool:
