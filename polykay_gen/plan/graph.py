@@ -6,7 +6,7 @@ Every node has axes, and a number is a node with none. Equal nodes are made once
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import TypeVar
 
 from polykay_gen.plan.coefficients import Term
@@ -18,6 +18,8 @@ Place = Index | int
 """Where an axis is read: at an index, or at one level."""
 
 Renaming = Mapping[Index, Place]
+
+_MAX_TERMS = 30
 
 
 class Expression:
@@ -313,6 +315,13 @@ def size_of(indices: Iterable[Index]) -> Counter[int]:
 def subscripts(reads: Iterable[Read], axes: Iterable[Index], letter: Callable[[Index], str]) -> str:
     inputs = ",".join(["".join(map(letter, read.indices)) for read in reads])
     return f"{inputs}->{''.join(map(letter, axes))}"
+
+
+def added(terms: Sequence[Operand]) -> Operand:
+    """A long sum is split in halves, since Python and the compilers recurse once for each term."""
+    if len(terms) > _MAX_TERMS:
+        terms = [added(terms[: len(terms) // 2]), added(terms[len(terms) // 2 :])]
+    return reduce(lambda left, right: Call("+", (left, right)), terms)
 
 
 def where(larger: Operand, smaller: Operand, then: Operand, otherwise: Operand) -> Call:

@@ -7,6 +7,7 @@ from scipy import stats
 from support import package
 
 from polykay_gen import InputError, load
+from polykay_gen.plan.graph import Count, added, renamed
 
 V = np.array([1, 2, 6, 7, 9, 15])
 Y = np.array([[3, 5, 1, 8], [8, 7, 2, 9], [1, 2, 6, 4], [9, 13, 5, 7], [4, 4, 9, 2]])
@@ -203,3 +204,8 @@ def test_a_ratio_that_is_0_with_and_without_each_level_has_an_error():
     define = {"r": "E_i(E_j(y[i,j])^2) / E_ij(y[i,j])", "e": "se(r)"}
     y = np.eye(7, 5)
     assert load("A / B", define=define).e(y) == pytest.approx(0, abs=1e-14)
+
+
+def test_a_sum_of_thousands_of_terms_is_no_deep_tree():
+    total = added([Count(0)] * 5000)
+    assert total == added([Count(0)] * 5000) and renamed(total, {}) == total

@@ -185,3 +185,12 @@ def test_low_and_high_powers_of_real_values():
 def test_bad_requests(text, options, cause):
     with pytest.raises(InputError, match=cause):
         load("A / B", define={"t": text}, **{"unequal": "B"} | options)
+
+
+def test_a_fixed_factor_that_nests_a_sampled_one_keeps_the_digits():
+    y = np.random.default_rng(0).integers(0, 9, (5, 3, 6)).astype(float)
+    y[0, 1:], y[1, 2], y[2, 0, 4:] = np.nan, np.nan, np.nan
+    let = {"m[i]": "E_jk(y[i,j,k])"}
+    define = {"v": "Var_i(m[i])", "square": "v^2", "w": "E_i(Var_j(E_k(y[i,j,k])))"}
+    module = load("A / B / C", define=define, let=let, unequal=["B", "C"], fixed="B")
+    assert module.estimates(y + 1e9) == pytest.approx(module.estimates(y), rel=1e-10)

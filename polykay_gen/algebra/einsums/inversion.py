@@ -103,6 +103,28 @@ class Inversion:
         distinct = _having(values, factor, Role.DISTINCT)
         return max(Counter(self.parents(values, i) for i in distinct).values(), default=0)
 
+    def with_plain_weights(self, means: Combination) -> Combination:
+        """Write a group's (n − m)/n as 1 − m/n, unless a mean's divisor will cancel the n − m.
+
+        Equal weights then look equal, so that terms cancel here and not in floating point.
+        """
+
+        def expanded(values: Sum, numerator: Polynomial) -> Iterator[tuple[Sum, Polynomial]]:
+            for size, parents in values:
+                if isinstance(size, GroupSize) and size.power == 1:
+                    distinct = _having(values, size.factor, Role.DISTINCT)
+                    if sum(self.parents(values, i) == parents for i in distinct) <= size.shift:
+                        rest = list(values)
+                        rest.remove(Value(size, parents))
+                        yield from expanded(tuple(rest), numerator * -size.shift)
+                        rest.remove(_group_size(size.factor, parents, 0, -1))
+                        yield from expanded(tuple(rest), numerator)
+                        return
+            yield values, numerator
+
+        terms = (term for entry in means.numerators.items() for term in expanded(*entry))
+        return collected(terms, means.denominator)
+
     def _released(self, means: Combination, sizes: Sizes, levels: Levels) -> Combination:
         terms = self._divided(means, sizes, partial(self._tuples, levels=levels))
         kept = {values: c for values, c in terms.numerators.items() if not sums_to_zero(values)}

@@ -70,6 +70,7 @@ class Splitter:
                 along = {k, *self._structure.nested[k]}
                 having = [source for source in _effects(means) if k in source.factors]
                 means = self._applied(means, {s: _split(s, along) for s in having})
+                means = self._inversion.with_plain_weights(means)
         before = None
         while means is not before:
             before = means

@@ -18,6 +18,7 @@ from polykay_gen.plan.graph import (
     Node,
     Operand,
     Read,
+    added,
     axes_of,
 )
 from polykay_gen.plan.lowering.builder import Builder, Label
@@ -215,9 +216,8 @@ class Effects:
             if weight != 1 or not factors:
                 factors.insert(0, float(weight))
             terms.append(reduce(lambda left, right: Call("*", (left, right)), factors))
-        polynomial = reduce(lambda left, right: Call("+", (left, right)), terms)
         axes = axes_of([*source.factors, source.factor])
-        values = self._builder.label(self._graph.pointwise(polynomial, axes), "values")
+        values = self._builder.label(self._graph.pointwise(added(terms), axes), "values")
         present = None
         if source.factor in self._builder.setting.unequal:
             flags = self.groups.present(source.factor)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from polykay_gen.algebra.einsums.estimators import left_out
 from polykay_gen.language.definitions import Jackknife
-from polykay_gen.plan.graph import Call, Count, Expression, Operand, Read, reads_of, where
+from polykay_gen.plan.graph import Call, Count, Expression, Operand, Read, added, reads_of, where
 from polykay_gen.plan.lowering.builder import Builder
 
 # The quantile's correction is a polynomial of this degree in 1/df.
@@ -68,7 +68,7 @@ def error_or_limit(
     stretch = where(far, 0, Call("expm1", (far_or_one,)) / far_or_one, 1.0)
     # Where the terms cancel exactly, the estimate and its error are both mere rounding.
     roundings = dict.fromkeys(size for k in varying for size in replicates[k].roundings)
-    rounding = where(variance, 0, reduce(add, roundings) * _NOISE, 0.0)
+    rounding = where(variance, 0, Call("*", (added(list(roundings)), _NOISE)), 0.0)
     slack = builder.named(rounding, "slack", "how far rounding may have moved the estimate")
     reach = builder.named(error * quantile * stretch + slack, "reach")
     return estimate + reach if node.function == "upper" else estimate - reach
@@ -91,10 +91,10 @@ def _moments(
     spread: Expression = where(0, squares, 0.0, squares) + estimate * 0.0
     precision = Call("epsilon", (second,))
     if replicates.doubts:
-        doubt = builder.graph.pointwise(reduce(add, replicates.doubts), axes)
+        doubt = builder.graph.pointwise(added(replicates.doubts), axes)
         builder.label(doubt, "doubt", "how far rounding may have moved each estimate")
         doubts = builder.label(builder.total([r], doubt, doubt), "doubts")
-        noise = reduce(add, replicates.roundings, precision * Call("abs", (estimate,)) * _NOISE)
+        noise = precision * Call("abs", (estimate,)) * _NOISE + added(replicates.roundings)
         spread = where(doubts, precision * second + noise**2, nan, spread)
     for divisor, size in replicates.divisors:
         left = builder.named(Call("abs", (divisor,)), "divisor", "without each level")

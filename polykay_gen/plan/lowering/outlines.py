@@ -1,8 +1,7 @@
 """A whole definition as a node: its parts, and the ratios and functions that join them."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache, reduce
-from operator import add
+from functools import cache
 
 from polykay_gen.language.definitions import Definition, Jackknife, Part, parts_of
 from polykay_gen.language.parsing import tree
@@ -18,6 +17,7 @@ from polykay_gen.plan.graph import (
     Operand,
     Pointwise,
     Read,
+    added,
     reads_of,
 )
 from polykay_gen.plan.lowering.builder import Builder
@@ -132,7 +132,7 @@ class Outlines:
             for term in self._estimates.formula(part.terms).terms
             for weight, reads in term.sums
         ]
-        return self._builder.named(reduce(add, terms), "size", "of the terms, without their signs")
+        return self._builder.named(added(terms), "size", "of the terms, without their signs")
 
 
 def _distances(value: Operand, others: Sequence[Operand | None]) -> list[Expression]:
