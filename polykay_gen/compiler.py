@@ -28,7 +28,7 @@ from polykay_gen.language.printing.symbols import Symbols, checked_symbols
 from polykay_gen.language.setting import Texts, make_setting
 from polykay_gen.lattice.counting import count_orbits
 from polykay_gen.lattice.structure import Structure
-from polykay_gen.plan.request import AnyRequest, make_request
+from polykay_gen.plan.request import AnyRequest, checked_level, make_request
 
 # The expression compiler is imported only for definitions, so that `estimate` starts sooner.
 if TYPE_CHECKING:
@@ -244,11 +244,12 @@ def _request(
 
     from polykay_gen.backends.reserved import check_names
     from polykay_gen.language.written import read_written
-    from polykay_gen.plan.definitions import DefinitionRequest, checked_level
+    from polykay_gen.plan.definitions import DEFAULT_LEVEL, DefinitionRequest
 
     data, fixed, population, symmetric, unequal, let, level = given
     setting = make_setting(structure, data, fixed, population, symbols, symmetric, unequal)
-    request = DefinitionRequest(setting, read_written(define, let), checked_level(level))
+    level = DEFAULT_LEVEL if level is None else checked_level(level)
+    request = DefinitionRequest(setting, read_written(define, let), level)
     check_names(request)
     return request
 

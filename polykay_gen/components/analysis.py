@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
-from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +31,7 @@ from polykay_gen.reading.table import (
     read_table,
     several,
 )
-from polykay_gen.wording import attributed, quoted
+from polykay_gen.wording import attributed
 
 MAX_FACTORS = 8
 NO_RESPONSE = (
@@ -66,14 +65,6 @@ class Analysed(NamedTuple):
     model: Model
     pivots: Pivots | None
     draws: Floats | None
-
-
-def checked_level(level: object) -> float:
-    if not (isinstance(level, Real) and 0.5 <= float(level) < 1):
-        raise InputError(
-            f"The level must be at least 0.5 and below 1, such as 0.95, not {quoted(level)}."
-        )
-    return float(level)
 
 
 def names_in(names: str | Sequence[str] | None) -> list[str]:

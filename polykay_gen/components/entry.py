@@ -7,7 +7,6 @@ from polykay_gen.components.analysis import (
     NO_RESPONSE,
     ModelRequest,
     analyse,
-    checked_level,
     names_in,
     read_model,
 )
@@ -15,6 +14,7 @@ from polykay_gen.components.estimators.choice import METHODS
 from polykay_gen.components.groups import distinct_names
 from polykay_gen.components.result import Estimates
 from polykay_gen.errors import InputError, issues_warnings
+from polykay_gen.plan.request import checked_level
 from polykay_gen.reading.keywords import Reading, reads_table
 from polykay_gen.reading.table import Data, ReadOptions
 from polykay_gen.wording import listed, quoted

@@ -198,8 +198,8 @@ def widening_notes(
 def boundary_note(names: Sequence[str]) -> list[str]:
     return _naming(
         names,
-        "Estimated as 0: {}. This method gives no negative estimate, and the interval shows how "
-        "large the variance may be.",
+        "Estimated as 0: {}. This method gives no negative estimate, and the true variance may "
+        "be larger.",
     )
 
 

@@ -23,7 +23,7 @@ from polykay_gen.language.setting import Array, Texts, make_setting
 from polykay_gen.language.written import Definitions, Written, read_written
 from polykay_gen.lattice.parser import parse_structure
 from polykay_gen.lattice.structure import Structure
-from polykay_gen.plan.definitions import checked_level
+from polykay_gen.plan.request import checked_level
 from polykay_gen.reading.keywords import Reading, reads_table
 from polykay_gen.reading.table import Data, ReadOptions, Table, several
 from polykay_gen.reporting.document import UNNAMED

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
 from typing import ClassVar, NamedTuple
 
 from polykay_gen.algebra.einsums.sources import Effect, GroupSize, MeanProduct
@@ -63,14 +62,6 @@ class DefinitionRequest:
         for entry in self.written:
             arguments += ["--let" if entry.is_let else "--define", str(entry)]
         return arguments
-
-
-def checked_level(level: object) -> float:
-    if level is None:
-        return DEFAULT_LEVEL
-    if not isinstance(level, Real) or not 0 < float(level) < 1:
-        raise InputError(f"The level must lie between 0 and 1, such as 0.95, not {level!r}.")
-    return float(level)
 
 
 class Program(NamedTuple):

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Integral, Real
 from typing import ClassVar, Protocol
 
 from polykay_gen.algebra.limits import check_key, estimated_terms
@@ -20,6 +20,7 @@ from polykay_gen.lattice.patterns import (
 )
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.plan import kronecker
+from polykay_gen.wording import quoted
 
 MAX_FACTORS = 20
 MAX_KRONECKER_KEYS = 600_000
@@ -126,6 +127,14 @@ def checked_degree(degree: object) -> int:
             "variance components, and degree 4 their standard errors."
         )
     return int(degree)
+
+
+def checked_level(level: object) -> float:
+    if not (isinstance(level, Real) and 0.5 <= float(level) < 1):
+        raise InputError(
+            f"The level must be at least 0.5 and below 1, such as 0.95, not {quoted(level)}."
+        )
+    return float(level)
 
 
 def checked_responses(responses: object) -> int:

@@ -192,7 +192,7 @@ def test_the_names_of_the_functions_stay_free():
         ("A / B", {"t[i]": "se(E_j(y[i,j]))"}, {"unequal": "B"}, "no error is available"),
         ("A", {"t": "se(se(mu))"}, {}, "cannot hold se"),
         ("A", {"t": "var(se(mu))"}, {}, "Only a polynomial"),
-        ("A", {"t": "se(mu)"}, {"level": 95}, "between 0 and 1"),
+        ("A", {"t": "se(mu)"}, {"level": 95}, "at least 0.5 and below 1"),
     ],
 )
 def test_bad_requests(structure, define, options, cause):

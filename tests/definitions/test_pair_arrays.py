@@ -184,3 +184,7 @@ def test_bad_requests(structure, text, options, cause):
 def test_the_limits_count_index_slots():
     with pytest.raises(LimitError, match="18 index slots"):
         load("A", define={"t": "E_ij(k[i,j])^9"}, data=["k[A,A]"])
+
+
+def test_a_mean_is_said_to_leave_out_the_diagonal():
+    assert "less its mean off the diagonal" in str(show("A", "Var_ij(k[i,j])", data=["k[A,A]"]))

@@ -9,7 +9,7 @@ import pytest
 from definition_modules import Modules
 from support import package
 
-from polykay_gen import InputError, load
+from polykay_gen import InputError, generate, load
 
 GROUPS = [[5, 6, 5, 4], [1, 6, 5, 9, 2, 7], [4, 5, 5, 6, 8], [10, 4, 5, 0], [3, 3, 8, 1, 9, 9, 2]]
 DEFINE = {
@@ -169,6 +169,16 @@ def test_low_and_high_powers_of_real_values():
     assert float(module.v(package("jax.numpy").array(y))) == pytest.approx(exact, rel=1e-3)
 
 
+def test_a_high_power_is_one_loop_for_jit_and_one_task_for_dask():
+    jax, dask = package("jax"), package("dask.array")
+    every = load("A / B", define=passes(100), unequal="B").every
+    y = np.ones((2, 400))
+    y[0, 7], y[1, 200:] = 0, np.nan
+    lazy, exact = every(dask.from_array(y, (1, 150))), (3 / 4 + 1) / 2
+    assert len(lazy.dask) < 400 and len(jax.make_jaxpr(every)(y).eqns) < 400
+    assert [lazy.compute(), jax.jit(every)(y)] == pytest.approx([exact] * 2, rel=1e-4)
+
+
 @pytest.mark.parametrize(
     ("text", "options", "cause"),
     [
@@ -194,3 +204,8 @@ def test_a_fixed_factor_that_nests_a_sampled_one_keeps_the_digits():
     define = {"v": "Var_i(m[i])", "square": "v^2", "w": "E_i(Var_j(E_k(y[i,j,k])))"}
     module = load("A / B / C", define=define, let=let, unequal=["B", "C"], fixed="B")
     assert module.estimates(y + 1e9) == pytest.approx(module.estimates(y), rel=1e-10)
+
+
+def test_latex_says_that_a_bar_is_no_pooled_mean(tmp_path):
+    (path,) = generate("A / B", define=DEFINE, unequal="B", formats="latex", out=tmp_path)
+    assert "every group counts equally" in path.read_text()

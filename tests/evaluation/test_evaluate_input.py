@@ -32,7 +32,7 @@ CUBE = {"cube": "E_i(E_j(y[i,j])^3)"}
         (TABLE, "A / B", {"population": {"A": "finite"}}, "Give a number"),
         (TABLE, "A / B", {"response": None}, "There is no response"),
         (TABLE, "A / B", {"data": "y[A,B]"}, "leave out --response"),
-        (TABLE, "A / B", {"level": 95}, "between 0 and 1"),
+        (TABLE, "A / B", {"level": 95}, "at least 0.5 and below 1"),
         (TABLE, "C / B", {}, "no column 'C'"),
         (TABLE.assign(y=[str(10**20 + k) for k in range(13)]), "A / B", {}, "Subtract a constant"),
         (

@@ -219,15 +219,15 @@ def _breakable(text: str) -> str:
 
 def _pair_words(source: Effect, data: str) -> str:
     fitted = "off the diagonal" if source.hollow else "with the diagonal"
-    zero = ", and 0 on the diagonal" if source.hollow else ""
+    zero = ", and 0 on it" if source.hollow else ""
     return {
-        "": f"{data}{zero}",
+        "": f"{data} {fitted}{zero}" if source.hollow else data,
         "diagonal": f"the diagonal of {data}",
-        "mean": f"the mean of {data} over all pairs, {fitted}",
-        "deviation": f"{data} less its mean over all pairs{zero}",
+        "mean": f"the mean of {data} {fitted}",
+        "deviation": f"{data} less its mean {fitted}{zero}",
         "row": f"the row effect of {data}, by least squares {fitted}",
         "column": f"the column effect of {data}, by least squares {fitted}",
-        "residual": f"{data} less its mean and its row and column effects{zero}",
+        "residual": f"{data} less its mean and its row and column effects {fitted}{zero}",
     }[source.part]
 
 

@@ -102,6 +102,8 @@ def _figures(result: Findings) -> Table:
     caption = [QUOTE]
     if has_tolerance(result):
         caption.append("The verdict is on the tolerance, which counts for accepting parts.")
+        if math.isnan(result.lower_limit) == math.isnan(result.upper_limit):
+            caption.append("It is compared with 6 times the gauge's SD.")
     caption += [
         "%GRR compares the gauge's SD with the total SD, which counts for monitoring a process.",
         "Distinct categories are the groups of parts that the gauge tells apart.",

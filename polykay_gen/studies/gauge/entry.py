@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from numbers import Real
 from typing import Any, Unpack
 
-from polykay_gen.components.analysis import NO_RESPONSE, checked_level
+from polykay_gen.components.analysis import NO_RESPONSE
 from polykay_gen.components.groups import distinct_names
 from polykay_gen.errors import InputError, issues_warnings
+from polykay_gen.plan.request import checked_level
 from polykay_gen.reading.keywords import Reading, reads_table
 from polykay_gen.reading.table import Data, ReadOptions, read_each_response
 from polykay_gen.studies.gauge.analysis import GaugeRequest, analyse_gauge

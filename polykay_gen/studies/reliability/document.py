@@ -37,7 +37,7 @@ def document(result: Findings, decision: Decision) -> Document:
     parts += [
         *spreads,
         _errors(result),
-        Chart("G and Phi against the size of each facet", lambda: plot(result, decision)),
+        Chart("Reliability against the size of each facet", lambda: plot(result, decision)),
         description(result.estimate),
     ]
     if not coefficients:
@@ -120,9 +120,9 @@ def _correlations(correlations: Sequence[Index], result: Findings) -> Table:
     if correlations[0].name == "ICC(A,1)":
         caption += f" Agreement counts it as error if one {rater} scores higher throughout."
         if rater in result.fixed:
-            caption += f" Consistency does not. Neither speaks for any other {rater}."
+            caption += f" Consistency does not. Neither need hold for another {rater}."
         else:
-            caption += f" Consistency does not, and speaks for no other {rater}."
+            caption += f" Consistency does not, but may not hold for another {rater}."
     header = ["reliability of", "name", "estimate", *limit_headers(result.level)]
     return Table("Intraclass correlations", header, "llrrr", rows, caption)
 

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import Any, Unpack
 
-from polykay_gen.components.analysis import checked_level, model_of, names_in
+from polykay_gen.components.analysis import model_of, names_in
 from polykay_gen.components.groups import distinct_names
 from polykay_gen.errors import InputError, issues_warnings
 from polykay_gen.lattice.parser import parse_model
+from polykay_gen.plan.request import checked_level
 from polykay_gen.reading.keywords import Reading, reads_table
 from polykay_gen.reading.table import (
     Data,

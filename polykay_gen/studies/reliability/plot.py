@@ -13,7 +13,7 @@ from polykay_gen.studies.reliability.findings import Findings
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_STYLES = {"G": ("G", BLUE, "-"), "Phi": ("Φ", ORANGE, "--")}
+_STYLES = {"G": ("ranking (G)", BLUE, "-"), "Phi": ("the score itself (Φ)", ORANGE, "--")}
 _POINTS = 20
 
 
@@ -34,13 +34,13 @@ def plot(result: Findings, decision: Decision) -> "Figure":
             axes.plot(sizes, [c.estimate for c in curve], style, color=colour, label=label)
             axes.plot(plan[facet], curve[sizes.index(plan[facet])].estimate, "o", color=colour)
             band = [c.lower_free for c in curve], [c.upper_free for c in curve]
-            label += f", {percent(result.level)} interval"
-            axes.fill_between(sizes, *band, color=colour, alpha=0.13, linewidth=0, label=label)
+            axes.fill_between(sizes, *band, color=colour, alpha=0.13, linewidth=0)
         if target:
             axes.axhline(target.value, color="0.3", linestyle=":", linewidth=1, label="target")
         others = ", ".join(f"{other} = {size:,}" for other, size in plan.items() if other != facet)
         axes.set_xlabel(plot_text(f"number of {facet}" + f" ({others})" * bool(others))[:60])
-        axes.set(ylim=(0, 1), xlim=(1, sizes[-1]), ylabel="coefficient")
+        axes.set_ylabel(f"reliability, with its {percent(result.level)} interval")
+        axes.set(ylim=(0, 1), xlim=(1, sizes[-1]))
         axes.locator_params(axis="x", integer=True)
         axes.spines[["top", "right"]].set_visible(False)
     legend_below(figure)
