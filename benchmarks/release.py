@@ -1,6 +1,6 @@
 """Generated code beside an earlier version's: python benchmarks/release.py REVISION [PART ...]
 
-REVISION is anything that git knows, such as a tag. The parts are `running` (under a minute),
+REVISION is anything that git knows, such as a tag. The parts are `running` (about a minute),
 `building` (several minutes) and `largest` (as long again). The default is all of them. Each time
 is the best of several turns. A whole process is timed by its processor time. A call is timed by the
 clock on the wall, because idle BLAS threads would add to the next call's processor time. A floor is
@@ -99,7 +99,7 @@ def running(old: Version, new: Version) -> Iterator[list[str]]:
     compiled = polykay_gen.load(*MAIN, compiled=True).polykays
     yield from small(old, new, compiled)
     yield from large(old, new, compiled)
-    before, now = least_times(old.estimate, new.estimate, repeats=4, clock=processor_seconds)
+    before, now = least_times(old.estimate, new.estimate, repeats=12, clock=processor_seconds)
     yield ["A process's first `estimate`", f"{before:.2f} s", f"{now:.2f} s", faster(before, now)]
 
 
