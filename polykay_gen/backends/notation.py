@@ -16,6 +16,7 @@ from polykay_gen.lattice.keys import key_of
 from polykay_gen.lattice.patterns import Pattern, degree_of, responses_of, stratum_of
 from polykay_gen.lattice.structure import Structure
 from polykay_gen.plan.graph import CellSum, Cheapest, Contraction, Effect, Index, Input, Node
+from polykay_gen.wording import listed
 
 _MAX_WORD = 16
 _MAX_NAME = 28
@@ -228,4 +229,4 @@ def _product(factors: dict[str, int]) -> str:
 
 
 def _listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+    return listed(items, most=len(items))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from polykay_gen.algebra.einsums.sources import MeanProduct
 from polykay_gen.algebra.einsums.sums import Index, sources_of
 from polykay_gen.algebra.polynomials import Combination
-from polykay_gen.errors import InputError, LimitError
+from polykay_gen.errors import LimitError
 from polykay_gen.language.checks import Checker
 from polykay_gen.language.evaluation import require_nonzero
 from polykay_gen.language.expansion import Expander, index_of, indices_in
@@ -27,10 +27,6 @@ from polykay_gen.language.parsing.tree import (
 from polykay_gen.language.setting import Setting
 from polykay_gen.language.written import Written
 from polykay_gen.progress import track
-
-
-class NoStandardError(InputError):
-    """The jackknife does not apply to a definition, which may itself be sound."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,8 +139,7 @@ class _Outliner:
         setting, structure = self._setting, self._setting.structure
         if any(isinstance(inner, Jackknife) for inner in descendants(argument)):
             node.place.fail(
-                f"{node.function} cannot hold se, lower or upper. Apply it to the estimate itself.",
-                NoStandardError,
+                f"{node.function} cannot hold se, lower or upper. Apply it to the estimate itself."
             )
         parts = parts_of(argument)
         free = {index.factor for index in indices_in(node.arguments) if index.is_free}
@@ -158,21 +153,18 @@ class _Outliner:
                     remedy = "With unequal groups, no error is available."
                 node.place.fail(
                     f"The jackknife leaves out whole groups, and {structure.names[k]} is nested "
-                    f"only in factors that are fixed or have a free index. {remedy}",
-                    NoStandardError,
+                    f"only in factors that are fixed or have a free index. {remedy}"
                 )
         if not left_out:
             node.place.fail(
                 "The jackknife has no factor to leave out, because each one here is fixed or has a "
-                "free index. So the estimate has no sampling error.",
-                NoStandardError,
+                "free index. So the estimate has no sampling error."
             )
         for source in (source for part in parts for source in sources_of(part.terms)):
             if isinstance(source, MeanProduct) and source.factor in left_out:
                 node.place.fail(
                     f"The jackknife cannot leave a level of {structure.names[source.factor]} out "
-                    "of a high power. Average that power over groups, or try a lower one.",
-                    NoStandardError,
+                    "of a high power. Average that power over groups, or try a lower one."
                 )
         finite = [k for k in left_out if setting.sizes[k] != float("inf")]
         corrected = tuple(k for k in finite if sampled.isdisjoint(structure.nested[k]))

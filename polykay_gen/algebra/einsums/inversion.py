@@ -111,15 +111,15 @@ class Inversion:
 
         def expanded(values: Sum, numerator: Polynomial) -> Iterator[tuple[Sum, Polynomial]]:
             for size, parents in values:
-                if isinstance(size, GroupSize) and size.power == 1:
-                    distinct = _having(values, size.factor, Role.DISTINCT)
-                    if sum(self.parents(values, i) == parents for i in distinct) <= size.shift:
-                        rest = list(values)
-                        rest.remove(Value(size, parents))
-                        yield from expanded(tuple(rest), numerator * -size.shift)
-                        rest.remove(_group_size(size.factor, parents, 0, -1))
-                        yield from expanded(tuple(rest), numerator)
-                        return
+                if not isinstance(size, GroupSize) or size.power < 0:
+                    continue
+                if len(self._distinct_under(values, size.factor, parents)) <= size.shift:
+                    rest = list(values)
+                    rest.remove(Value(size, parents))
+                    yield from expanded(tuple(rest), numerator * -size.shift)
+                    rest.remove(_group_size(size.factor, parents, 0, -1))
+                    yield from expanded(tuple(rest), numerator)
+                    return
             yield values, numerator
 
         terms = (term for entry in means.numerators.items() for term in expanded(*entry))
@@ -178,8 +178,11 @@ class Inversion:
     def _avoided(self, values: Sum, index: Index, levels: Levels) -> list[Index]:
         parents = self.parents(values, index)
         free = [i for i in levels if i.factor == index.factor and levels[i] == parents]
-        distinct = (i for i in _having(values, index.factor, Role.DISTINCT) if i != index)
-        return free + [i for i in distinct if self.parents(values, i) == parents]
+        return free + [i for i in self._distinct_under(values, index.factor, parents) if i != index]
+
+    def _distinct_under(self, values: Sum, factor: int, parents: Parents) -> list[Index]:
+        distinct = _having(values, factor, Role.DISTINCT)
+        return [index for index in distinct if self.parents(values, index) == parents]
 
     def _tuples(self, values: Sum, levels: Levels) -> Counter[tuple[int, int]]:
         """A mean's number of terms: the power of n_k − j, for each factor k and shift j."""

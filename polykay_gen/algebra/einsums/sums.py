@@ -43,6 +43,11 @@ def bound_indices(values: Iterable[Value]) -> list[Index]:
     return [index for index in indices_of(values) if index.role]
 
 
+def unbound_indices(values: Iterable[Value]) -> list[Index]:
+    """The free ones, in the order of a result's axes."""
+    return sorted(index for index in indices_of(values) if not index.role)
+
+
 def renamed(values: Iterable[Value], names: Mapping[Index, Index]) -> Sum:
     """The result is not yet canonical."""
     return tuple(
@@ -131,7 +136,7 @@ def multiplied(left: Combination, right: Combination) -> Combination:
 def factors(values: Sum) -> Iterator[tuple[Sum, tuple[Index, ...]]]:
     """A product's connected sums, with their free indices numbered from 0, and those indices."""
     for part in connected_parts(values):
-        free = tuple(sorted(index for index in indices_of(part) if not index.role))
+        free = tuple(unbound_indices(part))
         numbered = {
             index: Index(index.factor, Role.FREE, [i.factor for i in free[:n]].count(index.factor))
             for n, index in enumerate(free)
@@ -160,7 +165,7 @@ def _numbered(values: Sum, order: Iterable[Index] = ()) -> Sum:
 @lru_cache(maxsize=1 << 17)
 def _canonical_part(values: Sum) -> Sum:
     bound = bound_indices(values)
-    free = sorted(set(indices_of(values)) - set(bound))
+    free = unbound_indices(values)
     vertex = {index: place - len(free) for place, index in enumerate([*free, *bound])}
     sources = sorted({value.source for value in values})
     edges = [

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from polykay_gen.algebra.einsums.sums import Index, factors, indices_of
+from polykay_gen.algebra.einsums.sums import Index, factors, unbound_indices
 from polykay_gen.backends.latex.reference import checked_basis
 from polykay_gen.backends.latex.rows import Row, TablePrinter, right_side
 from polykay_gen.backends.options import Options
@@ -34,9 +34,9 @@ def emit(plan: DefinitionPlan, name: str, command: str, options: Options) -> dic
             '`polykay-gen show "estimator(...)" --in sums --format latex`.'
         )
     writer = _Writer(plan, options)
-    displays = list(map(writer.display, plan.definitions))
+    lets, displays = writer.lets(), list(map(writer.display, plan.definitions))
     every = {
-        "definitions": [*writer.lets(), *(display.definition for display in displays)],
+        "definitions": [*lets, *(display.definition for display in displays)],
         "estimators": [row for display in displays for row in display.estimator],
         "sums": writer.sums(),
         "effects": writer.effects(),
@@ -50,7 +50,7 @@ def emit(plan: DefinitionPlan, name: str, command: str, options: Options) -> dic
         "printer": writer.printer,
         "symbols": writer.symbols,
         "definitions": plan.definitions,
-        "lets": writer.lets(),
+        "lets": lets,
         "displays": displays,
         "needs": tuple(map(max, zip(*plan.needs.values()))),
         "level": any(isinstance(node, Jackknife) for node in nodes) and plan.request.level,
@@ -117,10 +117,7 @@ class _Writer:
 
     def sums(self) -> list[Row]:
         return [
-            Row(
-                self._sums.name(part, sorted(i for i in indices_of(part) if not i.role)),
-                self._sums.sum(part),
-            )
+            Row(self._sums.name(part, unbound_indices(part)), self._sums.sum(part))
             for part in self.symbols.sums
             if part in self._numbered
         ]

@@ -102,7 +102,7 @@ class _Python(Code):
             target = _COSTLY if node.is_costly else _LINEAR
             printer.block(schedule([node], target, [self.data_axes], printer.is_at_hand))
             self._helpers |= printer.helpers
-            counts = [self.notation.counts[k] for k in sorted(printer.variables)]
+            counts = self.arithmetic.named(printer.variables)
             unpacked = [f"        {count} = self.{count}" for count in counts]
             yield self.notation.name(node), self.notation.sigma(node), unpacked + printer.lines
 

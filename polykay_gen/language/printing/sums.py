@@ -15,9 +15,9 @@ from polykay_gen.algebra.einsums.sums import (
     canonical,
     connected_parts,
     factors,
-    indices_of,
     renamed,
     shortest_first,
+    unbound_indices,
 )
 from polykay_gen.algebra.polynomials import Combination
 from polykay_gen.language.printing.coefficients import Printer, Signed, join_terms
@@ -70,7 +70,7 @@ class SumPrinter:
     def sum(self, part: Sum) -> str:
         """With its inner sums in brackets, in the way that is shortest to write."""
         free: Counter[int] = Counter()
-        for index in (index for index in indices_of(part) if not index.role):
+        for index in unbound_indices(part):
             free[index.factor] = max(free[index.factor], index.number + 1)
         bound, nesting = bound_indices(part), self._setting.structure.nesting
         used = sorted({index.factor for index in bound}, reverse=True)

@@ -5,7 +5,14 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 
 from polykay_gen.algebra.einsums.sources import GroupSize
-from polykay_gen.algebra.einsums.sums import Index, Sum, bound_indices, factors, indices_of
+from polykay_gen.algebra.einsums.sums import (
+    Index,
+    Sum,
+    bound_indices,
+    factors,
+    indices_of,
+    unbound_indices,
+)
 from polykay_gen.algebra.polynomials import Combination
 from polykay_gen.plan.formulas import terms_of
 from polykay_gen.plan.graph import Formula, Read, with_products
@@ -39,15 +46,14 @@ class Estimates:
     def _product(self, key: Sum) -> tuple[Read, ...]:
         reads = []
         for part, free in factors(key):
-            numbered = sorted(index for index in indices_of(part) if not index.role)
-            reads.append(self._sum(part).renamed(dict(zip(numbered, free))))
+            reads.append(self._sum(part).renamed(dict(zip(unbound_indices(part), free))))
         return tuple(reads)
 
     def _new_sum(self, part: Sum) -> Read:
         builder, reads = self._builder, list(self._reads(part))
         if not bound_indices(part):
             return reads[0]
-        free = sorted(index for index in indices_of(part) if not index.role)
+        free = unbound_indices(part)
         result, *others = builder.contractions.simplified(reads, free)
         if others:
             result = self._together.sum(reads, free)
